@@ -11,12 +11,12 @@ import sys
 from pathlib import Path
 
 import numpy as np
-from benchmarks.filtrations import rips
-from benchmarks.workloads import write_hdf5
 from numpy.typing import NDArray
 from scipy.spatial.distance import cdist
 
 import pms_mpi
+from benchmarks.filtrations import rips
+from benchmarks.workloads import write_hdf5
 
 RADII = (1, 2, 3)
 GAPS = (7, 8)
