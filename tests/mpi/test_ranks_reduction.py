@@ -1,0 +1,85 @@
+"""On any number of ranks, the bars are those of the textbook reduction."""
+
+import random
+
+import pytest
+
+from support import complexes, limits
+from support.cases import KNOWN
+from support.collective import check_against_textbook, shared_verdict, write_shared_input
+
+BOTH_SIDES = ["homology", "cohomology"]
+COORDINATORS = ["shared", "dedicated"]
+
+
+@pytest.mark.parametrize("name", KNOWN)
+def test_tiny_files_even_with_more_ranks_than_columns(name, comm, mpi_tmp_path):
+    filtration = KNOWN[name].filtration
+    path = write_shared_input(comm, mpi_tmp_path / "input.h5", filtration)
+    for side in BOTH_SIDES:
+        check_against_textbook(comm, filtration, path, side=side)
+
+
+@pytest.mark.parametrize("side", BOTH_SIDES)
+@pytest.mark.parametrize("example", range(3))
+@pytest.mark.parametrize("family", complexes.FAMILIES)
+def test_every_pair_on_both_sides(family, example, side, comm):
+    seed = random.Random(f"{family.__name__} {example} {comm.size}").getrandbits(32)
+    filtration = complexes.disguised(family, seed, size=2 + 2 * example)
+    check_against_textbook(comm, filtration, side=side, all_pairs=True)
+
+
+@pytest.mark.parametrize("example", range(12))
+def test_any_combination_of_options_from_a_file(example, comm, mpi_tmp_path):
+    rng = random.Random(f"{example} {comm.size}")
+    filtration = complexes.disguised(rng.choice(complexes.FAMILIES), rng.getrandbits(32))
+    check_against_textbook(
+        comm,
+        filtration,
+        write_shared_input(comm, mpi_tmp_path / "input.h5", filtration),
+        max_dim=rng.choice([None, 0, 1, 2, 5]),
+        all_pairs=rng.choice([False, True]),
+        side=rng.choice([*BOTH_SIDES, "auto"]),
+        coordinator=rng.choice([*COORDINATORS, "auto"]),
+    )
+
+
+def test_blocks_that_cut_compressed_big_endian_chunks(comm, mpi_tmp_path):
+    filtration = complexes.without_dims(complexes.shuffled(complexes.noise(0, (3, 4, 4)), 0))
+    storage = {"dtype": ">f8", "chunks": (37,), "compression": "gzip"}
+    path = write_shared_input(comm, mpi_tmp_path / "input.h5", filtration, **storage)
+    check_against_textbook(comm, filtration, path)
+
+
+@pytest.mark.parametrize("side", BOTH_SIDES)
+@pytest.mark.parametrize("coordinator", COORDINATORS)
+def test_pivots_cross_ranks_whenever_two_hold_columns(coordinator, side, comm):
+    attributes = check_against_textbook(comm, complexes.noise(1), side=side, coordinator=coordinator)
+    holders = comm.size - (coordinator == "dedicated")
+    assert attributes["ranks"] == comm.size
+    assert (attributes["pivots_sent"] > 0) == (holders > 1)
+
+
+@pytest.mark.parametrize("side", BOTH_SIDES)
+@pytest.mark.parametrize("name", limits.LOWERED)
+def test_lowered_limits_change_no_bar(name, side, comm, monkeypatch):
+    limits.lower(monkeypatch, **limits.LOWERED[name])
+    filtration = complexes.noise(2, (4, 4, 4))
+    attributes = check_against_textbook(comm, filtration, side=side, coordinator="shared", all_pairs=True)
+    assert attributes["pivots_sent"] > 0
+    assert attributes["index_bits"] == (64 if "NARROW_KEYS" in limits.LOWERED[name] else 32)
+
+
+def test_split_messages_while_cells_are_put_in_order(comm, monkeypatch):
+    limits.lower(monkeypatch, **limits.LOWERED["split-messages"])
+    filtration = complexes.without_dims(complexes.shuffled(complexes.rips(0, levels=4), 0))
+    check_against_textbook(comm, filtration, all_pairs=True)
+
+
+def test_sub_communicators_reduce_different_inputs_at_once(comm):
+    parity = comm.rank % 2
+    half = comm.Split(parity)
+    with shared_verdict(comm):
+        attributes = check_against_textbook(half, complexes.noise(parity, (3, 4, 4)))
+        assert attributes["ranks"] == half.size
+    half.Free()

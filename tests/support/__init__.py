@@ -1,0 +1,1 @@
+"""What the tests share: inputs, an independent oracle, and ways to run the program."""

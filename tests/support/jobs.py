@@ -1,0 +1,79 @@
+"""Input files, and runs of the command in a subprocess."""
+
+import os
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import h5py
+
+from .filtration import Filtration
+
+_RUN_AS_MAIN = "import runpy; runpy.run_module('pms_mpi', run_name='__main__', alter_sys=True)"
+
+
+def write_input(path, source, **storage):
+    """Write a `Filtration` or a dict of arrays. `storage` goes to h5py's `create_dataset`."""
+    datasets = source.datasets() if isinstance(source, Filtration) else source
+    with h5py.File(path, "w") as file:
+        for name, data in datasets.items():
+            file.create_dataset(name, data=data, **storage)
+    return path
+
+
+def launcher():
+    """The words of $MPIEXEC, which may carry flags; by default, the mpiexec beside this Python."""
+    return shlex.split(os.environ.get("MPIEXEC", "")) or [str(Path(sys.executable).with_name("mpiexec"))]
+
+
+def run(*arguments, ranks=None, prelude=None, env=None, cwd=None, timeout=60):
+    """Run `python -m pms_mpi` to its end, and return a `CompletedProcess` with its output as text.
+
+    Without `ranks` there is no launcher. `prelude` is Python source that each rank runs first, and `env` adds
+    to the environment. A job that outlasts `timeout` seconds is ended, and fails the test.
+    """
+    program = ["-m", "pms_mpi"] if prelude is None else ["-c", f"{prelude}\n{_RUN_AS_MAIN}"]
+    launch = [] if ranks is None else [*launcher(), "-n", str(ranks)]
+    command = [*launch, sys.executable, *program, *map(str, arguments)]
+    with subprocess.Popen(
+        command,
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        env=os.environ | (env or {}),
+        cwd=cwd,
+    ) as process:
+        try:
+            stdout, stderr = process.communicate(timeout=timeout)
+        except subprocess.TimeoutExpired as expired:
+            _end(process)
+            output = (expired.stderr or b"").decode(errors="replace")
+            raise AssertionError(f"{shlex.join(command)} still ran after {timeout} s:\n{output}") from None
+    return subprocess.CompletedProcess(command, process.returncode, stdout, stderr)
+
+
+def succeed(*arguments, **options):
+    """As `run`, for a job that must exit 0."""
+    job = run(*arguments, **options)
+    assert job.returncode == 0, job.stderr
+    return job
+
+
+def assert_refused(job, *fragments):
+    """Exit 2, no result and no traceback, and just one line of the messages holds all the fragments."""
+    assert job.returncode == 2, job.stderr
+    assert job.stdout == ""
+    assert "Traceback" not in job.stderr
+    messages = [line for line in job.stderr.splitlines() if all(part in line for part in fragments)]
+    assert len(messages) == 1, job.stderr
+
+
+def _end(process):
+    """Ask first: a launcher passes SIGTERM on to its ranks, which SIGKILL could leave running."""
+    process.terminate()
+    try:
+        process.wait(timeout=5)
+    except subprocess.TimeoutExpired:
+        process.kill()
