@@ -72,7 +72,7 @@ def barcode(filtration, *, max_dim=None, all_pairs=False):
 
 
 def betti(filtration, value):
-    """Betti numbers of the cells whose value is at most `value`, from the ranks of the boundary maps alone."""
+    """Betti numbers of the subcomplex at `value`, from the ranks of the boundary maps alone."""
     values = range(len(filtration)) if filtration.values is None else filtration.values
     top = max(filtration.dims, default=0)
     boundaries = [[] for _ in range(top + 2)]
