@@ -1,0 +1,21 @@
+"""Persistent homology across MPI ranks, by parallel multi-scale reduction."""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
+from ._errors import InputError
+from ._version import VERSION as __version__
+
+__all__ = ["InputError", "Result", "__version__", "load", "persistence"]
+
+if _TYPE_CHECKING:
+    from ._api import Result, load, persistence
+else:
+    # Imported on first use, so that the command can set up its process before NumPy starts threads.
+    def __getattr__(name: str) -> object:
+        if name not in __all__:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(_import_module("._api", __name__), name)
+
+    def __dir__() -> list[str]:
+        return __all__

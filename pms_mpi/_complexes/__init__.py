@@ -1,0 +1,1 @@
+"""Filtered complexes, each of which hands the reduction its columns on demand."""

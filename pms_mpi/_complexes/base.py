@@ -1,0 +1,63 @@
+"""What the reduction needs from a kind of complex."""
+
+from abc import ABC, abstractmethod
+from typing import Any, NamedTuple
+
+from .._arrays import Array, Keys
+from .._kernels.columns import Columns
+
+
+class Share(NamedTuple):
+    """A rank's columns of one dimension that Phase 0 left, ascending by key on their side."""
+
+    columns: Columns
+    keys: Keys
+    cells: Keys  # how `columns` names each
+    beta: Keys
+
+
+class Pairs(NamedTuple):
+    births: Keys
+    deaths: Keys
+
+
+class Complex(ABC):
+    """A filtration after Phase 0, spread over the ranks.
+
+    A cell is named by its key, an integer below `key_bound` that rises along the filtration. It is critical
+    if Phase 0 left it unpaired. Degree k pairs births of dimension k with deaths of dimension k + 1.
+    With `reverse`, the cohomology side, the columns of a degree are its births and key i becomes
+    key_bound - 1 - i. Every method is collective.
+    """
+
+    key_bound: int
+    top: int  # the highest dimension that a cell may have
+    max_dim: int  # the highest degree to report
+    attributes: dict[str, Any]  # for the result file
+
+    @abstractmethod
+    def critical(self, dim: int) -> Keys:
+        """This rank's critical cells of a dimension, ascending."""
+
+    @abstractmethod
+    def prefers_cohomology(self) -> bool:
+        """Whether that side promises to be the faster."""
+
+    @abstractmethod
+    def share(self, degree: int, reverse: bool) -> Share:
+        """This rank's critical columns for a degree. Empty ones may be left out."""
+
+    @abstractmethod
+    def graph(self, degree: int, reverse: bool) -> Keys | None:
+        """This rank's critical columns as rows of (key, row, row), or None if some have more than two entries.
+
+        Phase 0's pivots have been added until both rows are critical, or -1 for no entry. Keys are not
+        turned round. Columns that this has shown to be zero may be left out.
+        """
+
+    @abstractmethod
+    def bars(self, pairs: list[Pairs], essential: list[Keys]) -> dict[str, Array]:
+        """The result's datasets, on rank 0; the complex may free its columns.
+
+        For each degree, all ranks have the pairs of critical cells, and each its own essential ones.
+        """

@@ -1,0 +1,1 @@
+"""Complexes that are given as a boundary matrix, of which each rank holds a block."""

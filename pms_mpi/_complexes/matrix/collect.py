@@ -1,0 +1,49 @@
+"""The rows of the result: each pair goes to the rank of its birth, which has the values, then to rank 0."""
+
+import numpy as np
+
+from ..._arrays import Array, Keys, pieces
+from ..._kernels import bars
+from ..._kernels.sets import Bitmap
+from ..base import Pairs
+from .block import MatrixBlock
+
+
+def collect_bars(
+    block: MatrixBlock, apparent: Pairs, pairs: list[Pairs], essential: list[Keys], all_pairs: bool
+) -> dict[str, Array]:
+    """`apparent` holds this rank's pairs from Phase 0, in the order of their births."""
+    layout, team, dtype = block.layout, block.layout.team, apparent.births.dtype
+    cuts = layout.cuts(apparent.births)
+    parts = list(zip(*(team.exchange(pieces(cells, cuts)) for cells in apparent), strict=True))
+    for degree in pairs:
+        here = (degree.births >= layout.start) & (degree.births < layout.stop)
+        parts.append((degree.births[here].astype(dtype), degree.deaths[here].astype(dtype)))
+    parts += [(cells.astype(dtype), np.full(len(cells), -1, dtype)) for cells in essential]
+
+    births = Bitmap(layout.count)
+    for cells, _ in parts:
+        births.add(cells)
+    deaths = np.empty(births.index(), dtype)
+    while parts:
+        bars.place(births, *parts.pop(), deaths)
+    far = Bitmap(layout.count)
+    far.add(deaths[deaths >= layout.stop])
+    far_values = layout.fetch(block.values, far)
+    tables = bars.tabulate(
+        births, deaths, layout.start, block.dims, block.values, far, far_values, len(pairs), all_pairs
+    )
+    datasets = {}
+    for number in range(len(pairs)):
+        cells, diagram = tables.pop(0)
+        datasets[f"dim_{number}/pairs"] = team.gather(input_numbers(block, cells))
+        datasets[f"dim_{number}/diagram"] = team.gather(diagram)
+    return datasets
+
+
+def input_numbers(block: MatrixBlock, cells: Keys) -> Keys:
+    """Cells, or -1, under the numbers that they have in the input."""
+    if block.names is None:
+        return cells
+    names = block.layout.look_up(block.names, np.maximum(cells, 0).ravel())
+    return np.where(cells < 0, -1, names.reshape(cells.shape))

@@ -1,0 +1,94 @@
+"""Checks that a matrix is the boundary matrix of a filtration. Each rank checks its own block."""
+
+import os
+
+import numpy as np
+
+from ..._arrays import Array, ascending
+from ..._errors import InputError
+from ..._kernels import checks
+from ..._kernels.sets import Bitmap
+from ..._options import MAX_DIM
+from .block import MatrixBlock
+
+
+def first_faces(block: MatrixBlock) -> Array:
+    """One entry of each column, or -1. Taken before `tidy`, it shows the dimension of a loop too."""
+    if not len(block.entries):
+        return np.full(len(block.dims), -1, block.entries.dtype)
+    faces = block.entries.take(block.offsets[:-1], mode="clip")
+    faces[block.offsets[:-1] == block.offsets[1:]] = -1
+    return faces
+
+
+def tidy(block: MatrixBlock) -> None:
+    """Sort each column, and cancel repeated entries."""
+    checks.tidy(block.offsets, block.entries)
+    block.entries = block.entries[: block.offsets[-1]]
+
+
+def in_filtration_order(block: MatrixBlock, has_values: bool) -> bool:
+    """Whether values never fall and faces come first. Without values, anything else is refused."""
+    team = block.layout.team
+    early = checks.first_ahead_of_a_face(block.offsets, block.entries, block.layout.start)
+    if early >= 0 and not has_values:
+        column, face = block.layout.start + early, block.column(early)[-1]
+        fault = "is its own face" if face == column else f"comes before its face {face}"
+        raise InputError(f"column {column} {fault}; without values, columns must be in filtration order")
+    edges = team.joined(np.concatenate([block.values[:1], block.values[-1:]]))
+    return not team.total(early >= 0 or not ascending(block.values) or not ascending(edges))
+
+
+def infer_dims(block: MatrixBlock, faces: Array) -> None:
+    """An empty column is a vertex, and any other is one dimension above its faces."""
+    layout = block.layout
+    rows = Bitmap(layout.count)
+    rows.add(faces[((faces >= 0) & (faces < layout.start)) | (faces >= layout.stop)])
+    while layout.team.total(
+        checks.raise_dims(faces, block.dims, layout.start, rows, layout.fetch(block.dims, rows))
+    ):
+        pass
+    if block.dims.max(initial=0) > MAX_DIM:
+        raise InputError(
+            f"column {layout.start + int(block.dims.argmax())} has no dimension up to {MAX_DIM}: "
+            "following its faces never ends at a vertex"
+        )
+
+
+def check_boundaries(block: MatrixBlock, rows: Bitmap, dims_given: bool, cycles: bool) -> None:
+    """Check the dimension of every face and, with `cycles`, that the boundary of a boundary is zero.
+
+    The second check is randomised: it misses a fault with probability 2^-24, and never invents one.
+    `rows` holds the block's entries.
+    """
+    layout = block.layout
+    seed = int(layout.team.table(int.from_bytes(os.urandom(7)))[0, 0])
+    tags = layout.fetch(checks.tags(block.offsets, block.entries, block.dims, seed), rows)
+    bad = checks.first_bad_boundary(block.offsets, block.entries, block.dims, rows, tags, cycles)
+    if bad < 0:
+        return
+    column, dim, faces = layout.start + bad, int(block.dims[bad]), block.column(bad)
+    face_dims = (tags[rows.ranks(faces)] & 255).astype(int)
+    if (face_dims == dim - 1).all():
+        raise InputError(f"the boundary of column {column} is not a cycle")
+    k = int(np.argmax(face_dims != dim - 1))
+    hint = "" if dims_given else "; without dims, an empty column is taken for a vertex"
+    raise InputError(
+        f"column {column} has dimension {dim}, but its face {faces[k]} has dimension {face_dims[k]}{hint}"
+    )
+
+
+def check_values(block: MatrixBlock) -> None:
+    """No cell may enter before one of its faces."""
+    filled = np.flatnonzero(np.diff(block.offsets))
+    face_values = block.layout.look_up(block.values, block.entries)
+    if not len(filled):
+        return
+    early = block.values[filled] < np.maximum.reduceat(face_values, block.offsets[filled])
+    if early.any():
+        bad = int(filled[np.argmax(early)])
+        theirs = face_values[block.offsets[bad] : block.offsets[bad + 1]]
+        raise InputError(
+            f"column {block.layout.start + bad} has a lower value than its face "
+            f"{block.column(bad)[theirs.argmax()]}: {block.values[bad]} against {theirs.max()}"
+        )

@@ -1,0 +1,50 @@
+"""HDF5 inputs."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import h5py
+
+from .._errors import InputError
+from .sources import BoundarySource, Source, Vector
+
+
+def open_hdf5(path: str) -> h5py.File:
+    """Open for reading, without a lock: locks fail on some cluster file systems."""
+    try:
+        with open(path, "rb"):
+            pass
+    except OSError as error:
+        raise InputError(f"cannot be opened: {os.strerror(error.errno or 0).lower()}") from None
+    if not h5py.is_hdf5(path):
+        raise InputError("is not an HDF5 file")
+    try:
+        return h5py.File(path, "r", locking=False)
+    except OSError as error:
+        if "locking" in str(error):  # this process has the file open already, with a lock
+            return h5py.File(path, "r")
+        raise InputError(f"cannot be read as HDF5: {error}") from None
+
+
+@contextmanager
+def open_source(path: str) -> Iterator[Source]:
+    with open_hdf5(path) as file:
+        missing = [name for name in ("indptr", "indices") if name not in file]
+        if missing:
+            raise InputError(
+                f"has no dataset {' or '.join(missing)}; a boundary matrix needs indptr and indices, "
+                f"and the file holds: {', '.join(list(file)[:12]) or 'nothing'}"
+            )
+        names = [name for name in ("indptr", "indices", "dims", "values") if name in file]
+        yield BoundarySource(**{name: Vector(name, _dataset(file, name)) for name in names})
+
+
+def _dataset(group: h5py.Group, name: str) -> h5py.Dataset:
+    try:
+        found = group[name]
+    except (KeyError, OSError) as error:
+        raise InputError(f"{name} cannot be opened: {error}") from None
+    if not isinstance(found, h5py.Dataset):
+        raise InputError(f"{name} is a group, not a dataset")
+    return found

@@ -1,0 +1,56 @@
+"""Inputs that a Python caller passes as arrays."""
+
+from typing import Any
+
+import numpy as np
+
+from .._arrays import Array
+from .._errors import InputError
+from .sources import BoundarySource, Vector, require_numbers
+
+
+def boundary_source(boundary: Any, dims: Any, values: Any) -> BoundarySource:
+    """A square SciPy sparse matrix, or a dense one, whose entries count modulo 2."""
+    import scipy.sparse
+
+    if not scipy.sparse.issparse(boundary):
+        boundary = as_array("boundary", boundary)
+    if len(boundary.shape) != 2 or boundary.shape[0] != boundary.shape[1]:
+        raise InputError(f"boundary must be square, with a row and a column a cell, not {boundary.shape}")
+    require_numbers("boundary", boundary)
+    matrix = boundary if getattr(boundary, "format", "") == "csc" else _to_csc(boundary)
+    indptr, indices = matrix.indptr, matrix.indices
+    if not (matrix.data == 1).all():
+        indptr, indices = _odd_entries(indptr, indices, matrix.data)
+    return BoundarySource(
+        Vector("indptr", indptr),
+        Vector("indices", indices),
+        None if dims is None else Vector("dims", as_array("dims", dims)),
+        None if values is None else Vector("values", as_array("values", values)),
+    )
+
+
+def as_array(name: str, data: Any) -> Array:
+    try:
+        return np.asarray(data)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} is not an array of numbers: {error}") from None
+
+
+def _to_csc(matrix: Any) -> Any:
+    import scipy.sparse
+
+    entries = scipy.sparse.coo_array(matrix.astype(np.float64) if isinstance(matrix, np.ndarray) else matrix)
+    counts = entries.data.astype(np.float64)  # repeated booleans must add up, not join
+    return scipy.sparse.csc_array((counts, entries.coords), entries.shape)
+
+
+def _odd_entries(indptr: Array, indices: Array, data: Array) -> tuple[Array, Array]:
+    """An even entry becomes a repeated one: it cancels, but still shows its column's dimension."""
+    with np.errstate(invalid="ignore"):
+        parity = data % 2
+    whole = (parity == 0) | (parity == 1)
+    if not whole.all():
+        raise InputError(f"boundary must hold whole numbers, but holds {data[np.argmin(whole)]}")
+    repeats = np.where(parity == 1, 1, np.where(data == 0, 0, 2))
+    return np.concatenate([[0], np.cumsum(repeats)])[indptr], np.repeat(indices[: len(repeats)], repeats)

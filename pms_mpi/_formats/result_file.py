@@ -1,0 +1,46 @@
+"""The result file: root attributes, and datasets named by their paths."""
+
+from typing import Any
+
+import h5py
+import numpy as np
+
+from .._arrays import Array
+from .._errors import InputError
+from .atomic import replacing
+from .hdf5 import open_hdf5
+
+FORMAT = "pms-mpi/pairs"
+FORMAT_VERSION = 1
+
+
+def write(path: str, attributes: dict[str, Any], datasets: dict[str, Array]) -> None:
+    with replacing(path) as temporary, h5py.File(temporary, "w", locking=False) as file:
+        file.attrs.update(attributes)
+        for name, array in datasets.items():
+            file[name] = array
+
+
+def read(path: str) -> tuple[dict[str, Any], dict[str, Array]]:
+    datasets: dict[str, Array] = {}
+
+    def keep(name: str, item: Any) -> None:
+        if isinstance(item, h5py.Dataset):
+            datasets[name] = item[()]
+
+    with open_hdf5(path) as file:
+        attributes = {k: v.item() if isinstance(v, np.generic) else v for k, v in file.attrs.items()}
+        if str(attributes.get("format")) != FORMAT:
+            raise InputError(f"is not a pms-mpi result: its format attribute is not {FORMAT!r}")
+        if attributes.get("format_version") != FORMAT_VERSION:
+            raise InputError(
+                f"has result format version {attributes.get('format_version')}, "
+                f"and this release reads version {FORMAT_VERSION}; upgrade pms-mpi"
+            )
+        try:
+            file.visititems(keep)
+        except (OSError, KeyError, RuntimeError) as error:
+            raise InputError(f"is damaged: {error}") from None
+    if "dim_0/diagram" not in datasets or "complete" not in attributes:
+        raise InputError("is damaged: it lacks dim_0/diagram or the attribute complete")
+    return attributes, datasets

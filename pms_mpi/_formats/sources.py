@@ -1,0 +1,78 @@
+"""What an input holds, described without reading its bulk."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .. import _limits
+from .._arrays import Array
+from .._errors import InputError
+
+
+class Vector:
+    """A sequence of numbers, in memory or in a file, that is read a slice at a time.
+
+    `data` is anything with a shape, a dtype and slicing. A single row or column counts, as MATLAB writes it.
+    """
+
+    def __init__(self, name: str, data: Any) -> None:
+        self.name, self._data = name, data
+        require_numbers(name, data)
+        shape = data.shape
+        if len(shape) == 1 or (len(shape) == 2 and min(shape) <= 1):
+            self._length = int(np.prod(shape, dtype=object))
+            self._is_row = len(shape) == 2 and shape[0] == 1
+        else:
+            raise InputError(f"{name} must be a vector, but has shape {shape}")
+        self.dtype: np.dtype[Any] = data.dtype
+
+    def __len__(self) -> int:
+        return self._length
+
+    def read(self, start: int, stop: int) -> Array:
+        """A slice in its stored type. It may be a view of the user's array, so it is not to be changed."""
+        if start >= stop:
+            return np.empty(0, self.dtype)
+        try:
+            piece = self._data[0, start:stop] if self._is_row else self._data[start:stop]
+        except OSError as error:
+            raise InputError(f"{self.name} cannot be read: {error}") from None
+        return np.asarray(piece).reshape(-1)
+
+    def item(self, position: int) -> Any:
+        return self.read(position, position + 1)[0].item()
+
+    def slabs(self, start: int, stop: int) -> Iterator[tuple[int, Array]]:
+        """A slice in pieces that fit the cache, each with its position. No stored chunk is read twice."""
+        chunk = max(getattr(self._data, "chunks", None) or (1,))
+        step = -(-_limits.SLAB // chunk) * chunk
+        for edge in range(start - start % step, stop, step):
+            first = max(edge, start)
+            if first < stop:
+                yield first, self.read(first, min(edge + step, stop))
+
+
+def require_numbers(name: str, data: Any) -> None:
+    if data.shape is None:
+        raise InputError(f"{name} is a dataset without a shape")
+    if data.dtype.kind not in "biuf":
+        raise InputError(f"{name} must hold real numbers, but its type is {data.dtype}")
+
+
+@dataclass(frozen=True)
+class BoundarySource:
+    """A boundary matrix over Z/2 in CSC form."""
+
+    indptr: Vector
+    indices: Vector
+    dims: Vector | None = None
+    values: Vector | None = None
+
+    @property
+    def cells(self) -> int:
+        return max(0, len(self.indptr) - 1)
+
+
+Source = BoundarySource

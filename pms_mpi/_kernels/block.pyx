@@ -1,0 +1,209 @@
+"""A rank's share of the columns that Phase 0 left, and the additions that reduce them."""
+
+cimport cython
+from libc.stdlib cimport free, malloc
+from libc.string cimport memchr
+
+from .columns cimport ELSEWHERE, UNPAIRED
+from .typedefs cimport get, put, span_of, subspan
+
+import numpy as np
+
+from .._errors import NotAComplex
+
+
+cdef inline Span _sized(void* data, bint wide) noexcept:
+    """The column kept at an address: its length, then its contents."""
+    cdef Span span = Span(data, 0, wide)
+    return subspan(span, 1, get(span, 0))
+
+
+@cython.final
+cdef class Block:
+    """Columns with ascending `keys`, of which only those that have changed are stored.
+
+    A column is named by its slot here. `claims` maps a row to the slot that may be added to later columns
+    with that low. Pivots from other ranks stay in the parcels that they came in, each as its row, its
+    key, its length and its contents.
+
+    Any addition from left to right is valid, whether or not the added column is reduced yet.
+    """
+
+    def __init__(self, Columns columns, keys, cells):
+        self.columns = columns
+        self._working = columns.working_column()
+        self.keys, self._cells = keys, cells
+        self.lows = np.empty(len(keys), np.int64)
+        self._awake = np.zeros(len(keys) + 1, np.uint8)
+        self._stored.assign(len(keys), NULL)
+        self.claims, self._cache, self._parcels = KeyMap(), KeyMap(), []
+        self._tally = np.zeros((0, 2), np.int64)
+        cdef int64_t slot
+        for slot in range(self.keys.shape[0]):
+            self.lows[slot] = columns.low(self._cells[slot])
+            self._report(slot)
+
+    def __dealloc__(self):
+        for column in self._stored:
+            free(column)
+
+    def changes(self):
+        """The lows that changed since the last call: rows of (2 slot + whether Phase 0 paired it, low)."""
+        result = np.empty(self._changes.size(), np.int64)
+        cdef int64_t[::1] out = result
+        cdef size_t k
+        for k in range(self._changes.size()):
+            out[k] = self._changes[k]
+        self._changes.clear()
+        return result.reshape(-1, 2)
+
+    def appoint(self, const int64_t[::1] slots):
+        """Let these columns be added to their neighbours."""
+        cdef int64_t k
+        self.claims.reserve(self.claims.size + slots.shape[0])
+        for k in range(slots.shape[0]):
+            self.claims.at(self.lows[slots[k]])[0] = slots[k]
+
+    def depose(self, const int64_t[::1] slots):
+        """Withdraw the claims of columns whose low an earlier column has."""
+        cdef int64_t k
+        for k in range(slots.shape[0]):
+            if self.claims.get(self.lows[slots[k]]) == slots[k]:
+                self.claims.at(self.lows[slots[k]])[0] = -1
+
+    def receive(self, parcel):
+        """Keep the pivots that another rank packed."""
+        cdef Span span = span_of(parcel)
+        cdef int64_t k = 0
+        self._parcels.append(parcel)
+        self._cached_entries += span.size
+        while k < span.size:
+            self._cache.at(get(span, k))[0] = <int64_t>subspan(span, k + 1, 0).data
+            k += 3 + get(span, k + 2)
+
+    def trim(self, int64_t entries):
+        """Forget the received pivots if they take more than so many entries."""
+        if self._cached_entries > entries:
+            self._cache.clear()
+            self._parcels.clear()
+            self._cached_entries = 0
+
+    def reduce(self, const int64_t[::1] slots, bint chain, int64_t quota, int64_t wake_below):
+        """Add to each of these columns the pivot of its low.
+
+        With `chain`, a column goes on until it needs a pivot that is not here. It then claims its low, and
+        a later column that had claimed it is reduced too, if its slot is below `wake_below`. Chains pause
+        after about `quota` entries in all.
+        """
+        cdef int64_t k, count = self.keys.shape[0]
+        cdef uint8_t* awake = &self._awake[0]
+        cdef uint8_t* found
+        self._working.work = 0
+        self._wake_below = wake_below
+        for k in range(slots.shape[0]):
+            self._awake[slots[k]] = 1
+        k = 0
+        while True:
+            found = <uint8_t*>memchr(awake + k, 1, count - k)
+            if found == NULL:
+                break
+            k = found - awake
+            self._awake[k] = 0
+            if not chain or self._working.work < quota:
+                self._reduce(k, chain, quota)
+
+    def tally(self):
+        """From now on count the additions and the xor operations of each slot, in the array returned."""
+        tally = np.zeros((self.keys.shape[0], 2), np.int64)
+        self._tally = tally
+        return tally
+
+    cdef int _reduce(self, int64_t slot, bint chain, int64_t quota) except -1:
+        cdef int64_t key = self.keys[slot], low = self.lows[slot], additions = 0
+        cdef int64_t previous, loaded, operations
+        cdef int64_t* claim
+        cdef Pivot pivot
+        cdef bint ready = self.find(low, key, &pivot)
+        if not ready:
+            return 0
+        loaded = self._working.work
+        self._add(self.own(slot))
+        quota = max(quota, 2 * self._working.work - loaded)  # a pause must not cost more than the work
+        operations = self._working.xor_operations
+        while ready:
+            self._add(pivot)
+            additions += 1
+            previous, low = low, self._working.low()
+            if low >= previous:
+                raise NotAComplex
+            ready = low >= 0 and self.find(low, key, &pivot)
+            if not chain or self._working.work >= quota:
+                break
+        operations = self._working.xor_operations - operations
+        self._working.store(self._buffer)
+        self._keep(slot, Span(self._buffer.data(), self._buffer.size() if low >= 0 else 0, True))
+        self.lows[slot] = low
+        self._report(slot)
+        if chain and not ready and low >= 0 and self.columns.pivot(low) == UNPAIRED:
+            claim = self.claims.at(low)
+            if slot < claim[0] < self._wake_below:
+                self._awake[claim[0]] = 1
+            claim[0] = slot
+        self.additions += additions
+        self.xor_operations += operations
+        if self._tally.shape[0]:
+            self._tally[slot, 0] += additions
+            self._tally[slot, 1] += operations
+        return 0
+
+    cdef int find(self, int64_t row, int64_t key, Pivot* pivot) except -1:
+        """Whether this rank has a column with this low and a key below `key`. Gives the leftmost."""
+        cdef int64_t cell = self.columns.pivot(row), slot, address
+        cdef Span record
+        if cell >= 0:
+            pivot.key, pivot.cell = -1, cell  # the first column that holds the row, so left of any other
+            return True
+        pivot.key = key
+        if cell != ELSEWHERE:
+            slot = self.claims.get(row)
+            if slot >= 0 and self.keys[slot] < key:
+                pivot[0] = self.own(slot)
+        address = self._cache.get(row)
+        if address != -1:
+            record = Span(<void*>address, 0, self.columns.wide)
+            if get(record, 0) < pivot.key:
+                pivot[0] = Pivot(get(record, 0), -1, _sized(subspan(record, 1, 0).data, record.wide))
+        return pivot.key < key
+
+    cdef Pivot own(self, int64_t slot) noexcept:
+        cdef Pivot pivot
+        pivot.key = self.keys[slot]
+        if self._stored[slot] == NULL:
+            pivot.cell = self._cells[slot]
+        else:
+            pivot.cell, pivot.stored = -1, _sized(self._stored[slot], self.columns.wide)
+        return pivot
+
+    cdef int _add(self, Pivot pivot) except -1:
+        if pivot.cell >= 0:
+            return self._working.add_cell(pivot.cell)
+        return self._working.add_stored(pivot.stored)
+
+    cdef int _keep(self, int64_t slot, Span column) except -1:
+        cdef bint wide = self.columns.wide
+        cdef Span kept = Span(malloc((column.size + 1) * (8 if wide else 4)), column.size + 1, wide)
+        cdef int64_t k
+        if kept.data == NULL:
+            raise MemoryError(f"no room for a column of {column.size:,} entries")
+        put(kept, 0, column.size)
+        for k in range(column.size):
+            put(kept, k + 1, get(column, k))
+        free(self._stored[slot])
+        self._stored[slot] = kept.data
+        return 0
+
+    cdef int _report(self, int64_t slot) except -1:
+        cdef int64_t low = self.lows[slot]
+        self._changes.push_back(2 * slot + (low >= 0 and self.columns.pivot(low) != UNPAIRED))
+        self._changes.push_back(low)
+        return 0

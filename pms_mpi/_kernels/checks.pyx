@@ -1,0 +1,105 @@
+"""Passes that validate a block of a boundary matrix. Its columns are numbered from `first`.
+
+`offsets` must rise from 0 to the length of `entries`; every pass after `tidy` needs entries in range.
+"""
+
+from libcpp.algorithm cimport sort
+
+from .sets cimport Bitmap
+from .typedefs cimport index_t, int64_t, scramble, uint8_t, uint32_t, uint64_t
+
+import numpy as np
+
+
+def tidy(index_t[::1] offsets, index_t[::1] entries):
+    """Sort each column and cancel its repeated entries, in place. The last offset says how many remain."""
+    cdef int64_t column, k, start = 0, stop, kept = 0, descents = 0
+    for k in range(1, entries.shape[0]):
+        descents += entries[k] <= entries[k - 1]
+    if entries.shape[0] > 1:  # those between columns do not count
+        for column in range(offsets.shape[0] - 1):
+            k = min(max(offsets[column], 1), entries.shape[0] - 1)
+            descents -= (k == offsets[column]) & (offsets[column + 1] > k) & (entries[k] <= entries[k - 1])
+    if descents == 0:
+        return
+    for column in range(offsets.shape[0] - 1):
+        stop = offsets[column + 1]
+        if stop > start:
+            sort(&entries[start], &entries[start] + (stop - start))
+        for k in range(start, stop):
+            if kept > offsets[column] and entries[kept - 1] == entries[k]:
+                kept -= 1
+            else:
+                entries[kept] = entries[k]
+                kept += 1
+        offsets[column + 1] = kept
+        start = stop
+
+
+def first_ahead_of_a_face(const index_t[::1] offsets, const index_t[::1] entries, int64_t first):
+    """The first local column with an entry at or after its own number, or -1. Columns must be sorted."""
+    cdef int64_t column
+    for column in range(offsets.shape[0] - 1):
+        if offsets[column + 1] > 0 and entries[offsets[column + 1] - 1] >= first + column:
+            return column
+    return -1
+
+
+cdef inline uint32_t _sample(uint64_t seed, int64_t row) noexcept:
+    return <uint32_t>(scramble(seed + row) >> 32)
+
+
+def tags(const index_t[::1] offsets, const index_t[::1] entries, const uint8_t[::1] dims, uint64_t seed):
+    """For each column, its dimension in the low byte under 24 random linear functions of its boundary."""
+    result = np.empty(dims.shape[0], np.uint32)
+    cdef uint32_t[::1] out = result
+    cdef int64_t column, k
+    cdef uint32_t total
+    for column in range(dims.shape[0]):
+        total = 0
+        for k in range(offsets[column], offsets[column + 1]):
+            total ^= _sample(seed, entries[k])
+        out[column] = total << 8 | dims[column]
+    return result
+
+
+def first_bad_boundary(
+    const index_t[::1] offsets, const index_t[::1] entries, const uint8_t[::1] dims,
+    Bitmap rows, const uint32_t[::1] face_tags, bint cycles,
+):
+    """The first local column with a face of the wrong dimension or, with `cycles`, whose faces' boundaries
+    do not cancel; or -1. `face_tags` has the tags of the members of `rows`.
+    """
+    cdef int64_t column, k
+    cdef uint32_t tag, total, wrong, expected
+    rows.index()
+    for column in range(dims.shape[0]):
+        total = wrong = 0
+        expected = dims[column] - 1
+        for k in range(offsets[column], offsets[column + 1]):
+            tag = face_tags[rows.rank(entries[k])]
+            total ^= tag
+            wrong |= (tag & 255) ^ expected
+        if wrong or (cycles and total >> 8):
+            return column
+    return -1
+
+
+def raise_dims(
+    const index_t[::1] faces, uint8_t[::1] dims, int64_t first, Bitmap rows, const uint8_t[::1] face_dims,
+):
+    """Set each column's dimension to one above that of one of its faces (-1: none), up to 255.
+
+    `face_dims` has the dimensions of the members of `rows`. Returns how many changed.
+    """
+    cdef int64_t column, face, changed = 0
+    cdef int dim
+    rows.index()
+    for column in range(dims.shape[0]):
+        face = faces[column]
+        if face >= 0:
+            dim = dims[face - first] if 0 <= face - first < dims.shape[0] else face_dims[rows.rank(face)]
+            dim = min(dim + 1, 255)
+            changed += dim != dims[column]
+            dims[column] = dim
+    return changed

@@ -1,0 +1,22 @@
+"""Sizes that bound memory and pace the work. They are read at call time, so that tests can lower them."""
+
+#: Indices are stored in 32 bits while the counts of cells and of a block's entries are below this.
+NARROW_KEYS = 2**31 - 1
+
+#: A larger transfer is split. Open MPI refuses counts and displacements from 2^31.
+MESSAGE_BYTES = 2**30
+
+#: Entry operations after which a rank ends its share of an iteration: about a second's work.
+WORK_QUOTA = 2**26
+
+#: Pivots asked for, and pivots sent, before they are known to be needed: an iteration, over all ranks.
+AHEAD_COLUMNS = 200_000
+
+#: Entries of received pivots that a rank keeps from one iteration to the next.
+CACHE_ENTRIES = 2**24
+
+#: Entries of pivots that a rank sends, and that it is sent, in one iteration, beyond one column a peer.
+SEND_ENTRIES = 2**24
+
+#: Elements read from a file at a time when they must be converted.
+SLAB = 2**17

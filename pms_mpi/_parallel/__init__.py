@@ -1,0 +1,1 @@
+"""Moving arrays between ranks. Only `mpi.py` imports mpi4py."""

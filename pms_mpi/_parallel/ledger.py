@@ -1,0 +1,51 @@
+"""A rank's account of its own time and traffic."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from .._arrays import Array
+
+PHASES = ("read", "check", "order", "phase0", "transpose", "forest", "reduce", "collect", "write")
+FIELDS = ("cpu_seconds", "wall_seconds", "bytes_sent", "bytes_received", "messages")
+
+
+class Ledger:
+    """Cuts a run into steps, each some local work followed by one transfer or a change of phase.
+
+    All ranks take the same steps, so the busiest rank of each step makes up the critical path.
+    CPU time spent waiting for other ranks is left out.
+    """
+
+    def __init__(self) -> None:
+        self._phase = PHASES[0]
+        self._steps: list[tuple[float, ...]] = []
+        self._cpu = time.thread_time()
+        self._wall = time.perf_counter()
+
+    @contextmanager
+    def phase(self, name: str) -> Iterator[None]:
+        outer = self._phase
+        self._close(time.thread_time(), 0, 0, 0)
+        self._phase = name
+        yield
+        self._close(time.thread_time(), 0, 0, 0)
+        self._phase = outer
+
+    @contextmanager
+    def transfer(self, sent: int, received: int, messages: int) -> Iterator[None]:
+        worked = time.thread_time()
+        yield
+        self._close(worked, sent, received, messages)
+
+    def steps(self) -> Array:
+        """One row a step: the index of its phase in PHASES, then FIELDS."""
+        return np.array(self._steps).reshape(-1, 1 + len(FIELDS))
+
+    def _close(self, worked: float, sent: int, received: int, messages: int) -> None:
+        now = time.perf_counter()
+        phase = PHASES.index(self._phase)
+        self._steps.append((phase, worked - self._cpu, now - self._wall, sent, received, messages))
+        self._cpu, self._wall = time.thread_time(), now

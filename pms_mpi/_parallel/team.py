@@ -1,0 +1,81 @@
+"""The collective operations that the program uses, and their meaning for one process."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+import numpy as np
+
+from .._arrays import Array, Keys
+from .ledger import Ledger
+
+
+class Team:
+    """The ranks that work on one input. This base class is the team of one process.
+
+    Every method is collective. Arrays are split and joined along their first axis; their type and
+    other axes must agree on all ranks. A result may be the very array that was passed.
+    """
+
+    rank = 0
+    size = 1
+    broken = False  # true while a transfer is under way: a failure then cannot be agreed on
+
+    def __init__(self) -> None:
+        self.ledger = Ledger()
+
+    @property
+    def is_root(self) -> bool:
+        return self.rank == 0
+
+    @contextmanager
+    def together(self) -> Iterator[None]:
+        """An exception on any rank inside this block is raised on all of them."""
+        yield
+
+    def abort(self, status: int) -> None:
+        """End all processes at once. Not collective: it is the way out when the team is `broken`."""
+        raise SystemExit(status)
+
+    def table(self, *numbers: int) -> Keys:
+        """A few integers from every rank, one row a rank."""
+        return np.array([numbers], np.int64)
+
+    def exchange(self, parts: Sequence[Array]) -> list[Array]:
+        """Send parts[r] to rank r, point to point. Returns what each rank sent here."""
+        return list(parts)
+
+    def collect(self, parts: Sequence[Array]) -> Array:
+        """Like `exchange`, but joins what arrives, in the order of the ranks."""
+        return parts[0]
+
+    def allgather(self, array: Array) -> list[Array]:
+        return [array]
+
+    def broadcast(self, array: Array) -> Array:
+        """Rank 0's array. Of the other ranks' only the type matters."""
+        return array
+
+    def union(self, words: Array) -> Array:
+        """The bitwise or of all ranks' words."""
+        return words
+
+    def union_before(self, words: Array) -> Array:
+        """The bitwise or of the words of the ranks before this one."""
+        return np.zeros(len(words), words.dtype)
+
+    def total(self, number: int) -> int:
+        return int(self.table(number).sum())
+
+    def gather(self, array: Array) -> Array:
+        """All ranks' arrays joined on rank 0; empty elsewhere."""
+        return self.collect([array] + [array[:0]] * (self.size - 1))
+
+    def joined(self, array: Array) -> Array:
+        """All ranks' arrays joined on every rank."""
+        parts = self.allgather(array)
+        return parts[0] if len(parts) == 1 else np.concatenate(parts)
+
+    def texts(self, text: str) -> list[str]:
+        """A short text from every rank."""
+        encoded = np.frombuffer(text.encode(errors="surrogateescape"), np.uint8)
+        return [part.tobytes().decode(errors="surrogateescape") for part in self.allgather(encoded)]

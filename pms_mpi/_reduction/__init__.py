@@ -1,0 +1,1 @@
+"""The distributed reduction. It asks a complex for columns, and a team to move them."""

@@ -1,0 +1,54 @@
+"""Rank 0's side of a layer: the registry, and the translation between its columns and the ranks' slots."""
+
+import numpy as np
+
+from .._arrays import Keys, ascending, member, offsets_of, pieces
+from .._kernels.registry import Registry, State
+
+APPOINT, SERVE, DEFER = range(3)  # what an order tells a block to do with a column
+
+
+class Coordinator:
+    """The registry numbers columns from the left; the blocks, laid end to end, number them by `place`."""
+
+    def __init__(self, counts: Keys, keys: Keys, beta: Keys, lows: Keys) -> None:
+        """Take the number of columns of each rank, and the ranks' keys, beta and first `changes`, joined."""
+        self.starts = offsets_of(counts)
+        self._places: Keys | None = None
+        self._columns: Keys | None = None
+        if not ascending(keys):
+            self._places = np.argsort(keys, kind="stable")
+            self._columns = np.empty_like(self._places)
+            self._columns[self._places] = np.arange(len(keys))
+            keys, beta = keys[self._places], beta[self._places]
+        self.keys = keys
+        self.registry = Registry(np.array(beta), self._renumbered(lows))
+
+    def record(self, changes: Keys) -> None:
+        self.registry.record(self._renumbered(changes))
+
+    def clear(self, keys: Keys) -> None:
+        keys = np.sort(keys)
+        self.registry.clear(np.searchsorted(self.keys, keys[member(keys, self.keys)]))
+
+    def columns_in(self, state: State) -> Keys:
+        return np.flatnonzero(self.registry.state == state)
+
+    def pivots(self) -> Keys:
+        """Rows of (column, low), as keys, of the columns whose low is final."""
+        columns = self.columns_in(State.PIVOT)
+        return np.column_stack([self.keys[columns], self.registry.low[columns]])
+
+    def orders(self, *columns: Keys) -> list[Keys]:
+        """For each rank, 4 place + APPOINT, SERVE or DEFER, given the columns of each of the three."""
+        places = columns if self._places is None else [self._places[some] for some in columns]
+        orders = np.concatenate([4 * some + order for order, some in enumerate(places)])
+        if len(self.starts) > 2:
+            orders.sort(kind="stable" if self._places is None else None)
+            return pieces(orders, np.searchsorted(orders, 4 * self.starts))
+        return [orders]
+
+    def _renumbered(self, changes: Keys) -> Keys:
+        if self._columns is not None:
+            changes[:, 0] = 2 * self._columns[changes[:, 0] >> 1] + (changes[:, 0] & 1)
+        return changes

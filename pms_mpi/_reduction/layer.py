@@ -1,0 +1,69 @@
+"""The columns of one degree: the ranks' blocks, rank 0's registry, and the traffic between them."""
+
+import numpy as np
+
+from .. import _limits
+from .._arrays import Keys, no_keys
+from .._complexes.base import Share
+from .._kernels.block import Block
+from .._kernels.courier import Courier
+from .._parallel.team import Team
+from .coordinator import APPOINT, SERVE, Coordinator
+
+
+class Layer:
+    """Every method is collective. Only rank 0 has a `coordinator`."""
+
+    def __init__(self, share: Share, team: Team) -> None:
+        self._team = team
+        self.columns = share.columns
+        self.block = Block(share.columns, share.keys, share.cells)
+        self.courier = Courier(self.block, team.size)
+        counts = team.table(len(share.keys))[:, 0]
+        self.count = int(counts.sum())
+        self._first_place = int(counts[: team.rank].sum())
+        self._holders = max(1, np.count_nonzero(counts))
+        gathered = team.gather(share.keys), team.gather(share.beta), self._gather_changes()
+        self.coordinator = Coordinator(counts, *gathered) if team.is_root else None
+
+    def assign(self, pivots: Keys, neighbours: Keys, deferred: Keys) -> Keys:
+        """Tell the blocks rank 0's choice of columns. Returns the slots of this rank's neighbours."""
+        parts = [no_keys()] * self._team.size
+        if self.coordinator:
+            parts = self.coordinator.orders(pivots, neighbours, deferred)
+        orders = self._team.exchange(parts)[0]
+        slots, kinds = (orders >> 2) - self._first_place, orders & 3
+        self.block.depose(slots[kinds != APPOINT])
+        self.block.appoint(slots[kinds == APPOINT])
+        return slots[kinds == SERVE]
+
+    def exchange_pivots(self, neighbours: Keys, ahead: bool) -> None:
+        """Allgather the lows that need another rank's pivot, and send each pivot to those who need it.
+
+        With `ahead`, further pivots are sent in case they are needed, and a wish may have to wait.
+        """
+        team = self._team
+        if team.size == 1:
+            return
+        self.block.trim(_limits.CACHE_ENTRIES)
+        self.courier.trim(_limits.CACHE_ENTRIES // 8)
+        spare = _limits.AHEAD_COLUMNS // self._holders if ahead else 0
+        entries = _limits.SEND_ENTRIES // team.size if ahead else 2**62
+        wishes = team.allgather(self.courier.wishes(neighbours, spare))
+        wishes[team.rank] = wishes[team.rank][:0]
+        spare //= max(1, sum(len(rows) > 0 for rows in wishes))
+        parcels = [self.courier.answer(rank, rows, spare, entries) for rank, rows in enumerate(wishes)]
+        for parcel in team.exchange(parcels):
+            self.block.receive(parcel)
+
+    def reduce(self, neighbours: Keys, chain: bool, wake_below: int) -> None:
+        """Phase II on this rank's neighbours. Rank 0 then records the lows that changed."""
+        self.block.reduce(neighbours, chain, _limits.WORK_QUOTA, wake_below)
+        changes = self._gather_changes()
+        if self.coordinator:
+            self.coordinator.record(changes)
+
+    def _gather_changes(self) -> Keys:
+        changes = self.block.changes()
+        changes[:, 0] += 2 * self._first_place
+        return self._team.gather(changes)

@@ -1,0 +1,37 @@
+"""Compile the kernels. PMS_MPI_BOUNDSCHECK=1 makes a build that checks every array access."""
+
+import os
+import platform
+import sysconfig
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+
+checked = os.environ.get("PMS_MPI_BOUNDSCHECK") == "1"
+flags = ["-O3", "-g0", "-std=c++17"]
+if platform.machine() == "x86_64" and "universal" not in sysconfig.get_platform():
+    flags.append("-mpopcnt")  # part of x86-64-v2, which NumPy's own wheels require
+if checked:
+    flags.append("-D_GLIBCXX_ASSERTIONS")
+
+runtime = "pms_mpi._kernels.runtime"  # Cython's own support code, compiled once for all kernels
+setup(
+    ext_modules=cythonize(
+        [
+            Extension("*", ["pms_mpi/_kernels/*.pyx"], language="c++", extra_compile_args=flags),
+            Extension(runtime, ["pms_mpi/_kernels/runtime.c"], extra_compile_args=["-O2", "-g0"]),
+        ],
+        shared_utility_qualified_name=runtime,
+        build_dir="build/checked" if checked else "build/cython",
+        compiler_directives={
+            "language_level": 3,
+            "boundscheck": checked,
+            "initializedcheck": checked,
+            "wraparound": False,
+            "cdivision": True,
+            "auto_pickle": False,
+            "binding": False,
+        },
+    ),
+    options={"build_ext": {"parallel": min(4, os.cpu_count() or 1)}},
+)
