@@ -49,7 +49,7 @@ class Complex(ABC):
 
     @abstractmethod
     def graph(self, degree: int, reverse: bool) -> Keys | None:
-        """This rank's critical columns as rows of (key, row, row), or None if some have more than two entries.
+        """This rank's critical columns as rows of (key, row, row), or None if some have over two entries.
 
         Phase 0's pivots have been added until both rows are critical, or -1 for no entry. Keys are not
         turned round. Columns that this has shown to be zero may be left out.

@@ -28,7 +28,9 @@ def first_appearances(const index_t[::1] entries, int64_t cells):
     return rows, firsts
 
 
-def pair(const index_t[::1] offsets, const index_t[::1] entries, int64_t first, Bitmap firsts, Bitmap earlier):
+def pair(
+    const index_t[::1] offsets, const index_t[::1] entries, int64_t first, Bitmap firsts, Bitmap earlier,
+):
     """The births and the deaths of this block's apparent pairs. `earlier` has the earlier blocks' rows."""
     cdef Bitmap births = Bitmap(earlier.size), deaths = Bitmap(earlier.size)
     cdef int64_t column, last, low
@@ -43,7 +45,9 @@ def pair(const index_t[::1] offsets, const index_t[::1] entries, int64_t first, 
     return births, deaths
 
 
-def pivots(const index_t[::1] offsets, const index_t[::1] entries, int64_t first, Bitmap births, Bitmap deaths):
+def pivots(
+    const index_t[::1] offsets, const index_t[::1] entries, int64_t first, Bitmap births, Bitmap deaths,
+):
     """The local columns of the `deaths` that `pair` found, in the order of their `births`."""
     result = np.empty(births.index(), np.int32 if sizeof(index_t) == 4 else np.int64)
     cdef index_t[::1] out = result

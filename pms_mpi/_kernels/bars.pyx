@@ -63,7 +63,9 @@ def tabulate(
     return tables
 
 
-def place(Bitmap births, const index_t[::1] some_births, const index_t[::1] their_deaths, index_t[::1] deaths):
+def place(
+    Bitmap births, const index_t[::1] some_births, const index_t[::1] their_deaths, index_t[::1] deaths,
+):
     """Enter deaths at the ranks of their births. `births` must be indexed."""
     cdef int64_t k
     for k in range(some_births.shape[0]):

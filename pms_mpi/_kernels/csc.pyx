@@ -8,7 +8,9 @@ from .typedefs cimport index_t, int64_t, trailing_zeros, uint64_t
 import numpy as np
 
 
-def transpose(const index_t[::1] offsets, const index_t[::1] entries, int64_t first, Bitmap cells, Bitmap rows):
+def transpose(
+    const index_t[::1] offsets, const index_t[::1] entries, int64_t first, Bitmap cells, Bitmap rows,
+):
     """The rows of a block whose columns are numbered from `first`, within the given `cells` and `rows`.
 
     Returns offsets for the members of `rows`, and the cells that hold each, ascending.

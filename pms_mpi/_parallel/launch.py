@@ -32,7 +32,7 @@ def join() -> Team:
         raise InputError(
             f"the launcher started {size} processes, but the MPI library ({mpi.library()}) sees each alone: "
             "they belong to different MPIs. Use the mpirun that came with that library, or set MPI4PY_LIBMPI "
-            "to the launcher's library. Under srun, choose a plugin that fits it, such as --mpi=pmix or --mpi=pmi2"
+            "to the launcher's library. Under srun, choose the plugin that fits it: --mpi=pmix or --mpi=pmi2"
         )
     return team
 

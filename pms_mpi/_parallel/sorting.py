@@ -2,29 +2,23 @@
 
 import numpy as np
 
-from .._arrays import Array, Keys, offsets_of, pieces
+from .._arrays import Array, offsets_of, pieces
+from .._kernels import order
 from .layout import Layout
+from .team import Team
 
-_SAMPLES = 64  # a rank, from which the ranges are cut
+_SAMPLES = 512  # for each rank; the ranges are cut by them
 
 
-def sorted_positions(layout: Layout, holders: int, values: Array, ties: Keys) -> Keys:
-    """Where each local element stands in the order of all by (value, tie). Ties must be distinct."""
-    team = layout.team
-    order = np.lexsort((ties, values))
-    positions = np.empty_like(order)
-    if team.size == 1:
-        positions[order] = np.arange(len(order))
-        return positions
-    records = np.rec.fromarrays([values[order], ties[order]], names="value,tie").view(np.ndarray)
-    step = max(1, layout.count // (holders * _SAMPLES))
-    samples = np.sort(team.joined(records[::step]))
-    cuts = np.searchsorted(records, samples[len(samples) * np.arange(1, holders) // holders])
-    cuts = np.concatenate([np.zeros(team.size - holders + 1, np.int64), cuts, [len(records)]])
-    parts = team.exchange(pieces(records, cuts))
-    mine = np.concatenate(parts)
-    before = int(team.table(len(mine))[: team.rank].sum())
-    places = np.empty(len(mine), np.int64)
-    places[np.lexsort((mine["tie"], mine["value"]))] = np.arange(before, before + len(mine))
-    positions[order] = team.collect(pieces(places, offsets_of(np.array([len(part) for part in parts]))))
-    return positions
+def sample_sort(team: Team, holders: int, values: Array, names: Array) -> tuple[Layout, Array, Array]:
+    """This rank's block of all values and their distinct names, sorted by both. Only `holders` get one."""
+    count = team.total(len(values))
+    if team.size > 1 and count:
+        picks = np.arange(0, len(values), max(1, count // (holders * _SAMPLES)) | 1)
+        samples = order.in_order(team.joined(values[picks]), team.joined(names[picks]))
+        limits = len(samples[0]) * np.arange(1, holders) // holders
+        values, names, cuts = order.partition(values, names, samples[0][limits], samples[1][limits])
+        cuts = np.concatenate([np.zeros(team.size - holders, np.int64), cuts])
+        values = team.collect(pieces(values, cuts))
+        names = team.collect(pieces(names, cuts))
+    return Layout(team, offsets_of(team.table(len(values))[:, 0])), *order.in_order(values, names)

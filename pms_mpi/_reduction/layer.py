@@ -22,7 +22,7 @@ class Layer:
         counts = team.table(len(share.keys))[:, 0]
         self.count = int(counts.sum())
         self._first_place = int(counts[: team.rank].sum())
-        self._holders = max(1, np.count_nonzero(counts))
+        self._holders = max(1, int(np.count_nonzero(counts)))
         gathered = team.gather(share.keys), team.gather(share.beta), self._gather_changes()
         self.coordinator = Coordinator(counts, *gathered) if team.is_root else None
 

@@ -26,7 +26,8 @@ def collect_bars(
         births.add(cells)
     deaths = np.empty(births.index(), dtype)
     while parts:
-        bars.place(births, *parts.pop(), deaths)
+        some_births, their_deaths = parts.pop()
+        bars.place(births, some_births, their_deaths, deaths)
     far = Bitmap(layout.count)
     far.add(deaths[deaths >= layout.stop])
     far_values = layout.fetch(block.values, far)

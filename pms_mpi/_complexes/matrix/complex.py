@@ -63,7 +63,7 @@ class MatrixComplex(Complex):
         return self._cells(dim, self._apparent.paired).members(np.int64)
 
     def prefers_cohomology(self) -> bool:
-        """Either side reduces the critical cells of the middle dimensions. Homology adds those of the highest,
+        """Both sides reduce the critical cells of the middle dimensions. Homology adds those of the highest,
         and cohomology the transposition, which pays once they are a good part of the matrix, as for Rips.
         """
         highest = min(self.top, self.max_dim + 1)

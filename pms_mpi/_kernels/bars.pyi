@@ -1,0 +1,15 @@
+from .._arrays import Array, Keys
+from .sets import Bitmap
+
+def tabulate(
+    births: Bitmap,
+    deaths: Array,
+    first: int,
+    dims: Array,
+    values: Array,
+    far: Bitmap,
+    far_values: Array,
+    degrees: int,
+    all_pairs: bool,
+) -> list[tuple[Keys, Array]]: ...
+def place(births: Bitmap, some_births: Array, their_deaths: Array, deaths: Array) -> None: ...

@@ -1,0 +1,6 @@
+from .._arrays import Array, Keys
+
+def in_order(values: Array, names: Array) -> tuple[Array, Array]: ...
+def partition(
+    values: Array, names: Array, limits: Array, limit_names: Array
+) -> tuple[Array, Array, Keys]: ...
