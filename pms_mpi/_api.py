@@ -24,8 +24,13 @@ def persistence(
     max_dim: int | None = None,
     all_pairs: bool = False,
     side: Literal["auto", "homology", "cohomology"] = "auto",
-    method: Literal["pms"] = "pms",
+    method: Literal["pms", "pms-strict", "twist", "standard"] = "pms",
     coordinator: Literal["auto", "dedicated", "shared"] = "auto",
+    max_iterations: int | None = None,
+    priority: Literal["none", "neighbours", "negative"] = "none",
+    budget: int | None = None,
+    compress: bool = False,
+    history: bool = False,
     comm: Any = None,
 ) -> Result | None:
     """Compute persistent homology over Z/2.

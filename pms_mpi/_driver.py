@@ -8,7 +8,10 @@ from ._formats import result_file
 from ._formats.sources import Source
 from ._options import Options
 from ._parallel.team import Team
+from ._reduction.baseline import Baseline
+from ._reduction.outcome import conclude
 from ._reduction.schedule import Observer, Reduction
+from ._reduction.state import State
 from ._result import Result
 from ._version import VERSION
 
@@ -16,26 +19,42 @@ from ._version import VERSION
 def compute(
     source: Source, name: str | None, options: Options, team: Team, observer: Observer | None = None
 ) -> Result | None:
-    """Collective. Rank 0 gets the result."""
+    """Collective. Rank 0 gets the result. A sequential baseline runs there alone."""
+    ranks = team.size
+    if options.is_baseline and ranks > 1:
+        if not team.is_root:
+            return None
+        team = Team()
     complex_ = MatrixComplex(source, options, team)
-    reduction = Reduction(complex_, options, team, observer)
-    reduction.run()
+    reverse = options.side == "cohomology" or (
+        options.side == "auto" and options.method == "pms" and complex_.prefers_cohomology()
+    )
+    state = State(complex_, team, reverse, clearing=options.method != "standard")
+    with team.ledger.phase("reduce"):
+        method = Baseline(state, options) if options.is_baseline else Reduction(state, options, observer)
+        method.run()
+        history = method.history() if options.history else {}
     with team.ledger.phase("collect"):
-        datasets = complex_.bars(*reduction.bars())
+        pivots_sent = int(state.effort()[2])
+        pairs, essential, estimate = conclude(state)
+        state.layers.clear()
+        datasets = history | (complex_.estimate(estimate) if estimate else {})
+        datasets |= complex_.bars(pairs, essential)
     if not team.is_root:
         return None
     attributes = {
         "format": result_file.FORMAT,
         "format_version": result_file.FORMAT_VERSION,
-        "complete": True,
-        "iterations": reduction.iterations,
-        "ranks": team.size,
+        "complete": estimate is None,
+        "iterations": state.iterations,
+        "ranks": ranks,
         "method": options.method,
-        "side": reduction.side,
+        "side": "cohomology" if reverse else "homology",
         "version": VERSION,
         "input": (name or "").encode(errors="backslashreplace").decode(),
         "options": json.dumps(asdict(options)),
-        "pivots_sent": reduction.pivots_sent,
+        "pivots_sent": pivots_sent,
+        "unsettled": len(estimate.cells) if estimate else 0,
         **complex_.attributes,
     }
     return Result(attributes, datasets)

@@ -9,11 +9,12 @@ from ._errors import InputError
 MAX_DIM = 254  # a cell's dimension is kept in a byte
 
 CHOICES = {
-    "method": ("pms",),
+    "method": ("pms", "pms-strict", "twist", "standard"),
+    "priority": ("none", "neighbours", "negative"),
     "side": ("auto", "homology", "cohomology"),
     "coordinator": ("auto", "dedicated", "shared"),
 }
-_RANGES = {"max_dim": (0, MAX_DIM)}
+_RANGES = {"max_dim": (0, MAX_DIM), "max_iterations": (0, 2**62), "budget": (1, 2**62)}
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,11 @@ class Options:
     method: str = "pms"
     side: str = "auto"
     coordinator: str = "auto"
+    max_iterations: int | None = None
+    priority: str = "none"
+    budget: int | None = None
+    compress: bool = False
+    history: bool = False
 
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():
@@ -33,8 +39,20 @@ class Options:
             if value is None:
                 continue
             if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
-                raise InputError(f"{label(name)} is a whole number from {least} to {most}, not {value!r}")
+                span = f"from {least} up" if most == 2**62 else f"from {least} to {most}"
+                raise InputError(f"{label(name)} is a whole number {span}, not {value!r}")
             object.__setattr__(self, name, int(value))
+        for field in fields(self):
+            if field.type is bool:
+                object.__setattr__(self, field.name, bool(getattr(self, field.name)))
+        if self.compress and self.method != "pms-strict":
+            raise InputError(f"{label('compress')} is an option of the method pms-strict")
+        if self.is_baseline and (self.budget is not None or self.priority != "none"):
+            raise InputError(f"{label('budget')} and {label('priority')} need the method pms or pms-strict")
+
+    @property
+    def is_baseline(self) -> bool:
+        return self.method in ("twist", "standard")
 
     @classmethod
     def among(cls, values: dict[str, Any]) -> "Options":

@@ -41,8 +41,26 @@ class Result:
         """The root attributes of the result file: the input, the options and figures of the run."""
         return dict(self._attributes)
 
+    @property
+    def estimate(self) -> dict[str, Array]:
+        """What a partial result knows of its unsettled part: the file's group `estimate`. Else empty."""
+        return self._group("estimate")
+
+    @property
+    def history(self) -> dict[str, Array]:
+        """The figures of each iteration, if they were recorded: the file's group `history`. Else empty."""
+        return self._group("history")
+
     def betti(self, value: float) -> list[int]:
-        """For each degree, the number of bars that are born at or before a value and die after it."""
+        """For each degree, the number of bars that are born at or before a value and die after it.
+
+        A partial result raises ValueError, since bars may be missing at any value.
+        """
+        if not self.complete:
+            raise ValueError(
+                "a partial result has no Betti numbers: its bars are certain, but others are missing. "
+                "estimate['essential_counts'] bounds those at the end of the filtration"
+            )
         counts = []
         for diagram, pairs in zip(self.diagrams, self.pairs, strict=True):
             alive = (diagram[:, 0] <= value) & ((diagram[:, 1] > value) | (pairs[:, 1] < 0))
@@ -58,6 +76,10 @@ class Result:
     def __repr__(self) -> str:
         bars = ", ".join(f"H{degree}: {len(diagram)}" for degree, diagram in enumerate(self.diagrams))
         return f"<pms_mpi.Result, {'complete' if self.complete else 'partial'}, bars {bars}>"
+
+    def _group(self, group: str) -> dict[str, Array]:
+        paths = ((path.partition("/"), array) for path, array in self._datasets.items())
+        return {name: array for (parent, _, name), array in paths if parent == group}
 
     def _by_degree(self, name: str) -> list[Array]:
         arrays: list[Array] = []

@@ -41,7 +41,12 @@ def main_parser() -> Parser:
     add("--all-pairs", action="store_true", help="keep bars of length zero")
 
     add = parser.add_argument_group("method").add_argument
-    add("--method", choices=CHOICES["method"], default="pms", help="default: pms")
+    add(
+        "--method",
+        choices=CHOICES["method"],
+        default="pms",
+        help="pms, the default, is tuned; pms-strict is the paper's schedule; the others are its baselines",
+    )
     add(
         "--side",
         choices=CHOICES["side"],
@@ -54,6 +59,19 @@ def main_parser() -> Parser:
         default="auto",
         help="whether rank 0 also holds columns (default: dedicated from 4 ranks up)",
     )
+
+    add("--budget", type=int, metavar="P", help="serve at most P pivots' neighbour sets an iteration")
+    add(
+        "--priority",
+        choices=CHOICES["priority"],
+        default="none",
+        help="which sets a budget serves first: the leftmost, the largest, or those with negative columns",
+    )
+    add("--compress", action="store_true", help="clearing by compression, for pms-strict")
+    add("--history", action="store_true", help="record the figures of each iteration in the result")
+
+    add = parser.add_argument_group("stopping early").add_argument
+    add("--max-iterations", type=int, metavar="N", help="write a partial result after N (0: after Phase 0)")
 
     add = parser.add_argument_group("messages").add_argument
     add("-q", "--quiet", action="store_true", help="print only errors")

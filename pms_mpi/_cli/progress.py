@@ -2,6 +2,7 @@
 
 import sys
 import time
+from collections.abc import Sequence
 from typing import Any
 
 _LINE_SECONDS = 30.0
@@ -21,18 +22,21 @@ class Progress:
         if self._bar is not None:
             self._bar.close()
 
-    def __call__(self, iteration: int, degree: int, unsettled: int, total: int) -> None:
+    def __call__(self, iteration: int, degrees: Sequence[int], unsettled: int, total: int) -> None:
         if not self._enabled:
             return
-        now = time.monotonic()
+        now, where = (
+            time.monotonic(),
+            " to ".join(f"H{degree}" for degree in sorted({min(degrees), max(degrees)})),
+        )
         if sys.stderr.isatty() and not self._verbose:
-            if now - self._started >= _BAR_DELAY:
-                self._draw(f"H{degree}, iteration {iteration}", total - unsettled, total)
+            if now - self._started >= _BAR_DELAY and total:
+                self._draw(f"{where}, iteration {iteration}", total - unsettled, total)
         elif self._verbose or now - self._last_line >= _LINE_SECONDS:
             self._last_line = now
+            status = f"{unsettled:,} of {total:,} columns unsettled" if unsettled else "settled"
             print(
-                f"{now - self._started:8.2f} s  iteration {iteration}: "
-                f"{unsettled:,} of {total:,} columns unsettled in H{degree}",
+                f"{now - self._started:8.2f} s  iteration {iteration}, {where}: {status}",
                 file=sys.stderr,
                 flush=True,
             )

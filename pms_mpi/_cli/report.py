@@ -11,8 +11,19 @@ def summary(result: Result, output: str, seconds: float) -> str:
     attributes = result.attributes
     lines = [f"{attributes['input']}: boundary matrix of {_counted(attributes['cells'], 'cell')}"]
     for degree, pairs in enumerate(result.pairs):
-        essential = np.count_nonzero(pairs[:, 1] < 0)
-        lines.append(f"  H{degree}: {_counted(len(pairs), 'bar')}, {essential:,} essential")
+        if result.complete:
+            lines.append(
+                f"  H{degree}: {_counted(len(pairs), 'bar')}, {np.count_nonzero(pairs[:, 1] < 0):,} essential"
+            )
+        else:
+            least, most = result.estimate["essential_counts"][degree]
+            lines.append(
+                f"  H{degree}: {_counted(len(pairs), 'certain bar')}, {least:,} to {most:,} essential"
+            )
+    if not result.complete:
+        unsettled, cells = attributes["unsettled"], attributes["cells"]
+        share = int(1000 * (cells - unsettled) / cells) / 10  # rounded down: 100% would mislead
+        lines.append(f"PARTIAL result: {share:.1f}% of the columns are settled, and {unsettled:,} are not")
     lines.append(
         f"{_counted(result.iterations, 'iteration')} of {attributes['method']} ({attributes['side']}) "
         f"on {_counted(attributes['ranks'], 'rank')} in {seconds:.2f} s; wrote {output}"

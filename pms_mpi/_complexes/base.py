@@ -21,6 +21,15 @@ class Pairs(NamedTuple):
     deaths: Keys
 
 
+class Estimate(NamedTuple):
+    """What a partial reduction can say of the unsettled part. Rank 0's arrays count."""
+
+    essential_counts: Keys  # for each degree, a lower and an upper bound
+    essential: Keys  # cells that may be essential
+    cells: Keys  # the unsettled columns
+    bounds: Keys  # the least and the greatest cell that each may be paired with
+
+
 class Complex(ABC):
     """A filtration after Phase 0, spread over the ranks.
 
@@ -40,6 +49,10 @@ class Complex(ABC):
         """This rank's critical cells of a dimension, ascending."""
 
     @abstractmethod
+    def apparent_totals(self, reverse: bool) -> tuple[int, float]:
+        """The number of Phase 0's pivots in the reported degrees, and the sum of their lows from 1."""
+
+    @abstractmethod
     def prefers_cohomology(self) -> bool:
         """Whether that side promises to be the faster."""
 
@@ -54,6 +67,10 @@ class Complex(ABC):
         Phase 0's pivots have been added until both rows are critical, or -1 for no entry. Keys are not
         turned round. Columns that this has shown to be zero may be left out.
         """
+
+    def estimate(self, estimate: Estimate) -> dict[str, Array]:
+        """The datasets that a partial result adds, on rank 0."""
+        return {"estimate/essential_counts": estimate.essential_counts}
 
     @abstractmethod
     def bars(self, pairs: list[Pairs], essential: list[Keys]) -> dict[str, Array]:

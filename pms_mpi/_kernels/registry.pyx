@@ -78,9 +78,7 @@ cdef class Registry:
                 self._state[column] = NEIGHBOUR
                 self._enter(column)
         for k in range(changes.shape[0]):
-            column = changes[k, 0] >> 1
-            if self._state[column] == LEFTMOST and self._low[column] == self._beta[column]:
-                self._settle(column, PIVOT)
+            self._test_beta(changes[k, 0] >> 1)
 
     def find_injections(self):
         """Phase I: a leftmost column is a pivot if no earlier column can still come down to its low."""
@@ -116,6 +114,13 @@ cdef class Registry:
             if self._state[columns[k]] > PIVOT:
                 self._settle(columns[k], ZERO)
 
+    def raise_beta(self, const int64_t[::1] columns, const int64_t[::1] rows):
+        """Take better lower bounds on the final lows of unsettled columns."""
+        cdef int64_t k
+        for k in range(columns.shape[0]):
+            self._beta[columns[k]] = rows[k]
+            self._test_beta(columns[k])
+
     def new_pivots(self):
         """The columns that have become pivots since the last call."""
         result = _array(self._new_pivots)
@@ -139,6 +144,11 @@ cdef class Registry:
             leftmost[0] = column
         if leftmost[0] == column and self._state[column] == NEIGHBOUR:
             self._state[column] = LEFTMOST
+        return 0
+
+    cdef int _test_beta(self, int64_t column) except -1:
+        if self._state[column] == LEFTMOST and self._low[column] == self._beta[column]:
+            self._settle(column, PIVOT)
         return 0
 
     cdef int _settle(self, int64_t column, State state) except -1:

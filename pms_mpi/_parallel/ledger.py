@@ -20,6 +20,7 @@ class Ledger:
     """
 
     def __init__(self) -> None:
+        self.bytes_sent = 0
         self._phase = PHASES[0]
         self._steps: list[tuple[float, ...]] = []
         self._cpu = time.thread_time()
@@ -38,6 +39,7 @@ class Ledger:
     def transfer(self, sent: int, received: int, messages: int) -> Iterator[None]:
         worked = time.thread_time()
         yield
+        self.bytes_sent += sent
         self._close(worked, sent, received, messages)
 
     def steps(self) -> Array:

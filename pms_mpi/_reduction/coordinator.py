@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._arrays import Keys, ascending, member, offsets_of, pieces
+from .._arrays import Keys, ascending, member, no_keys, offsets_of, pieces
 from .._kernels.registry import Registry, State
 
 APPOINT, SERVE, DEFER = range(3)  # what an order tells a block to do with a column
@@ -23,6 +23,28 @@ class Coordinator:
             keys, beta = keys[self._places], beta[self._places]
         self.keys = keys
         self.registry = Registry(np.array(beta), self._renumbered(lows))
+        self.decided = np.zeros(len(keys), bool)  # by clearing by compression
+        self._provisional = False
+        self._to_appoint: list[Keys] = []
+
+    def begin(self, provisional: bool) -> None:
+        """With `provisional`, the leftmost column of a low may be added before it is certain.
+
+        The blocks then claim later lows by themselves, so only the first ones are appointed from here.
+        """
+        self.registry.begin()
+        self._provisional = provisional
+        state = self.registry.state
+        self._to_appoint = [np.flatnonzero((state == State.PIVOT) | (state == State.LEFTMOST) & provisional)]
+
+    def take_pivots(self, injections: bool) -> Keys:
+        """The lows of the pivots found since the last call; with `injections`, after Phase I."""
+        if injections:
+            self.registry.find_injections()
+        columns = self.registry.new_pivots()
+        if not self._provisional:
+            self._to_appoint.append(columns)
+        return self.registry.low[columns]
 
     def record(self, changes: Keys) -> None:
         self.registry.record(self._renumbered(changes))
@@ -31,16 +53,22 @@ class Coordinator:
         keys = np.sort(keys)
         self.registry.clear(np.searchsorted(self.keys, keys[member(keys, self.keys)]))
 
-    def columns_in(self, state: State) -> Keys:
-        return np.flatnonzero(self.registry.state == state)
+    def unsettled(self) -> Keys:
+        return np.flatnonzero(self.registry.state > State.PIVOT)
+
+    def negative(self) -> Keys:
+        """The keys of the columns that are known not to reduce to zero."""
+        return self.keys[(self.registry.state == State.PIVOT) | (self.registry.beta >= 0)]
 
     def pivots(self) -> Keys:
         """Rows of (column, low), as keys, of the columns whose low is final."""
-        columns = self.columns_in(State.PIVOT)
+        columns = np.flatnonzero(self.registry.state == State.PIVOT)
         return np.column_stack([self.keys[columns], self.registry.low[columns]])
 
-    def orders(self, *columns: Keys) -> list[Keys]:
-        """For each rank, 4 place + APPOINT, SERVE or DEFER, given the columns of each of the three."""
+    def orders(self, served: Keys, deferred: Keys) -> list[Keys]:
+        """For each rank, 4 place + APPOINT, SERVE or DEFER, for new pivots and for these neighbours."""
+        columns = [np.concatenate([no_keys(), *self._to_appoint]), served, deferred]
+        self._to_appoint = []
         places = columns if self._places is None else [self._places[some] for some in columns]
         orders = np.concatenate([4 * some + order for order, some in enumerate(places)])
         if len(self.starts) > 2:

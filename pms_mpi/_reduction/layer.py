@@ -12,7 +12,7 @@ from .coordinator import APPOINT, SERVE, Coordinator
 
 
 class Layer:
-    """Every method is collective. Only rank 0 has a `coordinator`."""
+    """Making one, `assign`, `exchange_pivots` and `reduce` are collective. Rank 0 has a `coordinator`."""
 
     def __init__(self, share: Share, team: Team) -> None:
         self._team = team
@@ -26,11 +26,31 @@ class Layer:
         gathered = team.gather(share.keys), team.gather(share.beta), self._gather_changes()
         self.coordinator = Coordinator(counts, *gathered) if team.is_root else None
 
-    def assign(self, pivots: Keys, neighbours: Keys, deferred: Keys) -> Keys:
+    @property
+    def root(self) -> Coordinator:
+        """The coordinator, for code that only rank 0 runs."""
+        if self.coordinator is None:
+            raise RuntimeError("only rank 0 has the registry")
+        return self.coordinator
+
+    @property
+    def unsettled(self) -> int:
+        """How many columns are neither pivots nor zero, on rank 0; zero elsewhere."""
+        return self.coordinator.registry.unsettled if self.coordinator else 0
+
+    def effort(self) -> Keys:
+        """This rank's additions, xor operations and pivots sent."""
+        return np.array([self.block.additions, self.block.xor_operations, self.courier.pivots_sent])
+
+    def begin(self, provisional: bool) -> None:
+        if self.coordinator:
+            self.coordinator.begin(provisional)
+
+    def assign(self, served: Keys, deferred: Keys) -> Keys:
         """Tell the blocks rank 0's choice of columns. Returns the slots of this rank's neighbours."""
         parts = [no_keys()] * self._team.size
         if self.coordinator:
-            parts = self.coordinator.orders(pivots, neighbours, deferred)
+            parts = self.coordinator.orders(served, deferred)
         orders = self._team.exchange(parts)[0]
         slots, kinds = (orders >> 2) - self._first_place, orders & 3
         self.block.depose(slots[kinds != APPOINT])

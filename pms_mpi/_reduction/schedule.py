@@ -1,89 +1,129 @@
 """The order in which degrees are reduced, and the iteration that reduces them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
-import numpy as np
-
-from .._arrays import Keys, member, no_keys
-from .._complexes.base import Complex, Pairs
-from .._kernels.registry import State
+from .._arrays import Array, Keys, no_keys
+from .._errors import NotAComplex
 from .._options import Options
-from .._parallel.team import Team
-from .layer import Layer
+from . import priority
+from .compression import Compression
+from .history import History
+from .state import State
 from .union_find import pair_as_graph
 
-#: Told after each iteration: its number, the degree, and that degree's unsettled and total columns.
-Observer = Callable[[int, int, int, int], None]
+#: Told after each iteration: its number, the degrees at work, and their unsettled and total columns.
+Observer = Callable[[int, Sequence[int], int, int], None]
+
+UNLIMITED = 2**62
 
 
 class Reduction:
-    def __init__(self, complex_: Complex, options: Options, team: Team, observer: Observer | None) -> None:
-        self._complex, self._team, self._observer = complex_, team, observer
-        self._reverse = (
-            complex_.prefers_cohomology() if options.side == "auto" else options.side != "homology"
-        )
-        self.side = "cohomology" if self._reverse else "homology"
-        self._finished: dict[int, Pairs] = {}
-        self.iterations = self.pivots_sent = 0
+    """The parallel multi-scale reduction, after Phase 0. `run` is collective.
+
+    The strict method adds only certain pivots, once for each neighbour, in all degrees at once. The default
+    takes one degree at a time, lets columns go on with whatever pivots their rank has, and sends ahead.
+    """
+
+    def __init__(self, state: State, options: Options, observer: Observer | None) -> None:
+        self._state, self._options, self._observer = state, options, observer
+        self._strict = options.method == "pms-strict"
+        self._compression: Compression | None = None
+        self._history: History | None = None
 
     def run(self) -> None:
-        complex_, team = self._complex, self._team
-        degrees = range(min(complex_.max_dim + 1, complex_.top))
-        with team.ledger.phase("forest"):
-            for degree, reverse in ((0, False), (complex_.top - 1, True)):
-                if degree in degrees and degree not in self._finished:
-                    pairs = pair_as_graph(complex_, degree, reverse, team)
-                    if pairs is not None:
-                        self._finished[degree] = pairs
-                        self.iterations += 1
-        with team.ledger.phase("reduce"):
-            for degree in degrees if self._reverse else reversed(degrees):
-                if degree not in self._finished:
-                    self._reduce(degree)
+        """Reduce until the end, or until asked to stop."""
+        state = self._state
+        if self._options.history:
+            self._history = History(state)
+        if self._options.compress:
+            self._compression = Compression(state)
+        if self._strict:
+            self._reduce(state.degrees)
+            return
+        self._pair_graphs()
+        for degree in state.degrees:
+            if degree not in state.finished and not self._must_stop():
+                state.open(degree).columns.compress(state.columns_and_rows(degree + state.downstream)[0])
+                self._reduce([degree])
 
-    def _reduce(self, degree: int) -> None:
-        team, last = self._team, self._complex.key_bound - 1
-        layer = Layer(self._complex.share(degree, self._reverse), team)
-        none = Pairs(no_keys(), no_keys())
-        above, below = (
-            self._finished.get(degree + 1, none).births,
-            self._finished.get(degree - 1, none).deaths,
-        )
-        layer.columns.compress(above if self._reverse else below)
-        pivots = neighbours = no_keys()
-        if layer.coordinator:
-            layer.coordinator.clear(last - below if self._reverse else above)
-            layer.coordinator.registry.begin()
-            pivots = layer.coordinator.columns_in(State.LEFTMOST)
-        while True:
-            unsettled = 0
-            if layer.coordinator:
-                layer.coordinator.registry.find_injections()
-                unsettled = layer.coordinator.registry.unsettled
-                neighbours = layer.coordinator.registry.neighbours(False)
-            if self._observer:
-                self._observer(self.iterations, degree, unsettled, layer.count)
-            if not team.total(unsettled):
-                break
-            slots = layer.assign(pivots, neighbours, no_keys())
-            pivots = no_keys()
-            layer.exchange_pivots(slots, True)
-            layer.reduce(slots, True, 2**62)
-            self.iterations += 1
-        self.pivots_sent += team.total(layer.courier.pivots_sent)
-        columns, lows = team.broadcast(
-            layer.coordinator.pivots() if layer.coordinator else np.empty((0, 2), np.int64)
-        ).T
-        self._finished[degree] = (
-            Pairs(last - columns, last - lows) if self._reverse else Pairs(lows.copy(), columns.copy())
-        )
+    def history(self) -> dict[str, Array]:
+        """The datasets of the result, on rank 0."""
+        return self._history.datasets() if self._history and self._history.rows else {}
 
-    def bars(self) -> tuple[list[Pairs], list[Keys]]:
-        none = Pairs(no_keys(), no_keys())
-        pairs = [self._finished.get(degree, none) for degree in range(self._complex.max_dim + 1)]
-        essential = []
-        for dim in range(len(pairs)):
-            cells = self._complex.critical(dim)
-            paired = np.sort(np.concatenate([pairs[dim].births, (pairs[dim - 1] if dim else none).deaths]))
-            essential.append(cells[~member(cells, paired)])
-        return pairs, essential
+    def _reduce(self, degrees: Sequence[int]) -> None:
+        state = self._state
+        layers = [state.open(degree) for degree in degrees]
+        for layer in layers:
+            layer.begin(provisional=not self._strict)
+        while state.team.total(sum(layer.unsettled for layer in layers)):
+            if self._must_stop():
+                return
+            self._iterate(degrees)
+            self._count_iteration(degrees)
+        for degree in degrees:
+            state.finish(degree, state.certain_pairs(degree))
+
+    def _iterate(self, degrees: Sequence[int]) -> None:
+        """One pass of the main loop of the paper's Algorithm 2."""
+        state, tuned = self._state, not self._strict
+        served = deferred = [no_keys()] * len(degrees)
+
+        if state.team.is_root:  # Phase I
+            found = self._find_pivots(degrees, injections=True)
+            served, deferred = self._choose_neighbours(degrees, found)
+
+        wake_below = UNLIMITED if self._options.budget is None else 0
+        for degree, now, later in zip(degrees, served, deferred, strict=True):  # Phase II
+            layer = state.layers[degree]
+            neighbours = layer.assign(now, later)
+            layer.exchange_pivots(neighbours, ahead=tuned)
+            layer.reduce(neighbours, chain=tuned, wake_below=wake_below)
+
+        if state.team.is_root:  # the pivots that beta showed
+            self._find_pivots(degrees, injections=tuned)
+            if self._compression:
+                self._compression.apply()
+                self._find_pivots(degrees, injections=False)
+
+    def _find_pivots(self, degrees: Sequence[int], injections: bool) -> int:
+        """Clear the lows of the new pivots, after looking for local injections if asked. Returns how many."""
+        state = self._state
+        lows = [state.layers[degree].root.take_pivots(injections) for degree in degrees]
+        for degree, rows in zip(degrees, lows, strict=True):
+            state.clear(degree + state.downstream, rows)
+        return sum(map(len, lows))
+
+    def _choose_neighbours(self, degrees: Sequence[int], new_pivots: int) -> tuple[list[Keys], list[Keys]]:
+        coordinators = [self._state.layers[degree].root for degree in degrees]
+        neighbours = [coordinator.registry.neighbours(self._strict) for coordinator in coordinators]
+        if not new_pivots and not any(map(len, neighbours)):
+            raise NotAComplex
+        if self._options.budget is None:
+            return neighbours, [no_keys()] * len(degrees)
+        return priority.within_budget(coordinators, neighbours, self._options.priority, self._options.budget)
+
+    def _pair_graphs(self) -> None:
+        """Edges have two ends, and in a manifold so have the duals of the cells next to the top."""
+        state, top = self._state, self._state.complex.top
+        clears_the_next = not state.reverse and top - 2 in state.degrees and top > 2
+        for degree, reverse, useful in ((0, False, False), (top - 1, True, clears_the_next)):
+            if (useful or degree in state.degrees) and degree not in state.finished and not self._must_stop():
+                with state.team.ledger.phase("forest"):
+                    pairs = pair_as_graph(state.complex, degree, reverse, state.team)
+                if pairs is not None:
+                    state.finish(degree, pairs)
+                    self._count_iteration([degree])
+
+    def _count_iteration(self, degrees: Sequence[int]) -> None:
+        state = self._state
+        state.iterations += 1
+        if self._history:
+            self._history.record()
+        if self._observer:
+            layers = [state.layers[degree] for degree in degrees if degree in state.layers]
+            unsettled, total = sum(layer.unsettled for layer in layers), sum(layer.count for layer in layers)
+            self._observer(state.iterations, degrees, unsettled, total)
+
+    def _must_stop(self) -> bool:
+        limit = self._options.max_iterations
+        return limit is not None and self._state.iterations >= limit

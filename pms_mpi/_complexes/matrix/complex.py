@@ -9,10 +9,10 @@ from ..._kernels.sets import Bitmap
 from ..._kernels.stored import StoredColumns
 from ..._options import Options
 from ..._parallel.team import Team
-from ..base import Complex, Pairs, Share
+from ..base import Complex, Estimate, Pairs, Share
 from . import validate
 from .block import MatrixBlock, read_block
-from .collect import collect_bars
+from .collect import collect_bars, input_numbers
 from .graph import contract
 from .phase0 import ApparentPairs
 from .reorder import reorder
@@ -27,6 +27,8 @@ class MatrixComplex(Complex):
         self._block, self._rows, firsts = self._load(source)
         with team.ledger.phase("phase0"):
             block = self._block
+            if options.is_baseline:
+                firsts = Bitmap(firsts.size)  # no Phase 0: every cell is critical
             self._apparent = ApparentPairs(block, self._rows, firsts)
             counts = apparent.cells_by_dim(block.dims, block.layout.start, self._apparent.paired)
             self._critical_counts = np.sum(team.allgather(counts), axis=0)
@@ -61,6 +63,14 @@ class MatrixComplex(Complex):
 
     def critical(self, dim: int) -> Keys:
         return self._cells(dim, self._apparent.paired).members(np.int64)
+
+    def apparent_totals(self, reverse: bool) -> tuple[int, float]:
+        block, found = self._block, self._apparent
+        wanted = block.dims[found.pivots] <= self.max_dim + 1
+        deaths, births = found.pivots[wanted] + block.layout.start, found.held.members(np.int64)[wanted]
+        lows = self.key_bound - deaths.astype(np.int64) if reverse else births + 1
+        totals = self._team.joined(np.array([[len(lows), lows.sum(dtype=np.float64)]])).sum(axis=0)
+        return int(totals[0]), float(totals[1])
 
     def prefers_cohomology(self) -> bool:
         """Both sides reduce the critical cells of the middle dimensions. Homology adds those of the highest,
@@ -113,6 +123,11 @@ class MatrixComplex(Complex):
         if team.total(ends is None) or ends is None:
             return None
         return contract(block.layout, ends[is_pivot], keys[~is_pivot], ends[~is_pivot], reverse)
+
+    def estimate(self, estimate: Estimate) -> dict[str, Array]:
+        cells = {name: getattr(estimate, name) for name in ("essential", "cells", "bounds")}
+        numbered = {f"estimate/{name}": input_numbers(self._block, keys) for name, keys in cells.items()}
+        return super().estimate(estimate) | numbered
 
     def bars(self, pairs: list[Pairs], essential: list[Keys]) -> dict[str, Array]:
         block, found = self._block, self._apparent

@@ -1,0 +1,81 @@
+"""How far each degree has got: not yet opened, open as a layer, or finished."""
+
+import numpy as np
+
+from .._arrays import Keys, no_keys
+from .._complexes.base import Complex, Pairs
+from .._parallel.team import Team
+from .layer import Layer
+
+
+class State:
+    """Pairs number cells along the filtration. A layer numbers them along its side: see `turn`.
+
+    The rows of a degree are the columns of the one `downstream`, so its pivots clear columns there.
+    """
+
+    def __init__(self, complex_: Complex, team: Team, reverse: bool, clearing: bool) -> None:
+        self.complex, self.team, self.reverse, self._clearing = complex_, team, reverse, clearing
+        degrees = range(min(complex_.max_dim + 1, complex_.top))
+        self.degrees = degrees if reverse else degrees[::-1]  # in the order that lets clearing work
+        self.downstream = 1 if reverse else -1
+        self.layers: dict[int, Layer] = {}
+        self.finished: dict[int, Pairs] = {}
+        self.iterations = 0
+        self._spent = np.zeros(3, np.int64)
+
+    def turn(self, keys: Keys) -> Keys:
+        """Keys along the filtration as keys along the side, or back."""
+        return self.complex.key_bound - 1 - keys if self.reverse else keys
+
+    def as_pairs(self, columns: Keys, rows: Keys) -> Pairs:
+        first, second = (np.ascontiguousarray(self.turn(keys)) for keys in (rows, columns))
+        return Pairs(second, first) if self.reverse else Pairs(first, second)
+
+    def columns_and_rows(self, degree: int) -> tuple[Keys, Keys]:
+        """The pairs of a finished degree as keys along the filtration, by their roles on this side."""
+        births, deaths = self.finished.get(degree, (no_keys(), no_keys()))
+        return (births, deaths) if self.reverse else (deaths, births)
+
+    def column_dim(self, degree: int) -> int:
+        return degree if self.reverse else degree + 1
+
+    def open(self, degree: int) -> Layer:
+        """The layer of an unfinished degree. Collective the first time."""
+        if degree not in self.layers:
+            self.layers[degree] = Layer(self.complex.share(degree, self.reverse), self.team)
+            upstream = degree - self.downstream
+            self.clear(degree, self.turn(self.columns_and_rows(upstream)[1]))
+            if upstream in self.layers and (coordinator := self.layers[upstream].coordinator):
+                self.clear(degree, coordinator.pivots()[:, 1])
+        return self.layers[degree]
+
+    def open_all(self) -> None:
+        for degree in self.degrees:
+            if degree not in self.finished:
+                self.open(degree)
+
+    def clear(self, degree: int, columns: Keys) -> None:
+        """On rank 0, clear columns of a degree if it is open."""
+        layer = self.layers.get(degree)
+        if self._clearing and layer and layer.coordinator and len(columns):
+            layer.coordinator.clear(columns)
+
+    def certain_pairs(self, degree: int) -> Pairs:
+        """The pairs of critical cells that are certain by now, on all ranks."""
+        if degree not in self.layers:
+            return self.finished.get(degree, Pairs(no_keys(), no_keys()))
+        coordinator = self.layers[degree].coordinator
+        pivots = self.team.broadcast(coordinator.pivots() if coordinator else np.empty((0, 2), np.int64))
+        return self.as_pairs(pivots[:, 0], pivots[:, 1])
+
+    def finish(self, degree: int, pairs: Pairs) -> None:
+        self.finished[degree] = pairs
+        if degree in self.layers:
+            self._spent += self.layers.pop(degree).effort()
+        self.clear(degree + self.downstream, self.turn(self.columns_and_rows(degree)[1]))
+
+    def effort(self) -> Keys:
+        """Additions, xor operations and pivots sent so far, over all ranks."""
+        mine = sum((layer.effort() for layer in self.layers.values()), self._spent)
+        return self.team.table(*mine).sum(axis=0)
