@@ -43,6 +43,7 @@ class Baseline:
             passes = self._pass_of(layer.root.keys)
             tally = layer.block.tally() if self._options.history else None
             self._reduce(layer, int(np.searchsorted(passes, state.iterations, "right")))
+            state.clear(degree + state.downstream, layer.root.take_pivots(injections=True))
             if tally is not None:
                 cleared = self._note(degree, passes, first_lows[degree], tally, cleared)
             if not layer.unsettled:
@@ -75,7 +76,6 @@ class Baseline:
             if not len(neighbours := neighbours[neighbours < count]):
                 break
             layer.reduce(layer.assign(neighbours, no_keys()), chain=True, wake_below=count)
-        layer.root.take_pivots(injections=True)
 
     def _note(
         self, degree: int, passes: Keys, first_low: Keys, tally: Keys, cleared: tuple[Keys, Keys]
@@ -98,7 +98,7 @@ class Baseline:
             self._excluded.append((keys[negative], passes[negative]))
         if state.column_dim(degree + state.downstream) <= state.complex.max_dim:
             self._excluded += [(first_low[filled], start[filled]), (low[negative], passes[negative])]
-        by_row = np.argsort(low[negative])
+        by_row = np.argsort(low[negative], kind="stable")  # after a stop lows repeat, and the first clears
         return low[negative][by_row], passes[negative][by_row]
 
     def _add(self, name: str, times: Keys, amounts: Array | int) -> None:
