@@ -18,5 +18,5 @@ CACHE_ENTRIES = 2**24
 #: Entries of pivots that a rank sends, and that it is sent, in one iteration, beyond one column a peer.
 SEND_ENTRIES = 2**24
 
-#: Elements read from a file at a time when they must be converted.
-SLAB = 2**17
+#: Elements read from a file at a time.
+SLAB = 2**18

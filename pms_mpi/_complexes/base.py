@@ -1,10 +1,18 @@
 """What the reduction needs from a kind of complex."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from .._arrays import Array, Keys
 from .._kernels.columns import Columns
+
+
+class Supply(NamedTuple):
+    """Phase 0 pivots that a rank has sent ahead in bulk."""
+
+    ranks: Sequence[int] = ()  # which now have all of them
+    pivots: int = 0
 
 
 class Share(NamedTuple):
@@ -14,6 +22,9 @@ class Share(NamedTuple):
     keys: Keys
     cells: Keys  # how `columns` names each
     beta: Keys
+    #: Collective. Gets ready for long chains: from then on `columns` leaves out rows that can never be a low,
+    #: because Phase 0 paired them the other way or because they are among these keys, along the filtration.
+    tune: Callable[[Keys], Supply]
 
 
 class Pairs(NamedTuple):

@@ -31,11 +31,15 @@ class Vector:
     def __len__(self) -> int:
         return self._length
 
-    def read(self, start: int, stop: int) -> Array:
-        """A slice in its stored type. It may be a view of the user's array, so it is not to be changed."""
+    def read(self, start: int, stop: int, out: Array | None = None) -> Array:
+        """A slice in its stored type: `out` if HDF5 can fill that, else maybe a view of the user's array."""
         if start >= stop:
             return np.empty(0, self.dtype)
         try:
+            direct = hasattr(self._data, "read_direct") and len(self._data.shape) == 1
+            if direct and out is not None and out.dtype == self.dtype:
+                self._data.read_direct(out, np.s_[start:stop])
+                return out
             piece = self._data[0, start:stop] if self._is_row else self._data[start:stop]
         except OSError as error:
             raise InputError(f"{self.name} cannot be read: {error}") from None
@@ -44,14 +48,20 @@ class Vector:
     def item(self, position: int) -> Any:
         return self.read(position, position + 1)[0].item()
 
-    def slabs(self, start: int, stop: int) -> Iterator[tuple[int, Array]]:
-        """A slice in pieces that fit the cache, each with its position. No stored chunk is read twice."""
+    def slabs(self, start: int, stop: int, out: Array | None = None) -> Iterator[tuple[int, Array]]:
+        """A slice in pieces that fit the cache, each with its position. No stored chunk is read twice.
+
+        Where it can, a piece is read straight to its place in `out`; copying it there is then free.
+        """
         chunk = max(getattr(self._data, "chunks", None) or (1,))
         step = -(-_limits.SLAB // chunk) * chunk
         for edge in range(start - start % step, stop, step):
-            first = max(edge, start)
-            if first < stop:
-                yield first, self.read(first, min(edge + step, stop))
+            first, last = max(edge, start), min(edge + step, stop)
+            if first < last:
+                yield (
+                    first,
+                    self.read(first, last, None if out is None else out[first - start : last - start]),
+                )
 
 
 def require_numbers(name: str, data: Any) -> None:

@@ -6,8 +6,8 @@ that is also its low, the pair is apparent: no addition can change it.
 
 from libcpp.vector cimport vector
 
-from .sets cimport Bitmap
-from .typedefs cimport bit, index_t, int64_t, trailing_zeros, uint8_t, uint64_t
+from .sets cimport Bitmap, Word, has, rank
+from .typedefs cimport bit, index_t, int64_t, trailing_zeros, uint64_t
 
 import numpy as np
 
@@ -15,7 +15,7 @@ import numpy as np
 def first_appearances(const index_t[::1] entries, int64_t cells):
     """The rows that this block holds, and which entries are the first of their row within it."""
     cdef Bitmap rows = Bitmap(cells), firsts = Bitmap(entries.shape[0])
-    cdef uint64_t[::1] seen = rows._words
+    cdef uint64_t* seen = rows.bits
     cdef int64_t word, k, row
     cdef uint64_t new
     for word in range((entries.shape[0] + 63) >> 6):
@@ -24,7 +24,7 @@ def first_appearances(const index_t[::1] entries, int64_t cells):
             row = entries[k]
             new |= (~seen[row >> 6] >> (row & 63) & 1) << (k & 63)
             seen[row >> 6] |= bit(row)
-        firsts._words[word] = new
+        firsts.bits[word] = new
     return rows, firsts
 
 
@@ -39,9 +39,9 @@ def pair(
         last = offsets[column + 1] - 1
         if last >= offsets[column]:
             low = entries[last]
-            apparent = firsts.has(last) & ~earlier.has(low)
-            births._words[low >> 6] |= apparent << (low & 63)
-            deaths._words[(first + column) >> 6] |= apparent << ((first + column) & 63)
+            apparent = has(firsts.bits, last) & ~has(earlier.bits, low)
+            births.bits[low >> 6] |= apparent << (low & 63)
+            deaths.bits[(first + column) >> 6] |= apparent << ((first + column) & 63)
     return births, deaths
 
 
@@ -49,16 +49,17 @@ def pivots(
     const index_t[::1] offsets, const index_t[::1] entries, int64_t first, Bitmap births, Bitmap deaths,
 ):
     """The local columns of the `deaths` that `pair` found, in the order of their `births`."""
-    result = np.empty(births.index(), np.int32 if sizeof(index_t) == 4 else np.int64)
+    result = np.empty(births.count(), np.int32 if sizeof(index_t) == 4 else np.int64)
     cdef index_t[::1] out = result
+    cdef const Word* index = births.index()
     cdef int64_t k, column
     cdef uint64_t word
-    for k in range(deaths._words.shape[0]):
-        word = deaths._words[k]
+    for k in range(deaths.length):
+        word = deaths.bits[k]
         while word:
             column = 64 * k + trailing_zeros(word) - first
             word &= word - 1
-            out[births.rank(entries[offsets[column + 1] - 1])] = column
+            out[rank(index, entries[offsets[column + 1] - 1])] = column
     return result
 
 
@@ -72,7 +73,7 @@ def beta(
     cdef int64_t n, k
     for n in range(columns.shape[0]):
         for k in range(offsets[columns[n]], offsets[columns[n] + 1]):
-            if firsts.has(k) and not earlier.has(entries[k]):
+            if has(firsts.bits, k) and not has(earlier.bits, entries[k]):
                 out[n] = entries[k]
     return result
 
@@ -87,39 +88,10 @@ def first_with_low(const index_t[::1] offsets, const index_t[::1] entries, int64
     for column in range(offsets.shape[0] - 1):
         if offsets[column + 1] > offsets[column]:
             low = entries[offsets[column + 1] - 1]
-            if rows.has(low):
-                rows._words[low >> 6] ^= bit(low)
+            if has(rows.bits, low):
+                rows.bits[low >> 6] ^= bit(low)
                 found.push_back(low)
                 found.push_back(first + column)
     if found.empty():
         return np.empty((0, 2), np.int64)
     return np.array(<int64_t[:found.size()]>found.data()).reshape(-1, 2)
-
-
-def cells_by_dim(const uint8_t[::1] dims, int64_t first, Bitmap excluded):
-    """For each dimension, how many local cells are not excluded."""
-    result = np.zeros(256, np.int64)
-    cdef int64_t[::1] counts = result
-    cdef int64_t k, column
-    cdef uint64_t word
-    for k in range(first >> 6, (first + dims.shape[0] + 63) >> 6):
-        word = ~excluded._words[k]
-        while word:
-            column = 64 * k + trailing_zeros(word) - first
-            word &= word - 1
-            if 0 <= column < dims.shape[0]:
-                counts[dims[column]] += 1
-    return result
-
-
-def cells_of_dim(const uint8_t[::1] dims, int64_t first, Bitmap excluded, int dim):
-    """The local cells of one dimension that are not excluded."""
-    cdef Bitmap cells = Bitmap(excluded.size)
-    cdef int64_t k, cell, stop = first + dims.shape[0]
-    cdef uint64_t word
-    for k in range(first >> 6, (stop + 63) >> 6):
-        word = 0
-        for cell in range(max(64 * k, first), min(64 * k + 64, stop)):
-            word |= <uint64_t>(dims[cell - first] == dim) << (cell & 63)
-        cells._words[k] = word & ~excluded._words[k]
-    return cells

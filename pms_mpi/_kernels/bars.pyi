@@ -9,7 +9,7 @@ def tabulate(
     values: Array,
     far: Bitmap,
     far_values: Array,
-    degrees: int,
     all_pairs: bool,
-) -> list[tuple[Keys, Array]]: ...
+    tables: list[tuple[Keys, Array]],
+) -> Keys: ...
 def place(births: Bitmap, some_births: Array, their_deaths: Array, deaths: Array) -> None: ...

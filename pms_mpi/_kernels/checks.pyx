@@ -5,10 +5,15 @@
 
 from libcpp.algorithm cimport sort
 
-from .sets cimport Bitmap
+from .sets cimport Bitmap, Word, rank
 from .typedefs cimport index_t, int64_t, scramble, uint8_t, uint32_t, uint64_t
 
 import numpy as np
+
+# A loop over each column's entries mispredicts its end. So sums run flat over a window of entries, and a
+# column's sum is the difference of two of them.
+cdef enum:
+    WINDOW = 1024
 
 
 def tidy(index_t[::1] offsets, index_t[::1] entries):
@@ -45,21 +50,24 @@ def first_ahead_of_a_face(const index_t[::1] offsets, const index_t[::1] entries
     return -1
 
 
-cdef inline uint32_t _sample(uint64_t seed, int64_t row) noexcept:
-    return <uint32_t>(scramble(seed + row) >> 32)
-
-
 def tags(const index_t[::1] offsets, const index_t[::1] entries, const uint8_t[::1] dims, uint64_t seed):
     """For each column, its dimension in the low byte under 24 random linear functions of its boundary."""
     result = np.empty(dims.shape[0], np.uint32)
     cdef uint32_t[::1] out = result
-    cdef int64_t column, k
-    cdef uint32_t total
-    for column in range(dims.shape[0]):
-        total = 0
-        for k in range(offsets[column], offsets[column + 1]):
-            total ^= _sample(seed, entries[k])
-        out[column] = total << 8 | dims[column]
+    cdef uint32_t sums[WINDOW + 1]
+    cdef uint32_t total = 0, before = 0
+    cdef int64_t column = 0, start = 0, stop, k
+    while column < dims.shape[0]:
+        stop = min(start + WINDOW, entries.shape[0])
+        sums[0] = total
+        for k in range(start, stop):
+            total ^= <uint32_t>scramble(seed + entries[k])
+            sums[k - start + 1] = total
+        while column < dims.shape[0] and offsets[column + 1] <= stop:
+            out[column] = (sums[offsets[column + 1] - start] ^ before) << 8 | dims[column]
+            before = sums[offsets[column + 1] - start]
+            column += 1
+        start = stop
     return result
 
 
@@ -68,20 +76,37 @@ def first_bad_boundary(
     Bitmap rows, const uint32_t[::1] face_tags, bint cycles,
 ):
     """The first local column with a face of the wrong dimension or, with `cycles`, whose faces' boundaries
-    do not cancel; or -1. `face_tags` has the tags of the members of `rows`.
+    do not cancel; or -1. `face_tags` has the tags of the members of `rows`, or of all rows if that is None.
+
+    Dimensions are compared by the sum of a 64-bit weight for each.
     """
-    cdef int64_t column, k
-    cdef uint32_t tag, total, wrong, expected
-    rows.index()
-    for column in range(dims.shape[0]):
-        total = wrong = 0
-        expected = dims[column] - 1
-        for k in range(offsets[column], offsets[column + 1]):
-            tag = face_tags[rows.rank(entries[k])]
-            total ^= tag
-            wrong |= (tag & 255) ^ expected
-        if wrong or (cycles and total >> 8):
-            return column
+    cdef const Word* index = NULL
+    if rows is not None:
+        index = rows.index()
+    cdef uint64_t weights[257]
+    cdef uint64_t weight_sums[WINDOW + 1]
+    cdef uint32_t sums[WINDOW + 1]
+    cdef uint64_t weight = 0, weight_before = 0
+    cdef uint32_t total = 0, before = 0, mask = <uint32_t>0xFFFFFF00 if cycles else 0
+    cdef int64_t column = 0, start = 0, stop, k, size
+    for k in range(257):
+        weights[k] = scramble(k + 1)
+    while column < dims.shape[0]:
+        stop = min(start + WINDOW, entries.shape[0])
+        sums[0], weight_sums[0] = total, weight
+        for k in range(start, stop):  # alone, so that many of these cache misses overlap
+            sums[k - start + 1] = face_tags[rank(index, entries[k]) if index else entries[k]]
+        for k in range(1, stop - start + 1):
+            weight += weights[(sums[k] & 255) + 1]
+            total ^= sums[k]
+            sums[k], weight_sums[k] = total, weight
+        while column < dims.shape[0] and offsets[column + 1] <= stop:
+            k, size = offsets[column + 1] - start, offsets[column + 1] - offsets[column]
+            if (sums[k] ^ before) & mask or weight_sums[k] - weight_before != size * weights[dims[column]]:
+                return column
+            before, weight_before = sums[k], weight_sums[k]
+            column += 1
+        start = stop
     return -1
 
 
@@ -94,11 +119,11 @@ def raise_dims(
     """
     cdef int64_t column, face, changed = 0
     cdef int dim
-    rows.index()
+    cdef const Word* index = rows.index()
     for column in range(dims.shape[0]):
         face = faces[column]
         if face >= 0:
-            dim = dims[face - first] if 0 <= face - first < dims.shape[0] else face_dims[rows.rank(face)]
+            dim = dims[face - first] if 0 <= face - first < dims.shape[0] else face_dims[rank(index, face)]
             dim = min(dim + 1, 255)
             changed += dim != dims[column]
             dims[column] = dim

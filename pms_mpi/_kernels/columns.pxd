@@ -26,6 +26,7 @@ cdef class Columns:
     cdef int read(self, int64_t cell, vector[int64_t]& rows) except -1
     cdef int64_t low(self, int64_t cell) except -2
     cdef int64_t pivot(self, int64_t row) except -3
+    cdef bint owns(self, int64_t row) noexcept
     cdef WorkingColumn working_column(self)
 
     cdef inline int64_t turn(self, int64_t key) noexcept:

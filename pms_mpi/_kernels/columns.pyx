@@ -44,12 +44,9 @@ cdef class Columns:
         """The cell that Phase 0 paired with a row, or UNPAIRED, or ELSEWHERE."""
         raise NotImplementedError
 
+    cdef bint owns(self, int64_t row) noexcept:
+        """Whether this is the rank that sends the Phase 0 pivot of a row to those who lack it."""
+        return False
+
     cdef WorkingColumn working_column(self):
-        raise NotImplementedError
-
-    def compress(self, keys):
-        """From now on leave out the rows that Phase 0 showed can never be a low, and these too.
-
-        The keys are in filtration order's numbering, on either side. Dropping rows changes no low.
-        """
         raise NotImplementedError

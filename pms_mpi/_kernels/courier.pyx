@@ -21,11 +21,13 @@ cdef class Courier:
     cdef Block _block
     cdef list _sent  # for each rank, the key that was last sent there for a row
     cdef int64_t _remembered
+    cdef public object supplied  # the ranks that have all of this one's Phase 0 pivots
     cdef vector[int64_t] _rows, _queue, _parcel
-    cdef readonly int64_t pivots_sent
+    cdef public int64_t pivots_sent
 
     def __init__(self, Block block, int ranks):
         self._block = block
+        self.supplied = ()
         self._sent = [KeyMap() for _ in range(ranks)]
 
     def wishes(self, const int64_t[::1] slots, int64_t ahead):
@@ -61,6 +63,7 @@ cdef class Courier:
         cdef KeyMap sent = self._sent[rank]
         cdef int64_t k, row
         cdef size_t head = 0
+        cdef bint supplied = rank in self.supplied
         cdef Pivot pivot
         self._parcel.clear()
         self._queue.clear()
@@ -73,9 +76,10 @@ cdef class Courier:
         while head < self._queue.size() and ahead > 0 and <int64_t>self._parcel.size() < entries:
             row = self._queue[head]
             head += 1
-            if self._owns(row, &pivot) and sent.get(row) != pivot.key + 1:
-                self._pack(row, pivot, sent)
-                ahead -= 1
+            if self._owns(row, &pivot) and not (supplied and pivot.key < 0):
+                if sent.get(row) != pivot.key + 1:
+                    self._pack(row, pivot, sent)
+                    ahead -= 1
         return self._array(self._parcel)
 
     def trim(self, int64_t rows):
@@ -89,7 +93,7 @@ cdef class Courier:
         cdef int64_t cell = self._block.columns.pivot(row), slot
         if cell != UNPAIRED:
             pivot.key, pivot.cell = -1, cell
-            return cell >= 0 and self._block.columns.stores_entries
+            return self._block.columns.owns(row)
         slot = self._block.claims.get(row)
         if slot >= 0:
             pivot[0] = self._block.own(slot)

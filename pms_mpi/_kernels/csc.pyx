@@ -1,9 +1,13 @@
 """Rearranging sparse columns."""
 
+cimport cython
 from libc.string cimport memcpy
+from libcpp.vector cimport vector
 
-from .sets cimport Bitmap
-from .typedefs cimport index_t, int64_t, trailing_zeros, uint64_t
+from .sets cimport Bitmap, Word, has, holds, rank
+from .typedefs cimport (
+    Span, get, index_t, int64_t, prefetch, put, span_of, subspan, trailing_zeros, uint64_t,
+)
 
 import numpy as np
 
@@ -16,29 +20,102 @@ def transpose(
     Returns offsets for the members of `rows`, and the cells that hold each, ascending.
     """
     dtype = np.int32 if sizeof(index_t) == 4 else np.int64
-    starts = np.zeros(rows.index() + 2, dtype)
+    starts = np.zeros(rows.count() + 2, dtype)
     cdef index_t[::1] cursor = starts[2:], out
-    cdef int64_t word, cell, k, row, slot
-    cdef uint64_t bits
-    cdef int sweep
-    for sweep in range(2):  # count, then place
-        for word in range(cells._words.shape[0]):
-            bits = cells._words[word]
-            while bits:
-                cell = 64 * word + trailing_zeros(bits)
-                bits &= bits - 1
-                for k in range(offsets[cell - first], offsets[cell - first + 1]):
-                    row = entries[k]
-                    if rows.has(row):
-                        slot = rows.rank(row)
-                        if sweep:
-                            out[cursor[slot]] = cell
-                        cursor[slot] += 1
-        if not sweep:
-            np.cumsum(starts, out=starts)
-            out = result = np.empty(starts[len(starts) - 1], dtype)
-            cursor = starts[1:]
+    cdef _Scan scan = _Scan(np.asarray(offsets), np.asarray(entries), first, cells, rows)
+    cdef int64_t k, count
+    while (count := scan.advance()) >= 0:
+        for k in range(count):
+            cursor[scan.slots[k]] += 1
+    np.cumsum(starts, out=starts)
+    out = result = np.empty(starts[len(starts) - 1], dtype)
+    cursor = starts[1:]
+    scan = _Scan(np.asarray(offsets), np.asarray(entries), first, cells, rows)
+    while (count := scan.advance()) >= 0:
+        for k in range(count):  # two loops, so that the cache misses of each overlap
+            cursor[scan.slots[k]] += 1
+            scan.slots[k] = cursor[scan.slots[k]] - 1
+            prefetch(&out[scan.slots[k]])
+        for k in range(count):
+            out[scan.slots[k]] = scan.cells[k]
     return starts[:len(starts) - 1], result
+
+
+def coface_pairs(offsets, entries, int64_t first, Bitmap cells, Bitmap rows):
+    """Like `transpose`, as rows of (cell, cell), with -1 for none. Returns None if a row has three."""
+    result = np.full((rows.count(), 2), -1, entries.dtype)
+    cdef Span out = span_of(result)
+    cdef _Scan scan = _Scan(offsets, entries, first, cells, rows)
+    cdef int64_t k, count
+    while (count := scan.advance()) >= 0:
+        for k in range(count):
+            prefetch(subspan(out, 2 * scan.slots[k], 0).data)
+        for k in range(count):
+            if not _join(out, scan.slots[k], scan.cells[k]):
+                return None
+    return result
+
+
+def join_pairs(pairs, slots, later_pairs):
+    """Add the cofaces that a later block found to pairs[slots]. Returns whether all fitted."""
+    cdef Span out = span_of(pairs), places = span_of(slots), later = span_of(later_pairs)
+    cdef int64_t k
+    for k in range(later.size):
+        if get(later, k) >= 0 and not _join(out, get(places, k >> 1), get(later, k)):
+            return False
+    return True
+
+
+cdef inline bint _join(Span pairs, int64_t slot, int64_t cell) noexcept:
+    cdef bint room = get(pairs, 2 * slot + 1) < 0
+    put(pairs, 2 * slot + (get(pairs, 2 * slot) >= 0), cell)
+    return room
+
+
+@cython.final
+cdef class _Scan:
+    """The entries that lie in some `cells` and `rows`, in batches: each as its cell and its row's rank."""
+
+    cdef Span _offsets, _entries
+    cdef const uint64_t* _columns
+    cdef const Word* _index
+    cdef int64_t _first, _word, _words
+    cdef vector[int64_t] slots, cells
+
+    def __init__(self, offsets, entries, int64_t first, Bitmap cells, Bitmap rows):
+        self._offsets, self._entries, self._first = span_of(offsets), span_of(entries), first
+        self._columns, self._words, self._index = cells.bits, cells.length, rows.index()
+
+    cdef int64_t advance(self) except -2:
+        """The size of the next batch, or -1 at the end."""
+        cdef Span offsets = self._offsets, entries = self._entries
+        cdef const Word* index = self._index
+        cdef int64_t count = 0, kept = 0, cell, start, stop, k, row
+        cdef int64_t* slots = self.slots.data()
+        cdef int64_t* cells = self.cells.data()
+        cdef uint64_t bits
+        if self._word == self._words:
+            return -1
+        while count < 256 and self._word < self._words:
+            bits = self._columns[self._word]
+            while bits:
+                cell = 64 * self._word + trailing_zeros(bits)
+                bits &= bits - 1
+                start, stop = get(offsets, cell - self._first), get(offsets, cell - self._first + 1)
+                if count + stop - start > <int64_t>self.slots.size():
+                    self.slots.resize(2 * (count + stop - start))
+                    self.cells.resize(self.slots.size())
+                    slots, cells = self.slots.data(), self.cells.data()
+                for k in range(start, stop):
+                    slots[count], cells[count] = get(entries, k), cell
+                    prefetch(&index[slots[count] >> 6])
+                    count += 1
+            self._word += 1
+        for k in range(count):
+            row = slots[k]
+            slots[kept], cells[kept] = rank(index, row), cells[k]
+            kept += holds(index, row)
+        return kept
 
 
 def append(
@@ -54,19 +131,25 @@ def append(
             start += sizes[k]
 
 
-def ends(const index_t[::1] offsets, const index_t[::1] entries, const index_t[::1] columns, bint reverse):
-    """For columns of at most two entries, rows of (low, the other entry), with -1 for a missing one.
-
-    With `reverse`, the low is the first entry. Returns None if a column is longer.
-    """
-    result = np.empty((columns.shape[0], 2), np.int32 if sizeof(index_t) == 4 else np.int64)
+def padded(const index_t[::1] offsets, const index_t[::1] entries, const index_t[::1] columns, int width):
+    """Some columns as rows of a table, highest entry first, filled up with -1. None if one is too long."""
+    result = np.empty((columns.shape[0], width), np.int32 if sizeof(index_t) == 4 else np.int64)
     cdef index_t[:, ::1] out = result
-    cdef int64_t k, start, size
-    for k in range(columns.shape[0]):
-        start = offsets[columns[k]]
-        size = offsets[columns[k] + 1] - start
-        if size > 2:
+    cdef int64_t n, k, stop, size
+    for n in range(columns.shape[0]):
+        stop = offsets[columns[n] + 1]
+        size = stop - offsets[columns[n]]
+        if size > width:
             return None
-        out[k, 0] = entries[start + (size == 2 and not reverse)] if size else -1
-        out[k, 1] = entries[start + reverse] if size == 2 else -1
+        for k in range(width):
+            out[n, k] = entries[stop - 1 - k] if k < size else -1
     return result
+
+
+def drop(index_t[:, ::1] table, Bitmap rows):
+    """Replace the members of `rows` with -1 in a `padded` table."""
+    cdef const uint64_t* bits = rows.bits
+    cdef int64_t n, k
+    for n in range(table.shape[0]):
+        for k in range(table.shape[1]):
+            table[n, k] |= -<index_t>has(bits, max(table[n, k], 0))

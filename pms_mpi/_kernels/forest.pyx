@@ -2,7 +2,7 @@
 
 from libcpp.vector cimport vector
 
-from .sets cimport KeyMap
+from .sets cimport Bitmap, KeyMap, Word, holds, rank
 from .typedefs cimport index_t, int64_t
 
 import numpy as np
@@ -47,14 +47,26 @@ cdef inline int64_t _root(vector[int64_t]& parents, int64_t node) noexcept:
     return node
 
 
+def links(const index_t[:] rows, Bitmap paired):
+    """Each row as a link: its rank if Phase 0 `paired` it, else the negative number -2 - row, for a root."""
+    result = np.empty(rows.shape[0], np.int32 if sizeof(index_t) == 4 else np.int64)
+    cdef index_t[::1] out = result
+    cdef const Word* index = paired.index()
+    cdef int64_t k, row, inner
+    for k in range(rows.shape[0]):
+        row = max(rows[k], 0)
+        inner = -<int64_t>(holds(index, row) & (rows[k] >= 0))
+        out[k] = (rank(index, row) & inner) | ((-2 - rows[k]) & ~inner)
+    return result
+
+
 def shorten(index_t[::1] parents, int64_t first, bint reverse):
     """Point each node past its ancestors in this block, which holds the nodes from `first` on.
 
-    A parent is the node itself, -1, or an earlier node (a later one, with `reverse`).
+    A parent is a root, which is negative, or an earlier node (a later one, with `reverse`).
     """
     cdef int64_t count = parents.shape[0], k, node, parent
     for k in range(count):
         node = count - 1 - k if reverse else k
         parent = parents[node] - first
-        if 0 <= parent < count:
-            parents[node] = parents[parent]
+        parents[node] = parents[parent if <size_t>parent < <size_t>count else node]

@@ -1,26 +1,36 @@
 cimport cython
-from libcpp.vector cimport vector
 
 from .typedefs cimport bit, int64_t, popcount, prefetch, uint64_t
+
+
+# 64 positions of a bitmap, and the number of members before them: one cache line answers both questions.
+cdef struct Word:
+    uint64_t bits
+    int64_t before
+
+
+cdef inline bint has(const uint64_t* words, int64_t position) noexcept:
+    return (words[position >> 6] >> (position & 63)) & 1
+
+
+cdef inline bint holds(const Word* index, int64_t position) noexcept:
+    return (index[position >> 6].bits >> (position & 63)) & 1
+
+
+cdef inline int64_t rank(const Word* index, int64_t position) noexcept:
+    return index[position >> 6].before + popcount(index[position >> 6].bits & (bit(position) - 1))
 
 
 @cython.final
 cdef class Bitmap:
     cdef readonly object words
-    cdef uint64_t[::1] _words
-    cdef int64_t[::1] _before
     cdef readonly int64_t size
+    cdef uint64_t* bits
+    cdef int64_t length
+    cdef object _index
 
-    cpdef int64_t index(self) except -1
-
-    cdef inline bint has(self, int64_t position) noexcept:
-        return (self._words[position >> 6] >> (position & 63)) & 1
-
-    cdef inline void set(self, int64_t position) noexcept:
-        self._words[position >> 6] |= bit(position)
-
-    cdef inline int64_t rank(self, int64_t position) noexcept:
-        return self._before[position >> 6] + popcount(self._words[position >> 6] & (bit(position) - 1))
+    cpdef int64_t count(self) noexcept
+    cdef const Word* index(self) except NULL
 
 
 cdef struct Slot:
@@ -30,12 +40,15 @@ cdef struct Slot:
 
 @cython.final
 cdef class KeyMap:
-    cdef vector[Slot] _slots
+    cdef object _table
+    cdef Slot* _slots
+    cdef size_t _mask
     cdef int _shift
     cdef readonly int64_t size
 
     cdef int reserve(self, int64_t count) except -1
     cdef int clear(self) except -1
+    cdef int _allocate(self, int shift) except -1
     cdef int64_t* at(self, int64_t key) except NULL
 
     cdef inline size_t _home(self, int64_t key) noexcept:
@@ -44,7 +57,7 @@ cdef class KeyMap:
     cdef inline Slot* _probe(self, int64_t key) noexcept:
         cdef size_t k = self._home(key)
         while self._slots[k].key != key and self._slots[k].key != -1:
-            k = (k + 1) & (self._slots.size() - 1)
+            k = (k + 1) & self._mask
         return &self._slots[k]
 
     cdef inline int64_t get(self, int64_t key) noexcept:

@@ -5,6 +5,8 @@ from libc.string cimport memcpy
 
 from .typedefs cimport Span, get, put, span_of, trailing_zeros, uint8_t
 
+import sys
+
 import numpy as np
 
 
@@ -12,57 +14,93 @@ import numpy as np
 cdef class Bitmap:
     """A subset of range(size), one bit each.
 
-    After `index`, and until the next change, `rank(p)` counts the members below p in constant time.
-    So the members number the slots of a compact array, at two bits for each position.
+    With its `index`, `rank` counts the members below a position in constant time. So the members can number
+    the slots of a compact array. Only `add` may change a bitmap whose index has been made.
     """
 
     def __init__(self, int64_t size, words=None):
-        self.size = size
-        self.words = np.zeros(size // 64 + 1, np.uint64) if words is None else words
-        self._words = self.words
+        self.size, self.length = size, size // 64 + 1
+        self.words = np.zeros(self.length, np.uint64) if words is None else words
+        cdef uint64_t[::1] view = self.words
+        self.bits = &view[0]
 
-    cpdef int64_t index(self) except -1:
-        """Prepare `rank`, and return the number of members."""
+    @staticmethod
+    def where(int64_t size, int64_t start, elements, value):
+        """The positions start + k at which elements[k] equals the value."""
+        result = Bitmap(size)
+        mask = np.zeros((start & 7) + len(elements), bool)
+        np.equal(elements, value, out=mask[start & 7:])
+        packed = np.packbits(mask, bitorder="little")
+        result.words.view(np.uint8)[start >> 3:(start >> 3) + len(packed)] = packed
+        if sys.byteorder == "big":
+            result.words.byteswap(inplace=True)
+        return result
+
+    def __and__(self, Bitmap other):
+        return Bitmap(self.size, self.words & other.words)
+
+    def __or__(self, Bitmap other):
+        return Bitmap(self.size, self.words | other.words)
+
+    def __sub__(self, Bitmap other):
+        return Bitmap(self.size, self.words & ~other.words)
+
+    cpdef int64_t count(self) noexcept:
         cdef int64_t k, count = 0
-        self._before = np.empty(self._words.shape[0], np.int64)
-        for k in range(self._words.shape[0]):
-            self._before[k] = count
-            count += popcount(self._words[k])
+        for k in range(self.length):
+            count += popcount(self.bits[k])
         return count
+
+    cdef const Word* index(self) except NULL:
+        cdef int64_t k, count = 0
+        cdef bint fresh = self._index is None
+        if fresh:
+            self._index = np.empty(2 * self.length, np.int64)
+        cdef Word* index = <Word*>span_of(self._index).data
+        for k in range(self.length if fresh else 0):
+            index[k] = Word(self.bits[k], count)
+            count += popcount(self.bits[k])
+        return index
 
     def add(self, positions):
         cdef Span span = span_of(positions)
+        cdef uint64_t* bits = self.bits
         cdef int64_t k
+        self._index = None
         for k in range(span.size):
-            self.set(get(span, k))
+            bits[get(span, k) >> 6] |= bit(get(span, k))
 
     def contains(self, positions):
         cdef Span span = span_of(positions)
+        cdef const uint64_t* bits = self.bits
         cdef int64_t k
         result = np.empty(span.size, np.uint8)
         cdef uint8_t[::1] found = result
         for k in range(span.size):
-            found[k] = self.has(get(span, k))
+            found[k] = has(bits, get(span, k))
         return result.view(bool)
 
     def ranks(self, positions):
         """For each position, the number of members below it."""
         result = np.empty_like(positions)
         cdef Span span = span_of(positions), out = span_of(result)
+        cdef const Word* index = self.index()
         cdef int64_t k
-        self.index()
         for k in range(span.size):
-            put(out, k, self.rank(get(span, k)))
+            put(out, k, rank(index, get(span, k)))
         return result
 
     def members(self, dtype, int64_t start=0, stop=None):
         """The members, ascending: all, or those with ranks from start up to stop."""
-        cdef int64_t total = self.index(), k, count
-        result = np.empty((total if stop is None else stop) - start, dtype)
+        result = np.empty((self.count() if stop is None else stop) - start, dtype)
         cdef Span out = span_of(result)
+        cdef int64_t k, count = -start
         cdef uint64_t word
-        for k in range(max(0, np.searchsorted(self._before, start) - 1), self._words.shape[0]):
-            word, count = self._words[k], self._before[k] - start
+        for k in range(self.length):
+            word = self.bits[k]
+            if count + 64 <= 0:
+                count += popcount(word)
+                continue
             while word and count < out.size:
                 if count >= 0:
                     put(out, count, 64 * k + trailing_zeros(word))
@@ -118,27 +156,28 @@ cdef class KeyMap:
         self.clear()
 
     cdef int clear(self) except -1:
-        cdef vector[Slot] empty
-        empty.assign(16, Slot(-1, -1))
-        self._slots.swap(empty)
-        self._shift = 60
         self.size = 0
+        return self._allocate(60)
+
+    cdef int _allocate(self, int shift) except -1:
+        """NumPy asks for huge pages, which halve the cost of a random access."""
+        self._table = np.full(<int64_t>2 << (64 - shift), -1, np.int64)
+        self._slots = <Slot*>span_of(self._table).data
+        self._shift, self._mask = shift, (<size_t>1 << (64 - shift)) - 1
         return 0
 
     cdef int reserve(self, int64_t count) except -1:
-        cdef size_t capacity = self._slots.size(), k
         cdef int shift = self._shift
-        cdef vector[Slot] other
-        while 3 * <size_t>count > 2 * capacity:
-            capacity *= 2
+        while 3 * count > <int64_t>2 << (64 - shift):
             shift -= 1
-        if capacity > self._slots.size():
-            other.assign(capacity, Slot(-1, -1))
-            self._slots.swap(other)
-            self._shift = shift
-            for k in range(other.size()):
-                if other[k].key != -1:
-                    self._probe(other[k].key)[0] = other[k]
+        if shift == self._shift:
+            return 0
+        cdef int64_t[:, ::1] old = self._table.reshape(-1, 2)
+        cdef int64_t k
+        self._allocate(shift)
+        for k in range(old.shape[0]):
+            if old[k, 0] != -1:
+                self._probe(old[k, 0])[0] = Slot(old[k, 0], old[k, 1])
         return 0
 
     cdef int64_t* at(self, int64_t key) except NULL:
@@ -146,7 +185,7 @@ cdef class KeyMap:
         cdef Slot* slot = self._probe(key)
         if slot.key == -1:
             self.size += 1
-            if 3 * <size_t>self.size > 2 * self._slots.size():
+            if 3 * <size_t>self.size > 2 * (self._mask + 1):
                 self.reserve(self.size)
                 slot = self._probe(key)
             slot.key = key
@@ -154,11 +193,4 @@ cdef class KeyMap:
 
     def keys(self):
         """All keys, in no order."""
-        result = np.empty(self.size, np.int64)
-        cdef int64_t[::1] out = result
-        cdef size_t k, count = 0
-        for k in range(self._slots.size()):
-            if self._slots[k].key != -1:
-                out[count] = self._slots[k].key
-                count += 1
-        return result
+        return self._table[::2][self._table[::2] != -1]

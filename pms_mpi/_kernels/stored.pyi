@@ -4,12 +4,7 @@ from .sets import Bitmap
 
 class StoredColumns(Columns):
     def __init__(
-        self,
-        offsets: Array,
-        entries: Array,
-        reverse: bool,
-        paired: Bitmap,
-        spent: Bitmap,
-        held: Bitmap,
-        pivots: Array,
+        self, offsets: Array, entries: Array, reverse: bool, paired: Bitmap, owned: Bitmap, pivots: Array
     ) -> None: ...
+    def drop(self, rows: Bitmap) -> None: ...
+    def use_table(self, rows: Bitmap, table: Array) -> None: ...

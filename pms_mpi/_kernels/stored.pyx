@@ -4,8 +4,8 @@ cimport cython
 from libcpp.vector cimport vector
 
 from .columns cimport ELSEWHERE, UNPAIRED, Columns, WorkingColumn
-from .sets cimport Bitmap
-from .typedefs cimport Span, bit, get, int64_t, leading_zeros, span_of, uint64_t
+from .sets cimport Bitmap, Word, has, holds, rank
+from .typedefs cimport Span, bit, get, int64_t, leading_zeros, prefetch, span_of, subspan, uint64_t
 
 import numpy as np
 
@@ -15,51 +15,76 @@ cdef class StoredColumns(Columns):
     """A rank's columns in CSC form; a cell is a column's number there.
 
     Entries ascend within a column. They and the bitmaps number cells in filtration order on either side.
-    Of the rows that Phase 0 `paired`, this rank has pivots for those in `held`: the cells `pivots`, in
-    the order of their rows. The rows in `spent` are cells that Phase 0 paired the other way.
+    Of the rows that Phase 0 `paired`, this rank owns the pivots of those in `owned`: the cells `pivots`, in
+    the order of their rows.
     """
 
-    cdef object _arrays
-    cdef Span _offsets, _entries, _pivots
-    cdef Bitmap _paired, _held, _spent, _dropped
+    cdef list _referenced
+    cdef Span _offsets, _entries, _pivots, _table
+    cdef int64_t _width
+    cdef const uint64_t* _paired
+    cdef const uint64_t* _owned
+    cdef const uint64_t* _dropped
+    cdef const Word* _held  # the rows whose pivots can be read here
 
-    def __init__(self, offsets, entries, bint reverse, Bitmap paired, Bitmap spent, Bitmap held, pivots):
-        self._arrays = offsets, entries, pivots
+    def __init__(self, offsets, entries, bint reverse, Bitmap paired, Bitmap owned, pivots):
+        self._referenced = [offsets, entries, paired, owned, pivots]
         self._offsets, self._entries, self._pivots = span_of(offsets), span_of(entries), span_of(pivots)
-        self._paired, self._spent, self._held = paired, spent, held
-        self._dropped = Bitmap(paired.size)
+        self._paired, self._owned, self._held = paired.bits, owned.bits, owned.index()
         self.key_bound = paired.size
         self.reverse = reverse
         self.wide = self._entries.wide
         self.stores_entries = True
-        held.index()
 
-    def compress(self, keys):
-        self._dropped = Bitmap(self.key_bound, self._spent.words.copy())
-        self._dropped.add(keys)
+    def drop(self, Bitmap rows):
+        """From now on leave out these rows, which can never be a low. That changes no low."""
+        self._referenced.append(rows)
+        self._dropped = rows.bits
+
+    def use_table(self, Bitmap rows, table):
+        """Read the Phase 0 pivots of these rows, other ranks' among them, from a padded table.
+
+        That costs one cache miss, which can be started early, where the matrix costs four in a row.
+        The table's columns become the cells after the last of the matrix.
+        """
+        self._referenced += [rows, table]
+        self._held, self._table, self._width = rows.index(), span_of(table), table.shape[1]
 
     cdef int read(self, int64_t cell, vector[int64_t]& rows) except -1:
-        cdef int64_t start = get(self._offsets, cell), stop = get(self._offsets, cell + 1), k, entry
-        cdef int64_t count = 0
-        rows.resize(stop - start)
-        for k in range(start, stop):
-            entry = get(self._entries, k)
-            rows[count] = self.turn(entry)
-            count += not self._dropped.has(entry)
-        rows.resize(count)
+        cdef Span column = self._column(cell)
+        cdef int64_t k, entry
+        rows.clear()
+        for k in range(column.size):
+            entry = get(column, k)
+            if entry >= 0 and not (cell < self._offsets.size and self._dropped and has(self._dropped, entry)):
+                rows.push_back(self.turn(entry))
         return 0
 
+    cdef inline Span _column(self, int64_t cell) noexcept:
+        if cell >= self._offsets.size:
+            return subspan(self._table, (cell - self._offsets.size) * self._width, self._width)
+        cdef int64_t start = get(self._offsets, cell)
+        return subspan(self._entries, start, get(self._offsets, cell + 1) - start)
+
+    cdef inline void expect(self, int64_t row) noexcept:
+        """Start to fetch the pivot of a row that may soon be a low."""
+        if self._width:
+            prefetch(subspan(self._table, rank(self._held, row) * self._width, 0).data)
+
     cdef int64_t low(self, int64_t cell) except -2:
-        cdef int64_t start = get(self._offsets, cell), stop = get(self._offsets, cell + 1)
-        if start == stop:
-            return -1
-        return self.turn(get(self._entries, start if self.reverse else stop - 1))
+        cdef Span column = self._column(cell)
+        return self.turn(get(column, 0 if self.reverse else column.size - 1)) if column.size else -1
 
     cdef int64_t pivot(self, int64_t row) except -3:
         row = self.turn(row)
-        if self._held.has(row):
-            return get(self._pivots, self._held.rank(row))
-        return ELSEWHERE if self._paired.has(row) else UNPAIRED
+        if not holds(self._held, row):
+            return ELSEWHERE if has(self._paired, row) else UNPAIRED
+        if self._width:
+            return self._offsets.size + rank(self._held, row)
+        return get(self._pivots, rank(self._held, row))
+
+    cdef bint owns(self, int64_t row) noexcept:
+        return has(self._owned, self.turn(row))
 
     cdef WorkingColumn working_column(self):
         return BitTree(self)
@@ -73,7 +98,8 @@ cdef class BitTree(WorkingColumn):
     """
 
     cdef StoredColumns _columns
-    cdef uint64_t[::1] _words
+    cdef object _array
+    cdef uint64_t* _words
     cdef int64_t _starts[12]  # of each level in _words, from the rows up
     cdef int _levels
     cdef int64_t _size
@@ -86,21 +112,22 @@ cdef class BitTree(WorkingColumn):
             self._starts[self._levels] = total
             self._levels += 1
             total += count
-        self._words = np.zeros(total, np.uint64)
+        self._array = np.zeros(total, np.int64)
+        self._words = <uint64_t*>span_of(self._array).data
         self._columns = columns
 
     cdef inline void _toggle(self, int64_t row) noexcept:
-        cdef uint64_t old = self._words[row >> 6], new = old ^ bit(row)
-        cdef int level = 1
-        self._words[row >> 6] = new
+        """Without branches, which would be mispredicted: a level that stays as it is gets a zero."""
+        cdef uint64_t* word = self._words + (row >> 6)
+        cdef uint64_t old = word[0], new = old ^ bit(row)
+        cdef int level
+        word[0] = new
         self._size += 2 * (new > old) - 1
         self.xor_operations += new > old
-        while level < self._levels and (old == 0 or new == 0):
+        for level in range(1, self._levels):
             row >>= 6
-            old = self._words[self._starts[level] + (row >> 6)]
-            new = old ^ bit(row)
-            self._words[self._starts[level] + (row >> 6)] = new
-            level += 1
+            word = self._words + self._starts[level] + (row >> 6)
+            new = word[0] = (word[0] & ~bit(row)) | <uint64_t>(new != 0) << (row & 63)
 
     cdef inline int64_t _highest(self) noexcept:
         cdef int64_t row = 0
@@ -110,7 +137,11 @@ cdef class BitTree(WorkingColumn):
         return row
 
     cdef int add_cell(self, int64_t cell) except -1:
+        cdef int64_t row
         self._columns.read(cell, self._rows)
+        for row in self._rows:
+            prefetch(self._words + (row >> 6))
+            self._columns.expect(row)
         return self.add_stored(Span(self._rows.data(), self._rows.size(), True))
 
     cdef int add_stored(self, Span stored) except -1:

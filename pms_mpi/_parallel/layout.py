@@ -42,12 +42,20 @@ class Layout:
         """Send each position, and its row of each array, to the rank that holds the position."""
         if self.team.size == 1:
             return [positions, *arrays]
-        owners = (np.searchsorted(self.bounds, positions, "right") - 1).astype(
-            np.min_scalar_type(self.team.size)
-        )
-        order = np.argsort(owners, kind="stable")
-        cuts = np.searchsorted(owners[order], np.arange(self.team.size + 1))
-        return [self.team.collect(pieces(array[order], cuts)) for array in (positions, *arrays)]
+        away = np.flatnonzero((positions < self.start) | (positions >= self.stop))
+        away = away[np.argsort(positions[away])]
+        cuts, here = self.cuts(positions[away]), np.ones(len(positions), bool)
+        here[away] = False
+        delivered = []
+        for array in (positions, *arrays):
+            parts = pieces(array[away], cuts)
+            parts[self.team.rank] = array[here]
+            delivered.append(self.team.collect(parts))
+        return delivered
+
+    def prefix(self, local: Array, stop: int) -> Array:
+        """The elements of a spread array before a position. `local` is this rank's block."""
+        return self.team.collect([local[: max(0, end - self.start)] for end in self.team.table(stop)[:, 0]])
 
     def fetch(self, local: Array, wanted: Bitmap) -> Array:
         """The elements of a spread array at the wanted positions, ascending. `local` is this rank's block.

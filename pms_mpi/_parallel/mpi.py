@@ -82,9 +82,10 @@ class MpiTeam(Team):
         received[self.rank] = parts[self.rank]
         return received
 
-    def collect(self, parts: Sequence[Array]) -> Array:
+    def collect(self, parts: Sequence[Array], out: Array | None = None) -> Array:
         counts, large = self._announce(parts)
-        joined = self._room(parts[0], counts.sum(), large)
+        joined = self._room(parts[0], counts.sum() if out is None else 0, large)
+        joined = joined if out is None else out
         received = pieces(joined, offsets_of(counts))
         self._send(parts, received)
         received[self.rank][...] = parts[self.rank]

@@ -16,7 +16,7 @@ class Layer:
 
     def __init__(self, share: Share, team: Team) -> None:
         self._team = team
-        self.columns = share.columns
+        self._tune = share.tune
         self.block = Block(share.columns, share.keys, share.cells)
         self.courier = Courier(self.block, team.size)
         counts = team.table(len(share.keys))[:, 0]
@@ -41,6 +41,11 @@ class Layer:
     def effort(self) -> Keys:
         """This rank's additions, xor operations and pivots sent."""
         return np.array([self.block.additions, self.block.xor_operations, self.courier.pivots_sent])
+
+    def tune(self, spent_rows: Keys) -> None:
+        """Collective. Get ready for chains, given rows that can never be a low."""
+        self.courier.supplied, sent = self._tune(spent_rows)
+        self.courier.pivots_sent += sent
 
     def begin(self, provisional: bool) -> None:
         if self.coordinator:

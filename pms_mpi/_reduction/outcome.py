@@ -37,7 +37,10 @@ def conclude(state: State) -> Outcome:
         doubts = [_doubts(state, degree, dim) for degree in (dim - 1, dim) if degree in state.layers]
         paired = [pairs[dim].births, pairs[dim - 1].deaths if dim else no_keys()]
         cells = state.complex.critical(dim)
-        cells = cells[~member(cells, np.sort(np.concatenate(paired + [doubt.paired for doubt in doubts])))]
+        if state.team.total(len(cells)) == sum(map(len, paired)):
+            cells = no_keys()
+        else:
+            cells = cells[~member(cells, np.sort(np.concatenate(paired + [some.paired for some in doubts])))]
         possible.append(cells)
         for doubt in doubts:
             cells = cells[~member(cells, doubt.unsettled) & (state.turn(cells) > doubt.reach)]

@@ -43,7 +43,7 @@ class Reduction:
         self._pair_graphs()
         for degree in state.degrees:
             if degree not in state.finished and not self._must_stop():
-                state.open(degree).columns.compress(state.columns_and_rows(degree + state.downstream)[0])
+                state.open(degree).tune(state.columns_and_rows(degree + state.downstream)[0])
                 self._reduce([degree])
 
     def history(self) -> dict[str, Array]:

@@ -8,6 +8,7 @@ import numpy as np
 from ..._arrays import Array, Keys, index_type
 from ..._errors import InputError
 from ..._formats.sources import BoundarySource, Vector
+from ..._kernels.sets import Bitmap
 from ..._options import MAX_DIM
 from ..._parallel.layout import Layout
 from ..._parallel.team import Team
@@ -25,6 +26,10 @@ class MatrixBlock:
     dims: Array
     values: Array
     names: Array | None = None  # each cell's number in the input, where that is not its position
+
+    def cells(self, dim: int) -> Bitmap:
+        """This block's cells of a dimension."""
+        return Bitmap.where(self.layout.count, self.layout.start, self.dims, dim)
 
     def column(self, local: int) -> Array:
         return self.entries[self.offsets[local] : self.offsets[local + 1]]
@@ -92,7 +97,7 @@ def _read_offsets(indptr: Vector, layout: Layout, first: int, last: int, dtype: 
     offsets = np.zeros(layout.stop - layout.start + 1, dtype)
     previous = first
     for position, slab in indptr.slabs(layout.start, min(layout.stop + 1, len(indptr))):
-        slab = _whole_numbers(indptr, position, slab)
+        slab = _whole_numbers(indptr, position, slab).astype(np.int64, copy=False)
         if slab[0] < previous or slab[-1] > last or (slab[1:] < slab[:-1]).any():
             raise _disorder(indptr, position, slab, previous, last)
         previous = slab[-1]
@@ -111,7 +116,7 @@ def _disorder(indptr: Vector, position: int, slab: Array, previous: int, last: i
 
 def _read_whole_numbers(vector: Vector, start: int, out: Array, highest: int) -> int | None:
     """Fill `out`, or return the first place that is negative or above `highest`."""
-    for position, slab in vector.slabs(start, start + len(out)):
+    for position, slab in vector.slabs(start, start + len(out), out):
         slab = _whole_numbers(vector, position, slab)
         if slab.view(f"u{slab.itemsize}").max() > highest:  # a negative number is large without its sign
             return position + int(np.argmax((slab < 0) | (slab > highest)))
@@ -121,7 +126,7 @@ def _read_whole_numbers(vector: Vector, start: int, out: Array, highest: int) ->
 
 def _whole_numbers(vector: Vector, position: int, slab: Array) -> Array:
     """A slab as native signed integers. Numbers too large for 64 bits become the largest that fits."""
-    if slab.dtype == np.int32 and vector.name != "indptr":
+    if slab.dtype == np.int32:
         return slab
     if slab.dtype.kind == "f":
         slab = slab.astype(np.float64, copy=False)
@@ -140,7 +145,7 @@ def _read_values(vector: Vector | None, layout: Layout) -> Array:
     if vector is None:
         return np.arange(layout.start, layout.stop, dtype=np.float64)
     values = np.empty(layout.stop - layout.start)
-    for position, slab in vector.slabs(layout.start, layout.stop):
+    for position, slab in vector.slabs(layout.start, layout.stop, values):
         if np.isnan(slab.max()):
             raise InputError(f"values has NaN at column {position + int(np.argmax(np.isnan(slab)))}")
         values[position - layout.start :][: len(slab)] = slab

@@ -24,21 +24,24 @@ def collect_bars(
     births = Bitmap(layout.count)
     for cells, _ in parts:
         births.add(cells)
-    deaths = np.empty(births.index(), dtype)
+    deaths = np.empty(births.count(), dtype)
     while parts:
         some_births, their_deaths = parts.pop()
         bars.place(births, some_births, their_deaths, deaths)
     far = Bitmap(layout.count)
     far.add(deaths[deaths >= layout.stop])
     far_values = layout.fetch(block.values, far)
-    tables = bars.tabulate(
-        births, deaths, layout.start, block.dims, block.values, far, far_values, len(pairs), all_pairs
-    )
+    arguments = births, deaths, layout.start, block.dims, block.values, far, far_values, all_pairs
+    counts = np.array(team.allgather(bars.tabulate(*arguments, [])[: len(pairs)]))
+    room = counts.sum(axis=0) if team.is_root else counts[team.rank]  # rank 0 fills the result in place
+    tables = [(np.empty((rows, 2), np.int64), np.empty((rows, 2))) for rows in room]
+    bars.tabulate(*arguments, tables)
+    block.values = np.empty(0)
     datasets = {}
-    for number in range(len(pairs)):
+    for number, mine in enumerate(counts[team.rank]):
         cells, diagram = tables.pop(0)
-        datasets[f"dim_{number}/pairs"] = team.gather(input_numbers(block, cells))
-        datasets[f"dim_{number}/diagram"] = team.gather(diagram)
+        datasets[f"dim_{number}/pairs"] = team.gather(input_numbers(block, cells[:mine]), cells)
+        datasets[f"dim_{number}/diagram"] = team.gather(diagram[:mine], diagram)
     return datasets
 
 

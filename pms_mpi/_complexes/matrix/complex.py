@@ -4,19 +4,22 @@ import numpy as np
 
 from ..._arrays import Array, Keys
 from ..._formats.sources import BoundarySource
-from ..._kernels import apparent, csc
+from ..._kernels import apparent
 from ..._kernels.sets import Bitmap
 from ..._kernels.stored import StoredColumns
 from ..._options import Options
 from ..._parallel.team import Team
-from ..base import Complex, Estimate, Pairs, Share
+from ..base import Complex, Estimate, Pairs, Share, Supply
 from . import validate
 from .block import MatrixBlock, read_block
 from .collect import collect_bars, input_numbers
-from .graph import contract
+from .graph import contract, dual_edges, primal_edges
 from .phase0 import ApparentPairs
 from .reorder import reorder
-from .transpose import Coboundaries, coboundaries
+from .table import install_table
+from .transpose import coboundaries
+
+_TABLE_SHARE = 100  # a table of pivots pays if one cell in so many is a column to reduce
 
 
 class MatrixComplex(Complex):
@@ -30,9 +33,9 @@ class MatrixComplex(Complex):
             if options.is_baseline:
                 firsts = Bitmap(firsts.size)  # no Phase 0: every cell is critical
             self._apparent = ApparentPairs(block, self._rows, firsts)
-            counts = apparent.cells_by_dim(block.dims, block.layout.start, self._apparent.paired)
-            self._critical_counts = np.sum(team.allgather(counts), axis=0)
             self.top = int(team.table(block.dims.max(initial=0)).max())
+            counts = [(block.cells(dim) - self._apparent.paired).count() for dim in range(self.top + 1)]
+            self._critical_counts = np.sum(team.allgather(np.array(counts)), axis=0)
         self.key_bound = source.cells
         self.max_dim = self.top if options.max_dim is None else options.max_dim
         self.attributes = {
@@ -62,7 +65,7 @@ class MatrixComplex(Complex):
         return block, rows, firsts
 
     def critical(self, dim: int) -> Keys:
-        return self._cells(dim, self._apparent.paired).members(np.int64)
+        return (self._block.cells(dim) - self._apparent.paired).members(np.int64)
 
     def apparent_totals(self, reverse: bool) -> tuple[int, float]:
         block, found = self._block, self._apparent
@@ -84,45 +87,49 @@ class MatrixComplex(Complex):
         )
 
     def share(self, degree: int, reverse: bool) -> Share:
+        return self._cohomology_share(degree) if reverse else self._homology_share(degree + 1)
+
+    def _homology_share(self, dim: int) -> Share:
         block, found = self._block, self._apparent
-        if not reverse:
-            keys = self.critical(degree + 1)
-            columns = StoredColumns(
-                block.offsets, block.entries, False, found.births, found.deaths, found.held, found.pivots
-            )
-            return Share(columns, keys, keys - block.layout.start, found.beta(keys))
-        cells, offsets, entries = self._coboundaries(degree)
+        columns = StoredColumns(block.offsets, block.entries, False, found.births, found.held, found.pivots)
+
+        def tune(spent: Keys) -> Supply:
+            columns.drop(dropped := _widened(found.deaths, spent))
+            if self._critical_counts[dim] * _TABLE_SHARE < self.key_bound:
+                return Supply()
+            return install_table(columns, block, found, dim, dropped)
+
+        keys = self.critical(dim)
+        return Share(columns, keys, keys - block.layout.start, found.beta(keys), tune)
+
+    def _cohomology_share(self, dim: int) -> Share:
+        found, last = self._apparent, self.key_bound - 1
+        with self._team.ledger.phase("transpose"):
+            cells, offsets, entries = coboundaries(self._block, self._rows, dim, found.deaths, self._holders)
         is_birth = found.births.contains(cells)
-        pivots, critical = np.flatnonzero(is_birth)[::-1], np.flatnonzero(~is_birth)
+        pivots, critical = np.flatnonzero(is_birth), np.flatnonzero(~is_birth)
         lows = entries[offsets[pivots]]
-        held = Bitmap(self.key_bound)
-        held.add(lows)
-        columns = StoredColumns(
-            offsets, entries, True, found.deaths, found.births, held, pivots[np.argsort(lows)]
-        )
+        owned = _widened(Bitmap(self.key_bound), lows)
+        columns = StoredColumns(offsets, entries, True, found.deaths, owned, pivots[np.argsort(lows)])
+
+        def tune(spent: Keys) -> Supply:
+            columns.drop(_widened(found.births, spent))
+            return Supply()
+
         keys = cells[critical].astype(np.int64)
-        beta, last = found.cobeta(keys), self.key_bound - 1
-        return Share(
-            columns, last - keys[::-1], critical[::-1].copy(), np.where(beta < 0, -1, last - beta)[::-1]
-        )
+        beta = found.cobeta(keys)
+        beta = np.where(beta < 0, -1, last - beta)
+        return Share(columns, last - keys[::-1], critical[::-1].copy(), beta[::-1], tune)
 
     def graph(self, degree: int, reverse: bool) -> Keys | None:
-        block, found, team = self._block, self._apparent, self._team
-        if reverse:
-            if self._too_many_cofaces(degree):
-                return None
-            keys, offsets, entries = self._coboundaries(degree)
-            is_pivot = found.births.contains(keys)
-            columns = np.arange(len(keys), dtype=keys.dtype)
+        block, found = self._block, self._apparent
+        if not reverse:
+            edges = primal_edges(block, block.cells(degree + 1) - found.births)
+            pivots, lows = found.deaths, block.cells(degree) & found.births
         else:
-            offsets, entries = block.offsets, block.entries
-            keys = self._cells(degree + 1, found.births).members(entries.dtype)
-            is_pivot = found.deaths.contains(keys)
-            columns = keys - block.layout.start
-        ends = csc.ends(offsets, entries, columns, reverse)
-        if team.total(ends is None) or ends is None:
-            return None
-        return contract(block.layout, ends[is_pivot], keys[~is_pivot], ends[~is_pivot], reverse)
+            edges = dual_edges(block, self._rows, block.cells(degree) - found.deaths, degree)
+            pivots, lows = found.births, block.cells(degree + 1) & found.deaths
+        return edges and contract(block.layout, edges, pivots, lows, reverse)
 
     def estimate(self, estimate: Estimate) -> dict[str, Array]:
         cells = {name: getattr(estimate, name) for name in ("essential", "cells", "bounds")}
@@ -135,13 +142,8 @@ class MatrixComplex(Complex):
         apparent_pairs = Pairs(found.held.members(found.pivots.dtype), found.pivots + block.layout.start)
         return collect_bars(block, apparent_pairs, pairs, essential, self._options.all_pairs)
 
-    def _cells(self, dim: int, excluded: Bitmap) -> Bitmap:
-        return apparent.cells_of_dim(self._block.dims, self._block.layout.start, excluded, dim)
 
-    def _coboundaries(self, dim: int) -> Coboundaries:
-        with self._team.ledger.phase("transpose"):
-            return coboundaries(self._block, self._rows, dim, self._apparent.deaths, self._holders)
-
-    def _too_many_cofaces(self, dim: int) -> bool:
-        """A test that spares the transposition: in a graph, most nodes are joined to an older one."""
-        return bool(self._critical_counts[dim + 1] > 2 * self._critical_counts[dim] + 1)
+def _widened(bitmap: Bitmap, members: Array) -> Bitmap:
+    result = Bitmap(bitmap.size, bitmap.words.copy())
+    result.add(members)
+    return result

@@ -1,31 +1,71 @@
 """Columns of at most two entries, as a graph that is contracted along Phase 0's pairs."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from ..._arrays import Array, Keys
-from ..._kernels import forest
+from ..._arrays import Array, Keys, pieces
+from ..._kernels import csc, forest
+from ..._kernels.sets import Bitmap
 from ..._parallel.layout import Layout
+from .block import MatrixBlock
 
 
-def contract(layout: Layout, pivots: Array, keys: Array, ends: Array, reverse: bool) -> Keys:
-    """Rows of (key, root, root) for the edges `keys` whose `ends` lead to different roots.
+class Edges(NamedTuple):
+    """A rank's columns, with the low and the other entry of each, or -1."""
 
-    `pivots` are the rows (low, other entry) of this rank's Phase 0 pivots: each points a node at its parent.
+    keys: Array
+    ends: Array
+
+
+def primal_edges(block: MatrixBlock, cells: Bitmap) -> Edges | None:
+    """The boundaries of some of this block's cells, or None if one on any rank has three faces."""
+    keys = cells.members(block.entries.dtype)
+    ends = csc.padded(block.offsets, block.entries, keys - block.layout.start, 2)
+    return None if block.layout.team.total(ends is None) or ends is None else Edges(keys, ends)
+
+
+def dual_edges(block: MatrixBlock, rows: Bitmap, cells: Bitmap, dim: int) -> Edges | None:
+    """The coboundaries of some of this block's cells of a dimension, or None if one has three cofaces."""
+    layout, team = block.layout, block.layout.team
+    touched = Bitmap(layout.count, team.union(cells.words)) & rows
+    ends = csc.coface_pairs(block.offsets, block.entries, layout.start, block.cells(dim + 1), touched)
+    if team.total(ends is None) or ends is None:
+        return None
+    keys = touched.members(ends.dtype)
+    if team.size == 1:
+        return Edges(keys, ends)
+    cuts = layout.cuts(keys)
+    parts = zip(team.exchange(pieces(keys, cuts)), team.exchange(pieces(ends, cuts)), strict=True)
+    ends = np.full((cells.count(), 2), -1, ends.dtype)
+    fitted = all(csc.join_pairs(ends, cells.ranks(some), pairs) for some, pairs in parts)
+    return None if team.total(not fitted) else Edges(cells.members(ends.dtype), ends)
+
+
+def contract(blocks: Layout, edges: Edges, pivots: Bitmap, lows: Bitmap, reverse: bool) -> Keys:
+    """Rows of (key, root, root) for the critical edges whose ends lead to different roots.
+
+    The edges among the `pivots` point their lows, this block's members of `lows`, at their other ends.
     """
-    team = layout.team
-    nodes, targets = layout.deliver(pivots[:, 0], pivots[:, 1])
-    parents = np.arange(layout.start, layout.stop, dtype=ends.dtype)
+    team = blocks.team
+    lows = Bitmap(lows.size, team.union(lows.words))
+    layout = Layout(team, lows.ranks(blocks.bounds))
+    is_pivot = pivots.contains(edges.keys)
+    nodes, targets = layout.deliver(
+        *(forest.links(edges.ends[:, k].compress(is_pivot), lows) for k in (0, 1))
+    )
+    parents = np.full(layout.stop - layout.start, -1, targets.dtype)
     parents[nodes - layout.start] = targets
     forest.shorten(parents, layout.start, reverse)
-    moving = nodes - layout.start
-    while team.size > 1:  # pointer jumping: each round doubles the number of blocks that a pointer spans
-        targets = parents[moving]
-        remote = ((targets >= 0) & (targets < layout.start)) | (targets >= layout.stop)
-        moving, targets = moving[remote], targets[remote]
-        if not team.total(len(moving)):
-            break
-        parents[moving] = further = layout.look_up(parents, targets)
-        moving = moving[further != targets]
-    roots = np.where(ends < 0, -1, layout.look_up(parents, np.maximum(ends, 0).ravel()).reshape(ends.shape))
-    apart = roots[:, 0] != roots[:, 1]
-    return np.column_stack([keys[apart], roots[apart]]).astype(np.int64, copy=False)
+    moving = np.flatnonzero(parents >= 0)
+    while team.total(len(moving)):  # pointer jumping: each round doubles the blocks that a link spans
+        parents[moving] = further = layout.look_up(parents, parents[moving])
+        moving = moving[further >= 0]
+
+    critical = np.flatnonzero(~is_pivot)
+    links = forest.links(edges.ends.take(critical, axis=0).ravel(), lows)
+    inner = np.flatnonzero(links >= 0)
+    links[inner] = layout.look_up(parents, links[inner])
+    roots = (-2 - links).reshape(-1, 2)
+    apart = np.flatnonzero(roots[:, 0] != roots[:, 1])
+    return np.column_stack([edges.keys[critical[apart]], roots.take(apart, axis=0)]).astype(np.int64)

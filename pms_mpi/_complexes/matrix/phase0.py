@@ -24,7 +24,7 @@ class ApparentPairs:
         self.pivots = apparent.pivots(block.offsets, block.entries, start, self.held, deaths)
         self.births = Bitmap(cells, team.union(self.held.words))
         self.deaths = Bitmap(cells, team.union(deaths.words))
-        self.paired = Bitmap(cells, self.births.words | self.deaths.words)
+        self.paired = self.births | self.deaths
 
     def beta(self, cells: Keys) -> Keys:
         """beta of some cells of this block."""

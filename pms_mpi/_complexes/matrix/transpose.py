@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._arrays import Array, index_type, offsets_of, pieces
-from ..._kernels import apparent, csc
+from ..._kernels import csc
 from ..._kernels.sets import Bitmap
 from ..._parallel.layout import Layout
 from .block import MatrixBlock
@@ -22,15 +22,14 @@ class Coboundaries(NamedTuple):
 def coboundaries(block: MatrixBlock, rows: Bitmap, dim: int, skipped: Bitmap, holders: int) -> Coboundaries:
     """An equal share of the cells of a dimension, less the `skipped`. `rows` holds the block's entries."""
     team, start, count = block.layout.team, block.layout.start, block.layout.count
-    cofaces = apparent.cells_of_dim(block.dims, start, Bitmap(count), dim + 1)
-    wanted = Bitmap(count, team.union(apparent.cells_of_dim(block.dims, start, skipped, dim).words))
-    local = Bitmap(count, wanted.words & rows.words)
-    offsets, entries = csc.transpose(block.offsets, block.entries, start, cofaces, local)
+    wanted = Bitmap(count, team.union((block.cells(dim) - skipped).words))
+    local = wanted & rows
+    offsets, entries = csc.transpose(block.offsets, block.entries, start, block.cells(dim + 1), local)
     cells = local.members(entries.dtype)
     if team.size == 1:
         return Coboundaries(cells, offsets, entries)
 
-    shares = Layout.even(team, holders, wanted.index())
+    shares = Layout.even(team, holders, wanted.count())
     places = wanted.ranks(cells)
     cuts = shares.cuts(places)
     entry_parts = team.exchange(pieces(entries, offsets[cuts]))

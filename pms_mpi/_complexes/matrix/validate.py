@@ -63,12 +63,16 @@ def check_boundaries(block: MatrixBlock, rows: Bitmap, dims_given: bool, cycles:
     """
     layout = block.layout
     seed = int(layout.team.table(int.from_bytes(os.urandom(7)))[0, 0])
-    tags = layout.fetch(checks.tags(block.offsets, block.entries, block.dims, seed), rows)
-    bad = checks.first_bad_boundary(block.offsets, block.entries, block.dims, rows, tags, cycles)
+    tags = checks.tags(block.offsets, block.entries, block.dims, seed)
+    reach = min(64 * int(np.flatnonzero(rows.words).max(initial=-1) + 1), layout.count)
+    dense = layout.team.total(2 * rows.count() - reach) > 0  # then looking rows up costs more than it saves
+    tags = layout.prefix(tags, reach) if dense else layout.fetch(tags, rows)
+    index = None if dense else rows
+    bad = checks.first_bad_boundary(block.offsets, block.entries, block.dims, index, tags, cycles)
     if bad < 0:
         return
     column, dim, faces = layout.start + bad, int(block.dims[bad]), block.column(bad)
-    face_dims = (tags[rows.ranks(faces)] & 255).astype(int)
+    face_dims = (tags[faces if dense else rows.ranks(faces)] & 255).astype(int)
     if (face_dims == dim - 1).all():
         raise InputError(f"the boundary of column {column} is not a cycle")
     k = int(np.argmax(face_dims != dim - 1))
