@@ -6,6 +6,7 @@ from contextlib import contextmanager, nullcontext
 from typing import Any, Literal
 
 from . import _driver
+from ._alarm import Alarm
 from ._errors import InputError, about
 from ._formats import hdf5, memory, result_file
 from ._options import Options
@@ -31,6 +32,11 @@ def persistence(
     budget: int | None = None,
     compress: bool = False,
     history: bool = False,
+    no_check: bool = False,
+    time_limit: float | str | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    checkpoint_every: float | str | None = None,
+    resume: bool = False,
     comm: Any = None,
 ) -> Result | None:
     """Compute persistent homology over Z/2.
@@ -54,7 +60,7 @@ def persistence(
         with about(name):
             opened = nullcontext(memory.boundary_source(boundary, dims, values)) if name is None else None
             with opened or hdf5.open_source(str(name)) as source:
-                return _driver.compute(source, name, options, team)
+                return _driver.compute(source, name, options, team, Alarm())
 
 
 def load(path: str | os.PathLike[str]) -> Result:

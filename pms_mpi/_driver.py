@@ -3,13 +3,17 @@
 import json
 from dataclasses import asdict
 
-from ._complexes.matrix.complex import MatrixComplex
+from ._alarm import Alarm
+from ._capacity import require_room
+from ._complexes.kinds import complex_type
 from ._formats import result_file
 from ._formats.sources import Source
 from ._options import Options
 from ._parallel.team import Team
 from ._reduction.baseline import Baseline
+from ._reduction.checkpoint import Checkpoints
 from ._reduction.outcome import conclude
+from ._reduction.pace import Pace
 from ._reduction.schedule import Observer, Reduction
 from ._reduction.state import State
 from ._result import Result
@@ -17,7 +21,12 @@ from ._version import VERSION
 
 
 def compute(
-    source: Source, name: str | None, options: Options, team: Team, observer: Observer | None = None
+    source: Source,
+    name: str | None,
+    options: Options,
+    team: Team,
+    alarm: Alarm,
+    observer: Observer | None = None,
 ) -> Result | None:
     """Collective. Rank 0 gets the result. A sequential baseline runs there alone."""
     ranks = team.size
@@ -25,13 +34,22 @@ def compute(
         if not team.is_root:
             return None
         team = Team()
-    complex_ = MatrixComplex(source, options, team)
+    kind = complex_type(source)
+    description, need = kind.survey(source, options, team)
+    require_room(need, options.holders(team.size), team)
+    checkpoints = None if options.checkpoint is None else Checkpoints(options.checkpoint, options, team)
+    complex_ = kind(source, options, team)
     reverse = options.side == "cohomology" or (
         options.side == "auto" and options.method == "pms" and complex_.prefers_cohomology()
     )
     state = State(complex_, team, reverse, clearing=options.method != "standard")
+    pace = Pace(options, alarm, team)
     with team.ledger.phase("reduce"):
-        method = Baseline(state, options) if options.is_baseline else Reduction(state, options, observer)
+        method = (
+            Baseline(state, options, pace)
+            if options.is_baseline
+            else Reduction(state, options, pace, checkpoints, observer)
+        )
         method.run()
         history = method.history() if options.history else {}
     with team.ledger.phase("collect"):
@@ -40,6 +58,8 @@ def compute(
         state.layers.clear()
         datasets = history | (complex_.estimate(estimate) if estimate else {})
         datasets |= complex_.bars(pairs, essential)
+    if checkpoints and not estimate:
+        checkpoints.supersede()
     if not team.is_root:
         return None
     attributes = {
@@ -52,6 +72,9 @@ def compute(
         "side": "cohomology" if reverse else "homology",
         "version": VERSION,
         "input": (name or "").encode(errors="backslashreplace").decode(),
+        "taken_for": description,
+        "stopped_by": pace.stopped_by if estimate else "",
+        "resumed_at": state.resumed_at,
         "options": json.dumps(asdict(options)),
         "pivots_sent": pivots_sent,
         "unsettled": len(estimate.cells) if estimate else 0,

@@ -1,7 +1,9 @@
 """The exceptions that carry a message for the user."""
 
+import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import NamedTuple
 
 
 class InputError(ValueError):
@@ -17,8 +19,27 @@ class NotAComplex(InputError):
         super().__init__("the boundary of a boundary is not zero; run with the check on to find the column")
 
 
+class Report(NamedTuple):
+    """An exception as text, which can be sent to other ranks."""
+
+    cause: str  # "input", "memory", "system", or "fault" for one of the program's own
+    kind: str
+    message: str
+    trace: str
+
+    @classmethod
+    def of(cls, error: BaseException) -> "Report":
+        causes = {InputError: "input", MemoryError: "memory", OSError: "system"}
+        cause = next((name for kind, name in causes.items() if isinstance(error, kind)), "fault")
+        return cls(cause, type(error).__name__, str(error), "".join(traceback.format_exception(error)))
+
+
 class RankError(RuntimeError):
-    """Another rank failed. The message names that rank and its error."""
+    """Another rank failed."""
+
+    def __init__(self, rank: int, report: Report) -> None:
+        super().__init__(f"rank {rank} failed: {report.kind}: {report.message}")
+        self.rank, self.report = rank, report
 
 
 @contextmanager

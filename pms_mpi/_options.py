@@ -1,7 +1,9 @@
 """The options of a computation, under the names that the command line and `persistence` share."""
 
-from dataclasses import dataclass, fields
-from numbers import Integral
+import os
+import re
+from dataclasses import asdict, dataclass, fields
+from numbers import Integral, Real
 from typing import Any
 
 from ._errors import InputError
@@ -15,6 +17,9 @@ CHOICES = {
     "coordinator": ("auto", "dedicated", "shared"),
 }
 _RANGES = {"max_dim": (0, MAX_DIM), "max_iterations": (0, 2**62), "budget": (1, 2**62)}
+_FREE_ON_RESUME = (
+    "coordinator", "max_iterations", "no_check", "time_limit", "checkpoint", "checkpoint_every", "resume"
+)  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -29,6 +34,11 @@ class Options:
     budget: int | None = None
     compress: bool = False
     history: bool = False
+    no_check: bool = False
+    time_limit: float | None = None
+    checkpoint: str | None = None
+    checkpoint_every: float | None = None
+    resume: bool = False
 
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():
@@ -45,6 +55,20 @@ class Options:
         for field in fields(self):
             if field.type is bool:
                 object.__setattr__(self, field.name, bool(getattr(self, field.name)))
+        for name in ("time_limit", "checkpoint_every"):
+            if getattr(self, name) is not None:
+                object.__setattr__(self, name, _seconds(name, getattr(self, name)))
+        if self.checkpoint is not None:
+            if not isinstance(self.checkpoint, str | os.PathLike) or not os.fspath(self.checkpoint):
+                raise InputError(f"{label('checkpoint')} is the path of a folder, not {self.checkpoint!r}")
+            object.__setattr__(self, "checkpoint", os.fspath(self.checkpoint))
+        self._check_combinations()
+
+    def _check_combinations(self) -> None:
+        if self.checkpoint is None and (self.resume or self.checkpoint_every is not None):
+            raise InputError(f"{label('resume')} and {label('checkpoint_every')} need {label('checkpoint')}")
+        if self.is_baseline and self.checkpoint is not None:
+            raise InputError(f"{label('checkpoint')} needs the method pms or pms-strict")
         if self.compress and self.method != "pms-strict":
             raise InputError(f"{label('compress')} is an option of the method pms-strict")
         if self.is_baseline and (self.budget is not None or self.priority != "none"):
@@ -59,10 +83,26 @@ class Options:
         """The options that a larger set of named values holds."""
         return cls(**{field.name: values[field.name] for field in fields(cls)})
 
+    def settings(self) -> dict[str, Any]:
+        """The options that a resumed run must share with its checkpoint."""
+        return {name: value for name, value in asdict(self).items() if name not in _FREE_ON_RESUME}
+
     def holders(self, ranks: int) -> int:
         """How many ranks hold columns: the last ones."""
         dedicated = ranks >= 4 if self.coordinator == "auto" else self.coordinator == "dedicated"
         return max(1, ranks - dedicated)
+
+
+def _seconds(name: str, value: Any) -> float:
+    """Seconds, or a time as SLURM prints it: [[DAYS-]HH:]MM:SS."""
+    if isinstance(value, Real) and not isinstance(value, bool) and float(value) >= 0:
+        return float(value)
+    match = re.fullmatch(r"(?:(?:(?:(\d+)-)?(\d+):)?(\d+):)?(\d+\.?\d*(?:e-?\d+)?|\.\d+)", str(value))
+    if not match:
+        raise InputError(f"{label(name)} is a number of seconds, or HH:MM:SS, not {value!r}")
+    return sum(
+        float(part or 0) * unit for part, unit in zip(match.groups(), (86400, 3600, 60, 1), strict=True)
+    )
 
 
 def label(name: str) -> str:

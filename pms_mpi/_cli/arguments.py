@@ -12,7 +12,7 @@ examples:
   pms-mpi input.h5                              one process; writes input.pairs.h5
   mpirun -n 64 python -m pms_mpi input.h5       the same on 64 ranks
 
-exit status: 0 finished, 2 bad usage or input, 1 anything else
+exit status: 0 finished, 2 bad usage or input, 75 stopped by a signal or --time-limit, 1 anything else
 """
 
 
@@ -34,6 +34,14 @@ def main_parser() -> Parser:
     )
     parser.add_argument("input", metavar="INPUT", help="an HDF5 file that holds a boundary matrix")
     parser.add_argument("--version", action="version", version=f"pms-mpi {VERSION}")
+
+    add = parser.add_argument_group("input").add_argument
+    add("--no-check", action="store_true", help="skip the check that the boundary of a boundary is zero")
+    add(
+        "--dry-run",
+        action="store_true",
+        help="say what the input is and the memory it needs; compute nothing",
+    )
 
     add = parser.add_argument_group("result").add_argument
     add("-o", "--output", metavar="FILE", help="default: INPUT with its last suffix replaced by .pairs.h5")
@@ -70,8 +78,13 @@ def main_parser() -> Parser:
     add("--compress", action="store_true", help="clearing by compression, for pms-strict")
     add("--history", action="store_true", help="record the figures of each iteration in the result")
 
-    add = parser.add_argument_group("stopping early").add_argument
+    add = parser.add_argument_group("stopping and resuming").add_argument
     add("--max-iterations", type=int, metavar="N", help="write a partial result after N (0: after Phase 0)")
+
+    add("--time-limit", metavar="T", help="likewise after T seconds, or HH:MM:SS; SIGUSR1 does the same")
+    add("--checkpoint", metavar="DIR", help="on any stop, also write a checkpoint to this folder")
+    add("--checkpoint-every", metavar="T", help="and write one at this interval")
+    add("--resume", action="store_true", help="go on from the checkpoint; start afresh if there is none")
 
     add = parser.add_argument_group("messages").add_argument
     add("-q", "--quiet", action="store_true", help="print only errors")

@@ -4,14 +4,16 @@ import argparse
 import os
 import sys
 import time
-import traceback
 from contextlib import redirect_stdout
 from io import StringIO
 from pathlib import Path
 
 from .. import _driver
-from .._errors import InputError, RankError, about
+from .._alarm import Alarm
+from .._complexes.kinds import complex_type
+from .._errors import InputError, about
 from .._formats import hdf5
+from .._formats.atomic import require_writable
 from .._options import Options
 from .._parallel import launch
 from .._parallel.team import Team
@@ -19,14 +21,16 @@ from . import report
 from .arguments import main_parser
 from .progress import Progress
 
+_STOPPED = 75  # EX_TEMPFAIL: try again later
 
-def run(argv: list[str]) -> int:
+
+def run(argv: list[str], alarm: Alarm) -> int:
     """Returns the exit status, the same on all ranks. Rank 0 alone prints."""
-    started = time.perf_counter()
     speaks = launch.launched_rank() == 0
-    team = Team()
+    team, status = Team(), 0
     try:
         team = launch.join()
+        alarm.listen()  # again, since an MPI library may have installed handlers of its own
         speaks = team.is_root
         with team.together():
             with redirect_stdout(sys.stdout if speaks else StringIO()):
@@ -35,26 +39,32 @@ def run(argv: list[str]) -> int:
                 except SystemExit:  # --help or --version
                     arguments = None
             if arguments is not None:
-                _compute(arguments, team, started)
+                status = _compute(arguments, team, alarm)
     except BaseException as error:
         status = 2 if isinstance(error, InputError) else 1
         if speaks or team.broken:
-            print(_describe(error), file=sys.stderr, flush=True)
+            print(report.failure(error), file=sys.stderr, flush=True)
         if team.broken:
             team.abort(status)
-        return status
-    return 0
+    return status
 
 
-def _compute(arguments: argparse.Namespace, team: Team, started: float) -> None:
+def _compute(arguments: argparse.Namespace, team: Team, alarm: Alarm) -> int:
     options = Options.among(vars(arguments))
     speaks = team.is_root and not arguments.quiet
     with about(arguments.input), hdf5.open_source(arguments.input) as source:
         output = arguments.output or str(Path(arguments.input).with_suffix(".pairs.h5"))
+        if arguments.dry_run:
+            description, need = complex_type(source).survey(source, options, team)
+            if team.is_root:
+                print(report.plan(arguments.input, description, need, options.holders(team.size), team.size))
+            return 0
         if team.is_root:
-            _check_output(output, arguments.input)
+            if os.path.exists(output) and os.path.samefile(output, arguments.input):
+                raise InputError(f"the output {output} is the input itself; choose another with -o")
+            require_writable(output)
         with Progress(speaks, arguments.verbose) as progress:
-            result = _driver.compute(source, arguments.input, options, team, progress)
+            result = _driver.compute(source, arguments.input, options, team, alarm, progress)
     with team.ledger.phase("write"):
         if result is not None:
             result.save(output)
@@ -63,17 +73,6 @@ def _compute(arguments: argparse.Namespace, team: Team, started: float) -> None:
         if speaks:
             print(report.costs(steps), file=sys.stderr)
     if speaks and result is not None:
-        print(report.summary(result, output, time.perf_counter() - started), flush=True)
-
-
-def _check_output(output: str, input_: str) -> None:
-    if os.path.exists(output) and os.path.samefile(output, input_):
-        raise InputError(f"the output {output} is the input itself; choose another with -o")
-
-
-def _describe(error: BaseException) -> str:
-    if isinstance(error, InputError):
-        return f"pms-mpi: error: {error}"
-    if isinstance(error, RankError):
-        return "".join([*getattr(error, "__notes__", []), f"pms-mpi: error: {error}"])
-    return "".join(traceback.format_exception(error)) + f"pms-mpi: error: {type(error).__name__}: {error}"
+        print(report.summary(result, output, time.monotonic() - alarm.started), flush=True)
+    interrupted = result is not None and result.attributes["stopped_by"] not in ("", "max-iterations")
+    return _STOPPED if team.total(interrupted) else 0

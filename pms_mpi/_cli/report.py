@@ -1,32 +1,42 @@
-"""What the main command prints at its end."""
+"""What the main command prints."""
+
+import json
 
 import numpy as np
 
 from .._arrays import Array
+from .._capacity import Need, available
+from .._errors import RankError, Report
 from .._parallel.ledger import PHASES
 from .._result import Result
+from .._words import counted, size
 
 
 def summary(result: Result, output: str, seconds: float) -> str:
     attributes = result.attributes
-    lines = [f"{attributes['input']}: boundary matrix of {_counted(attributes['cells'], 'cell')}"]
+    lines = [f"{attributes['input']}: {attributes['taken_for']}"]
     for degree, pairs in enumerate(result.pairs):
         if result.complete:
             lines.append(
-                f"  H{degree}: {_counted(len(pairs), 'bar')}, {np.count_nonzero(pairs[:, 1] < 0):,} essential"
+                f"  H{degree}: {counted(len(pairs), 'bar')}, {np.count_nonzero(pairs[:, 1] < 0):,} essential"
             )
         else:
             least, most = result.estimate["essential_counts"][degree]
             lines.append(
-                f"  H{degree}: {_counted(len(pairs), 'certain bar')}, {least:,} to {most:,} essential"
+                f"  H{degree}: {counted(len(pairs), 'certain bar')}, {least:,} to {most:,} essential"
             )
     if not result.complete:
         unsettled, cells = attributes["unsettled"], attributes["cells"]
         share = int(1000 * (cells - unsettled) / cells) / 10  # rounded down: 100% would mislead
         lines.append(f"PARTIAL result: {share:.1f}% of the columns are settled, and {unsettled:,} are not")
+        checkpoint = json.loads(attributes["options"])["checkpoint"]
+        hint = f"; --resume goes on from the checkpoint in {checkpoint}" if checkpoint else ""
+        lines.append(f"Stopped by {attributes['stopped_by']}{hint}")
+    if attributes["resumed_at"]:
+        lines.append(f"Resumed from a checkpoint after iteration {attributes['resumed_at']:,}")
     lines.append(
-        f"{_counted(result.iterations, 'iteration')} of {attributes['method']} ({attributes['side']}) "
-        f"on {_counted(attributes['ranks'], 'rank')} in {seconds:.2f} s; wrote {output}"
+        f"{counted(result.iterations, 'iteration')} of {attributes['method']} ({attributes['side']}) "
+        f"on {counted(attributes['ranks'], 'rank')} in {seconds:.2f} s; wrote {output}"
     )
     return "\n".join(lines)
 
@@ -46,5 +56,28 @@ def costs(steps: Array) -> str:
     return "\n".join(lines)
 
 
-def _counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+def plan(name: str, description: str, need: Need, holders: int, ranks: int) -> str:
+    """The answer to --dry-run."""
+    lines = [f"{name}: {description}", f"Estimated memory on {counted(ranks, 'rank')}, beyond an empty run:"]
+    lines.append(f"  rank 0: {size(need.root + need.worker * (holders == ranks))}")
+    if ranks > 1:
+        lines.append(f"  each other rank: {size(need.worker)}")
+    cause, limit = available()
+    lines.append(
+        f"A rank that holds columns needs at least {size(need.least)}; here {cause} is {size(limit)}."
+    )
+    if need.worker > limit:
+        lines.append(f"It is unlikely to fit. {need.advice}")
+    return "\n".join(lines)
+
+
+def failure(error: BaseException) -> str:
+    """One line for a cause outside the program. Anything else is a fault, and comes with its traceback."""
+    where, report = (
+        (f"rank {error.rank}: ", error.report) if isinstance(error, RankError) else ("", Report.of(error))
+    )
+    if report.cause == "memory":
+        return f"pms-mpi: error: {where}out of memory ({report.message or 'an allocation failed'})"
+    if report.cause == "fault":
+        return f"{report.trace}pms-mpi: error: {where}{report.kind}: {report.message}"
+    return f"pms-mpi: error: {where}{report.message}"

@@ -5,7 +5,10 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from .._arrays import Array, Keys
+from .._capacity import Need
 from .._kernels.columns import Columns
+from .._options import Options
+from .._parallel.team import Team
 
 
 class Supply(NamedTuple):
@@ -54,6 +57,19 @@ class Complex(ABC):
     top: int  # the highest dimension that a cell may have
     max_dim: int  # the highest degree to report
     attributes: dict[str, Any]  # for the result file
+
+    @abstractmethod
+    def __init__(self, source: Any, options: Options, team: Team) -> None:
+        """Read and check the input, and carry out Phase 0."""
+
+    @staticmethod
+    @abstractmethod
+    def survey(source: Any, options: Options, team: Team) -> tuple[str, Need]:
+        """What the input is taken for, and the memory that it needs, without reading its bulk."""
+
+    @abstractmethod
+    def fingerprint(self) -> str:
+        """A text that differs for another filtration, and not for another number of ranks."""
 
     @abstractmethod
     def critical(self, dim: int) -> Keys:

@@ -4,16 +4,48 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
+from .._errors import InputError
+
 
 @contextmanager
 def replacing(path: str) -> Iterator[str]:
     """Yield a temporary name beside `path`, and rename it to `path` if the block succeeds."""
-    path = os.path.realpath(path)
-    folder, name = os.path.split(path)
-    temporary = os.path.join(folder, f".{name[:80]}.{os.urandom(4).hex()}.tmp")
+    temporary = _temporary_name(path)
     try:
-        yield temporary
-        os.replace(temporary, path)
+        with writing(path):
+            _require_regular(path)
+            yield temporary
+            os.replace(temporary, os.path.realpath(path))
     finally:
         with suppress(OSError):
             os.unlink(temporary)
+
+
+@contextmanager
+def writing(path: str) -> Iterator[None]:
+    """Make an OSError in this block name the file that the user knows, and its plain cause."""
+    try:
+        yield
+    except OSError as error:
+        raise OSError(error.errno, os.strerror(error.errno) if error.errno else str(error), path) from None
+
+
+def require_writable(path: str) -> None:
+    """Find out before the work that `replacing` can write this file."""
+    temporary = _temporary_name(path)
+    try:
+        _require_regular(path)
+        with open(temporary, "xb"):
+            os.unlink(temporary)
+    except OSError as error:
+        raise InputError(f"{path} cannot be written: {(error.strerror or str(error)).lower()}") from None
+
+
+def _require_regular(path: str) -> None:
+    if path.endswith(os.sep) or (os.path.exists(path) and not os.path.isfile(path)):
+        raise OSError("it is a folder or a device, not a regular file")
+
+
+def _temporary_name(path: str) -> str:
+    folder, name = os.path.split(os.path.realpath(path))
+    return os.path.join(folder, f".{name[:50]}.{os.urandom(4).hex()}.tmp")

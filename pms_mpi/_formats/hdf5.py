@@ -8,6 +8,7 @@ import h5py
 
 from .._errors import InputError
 from .sources import BoundarySource, Source, Vector
+from .storage import require_stored
 
 
 def open_hdf5(path: str) -> h5py.File:
@@ -47,4 +48,5 @@ def _dataset(group: h5py.Group, name: str) -> h5py.Dataset:
         raise InputError(f"{name} cannot be opened: {error}") from None
     if not isinstance(found, h5py.Dataset):
         raise InputError(f"{name} is a group, not a dataset")
+    require_stored(name, found)
     return found

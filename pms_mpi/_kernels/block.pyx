@@ -2,7 +2,7 @@
 
 cimport cython
 from libc.stdlib cimport free, malloc
-from libc.string cimport memchr
+from libc.string cimport memchr, memcpy
 
 from .columns cimport ELSEWHERE, UNPAIRED
 from .typedefs cimport get, put, span_of, subspan
@@ -117,6 +117,35 @@ cdef class Block:
         tally = np.zeros((self.keys.shape[0], 2), np.int64)
         self._tally = tally
         return tally
+
+    def dump(self):
+        """The keys, lows and sizes of the non-zero columns that have changed, and their contents, joined."""
+        cdef bint wide = self.columns.wide
+        cdef int64_t slot, start = 0
+        cdef Span column
+        lengths = np.zeros(self.keys.shape[0], np.int64)
+        cdef int64_t[::1] sizes = lengths
+        for slot in range(sizes.shape[0]):
+            if self._stored[slot] != NULL:
+                sizes[slot] = _sized(self._stored[slot], wide).size
+        contents = np.empty(lengths.sum(), np.int64 if wide else np.int32)
+        cdef Span out = span_of(contents)
+        for slot in range(sizes.shape[0]):
+            if sizes[slot]:
+                column = _sized(self._stored[slot], wide)
+                memcpy(subspan(out, start, 0).data, column.data, column.size * (8 if wide else 4))
+                start += column.size
+        changed = lengths > 0
+        return np.asarray(self.keys)[changed], np.asarray(self.lows)[changed], lengths[changed], contents
+
+    def restore(self, const int64_t[::1] slots, const int64_t[::1] lows, const int64_t[::1] sizes, contents):
+        """Put back columns that `dump` gave, on this rank or another."""
+        cdef Span joined = span_of(contents)
+        cdef int64_t k, start = 0
+        for k in range(slots.shape[0]):
+            self._keep(slots[k], subspan(joined, start, sizes[k]))
+            self.lows[slots[k]] = lows[k]
+            start += sizes[k]
 
     cdef int _reduce(self, int64_t slot, bint chain, int64_t quota) except -1:
         cdef int64_t key = self.keys[slot], low = self.lows[slot], additions = 0

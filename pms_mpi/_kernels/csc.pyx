@@ -131,6 +131,14 @@ def append(
             start += sizes[k]
 
 
+def arranged(sizes, entries, order):
+    """The sizes and the entries of consecutive columns, taken in another order. Both are of one type."""
+    places, moved, moved_sizes = np.empty_like(sizes), np.empty_like(entries), sizes[order]
+    places[order] = np.arange(len(order))
+    append(sizes, entries, places, np.cumsum(moved_sizes, dtype=sizes.dtype) - moved_sizes, moved)
+    return moved_sizes, moved
+
+
 def padded(const index_t[::1] offsets, const index_t[::1] entries, const index_t[::1] columns, int width):
     """Some columns as rows of a table, highest entry first, filled up with -1. None if one is too long."""
     result = np.empty((columns.shape[0], width), np.int32 if sizeof(index_t) == 4 else np.int64)

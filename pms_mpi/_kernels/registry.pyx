@@ -51,6 +51,15 @@ cdef class Registry:
                 if self._state[column] == NEIGHBOUR:
                     self._leftmost.at(low)
 
+    def restore(self, low, beta, state, const int64_t[::1] rows):
+        """Before `begin`, take the arrays and the `rows` of an earlier registry of the same columns."""
+        cdef int64_t k
+        self.low[:], self.beta[:] = low, beta
+        self.state[:] = np.where(state == <int>LEFTMOST, <int>NEIGHBOUR, state)
+        self.unsettled = np.count_nonzero(state > <int>PIVOT)
+        for k in range(rows.shape[0]):
+            self._leftmost.at(rows[k])
+
     def begin(self):
         """Find the leftmost column of each low. Clear first: a cleared column must not hold a row."""
         cdef int64_t column

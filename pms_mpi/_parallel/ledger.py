@@ -8,7 +8,18 @@ import numpy as np
 
 from .._arrays import Array
 
-PHASES = ("read", "check", "order", "phase0", "transpose", "forest", "reduce", "collect", "write")
+PHASES = (
+    "read",
+    "check",
+    "order",
+    "phase0",
+    "transpose",
+    "forest",
+    "reduce",
+    "checkpoint",
+    "collect",
+    "write",
+)
 FIELDS = ("cpu_seconds", "wall_seconds", "bytes_sent", "bytes_received", "messages")
 
 

@@ -8,7 +8,6 @@ are in, they learn of the failure, nobody waits for ever, and no message is left
 import json
 import os
 import time
-import traceback
 import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -19,7 +18,7 @@ from mpi4py import MPI
 
 from .. import _limits
 from .._arrays import Array, Keys, offsets_of, pieces
-from .._errors import InputError, RankError
+from .._errors import InputError, RankError, Report
 from .team import Team
 
 _HEADER_WIDTH = 8
@@ -188,19 +187,12 @@ class MpiTeam(Team):
 
     def _agree(self, error: BaseException | None) -> BaseException:
         """The exception for this rank to raise: that of the first rank that failed."""
-        report = ""
-        if error is not None:
-            trace = "".join(traceback.format_exception(error))
-            report = json.dumps([isinstance(error, InputError), type(error).__name__, str(error), trace])
-        first, report = next((rank, text) for rank, text in enumerate(self.texts(report)) if text)
+        texts = self.texts("" if error is None else json.dumps(Report.of(error)))
+        first, text = next((rank, text) for rank, text in enumerate(texts) if text)
         if first == self.rank and error is not None:
             return error
-        bad_input, kind, message, trace = json.loads(report)
-        if bad_input:
-            return InputError(message)
-        failure = RankError(f"rank {first} failed: {kind}: {message}")
-        failure.add_note(trace)
-        return failure
+        report = Report(*json.loads(text))
+        return InputError(report.message) if report.cause == "input" else RankError(first, report)
 
     def _ranks_outnumber_cores(self) -> bool:
         cores = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else range(os.cpu_count() or 1)

@@ -12,14 +12,15 @@ from .._arrays import Array, Keys, member, no_keys
 from .._options import Options
 from .history import COUNTS, as_datasets
 from .layer import Layer
+from .pace import Pace
 from .state import State
 
 
 class Baseline:
     """Runs on a team of one."""
 
-    def __init__(self, state: State, options: Options) -> None:
-        self._state, self._options = state, options
+    def __init__(self, state: State, options: Options, pace: Pace) -> None:
+        self._state, self._options, self._pace = state, options, pace
         self._twist = options.method == "twist"
         dims = [state.column_dim(degree) for degree in state.degrees]
         if not self._twist:  # the standard loop also passes over the columns that are empty from the start
@@ -42,16 +43,22 @@ class Baseline:
             layer = state.layers[degree]
             passes = self._pass_of(layer.root.keys)
             tally = layer.block.tally() if self._options.history else None
-            self._reduce(layer, int(np.searchsorted(passes, state.iterations, "right")))
+            waiting = self._reduce(layer, int(np.searchsorted(passes, state.iterations, "right")))
             state.clear(degree + state.downstream, layer.root.take_pivots(injections=True))
+            if len(waiting):  # stopped from outside
+                state.iterations = int(passes[waiting[0]]) - 1
+                return
             if tally is not None:
                 cleared = self._note(degree, passes, first_lows[degree], tally, cleared)
             if not layer.unsettled:
                 state.finish(degree, state.certain_pairs(degree))
         self._seconds = time.perf_counter() - started
+        self._pace.must_stop(state.iterations)
 
     def history(self) -> dict[str, Array]:
-        """A pass is too short to time, so the seconds are spread evenly."""
+        """A pass is too short to time, so the seconds are spread evenly. An interrupted run has none."""
+        if not self._seconds:
+            return {}
         state, changes = self._state, self._changes
         cells, times = np.concatenate([np.empty((2, 0), np.int64), *self._excluded], axis=1)
         by_time = np.argsort(times, kind="stable")
@@ -68,14 +75,15 @@ class Baseline:
         places = np.searchsorted(self._order, keys, sorter=self._sorter)
         return 1 + (self._sorter[places] if self._twist else places)
 
-    def _reduce(self, layer: Layer, count: int) -> None:
-        """Reduce the first `count` columns."""
+    def _reduce(self, layer: Layer, count: int) -> Keys:
+        """Reduce the first `count` columns. Returns those that a stop has left unreduced."""
         layer.begin(provisional=True)
         while True:
             neighbours = layer.root.registry.neighbours(False)
-            if not len(neighbours := neighbours[neighbours < count]):
+            if not len(neighbours := neighbours[neighbours < count]) or self._pace.must_stop():
                 break
             layer.reduce(layer.assign(neighbours, no_keys()), chain=True, wake_below=count)
+        return neighbours
 
     def _note(
         self, degree: int, passes: Keys, first_low: Keys, tally: Keys, cleared: tuple[Keys, Keys]

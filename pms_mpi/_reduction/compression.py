@@ -27,11 +27,11 @@ class Compression:
         state = self._state
         for degree in state.degrees:
             layer, downstream = state.layers[degree].root, degree + state.downstream
-            paired = [layer.pivots()[:, 1]]
+            paired = [layer.pivots()[:, 1], layer.registry.beta[layer.decided]]
             if downstream in state.layers:
                 paired.append(state.layers[downstream].root.negative())
             free = self._free[degree]
-            free = free[~member(free, np.sort(np.concatenate(paired)))]
+            self._free[degree] = free = free[~member(free, np.sort(np.concatenate(paired)))]
 
             columns = layer.unsettled()
             beta, low = layer.registry.beta[columns], layer.registry.low[columns]
@@ -42,4 +42,3 @@ class Compression:
             layer.decided[columns[decided]] = True
             layer.registry.raise_beta(columns[decided], free[first[decided]])
             state.clear(downstream, free[first[decided]])
-            self._free[degree] = np.delete(free, first[decided])

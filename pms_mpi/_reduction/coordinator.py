@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._arrays import Keys, ascending, member, no_keys, offsets_of, pieces
+from .._arrays import Array, Keys, ascending, member, no_keys, pieces
 from .._kernels.registry import Registry, State
 
 APPOINT, SERVE, DEFER = range(3)  # what an order tells a block to do with a column
@@ -11,9 +11,9 @@ APPOINT, SERVE, DEFER = range(3)  # what an order tells a block to do with a col
 class Coordinator:
     """The registry numbers columns from the left; the blocks, laid end to end, number them by `place`."""
 
-    def __init__(self, counts: Keys, keys: Keys, beta: Keys, lows: Keys) -> None:
-        """Take the number of columns of each rank, and the ranks' keys, beta and first `changes`, joined."""
-        self.starts = offsets_of(counts)
+    def __init__(self, starts: Keys, keys: Keys, beta: Keys, lows: Keys) -> None:
+        """Take the first place of each rank, and the ranks' keys, beta and first `changes`, joined."""
+        self.starts = starts
         self._places: Keys | None = None
         self._columns: Keys | None = None
         if not ascending(keys):
@@ -75,6 +75,19 @@ class Coordinator:
             orders.sort(kind="stable" if self._places is None else None)
             return pieces(orders, np.searchsorted(orders, 4 * self.starts))
         return [orders]
+
+    def places_of(self, keys: Keys) -> Keys:
+        columns = np.searchsorted(self.keys, keys)
+        return columns if self._places is None else self._places[columns]
+
+    def dump(self) -> dict[str, Array]:
+        registry = self.registry
+        arrays = {"low": registry.low, "beta": registry.beta, "state": registry.state}
+        return arrays | {"rows": np.sort(registry.rows()), "decided": self.decided}
+
+    def restore(self, arrays: dict[str, Array]) -> None:
+        self.registry.restore(arrays["low"], arrays["beta"], arrays["state"], arrays["rows"])
+        self.decided = arrays["decided"]
 
     def _renumbered(self, changes: Keys) -> Keys:
         if self._columns is not None:

@@ -13,16 +13,19 @@ COUNTS = ("additions", "xor_operations", "pivots", "unsettled", "essential_estim
 class History:
     """Row 0 describes the matrix after Phase 0. Every method but `datasets` is collective."""
 
-    def __init__(self, state: State) -> None:
+    def __init__(self, state: State, earlier: Array | None) -> None:
+        """`earlier` holds the rows of the run that is resumed, on rank 0."""
         self._state = state
         complex_ = state.complex
         self._critical = state.team.total(sum(len(complex_.critical(d)) for d in range(complex_.max_dim + 1)))
         self._apparent = complex_.apparent_totals(state.reverse)
-        self._before = np.zeros(3, np.int64)
+        self._before = np.array([*state.effort()[:2], 0])
         self._clock = time.perf_counter()
         self.rows: list[list[float]] = []
         state.open_all()
         self.record()
+        if earlier is not None:
+            self.rows = earlier.tolist()
 
     def record(self) -> None:
         state = self._state

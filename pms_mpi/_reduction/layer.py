@@ -3,7 +3,7 @@
 import numpy as np
 
 from .. import _limits
-from .._arrays import Keys, no_keys
+from .._arrays import Keys, no_keys, offsets_of
 from .._complexes.base import Share
 from .._kernels.block import Block
 from .._kernels.courier import Courier
@@ -21,10 +21,12 @@ class Layer:
         self.courier = Courier(self.block, team.size)
         counts = team.table(len(share.keys))[:, 0]
         self.count = int(counts.sum())
-        self._first_place = int(counts[: team.rank].sum())
+        self.starts = offsets_of(counts)
+        self.begun = False
+        self._first_place = int(self.starts[team.rank])
         self._holders = max(1, int(np.count_nonzero(counts)))
         gathered = team.gather(share.keys), team.gather(share.beta), self._gather_changes()
-        self.coordinator = Coordinator(counts, *gathered) if team.is_root else None
+        self.coordinator = Coordinator(self.starts, *gathered) if team.is_root else None
 
     @property
     def root(self) -> Coordinator:
@@ -48,6 +50,7 @@ class Layer:
         self.courier.pivots_sent += sent
 
     def begin(self, provisional: bool) -> None:
+        self.begun = True
         if self.coordinator:
             self.coordinator.begin(provisional)
 

@@ -2,12 +2,16 @@
 
 from collections.abc import Callable, Sequence
 
+import numpy as np
+
 from .._arrays import Array, Keys, no_keys
 from .._errors import NotAComplex
 from .._options import Options
 from . import priority
+from .checkpoint import Checkpoints
 from .compression import Compression
 from .history import History
+from .pace import Pace
 from .state import State
 from .union_find import pair_as_graph
 
@@ -24,8 +28,16 @@ class Reduction:
     takes one degree at a time, lets columns go on with whatever pivots their rank has, and sends ahead.
     """
 
-    def __init__(self, state: State, options: Options, observer: Observer | None) -> None:
+    def __init__(
+        self,
+        state: State,
+        options: Options,
+        pace: Pace,
+        checkpoints: Checkpoints | None,
+        observer: Observer | None,
+    ) -> None:
         self._state, self._options, self._observer = state, options, observer
+        self._pace, self._checkpoints = pace, checkpoints
         self._strict = options.method == "pms-strict"
         self._compression: Compression | None = None
         self._history: History | None = None
@@ -33,8 +45,9 @@ class Reduction:
     def run(self) -> None:
         """Reduce until the end, or until asked to stop."""
         state = self._state
+        restored = self._checkpoints.restore(state) if self._checkpoints else {}
         if self._options.history:
-            self._history = History(state)
+            self._history = History(state, restored.get("history"))
         if self._options.compress:
             self._compression = Compression(state)
         if self._strict:
@@ -125,5 +138,13 @@ class Reduction:
             self._observer(state.iterations, degrees, unsettled, total)
 
     def _must_stop(self) -> bool:
-        limit = self._options.max_iterations
-        return limit is not None and self._state.iterations >= limit
+        """Between iterations: agree on whether to stop, and write a checkpoint then or when one is due."""
+        state, pace = self._state, self._pace
+        stop = pace.must_stop(state.iterations)
+        if self._checkpoints and (stop or pace.checkpoint_due):
+            with state.team.ledger.phase("checkpoint"):
+                self._checkpoints.save(
+                    state, {"history": np.array(self._history.rows)} if self._history else {}
+                )
+            pace.saved()
+        return stop

@@ -21,8 +21,8 @@ class State:
         self.downstream = 1 if reverse else -1
         self.layers: dict[int, Layer] = {}
         self.finished: dict[int, Pairs] = {}
-        self.iterations = 0
-        self._spent = np.zeros(3, np.int64)
+        self.iterations = self.resumed_at = 0
+        self.spent = np.zeros(3, np.int64)  # this rank's effort on layers that are gone
 
     def turn(self, keys: Keys) -> Keys:
         """Keys along the filtration as keys along the side, or back."""
@@ -72,10 +72,10 @@ class State:
     def finish(self, degree: int, pairs: Pairs) -> None:
         self.finished[degree] = pairs
         if degree in self.layers:
-            self._spent += self.layers.pop(degree).effort()
+            self.spent += self.layers.pop(degree).effort()
         self.clear(degree + self.downstream, self.turn(self.columns_and_rows(degree)[1]))
 
     def effort(self) -> Keys:
         """Additions, xor operations and pivots sent so far, over all ranks."""
-        mine = sum((layer.effort() for layer in self.layers.values()), self._spent)
+        mine = sum((layer.effort() for layer in self.layers.values()), self.spent)
         return self.team.table(*mine).sum(axis=0)

@@ -2,13 +2,16 @@
 
 import numpy as np
 
-from ..._arrays import Array, Keys
+from ..._arrays import Array, Keys, index_type
+from ..._capacity import Need
 from ..._formats.sources import BoundarySource
 from ..._kernels import apparent
 from ..._kernels.sets import Bitmap
 from ..._kernels.stored import StoredColumns
 from ..._options import Options
+from ..._parallel.digest import digest
 from ..._parallel.team import Team
+from ..._words import counted
 from ..base import Complex, Estimate, Pairs, Share, Supply
 from . import validate
 from .block import MatrixBlock, read_block
@@ -56,13 +59,31 @@ class MatrixComplex(Complex):
             if faces is not None:
                 validate.infer_dims(block, faces)
             rows, firsts = apparent.first_appearances(block.entries, source.cells)
-            validate.check_boundaries(block, rows, dims_given=faces is None, cycles=True)
+            validate.check_boundaries(
+                block, rows, dims_given=faces is None, cycles=not self._options.no_check
+            )
         if not ordered:
             with phase("order"):
                 validate.check_values(block)
                 block = reorder(block, self._holders)
                 rows, firsts = apparent.first_appearances(block.entries, source.cells)
         return block, rows, firsts
+
+    @staticmethod
+    def survey(source: BoundarySource, options: Options, team: Team) -> tuple[str, Need]:
+        cells, entries, holders = source.cells, len(source.indices), options.holders(team.size)
+        width = index_type(max(cells, entries // holders)).itemsize
+        block = ((width + 9) * cells + width * entries) / holders  # offsets, dims, values and entries
+        bars = 32 * cells / (2 if options.all_pairs else 8)
+        need = Need(
+            block, 2.2 * block + 2.5 * cells, 6 * cells + bars, "Spread it over more ranks and nodes."
+        )
+        return f"boundary matrix of {counted(cells, 'cell')} and {counted(entries, 'entry', 'entries')}", need
+
+    def fingerprint(self) -> str:
+        block = self._block
+        names = block.dims[:0] if block.names is None else block.names
+        return digest(self._team, np.diff(block.offsets), block.entries, block.dims, block.values, names)
 
     def critical(self, dim: int) -> Keys:
         return (self._block.cells(dim) - self._apparent.paired).members(np.int64)

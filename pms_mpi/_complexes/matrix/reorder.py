@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..._arrays import Array, index_type, offsets_of, pieces
+from ..._arrays import index_type, offsets_of, pieces
 from ..._kernels import csc
 from ..._parallel.sorting import sample_sort
 from .block import MatrixBlock
@@ -20,21 +20,15 @@ def reorder(block: MatrixBlock, holders: int) -> MatrixBlock:
     positions[asked - old.start] = answers
 
     order = np.argsort(positions)
-    sizes, entries = _arranged(np.diff(block.offsets), old.look_up(positions, block.entries), order)
+    sizes, entries = csc.arranged(np.diff(block.offsets), old.look_up(positions, block.entries), order)
     cuts = new.cuts(positions[order])
     entries = team.collect(pieces(entries, offsets_of(sizes)[cuts]))
     dtype = index_type(max(old.count, int(team.table(len(entries)).max())))
     sizes, entries = team.collect(pieces(sizes, cuts)).astype(dtype), entries.astype(dtype, copy=False)
     if team.size > 1:
-        sizes, entries = _arranged(sizes, entries, np.argsort(team.collect(pieces(positions[order], cuts))))
+        sizes, entries = csc.arranged(
+            sizes, entries, np.argsort(team.collect(pieces(positions[order], cuts)))
+        )
     result = MatrixBlock(new, offsets_of(sizes, dtype), entries, dims.astype(np.uint8), values, names)
     tidy(result)
     return result
-
-
-def _arranged(sizes: Array, entries: Array, order: Array) -> tuple[Array, Array]:
-    """The sizes and the entries of the columns taken in this order."""
-    places, moved = np.empty_like(sizes), np.empty_like(entries)
-    places[order] = np.arange(len(order))
-    csc.append(sizes, entries, places, offsets_of(sizes[order], sizes.dtype), moved)
-    return sizes[order], moved

@@ -1,0 +1,113 @@
+"""A checkpoint on disk: a part from each rank, in a folder that one manifest makes current.
+
+    DIR/checkpoint.json        the manifest: what the run was, and the SHA-256 of each part and of itself
+    DIR/parts-XXXXXXXX/N.npz   named arrays from rank N
+
+Parts are flushed to disk before the manifest is renamed into place, and older ones are removed only then.
+"""
+
+import hashlib
+import json
+import os
+import re
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._arrays import Array
+from .._errors import InputError
+from .atomic import replacing, writing
+
+FORMAT = "pms-mpi/checkpoint"
+FORMAT_VERSION = 1
+_PARTS = re.compile(r"parts-[0-9a-f]{8}")
+
+
+class CheckpointFolder:
+    def __init__(self, path: str) -> None:
+        self.path = Path(path)
+        self._manifest = self.path / "checkpoint.json"
+
+    def read_manifest(self) -> dict[str, Any] | None:
+        """The current manifest, or None if there is no checkpoint."""
+        if not self._manifest.exists():
+            return None
+        with self._reading(self._manifest):
+            manifest = json.loads(self._manifest.read_bytes())
+            if not isinstance(manifest, dict) or manifest.pop("sha256", None) != _checksum(manifest):
+                raise ValueError("its checksum is wrong")
+        if (manifest.get("format"), manifest.get("format_version")) != (FORMAT, FORMAT_VERSION):
+            raise InputError(
+                f"the checkpoint in {self.path} has format version {manifest.get('format_version')}, "
+                f"and this release reads version {FORMAT_VERSION}; upgrade pms-mpi"
+            )
+        return manifest
+
+    def read_part(self, manifest: dict[str, Any], number: int) -> dict[str, Array]:
+        path = self.path / manifest["folder"] / f"{number}.npz"
+        with self._reading(path), open(path, "rb") as file:
+            if hashlib.file_digest(file, "sha256").hexdigest() != manifest["parts"][number]:
+                raise ValueError("its checksum is wrong, so it was truncated or altered")
+            file.seek(0)
+            return dict(np.load(file, allow_pickle=False))
+
+    @staticmethod
+    def new_folder_name() -> str:
+        return f"parts-{os.urandom(4).hex()}"
+
+    def write_part(self, folder: str, number: int, arrays: dict[str, Any]) -> str:
+        """Returns the part's checksum."""
+        path = self.path / folder / f"{number}.npz"
+        with writing(str(path)):
+            path.parent.mkdir(exist_ok=True)
+            with open(path, "w+b") as file:
+                np.savez(file, **arrays)
+                file.flush()
+                os.fsync(file.fileno())
+                file.seek(0)
+                return hashlib.file_digest(file, "sha256").hexdigest()
+
+    def commit(self, manifest: dict[str, Any]) -> None:
+        """Make the parts in manifest["folder"] the current checkpoint."""
+        manifest = {"format": FORMAT, "format_version": FORMAT_VERSION, **manifest}
+        _flush_folder(self.path / manifest["folder"])
+        with replacing(str(self._manifest)) as temporary, open(temporary, "w") as file:
+            json.dump({**manifest, "sha256": _checksum(manifest)}, file, indent=1)
+            file.flush()
+            os.fsync(file.fileno())
+        _flush_folder(self.path)
+        self.remove_parts(keep=manifest["folder"])
+
+    def remove_parts(self, keep: str | None) -> None:
+        """Remove older checkpoints, and what a killed job left of a newer one."""
+        for entry in self.path.iterdir():
+            if _PARTS.fullmatch(entry.name) and entry.name != keep:
+                shutil.rmtree(entry, ignore_errors=True)
+
+    @contextmanager
+    def _reading(self, path: Path) -> Iterator[None]:
+        try:
+            yield
+        except (OSError, ValueError) as error:
+            cause = error.strerror if isinstance(error, OSError) else error
+            raise InputError(
+                f"the checkpoint is damaged: {path}: {cause}. Remove {self.path} to start afresh"
+            ) from None
+
+
+def _checksum(manifest: dict[str, Any]) -> str:
+    return hashlib.sha256(json.dumps(manifest, sort_keys=True).encode()).hexdigest()
+
+
+def _flush_folder(path: Path) -> None:
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    except OSError:
+        pass  # some network file systems cannot flush a folder; they commit its entries at once instead
+    finally:
+        os.close(descriptor)
