@@ -10,7 +10,7 @@ from setuptools import Extension, setup
 checked = os.environ.get("PMS_MPI_BOUNDSCHECK") == "1"
 flags = ["-O3", "-g0", "-std=c++17"]
 if platform.machine() == "x86_64" and "universal" not in sysconfig.get_platform():
-    flags.append("-mpopcnt")  # part of x86-64-v2, which NumPy's own wheels require
+    flags += ["-msse4.2", "-mpopcnt"]  # part of x86-64-v2, which NumPy's own wheels require
 if checked:
     flags.append("-D_GLIBCXX_ASSERTIONS")
 

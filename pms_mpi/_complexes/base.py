@@ -30,6 +30,13 @@ class Share(NamedTuple):
     tune: Callable[[Keys], Supply]
 
 
+class Edges(NamedTuple):
+    """Columns of at most two entries, with -1 for a missing one."""
+
+    keys: Array
+    ends: Array
+
+
 class Pairs(NamedTuple):
     births: Keys
     deaths: Keys
@@ -88,11 +95,11 @@ class Complex(ABC):
         """This rank's critical columns for a degree. Empty ones may be left out."""
 
     @abstractmethod
-    def graph(self, degree: int, reverse: bool) -> Keys | None:
-        """This rank's critical columns as rows of (key, row, row), or None if some have over two entries.
+    def graph(self, degree: int, reverse: bool) -> Edges | None:
+        """This rank's critical columns for a degree, or None if one on any rank has over two entries.
 
-        Phase 0's pivots have been added until both rows are critical, or -1 for no entry. Keys are not
-        turned round. Columns that this has shown to be zero may be left out.
+        Phase 0's pivots have been added until both ends are critical. Keys are not turned round.
+        Columns that this has shown to be zero may be left out.
         """
 
     def estimate(self, estimate: Estimate) -> dict[str, Array]:

@@ -16,15 +16,19 @@ def first_appearances(const index_t[::1] entries, int64_t cells):
     """The rows that this block holds, and which entries are the first of their row within it."""
     cdef Bitmap rows = Bitmap(cells), firsts = Bitmap(entries.shape[0])
     cdef uint64_t* seen = rows.bits
-    cdef int64_t word, k, row
-    cdef uint64_t new
+    cdef int64_t word, k = 0, row
+    cdef uint64_t new, old, mask
+    cdef uint64_t masks[64]  # a load is cheaper than a shift by a variable
+    for k in range(64):
+        masks[k] = bit(k)
     for word in range((entries.shape[0] + 63) >> 6):
         new = 0
         for k in range(64 * word, min(64 * word + 64, entries.shape[0])):
             row = entries[k]
-            new |= (~seen[row >> 6] >> (row & 63) & 1) << (k & 63)
-            seen[row >> 6] |= bit(row)
-        firsts.bits[word] = new
+            old, mask = seen[row >> 6], masks[row & 63]
+            seen[row >> 6] = old | mask
+            new = new >> 1 | <uint64_t>((old & mask) == 0) << 63
+        firsts.bits[word] = new >> (63 - (k & 63))
     return rows, firsts
 
 

@@ -5,7 +5,7 @@ from libc.stdlib cimport free, malloc
 from libc.string cimport memchr, memcpy
 
 from .columns cimport ELSEWHERE, UNPAIRED
-from .typedefs cimport get, put, span_of, subspan
+from .typedefs cimport get, prefetch, put, span_of, subspan
 
 import numpy as np
 
@@ -37,6 +37,7 @@ cdef class Block:
         self._awake = np.zeros(len(keys) + 1, np.uint8)
         self._stored.assign(len(keys), NULL)
         self.claims, self._cache, self._parcels = KeyMap(), KeyMap(), []
+        self._working.claims = self.claims
         self._tally = np.zeros((0, 2), np.int64)
         cdef int64_t slot
         for slot in range(self.keys.shape[0]):
@@ -62,12 +63,14 @@ cdef class Block:
         cdef int64_t k
         self.claims.reserve(self.claims.size + slots.shape[0])
         for k in range(slots.shape[0]):
+            self.claims.expect(self.lows[slots[min(k + 8, slots.shape[0] - 1)]])
             self.claims.at(self.lows[slots[k]])[0] = slots[k]
 
     def depose(self, const int64_t[::1] slots):
         """Withdraw the claims of columns whose low an earlier column has."""
         cdef int64_t k
-        for k in range(slots.shape[0]):
+        for k in range(slots.shape[0] if self.claims.size else 0):
+            self.claims.expect(self.lows[slots[min(k + 8, slots.shape[0] - 1)]])
             if self.claims.get(self.lows[slots[k]]) == slots[k]:
                 self.claims.at(self.lows[slots[k]])[0] = -1
 
@@ -194,9 +197,12 @@ cdef class Block:
             return True
         pivot.key = key
         if cell != ELSEWHERE:
+            self._cache.expect(row)
             slot = self.claims.get(row)
-            if slot >= 0 and self.keys[slot] < key:
-                pivot[0] = self.own(slot)
+            if slot >= 0:
+                prefetch(self._stored[slot])
+                if self.keys[slot] < key:
+                    pivot[0] = self.own(slot)
         address = self._cache.get(row)
         if address != -1:
             record = Span(<void*>address, 0, self.columns.wide)

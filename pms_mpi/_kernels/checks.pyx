@@ -6,7 +6,7 @@
 from libcpp.algorithm cimport sort
 
 from .sets cimport Bitmap, Word, rank
-from .typedefs cimport index_t, int64_t, scramble, uint8_t, uint32_t, uint64_t
+from .typedefs cimport index_t, int64_t, prefetch, scramble, uint8_t, uint32_t, uint64_t
 
 import numpy as np
 
@@ -16,17 +16,24 @@ cdef enum:
     WINDOW = 1024
 
 
+def scan(const index_t[::1] offsets, const index_t[::1] entries, int64_t first):
+    """Whether the entries of every column rise, and whether every last entry is below its column's number."""
+    cdef int64_t count = entries.shape[0], column, k, descents = 0, start = 0, stop, slack = 0
+    for k in range(1, count):
+        descents += entries[k] <= entries[k - 1]
+    for column in range(offsets.shape[0] - 1):
+        stop = offsets[column + 1]
+        if stop > 0:  # an empty column repeats the test of the one before, which does no harm
+            slack |= first + column - 1 - entries[stop - 1]
+            if stop < count:
+                descents -= (stop > start) & (entries[stop] <= entries[stop - 1])
+        start = stop
+    return descents == 0, slack >= 0
+
+
 def tidy(index_t[::1] offsets, index_t[::1] entries):
     """Sort each column and cancel its repeated entries, in place. The last offset says how many remain."""
-    cdef int64_t column, k, start = 0, stop, kept = 0, descents = 0
-    for k in range(1, entries.shape[0]):
-        descents += entries[k] <= entries[k - 1]
-    if entries.shape[0] > 1:  # those between columns do not count
-        for column in range(offsets.shape[0] - 1):
-            k = min(max(offsets[column], 1), entries.shape[0] - 1)
-            descents -= (k == offsets[column]) & (offsets[column + 1] > k) & (entries[k] <= entries[k - 1])
-    if descents == 0:
-        return
+    cdef int64_t column, k, start = 0, stop, kept = 0
     for column in range(offsets.shape[0] - 1):
         stop = offsets[column + 1]
         if stop > start:
@@ -41,13 +48,12 @@ def tidy(index_t[::1] offsets, index_t[::1] entries):
         start = stop
 
 
-def first_ahead_of_a_face(const index_t[::1] offsets, const index_t[::1] entries, int64_t first):
-    """The first local column with an entry at or after its own number, or -1. Columns must be sorted."""
-    cdef int64_t column
-    for column in range(offsets.shape[0] - 1):
-        if offsets[column + 1] > 0 and entries[offsets[column + 1] - 1] >= first + column:
-            return column
-    return -1
+cdef inline uint32_t _sample(uint32_t seed, uint32_t factor, int64_t row) noexcept:
+    """Random bits for a row, in 32-bit arithmetic, which the compiler does four at a time."""
+    cdef uint32_t x = (<uint32_t>row ^ seed) * factor + <uint32_t>(row >> 32) * seed
+    x = (x ^ (x >> 16)) * <uint32_t>0x7FEB352D
+    x = (x ^ (x >> 15)) * <uint32_t>0x846CA68B
+    return x ^ (x >> 16)
 
 
 def tags(const index_t[::1] offsets, const index_t[::1] entries, const uint8_t[::1] dims, uint64_t seed):
@@ -60,9 +66,11 @@ def tags(const index_t[::1] offsets, const index_t[::1] entries, const uint8_t[:
     while column < dims.shape[0]:
         stop = min(start + WINDOW, entries.shape[0])
         sums[0] = total
-        for k in range(start, stop):
-            total ^= <uint32_t>scramble(seed + entries[k])
-            sums[k - start + 1] = total
+        for k in range(stop - start):
+            sums[k + 1] = _sample(<uint32_t>seed, <uint32_t>(seed >> 24) | 1, entries[start + k])
+        for k in range(1, stop - start + 1):
+            total ^= sums[k]
+            sums[k] = total
         while column < dims.shape[0] and offsets[column + 1] <= stop:
             out[column] = (sums[offsets[column + 1] - start] ^ before) << 8 | dims[column]
             before = sums[offsets[column + 1] - start]
@@ -87,19 +95,22 @@ def first_bad_boundary(
     cdef uint64_t weight_sums[WINDOW + 1]
     cdef uint32_t sums[WINDOW + 1]
     cdef uint64_t weight = 0, weight_before = 0
-    cdef uint32_t total = 0, before = 0, mask = <uint32_t>0xFFFFFF00 if cycles else 0
+    cdef uint32_t tag, total = 0, before = 0, mask = <uint32_t>0xFFFFFF00 if cycles else 0
     cdef int64_t column = 0, start = 0, stop, k, size
     for k in range(257):
         weights[k] = scramble(k + 1)
     while column < dims.shape[0]:
         stop = min(start + WINDOW, entries.shape[0])
         sums[0], weight_sums[0] = total, weight
-        for k in range(start, stop):  # alone, so that many of these cache misses overlap
-            sums[k - start + 1] = face_tags[rank(index, entries[k]) if index else entries[k]]
-        for k in range(1, stop - start + 1):
-            weight += weights[(sums[k] & 255) + 1]
-            total ^= sums[k]
-            sums[k], weight_sums[k] = total, weight
+        for k in range(start, stop):
+            if index:
+                tag = face_tags[rank(index, entries[k])]
+            else:
+                tag = face_tags[entries[k]]
+                prefetch(&face_tags[entries[min(k + 64, entries.shape[0] - 1)]])
+            weight += weights[(tag & 255) + 1]
+            total ^= tag
+            sums[k - start + 1], weight_sums[k - start + 1] = total, weight
         while column < dims.shape[0] and offsets[column + 1] <= stop:
             k, size = offsets[column + 1] - start, offsets[column + 1] - offsets[column]
             if (sums[k] ^ before) & mask or weight_sums[k] - weight_before != size * weights[dims[column]]:

@@ -1,5 +1,6 @@
 from libcpp.vector cimport vector
 
+from .sets cimport KeyMap
 from .typedefs cimport Span, int64_t
 
 cdef enum:
@@ -8,6 +9,7 @@ cdef enum:
 
 
 cdef class WorkingColumn:
+    cdef KeyMap claims  # where the block will look for the pivots of rows that Phase 0 left unpaired
     cdef int64_t work
     cdef int64_t xor_operations
 

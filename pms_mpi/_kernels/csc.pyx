@@ -154,6 +154,14 @@ def padded(const index_t[::1] offsets, const index_t[::1] entries, const index_t
     return result
 
 
+def scatter(index_t[:, ::1] table, const index_t[::1] places, const index_t[:, ::1] rows):
+    """table[places] = rows, several times faster than NumPy does it."""
+    cdef int64_t n, k
+    for n in range(rows.shape[0]):
+        for k in range(rows.shape[1]):
+            table[places[n], k] = rows[n, k]
+
+
 def drop(index_t[:, ::1] table, Bitmap rows):
     """Replace the members of `rows` with -1 in a `padded` table."""
     cdef const uint64_t* bits = rows.bits

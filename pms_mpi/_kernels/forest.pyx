@@ -1,63 +1,68 @@
 """Union-find, which reduces columns of at most two entries without storing them."""
 
-from libcpp.vector cimport vector
-
-from .sets cimport Bitmap, KeyMap, Word, holds, rank
-from .typedefs cimport index_t, int64_t
+from .sets cimport Bitmap, Word, has, holds, rank
+from .typedefs cimport index_t, int64_t, uint64_t
 
 import numpy as np
 
 
-def merge(const int64_t[:, ::1] edges):
-    """The final low of each column, or -1, for rows of (key, row, row) in ascending order of key.
+def merge(const index_t[:, ::1] edges, int64_t nodes, bint reverse):
+    """For each edge in turn, the younger of the two components that it joins, or -1 if they are one.
 
-    A row of -1 is a missing entry. It acts as a node older than all others.
+    Nodes are numbered from the oldest, and a component is named by its oldest node. With `reverse`, edges are
+    taken from the last, and the nodes after node 0 count from the youngest.
     """
-    result = np.empty(edges.shape[0], np.int64)
-    cdef int64_t[::1] lows = result
-    cdef KeyMap nodes = KeyMap()
-    cdef vector[int64_t] rows, parents
-    cdef int64_t k, end, row
-    cdef int64_t roots[2]
-    cdef int64_t* node
-    for k in range(edges.shape[0]):
-        if k + 8 < edges.shape[0]:
-            nodes.expect(edges[k + 8, 1] + 1)
-            nodes.expect(edges[k + 8, 2] + 1)
-        for end in range(2):
-            row = edges[k, 1 + end]
-            node = nodes.at(row + 1)
-            if node[0] == -1:
-                node[0] = rows.size()
-                rows.push_back(row)
-                parents.push_back(node[0])
-            roots[end] = _root(parents, node[0])
-        lows[k] = -1
-        if roots[0] != roots[1]:
-            end = rows[roots[1]] > rows[roots[0]]
-            lows[k] = rows[roots[end]]
-            parents[roots[end]] = roots[1 - end]
+    dtype = np.int32 if sizeof(index_t) == 4 else np.int64
+    result = np.empty(edges.shape[0], dtype)
+    cdef index_t[::1] lows = result, parents = np.arange(nodes, dtype=dtype)
+    cdef int64_t n, k, young, old
+    for n in range(edges.shape[0]):
+        k = edges.shape[0] - 1 - n if reverse else n
+        young, old = _root(&parents[0], edges[k, 0]), _root(&parents[0], edges[k, 1])
+        if (<uint64_t>(young - 1) > <uint64_t>(old - 1)) if reverse else young < old:
+            young, old = old, young
+        parents[young] = old
+        lows[k] = young if young != old else -1
     return result
 
 
-cdef inline int64_t _root(vector[int64_t]& parents, int64_t node) noexcept:
-    while parents[node] != node:
+cdef inline int64_t _root(index_t* parents, int64_t node) noexcept:
+    while parents[node] != parents[parents[node]]:
         parents[node] = parents[parents[node]]
         node = parents[node]
-    return node
+    return parents[node]
 
 
-def links(const index_t[:] rows, Bitmap paired):
-    """Each row as a link: its rank if Phase 0 `paired` it, else the negative number -2 - row, for a root."""
-    result = np.empty(rows.shape[0], np.int32 if sizeof(index_t) == 4 else np.int64)
-    cdef index_t[::1] out = result
-    cdef const Word* index = paired.index()
-    cdef int64_t k, row, inner
-    for k in range(rows.shape[0]):
-        row = max(rows[k], 0)
-        inner = -<int64_t>(holds(index, row) & (rows[k] >= 0))
-        out[k] = (rank(index, row) & inner) | ((-2 - rows[k]) & ~inner)
-    return result
+def split(const index_t[::1] keys, const index_t[:, ::1] ends, Bitmap pivots, Bitmap lows):
+    """The ends of the edges among the `pivots`, and the keys and the ends of the others.
+
+    An end becomes a link: its rank if it is one of the `lows`, else a root, the negative number -2 - end.
+    """
+    links, others = np.empty((keys.shape[0] + 1, 2), np.asarray(keys).dtype), np.empty_like(keys)
+    cdef index_t[:, ::1] out = links
+    cdef index_t[::1] other_keys = others
+    cdef const Word* index = lows.index()
+    cdef int64_t k, side, end, inner, place, front = 0, back = 0, is_pivot, last = keys.shape[0]
+    for k in range(keys.shape[0]):  # pivots fill `links` from its back
+        is_pivot = has(pivots.bits, keys[k])
+        place = front + is_pivot * (last - back - front)
+        for side in range(2):
+            end = max(ends[k, side], 0)
+            inner = -<int64_t>(holds(index, end) & (ends[k, side] >= 0))
+            out[place, side] = (rank(index, end) & inner) | ((-2 - ends[k, side]) & ~inner)
+        other_keys[front] = keys[k]
+        front += 1 - is_pivot
+        back += is_pivot
+    return links[front + 1:], others[:front], links[:front]
+
+
+def follow(index_t[::1] links, const index_t[::1] parents, int64_t first):
+    """Move each link to its parent if that is in this block, which holds the nodes from `first` on."""
+    cdef int64_t k, node, local
+    for k in range(links.shape[0] if parents.shape[0] else 0):
+        node = links[k] - first
+        local = -<int64_t>(<uint64_t>node < <uint64_t>parents.shape[0])
+        links[k] = (parents[node & local] & local) | (links[k] & ~local)
 
 
 def shorten(index_t[::1] parents, int64_t first, bint reverse):

@@ -4,7 +4,7 @@ cimport cython
 from libcpp.vector cimport vector
 
 from .columns cimport ELSEWHERE, UNPAIRED, Columns, WorkingColumn
-from .sets cimport Bitmap, Word, has, holds, rank
+from .sets cimport Bitmap, KeyMap, Word, has, holds, rank
 from .typedefs cimport Span, bit, get, int64_t, leading_zeros, prefetch, span_of, subspan, uint64_t
 
 import numpy as np
@@ -66,10 +66,17 @@ cdef class StoredColumns(Columns):
         cdef int64_t start = get(self._offsets, cell)
         return subspan(self._entries, start, get(self._offsets, cell + 1) - start)
 
-    cdef inline void expect(self, int64_t row) noexcept:
+    cdef inline void expect_index(self, int64_t row) noexcept:
+        prefetch(self._held + (self.turn(row) >> 6))
+
+    cdef inline void expect(self, int64_t row, KeyMap claims) noexcept:
         """Start to fetch the pivot of a row that may soon be a low."""
         if self._width:
-            prefetch(subspan(self._table, rank(self._held, row) * self._width, 0).data)
+            if holds(self._held, row):
+                prefetch(subspan(self._table, rank(self._held, row) * self._width, 0).data)
+            else:
+                claims.expect(row)
+                prefetch(self._paired + (row >> 6))
 
     cdef int64_t low(self, int64_t cell) except -2:
         cdef Span column = self._column(cell)
@@ -137,11 +144,7 @@ cdef class BitTree(WorkingColumn):
         return row
 
     cdef int add_cell(self, int64_t cell) except -1:
-        cdef int64_t row
         self._columns.read(cell, self._rows)
-        for row in self._rows:
-            prefetch(self._words + (row >> 6))
-            self._columns.expect(row)
         return self.add_stored(Span(self._rows.data(), self._rows.size(), True))
 
     cdef int add_stored(self, Span stored) except -1:
@@ -149,7 +152,12 @@ cdef class BitTree(WorkingColumn):
         self.xor_operations += self._size  # the paper counts every row that either column holds
         self.work += stored.size
         for k in range(stored.size):
+            prefetch(self._words + (get(stored, k) >> 6))
+            self._columns.expect_index(get(stored, k))
+        for k in range(stored.size):
             self._toggle(get(stored, k))
+        for k in range(min(stored.size, 4)):  # the highest rows, or all of a short original column
+            self._columns.expect(get(stored, k), self.claims)
         return 0
 
     cdef int64_t low(self) except -2:

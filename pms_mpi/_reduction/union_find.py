@@ -2,10 +2,13 @@
 
 import numpy as np
 
-from .._arrays import ascending
+from .._arrays import Array, ascending
 from .._complexes.base import Complex, Pairs
 from .._kernels import forest
+from .._kernels.sets import Bitmap
 from .._parallel.team import Team
+
+_SPARSE = 512  # with more possible keys than this for each end, sorting is cheaper than a bitmap
 
 
 def pair_as_graph(complex_: Complex, degree: int, reverse: bool, team: Team) -> Pairs | None:
@@ -13,12 +16,23 @@ def pair_as_graph(complex_: Complex, degree: int, reverse: bool, team: Team) -> 
     edges = complex_.graph(degree, reverse)
     if edges is None:
         return None
-    last = complex_.key_bound - 1
-    edges = team.gather(edges)
-    if not ascending(edges[:, 0]):
-        edges = edges[np.argsort(edges[:, 0], kind="stable")]
-    if reverse:
-        edges = np.where(edges < 0, -1, last - edges)[::-1].copy()
-    lows = forest.merge(edges)
-    columns, lows = team.broadcast(np.column_stack([edges[:, 0], lows])[lows >= 0]).T
-    return Pairs(last - columns, last - lows) if reverse else Pairs(lows.copy(), columns.copy())
+    keys, ends = team.gather(edges.keys), team.gather(edges.ends)
+    if not ascending(keys):
+        order = np.argsort(keys)
+        keys, ends = keys.take(order), ends.take(order, axis=0)
+    nodes, numbers = _numbered(ends + 1, complex_.key_bound + 1)
+    lows = forest.merge(numbers, len(nodes), reverse)
+    joins = np.flatnonzero(lows >= 0)
+    columns, rows = (team.broadcast(cells).astype(np.int64) for cells in (keys[joins], nodes[lows[joins]] - 1))
+    return Pairs(columns, rows) if reverse else Pairs(rows, columns)
+
+
+def _numbered(ends: Array, bound: int) -> tuple[Array, Array]:
+    """The distinct ends, ascending, and each end's place among them. The first, 0, means no end."""
+    if bound > _SPARSE * ends.size:
+        nodes, numbers = np.unique(np.concatenate([np.zeros(1, ends.dtype), ends.ravel()]), return_inverse=True)
+        return nodes, numbers[1:].reshape(ends.shape)
+    present = Bitmap(bound)
+    present.add(ends)
+    present.add(np.zeros(1, np.int64))
+    return present.members(ends.dtype), present.ranks(ends)

@@ -12,7 +12,7 @@ from ..._options import Options
 from ..._parallel.digest import digest
 from ..._parallel.team import Team
 from ..._words import counted
-from ..base import Complex, Estimate, Pairs, Share, Supply
+from ..base import Complex, Edges, Estimate, Pairs, Share, Supply
 from . import validate
 from .block import MatrixBlock, read_block
 from .collect import collect_bars, input_numbers
@@ -54,8 +54,8 @@ class MatrixComplex(Complex):
             block = read_block(source, self._holders, self._team)
         with phase("check"):
             faces = validate.first_faces(block) if source.dims is None else None
-            validate.tidy(block)
-            ordered = validate.in_filtration_order(block, has_values=source.values is not None)
+            after_faces = validate.tidy(block)
+            ordered = validate.in_filtration_order(block, after_faces, has_values=source.values is not None)
             if faces is not None:
                 validate.infer_dims(block, faces)
             rows, firsts = apparent.first_appearances(block.entries, source.cells)
@@ -142,7 +142,7 @@ class MatrixComplex(Complex):
         beta = np.where(beta < 0, -1, last - beta)
         return Share(columns, last - keys[::-1], critical[::-1].copy(), beta[::-1], tune)
 
-    def graph(self, degree: int, reverse: bool) -> Keys | None:
+    def graph(self, degree: int, reverse: bool) -> Edges | None:
         block, found = self._block, self._apparent
         if not reverse:
             edges = primal_edges(block, block.cells(degree + 1) - found.births)

@@ -8,14 +8,8 @@ from ..._arrays import Array, Keys, pieces
 from ..._kernels import csc, forest
 from ..._kernels.sets import Bitmap
 from ..._parallel.layout import Layout
+from ..base import Edges
 from .block import MatrixBlock
-
-
-class Edges(NamedTuple):
-    """A rank's columns, with the low and the other entry of each, or -1."""
-
-    keys: Array
-    ends: Array
 
 
 def primal_edges(block: MatrixBlock, cells: Bitmap) -> Edges | None:
@@ -42,30 +36,27 @@ def dual_edges(block: MatrixBlock, rows: Bitmap, cells: Bitmap, dim: int) -> Edg
     return None if team.total(not fitted) else Edges(cells.members(ends.dtype), ends)
 
 
-def contract(blocks: Layout, edges: Edges, pivots: Bitmap, lows: Bitmap, reverse: bool) -> Keys:
-    """Rows of (key, root, root) for the critical edges whose ends lead to different roots.
+def contract(blocks: Layout, edges: Edges, pivots: Bitmap, lows: Bitmap, reverse: bool) -> Edges:
+    """The critical edges whose ends lead to different roots, with those roots as their ends.
 
     The edges among the `pivots` point their lows, this block's members of `lows`, at their other ends.
     """
     team = blocks.team
     lows = Bitmap(lows.size, team.union(lows.words))
     layout = Layout(team, lows.ranks(blocks.bounds))
-    is_pivot = pivots.contains(edges.keys)
-    nodes, targets = layout.deliver(
-        *(forest.links(edges.ends[:, k].compress(is_pivot), lows) for k in (0, 1))
-    )
+    arrows, keys, links = forest.split(edges.keys, edges.ends, pivots, lows)
+    nodes, targets = layout.deliver(arrows[:, 0], arrows[:, 1])
     parents = np.full(layout.stop - layout.start, -1, targets.dtype)
     parents[nodes - layout.start] = targets
     forest.shorten(parents, layout.start, reverse)
     moving = np.flatnonzero(parents >= 0)
     while team.total(len(moving)):  # pointer jumping: each round doubles the blocks that a link spans
         parents[moving] = further = layout.look_up(parents, parents[moving])
-        moving = moving[further >= 0]
+        moving = moving.compress(further >= 0)
 
-    critical = np.flatnonzero(~is_pivot)
-    links = forest.links(edges.ends.take(critical, axis=0).ravel(), lows)
-    inner = np.flatnonzero(links >= 0)
-    links[inner] = layout.look_up(parents, links[inner])
-    roots = (-2 - links).reshape(-1, 2)
-    apart = np.flatnonzero(roots[:, 0] != roots[:, 1])
-    return np.column_stack([edges.keys[critical[apart]], roots.take(apart, axis=0)]).astype(np.int64)
+    flat = links.reshape(-1)
+    forest.follow(flat, parents, layout.start)
+    remote = np.flatnonzero(flat >= 0)
+    flat[remote] = layout.look_up(parents, flat[remote])
+    apart = np.flatnonzero(links[:, 0] != links[:, 1])
+    return Edges(keys.take(apart), -2 - links.take(apart, axis=0))

@@ -41,8 +41,7 @@ def install_table(
         rows.add(part[:, 0].copy())
     if sum(map(len, parts)) > len(table):
         table = np.empty((rows.count(), width), table.dtype)
-        record = np.dtype((np.void, width * table.itemsize))
         for part in parts:
-            table.view(record)[:, 0].put(rows.ranks(part[:, 0].copy()), part.view(record))
+            csc.scatter(table, rows.ranks(part[:, 0].copy()), part)
     columns.use_table(rows, table)
     return Supply(takers, len(cells) * len(takers))

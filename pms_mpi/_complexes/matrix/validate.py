@@ -21,22 +21,27 @@ def first_faces(block: MatrixBlock) -> Array:
     return faces
 
 
-def tidy(block: MatrixBlock) -> None:
-    """Sort each column, and cancel repeated entries."""
+def tidy(block: MatrixBlock) -> bool:
+    """Sort each column, and cancel repeated entries. Returns whether each comes after its faces."""
+    rising, after_faces = checks.scan(block.offsets, block.entries, block.layout.start)
+    if rising:
+        return after_faces
     checks.tidy(block.offsets, block.entries)
     block.entries = block.entries[: block.offsets[-1]]
+    return checks.scan(block.offsets, block.entries, block.layout.start)[1]
 
 
-def in_filtration_order(block: MatrixBlock, has_values: bool) -> bool:
+def in_filtration_order(block: MatrixBlock, after_faces: bool, has_values: bool) -> bool:
     """Whether values never fall and faces come first. Without values, anything else is refused."""
-    team = block.layout.team
-    early = checks.first_ahead_of_a_face(block.offsets, block.entries, block.layout.start)
-    if early >= 0 and not has_values:
-        column, face = block.layout.start + early, block.column(early)[-1]
+    team, start = block.layout.team, block.layout.start
+    if not after_faces and not has_values:
+        filled = np.flatnonzero(np.diff(block.offsets))
+        early = int(filled[np.argmax(block.entries[block.offsets[filled + 1] - 1] >= start + filled)])
+        column, face = start + early, block.column(early)[-1]
         fault = "is its own face" if face == column else f"comes before its face {face}"
         raise InputError(f"column {column} {fault}; without values, columns must be in filtration order")
     edges = team.joined(np.concatenate([block.values[:1], block.values[-1:]]))
-    return not team.total(early >= 0 or not ascending(block.values) or not ascending(edges))
+    return not team.total(not after_faces or not ascending(block.values) or not ascending(edges))
 
 
 def infer_dims(block: MatrixBlock, faces: Array) -> None:
