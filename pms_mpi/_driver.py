@@ -9,6 +9,7 @@ from ._complexes.kinds import complex_type
 from ._formats import result_file
 from ._formats.sources import Source
 from ._options import Options
+from ._parallel.costs import gather_costs
 from ._parallel.team import Team
 from ._reduction.baseline import Baseline
 from ._reduction.checkpoint import Checkpoints
@@ -53,11 +54,13 @@ def compute(
         method.run()
         history = method.history() if options.history else {}
     with team.ledger.phase("collect"):
-        pivots_sent = int(state.effort()[2])
+        pivots_sent, entries_sent = state.effort()[2:].tolist()
         pairs, essential, estimate = conclude(state)
         state.layers.clear()
         datasets = history | (complex_.estimate(estimate) if estimate else {})
         datasets |= complex_.bars(pairs, essential)
+    if options.history:
+        datasets |= {f"costs/{name}": array for name, array in gather_costs(team).items()}
     if checkpoints and not estimate:
         checkpoints.supersede()
     if not team.is_root:
@@ -77,6 +80,7 @@ def compute(
         "resumed_at": state.resumed_at,
         "options": json.dumps(asdict(options)),
         "pivots_sent": pivots_sent,
+        "entries_sent": entries_sent,
         "unsettled": len(estimate.cells) if estimate else 0,
         **complex_.attributes,
     }

@@ -10,7 +10,7 @@ MESSAGE_BYTES = 2**30
 WORK_QUOTA = 2**26
 
 #: Pivots asked for, and pivots sent, before they are known to be needed: an iteration, over all ranks.
-AHEAD_COLUMNS = 200_000
+AHEAD_COLUMNS = 100_000
 
 #: Entries of received pivots that a rank keeps from one iteration to the next.
 CACHE_ENTRIES = 2**24

@@ -16,6 +16,7 @@ from .._formats import hdf5
 from .._formats.atomic import require_writable
 from .._options import Options
 from .._parallel import launch
+from .._parallel.costs import gather_costs
 from .._parallel.team import Team
 from . import report
 from .arguments import main_parser
@@ -69,9 +70,9 @@ def _compute(arguments: argparse.Namespace, team: Team, alarm: Alarm) -> int:
         if result is not None:
             result.save(output)
     if arguments.verbose:
-        steps = team.gather(team.ledger.steps()[None])
+        costs = gather_costs(team)
         if speaks:
-            print(report.costs(steps), file=sys.stderr)
+            print(report.costs(costs), file=sys.stderr)
     if speaks and result is not None:
         print(report.summary(result, output, time.monotonic() - alarm.started), flush=True)
     interrupted = result is not None and result.attributes["stopped_by"] not in ("", "max-iterations")

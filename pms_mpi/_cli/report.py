@@ -41,17 +41,29 @@ def summary(result: Result, output: str, seconds: float) -> str:
     return "\n".join(lines)
 
 
-def costs(steps: Array) -> str:
-    """A table of the phases, from the ledgers of all ranks."""
-    lines = [
-        f"{'phase':<10}{'wall s':>9}{'CPU s':>9}{'rank 0':>9}{'busiest':>9}{'MB sent':>10}{'messages':>10}"
-    ]
-    for number, phase in enumerate(PHASES):
-        cpu, wall, sent, _, messages = steps[:, steps[0, :, 0] == number, 1:].sum(axis=1).T
-        if wall[0]:
+def costs(figures: dict[str, Array]) -> str:
+    """A table of the phases. "model s" is no measurement: it is the critical path of `gather_costs`."""
+    cpu = figures["cpu_seconds"]
+    table = np.column_stack([
+        figures["wall_seconds"][0], cpu.sum(axis=0), cpu[0], cpu.max(axis=0), figures["modelled_seconds"],
+        figures["bytes_sent"].sum(axis=0) / 1e6, figures["messages"].sum(axis=0),
+    ])  # fmt: skip
+    headings = ("wall s", "CPU s", "rank 0", "busiest", "model s", "MB sent", "messages")
+    lines = ["phase     " + "".join(f"{heading:>10}" for heading in headings)]
+    for phase, (*seconds, sent, messages) in zip(
+        [*PHASES, "total"], [*table, table.sum(axis=0)], strict=True
+    ):
+        if seconds[0]:
+            lines.append(f"{phase:<10}{''.join(f'{s:10.3f}' for s in seconds)}{sent:10.1f}{messages:10.0f}")
+    if len(cpu) > 1:
+        used = np.flatnonzero(table[:, 0])
+        lines.append("by rank: CPU s/MB sent/messages in " + ", ".join(PHASES[k] for k in used))
+        for rank, (mine, sent, messages) in enumerate(
+            zip(cpu, figures["bytes_sent"], figures["messages"], strict=True)
+        ):
             lines.append(
-                f"{phase:<10}{wall[0]:9.3f}{cpu.sum():9.3f}{cpu[0]:9.3f}{cpu.max():9.3f}"
-                f"{sent.sum() / 1e6:10.1f}{messages.sum():10.0f}"
+                f"{rank:>5}  "
+                + "  ".join(f"{mine[k]:.3f}/{sent[k] / 1e6:.1f}/{messages[k]:.0f}" for k in used)
             )
     return "\n".join(lines)
 

@@ -16,6 +16,7 @@ class Supply(NamedTuple):
 
     ranks: Sequence[int] = ()  # which now have all of them
     pivots: int = 0
+    entries: int = 0
 
 
 class Share(NamedTuple):

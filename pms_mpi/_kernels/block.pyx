@@ -75,7 +75,7 @@ cdef class Block:
                 self.claims.at(self.lows[slots[k]])[0] = -1
 
     def receive(self, parcel):
-        """Keep the pivots that another rank packed."""
+        """Keep the pivots that other ranks packed."""
         cdef Span span = span_of(parcel)
         cdef int64_t k = 0
         self._parcels.append(parcel)

@@ -4,9 +4,8 @@ cimport cython
 from libcpp.vector cimport vector
 
 from .block cimport Block, Pivot
-from .columns cimport UNPAIRED
 from .sets cimport KeyMap
-from .typedefs cimport Span, get, int64_t, put, span_of
+from .typedefs cimport Span, get, int64_t, put, span_of, subspan
 
 import numpy as np
 
@@ -57,30 +56,47 @@ cdef class Courier:
                         share -= 1
         return self._array(wished)
 
-    def answer(self, int rank, wishes, int64_t ahead, int64_t entries):
-        """Pack the wished pivots that this rank owns, and `ahead` others, into about so many entries."""
-        cdef Span wished = span_of(wishes)
+    def answer(self, wishes, const int64_t[::1] starts, int own_rank, int64_t ahead, int64_t entries):
+        """For each other rank, a parcel of the pivots here that wishes[starts[rank]:starts[rank + 1]] asks
+        for, and of `ahead` more, in about so many entries. Returns the parcels, joined, and where they start.
+        """
+        cdef Span wished = span_of(wishes), theirs
+        cdef vector[int64_t] cuts
+        cdef int rank
+        self._parcel.clear()
+        for rank in range(starts.shape[0] - 1):
+            cuts.push_back(self._parcel.size())
+            if rank != own_rank:
+                theirs = subspan(wished, starts[rank], starts[rank + 1] - starts[rank])
+                self._fill(rank, theirs, ahead, entries)
+        cuts.push_back(self._parcel.size())
+        return self._array(self._parcel), np.array(cuts)
+
+    cdef int _fill(self, int rank, Span wished, int64_t ahead, int64_t entries) except -1:
         cdef KeyMap sent = self._sent[rank]
         cdef int64_t k, row
         cdef size_t head = 0
         cdef bint supplied = rank in self.supplied
         cdef Pivot pivot
-        self._parcel.clear()
+        entries += self._parcel.size()
         self._queue.clear()
         for k in range(wished.size):
             row = get(wished, k)
+            self._block.claims.expect(get(wished, min(k + 8, wished.size - 1)))
             if self._owns(row, &pivot):
                 self._pack(row, pivot, sent)
                 if <int64_t>self._parcel.size() >= entries:
                     break
         while head < self._queue.size() and ahead > 0 and <int64_t>self._parcel.size() < entries:
             row = self._queue[head]
+            self._block.claims.expect(self._queue[min(head + 8, self._queue.size() - 1)])
             head += 1
-            if self._owns(row, &pivot) and not (supplied and pivot.key < 0):
-                if sent.get(row) != pivot.key + 1:
-                    self._pack(row, pivot, sent)
-                    ahead -= 1
-        return self._array(self._parcel)
+            if supplied and self._block.columns.owns(row):
+                continue
+            if self._owns(row, &pivot) and sent.get(row) != pivot.key + 1:
+                self._pack(row, pivot, sent)
+                ahead -= 1
+        return 0
 
     def trim(self, int64_t rows):
         """Forget what was sent if that is more than so many rows."""
@@ -89,12 +105,12 @@ cdef class Courier:
                 (<KeyMap>sent).clear()
             self._remembered = 0
 
-    cdef int _owns(self, int64_t row, Pivot* pivot) except -1:
-        cdef int64_t cell = self._block.columns.pivot(row), slot
-        if cell != UNPAIRED:
-            pivot.key, pivot.cell = -1, cell
-            return self._block.columns.owns(row)
-        slot = self._block.claims.get(row)
+    cdef inline int _owns(self, int64_t row, Pivot* pivot) except -1:
+        """Every rank asks this of every wish, so a no must touch only this rank's own small tables."""
+        if self._block.columns.owns(row):
+            pivot.key, pivot.cell = -1, self._block.columns.pivot(row)
+            return True
+        cdef int64_t slot = self._block.claims.get(row)
         if slot >= 0:
             pivot[0] = self._block.own(slot)
         return slot >= 0

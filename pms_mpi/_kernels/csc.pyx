@@ -1,121 +1,110 @@
 """Rearranging sparse columns."""
 
-cimport cython
 from libc.string cimport memcpy
 from libcpp.vector cimport vector
 
 from .sets cimport Bitmap, Word, has, holds, rank
-from .typedefs cimport (
-    Span, get, index_t, int64_t, prefetch, put, span_of, subspan, trailing_zeros, uint64_t,
-)
+from .typedefs cimport index_t, int64_t, prefetch, trailing_zeros, uint64_t
 
 import numpy as np
+
+cdef enum:
+    BATCH = 256
+    AHEAD = 16
+
+
+cdef int64_t _gather(
+    const index_t* offsets, const index_t* entries, int64_t first, Bitmap cells, const Word* rows,
+    int64_t* word, vector[int64_t]& slots, vector[int64_t]& owners,
+) except -1:
+    """The next batch of entries within `cells` and `rows`, each as its row's rank and its cell.
+
+    Whatever is then done with them is a loop of its own, so that its cache misses overlap.
+    """
+    cdef int64_t count = 0, cell, start, stop, k
+    cdef uint64_t bits
+    cdef int64_t* slot = slots.data()
+    cdef int64_t* owner = owners.data()
+    while count < BATCH and word[0] < cells.length:
+        bits = cells.bits[word[0]]
+        while bits:
+            cell = 64 * word[0] + trailing_zeros(bits)
+            bits &= bits - 1
+            start, stop = offsets[cell - first], offsets[cell - first + 1]
+            if count + stop - start + AHEAD > <int64_t>slots.size():
+                slots.resize(2 * (count + stop - start + AHEAD))
+                owners.resize(slots.size())
+                slot, owner = slots.data(), owners.data()
+            for k in range(start, stop):
+                slot[count], owner[count] = rank(rows, entries[k]), cell
+                count += holds(rows, entries[k])
+        word[0] += 1
+    return count
 
 
 def transpose(
     const index_t[::1] offsets, const index_t[::1] entries, int64_t first, Bitmap cells, Bitmap rows,
 ):
-    """The rows of a block whose columns are numbered from `first`, within the given `cells` and `rows`.
+    """Some `rows` of a block whose columns are numbered from `first`. Only the given `cells` hold them.
 
     Returns offsets for the members of `rows`, and the cells that hold each, ascending.
     """
     dtype = np.int32 if sizeof(index_t) == 4 else np.int64
     starts = np.zeros(rows.count() + 2, dtype)
     cdef index_t[::1] cursor = starts[2:], out
-    cdef _Scan scan = _Scan(np.asarray(offsets), np.asarray(entries), first, cells, rows)
-    cdef int64_t k, count
-    while (count := scan.advance()) >= 0:
+    cdef const Word* index = rows.index()
+    cdef vector[int64_t] slots, owners
+    cdef int64_t word = 0, k, count
+    while entries.shape[0] and word < cells.length:
+        count = _gather(&offsets[0], &entries[0], first, cells, index, &word, slots, owners)
         for k in range(count):
-            cursor[scan.slots[k]] += 1
+            cursor[slots[k]] += 1
     np.cumsum(starts, out=starts)
     out = result = np.empty(starts[len(starts) - 1], dtype)
-    cursor = starts[1:]
-    scan = _Scan(np.asarray(offsets), np.asarray(entries), first, cells, rows)
-    while (count := scan.advance()) >= 0:
-        for k in range(count):  # two loops, so that the cache misses of each overlap
-            cursor[scan.slots[k]] += 1
-            scan.slots[k] = cursor[scan.slots[k]] - 1
-            prefetch(&out[scan.slots[k]])
+    cursor, word = starts[1:], 0
+    while out.shape[0] and word < cells.length:
+        count = _gather(&offsets[0], &entries[0], first, cells, index, &word, slots, owners)
         for k in range(count):
-            out[scan.slots[k]] = scan.cells[k]
+            cursor[slots[k]] += 1
+            slots[k] = cursor[slots[k]] - 1
+        for k in range(count):
+            prefetch(&out[0] + slots[k + AHEAD])
+            out[slots[k]] = owners[k]
     return starts[:len(starts) - 1], result
 
 
-def coface_pairs(offsets, entries, int64_t first, Bitmap cells, Bitmap rows):
+def coface_pairs(
+    const index_t[::1] offsets, const index_t[::1] entries, int64_t first, Bitmap cells, Bitmap rows,
+):
     """Like `transpose`, as rows of (cell, cell), with -1 for none. Returns None if a row has three."""
-    result = np.full((rows.count(), 2), -1, entries.dtype)
-    cdef Span out = span_of(result)
-    cdef _Scan scan = _Scan(offsets, entries, first, cells, rows)
-    cdef int64_t k, count
-    while (count := scan.advance()) >= 0:
+    result = np.full((rows.count(), 2), -1, np.int32 if sizeof(index_t) == 4 else np.int64)
+    cdef index_t[:, ::1] out = result
+    cdef const Word* index = rows.index()
+    cdef vector[int64_t] slots, owners
+    cdef int64_t word = 0, k, count
+    while entries.shape[0] and word < cells.length:
+        count = _gather(&offsets[0], &entries[0], first, cells, index, &word, slots, owners)
         for k in range(count):
-            prefetch(subspan(out, 2 * scan.slots[k], 0).data)
-        for k in range(count):
-            if not _join(out, scan.slots[k], scan.cells[k]):
+            prefetch(&out[0, 0] + 2 * slots[k + AHEAD])
+            if not _join(&out[slots[k], 0], owners[k]):
                 return None
     return result
 
 
-def join_pairs(pairs, slots, later_pairs):
+def join_pairs(index_t[:, ::1] pairs, const index_t[::1] slots, const index_t[:, ::1] later):
     """Add the cofaces that a later block found to pairs[slots]. Returns whether all fitted."""
-    cdef Span out = span_of(pairs), places = span_of(slots), later = span_of(later_pairs)
-    cdef int64_t k
-    for k in range(later.size):
-        if get(later, k) >= 0 and not _join(out, get(places, k >> 1), get(later, k)):
-            return False
+    cdef int64_t k, side
+    for k in range(slots.shape[0]):
+        for side in range(2):
+            if later[k, side] >= 0 and not _join(&pairs[slots[k], 0], later[k, side]):
+                return False
     return True
 
 
-cdef inline bint _join(Span pairs, int64_t slot, int64_t cell) noexcept:
-    cdef bint room = get(pairs, 2 * slot + 1) < 0
-    put(pairs, 2 * slot + (get(pairs, 2 * slot) >= 0), cell)
+cdef inline bint _join(index_t* pair, int64_t cell) noexcept:
+    cdef bint room = pair[1] < 0
+    pair[pair[0] >= 0] = cell
     return room
-
-
-@cython.final
-cdef class _Scan:
-    """The entries that lie in some `cells` and `rows`, in batches: each as its cell and its row's rank."""
-
-    cdef Span _offsets, _entries
-    cdef const uint64_t* _columns
-    cdef const Word* _index
-    cdef int64_t _first, _word, _words
-    cdef vector[int64_t] slots, cells
-
-    def __init__(self, offsets, entries, int64_t first, Bitmap cells, Bitmap rows):
-        self._offsets, self._entries, self._first = span_of(offsets), span_of(entries), first
-        self._columns, self._words, self._index = cells.bits, cells.length, rows.index()
-
-    cdef int64_t advance(self) except -2:
-        """The size of the next batch, or -1 at the end."""
-        cdef Span offsets = self._offsets, entries = self._entries
-        cdef const Word* index = self._index
-        cdef int64_t count = 0, kept = 0, cell, start, stop, k, row
-        cdef int64_t* slots = self.slots.data()
-        cdef int64_t* cells = self.cells.data()
-        cdef uint64_t bits
-        if self._word == self._words:
-            return -1
-        while count < 256 and self._word < self._words:
-            bits = self._columns[self._word]
-            while bits:
-                cell = 64 * self._word + trailing_zeros(bits)
-                bits &= bits - 1
-                start, stop = get(offsets, cell - self._first), get(offsets, cell - self._first + 1)
-                if count + stop - start > <int64_t>self.slots.size():
-                    self.slots.resize(2 * (count + stop - start))
-                    self.cells.resize(self.slots.size())
-                    slots, cells = self.slots.data(), self.cells.data()
-                for k in range(start, stop):
-                    slots[count], cells[count] = get(entries, k), cell
-                    prefetch(&index[slots[count] >> 6])
-                    count += 1
-            self._word += 1
-        for k in range(count):
-            row = slots[k]
-            slots[kept], cells[kept] = rank(index, row), cells[k]
-            kept += holds(index, row)
-        return kept
 
 
 def append(

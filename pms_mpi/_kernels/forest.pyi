@@ -1,4 +1,4 @@
-from .._arrays import Array, Keys
+from .._arrays import Array
 from .sets import Bitmap
 
 def merge(edges: Array, nodes: int, reverse: bool) -> Array: ...

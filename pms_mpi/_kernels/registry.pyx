@@ -31,6 +31,7 @@ cdef class Registry:
     cdef vector[int64_t] _unsettled  # ascending; may still list columns that have settled
     cdef vector[int64_t] _new_pivots
     cdef readonly int64_t unsettled
+    cdef bint _changed  # since Phase I last ran
 
     def __init__(self, beta, const int64_t[:, ::1] lows):
         """Take each column's beta, and its first low in the form that `record` takes."""
@@ -63,7 +64,9 @@ cdef class Registry:
     def begin(self):
         """Find the leftmost column of each low. Clear first: a cleared column must not hold a row."""
         cdef int64_t column
+        self._changed = True
         for column in range(self._state.shape[0]):
+            self._leftmost.expect(self._low[min(column + 8, self._state.shape[0] - 1)])
             if self._state[column] > PIVOT:
                 self._unsettled.push_back(column)
             if PIVOT <= self._state[column] <= NEIGHBOUR:
@@ -72,6 +75,7 @@ cdef class Registry:
     def record(self, const int64_t[:, ::1] changes):
         """Take new lows, as rows of (2 column + whether Phase 0 paired the low, low)."""
         cdef int64_t k, column, low
+        self._changed = True
         for k in range(changes.shape[0]):
             if k + 8 < changes.shape[0]:
                 self._leftmost.expect(changes[k + 8, 1])
@@ -93,6 +97,9 @@ cdef class Registry:
         """Phase I: a leftmost column is a pivot if no earlier column can still come down to its low."""
         cdef int64_t collision = -1, column
         cdef size_t kept = 0
+        if not self._changed:
+            return
+        self._changed = False
         for column in self._unsettled:
             if self._state[column] <= PIVOT:
                 continue
@@ -107,18 +114,22 @@ cdef class Registry:
 
     def neighbours(self, bint of_pivots_only):
         """The columns whose low an earlier column has, ascending."""
+        if not of_pivots_only:
+            return np.flatnonzero(self.state >= <int>NEIGHBOUR)
         cdef vector[int64_t] found
         cdef int64_t column
         for column in self._unsettled:
-            if self._state[column] == APPARENT_NEIGHBOUR or self._state[column] == NEIGHBOUR and (
-                not of_pivots_only or self._state[self._leftmost.get(self._low[column])] == PIVOT
-            ):
+            if self._state[column] == APPARENT_NEIGHBOUR:
                 found.push_back(column)
+            elif self._state[column] == NEIGHBOUR:
+                if self._state[self._leftmost.get(self._low[column])] == PIVOT:
+                    found.push_back(column)
         return _array(found)
 
     def clear(self, const int64_t[::1] columns):
         """Settle columns that are known to reduce to zero."""
         cdef int64_t k
+        self._changed = True
         for k in range(columns.shape[0]):
             if self._state[columns[k]] > PIVOT:
                 self._settle(columns[k], ZERO)

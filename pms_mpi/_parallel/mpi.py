@@ -90,17 +90,17 @@ class MpiTeam(Team):
         received[self.rank][...] = parts[self.rank]
         return joined
 
-    def allgather(self, array: Array) -> list[Array]:
+    def allgather(self, array: Array) -> tuple[Array, Keys]:
         counts, sizes = self.table(len(array), array.nbytes).T
         total = int(sizes.sum())
         if total > _limits.MESSAGE_BYTES:
-            return self.exchange([array] * self.size)
+            return self.collect([array] * self.size), offsets_of(counts)
         joined = self._room(array, counts.sum(), total > _SMALL_BYTES)
         if total:
             layout = [_bytes(joined), sizes.tolist(), offsets_of(sizes)[:-1].tolist(), MPI.BYTE]
             with self._transfer(array.nbytes, total - array.nbytes, self._rounds) as requests:
                 requests.append(self._comm.Iallgatherv([_bytes(array), MPI.BYTE], layout))
-        return pieces(joined, offsets_of(counts))
+        return joined, offsets_of(counts)
 
     def broadcast(self, array: Array) -> Array:
         count, size = self.table(len(array), array.nbytes)[0].tolist()
@@ -148,7 +148,7 @@ class MpiTeam(Team):
         return room
 
     def _send(self, parts: Sequence[Array], received: Sequence[Array]) -> None:
-        peers = [(self.rank + shift) % self.size for shift in range(1, self.size)]
+        peers = [*range(self.rank + 1, self.size), *range(self.rank)]
         outgoing = [(p, piece) for p in peers if parts[p].size for piece in _split(_bytes(parts[p]))]
         incoming = [(p, piece) for p in peers if received[p].size for piece in _split(_bytes(received[p]))]
         sent, got = (sum(piece.nbytes for _, piece in messages) for messages in (outgoing, incoming))
@@ -197,8 +197,9 @@ class MpiTeam(Team):
     def _ranks_outnumber_cores(self) -> bool:
         cores = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else range(os.cpu_count() or 1)
         node = zlib.crc32(MPI.Get_processor_name().encode())
-        here = [part[1:] for part in self.allgather(np.array([node, *cores], np.int64)) if part[0] == node]
-        return len(here) > len(set(np.concatenate(here).tolist()))
+        places = self.joined(np.array([(node, self.rank, core) for core in cores], np.int64))
+        _, ranks, usable = places[places[:, 0] == node].T.tolist()
+        return len(set(ranks)) > len(set(usable))
 
 
 def _bytes(array: Array) -> Array:

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from .._arrays import Array, Keys
+from .._arrays import Array, Keys, pieces
 from .ledger import Ledger
 
 
@@ -48,8 +48,9 @@ class Team:
         """Like `exchange`, but joins what arrives, in the order of the ranks, maybe in `out`."""
         return parts[0]
 
-    def allgather(self, array: Array) -> list[Array]:
-        return [array]
+    def allgather(self, array: Array) -> tuple[Array, Keys]:
+        """All ranks' arrays, joined, and where each starts."""
+        return array, np.array([0, len(array)], np.int64)
 
     def broadcast(self, array: Array) -> Array:
         """Rank 0's array. Of the other ranks' only the type matters."""
@@ -72,10 +73,9 @@ class Team:
 
     def joined(self, array: Array) -> Array:
         """All ranks' arrays joined on every rank."""
-        parts = self.allgather(array)
-        return parts[0] if len(parts) == 1 else np.concatenate(parts)
+        return self.allgather(array)[0]
 
     def texts(self, text: str) -> list[str]:
         """A short text from every rank."""
         encoded = np.frombuffer(text.encode(errors="surrogateescape"), np.uint8)
-        return [part.tobytes().decode(errors="surrogateescape") for part in self.allgather(encoded)]
+        return [part.tobytes().decode(errors="surrogateescape") for part in pieces(*self.allgather(encoded))]

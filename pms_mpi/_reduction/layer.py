@@ -3,7 +3,7 @@
 import numpy as np
 
 from .. import _limits
-from .._arrays import Keys, no_keys, offsets_of
+from .._arrays import Keys, no_keys, offsets_of, pieces
 from .._complexes.base import Share
 from .._kernels.block import Block
 from .._kernels.courier import Courier
@@ -23,6 +23,7 @@ class Layer:
         self.count = int(counts.sum())
         self.starts = offsets_of(counts)
         self.begun = False
+        self._entries_sent = 0
         self._first_place = int(self.starts[team.rank])
         self._holders = max(1, int(np.count_nonzero(counts)))
         gathered = team.gather(share.keys), team.gather(share.beta), self._gather_changes()
@@ -41,13 +42,16 @@ class Layer:
         return self.coordinator.registry.unsettled if self.coordinator else 0
 
     def effort(self) -> Keys:
-        """This rank's additions, xor operations and pivots sent."""
-        return np.array([self.block.additions, self.block.xor_operations, self.courier.pivots_sent])
+        """This rank's additions, xor operations, and pivots and their entries sent."""
+        return np.array(
+            [self.block.additions, self.block.xor_operations, self.courier.pivots_sent, self._entries_sent]
+        )
 
     def tune(self, spent_rows: Keys) -> None:
         """Collective. Get ready for chains, given rows that can never be a low."""
-        self.courier.supplied, sent = self._tune(spent_rows)
-        self.courier.pivots_sent += sent
+        self.courier.supplied, pivots, entries = self._tune(spent_rows)
+        self.courier.pivots_sent += pivots
+        self._entries_sent += entries
 
     def begin(self, provisional: bool) -> None:
         self.begun = True
@@ -77,12 +81,11 @@ class Layer:
         self.courier.trim(_limits.CACHE_ENTRIES // 8)
         spare = _limits.AHEAD_COLUMNS // self._holders if ahead else 0
         entries = _limits.SEND_ENTRIES // team.size if ahead else 2**62
-        wishes = team.allgather(self.courier.wishes(neighbours, spare))
-        wishes[team.rank] = wishes[team.rank][:0]
-        spare //= max(1, sum(len(rows) > 0 for rows in wishes))
-        parcels = [self.courier.answer(rank, rows, spare, entries) for rank, rows in enumerate(wishes)]
-        for parcel in team.exchange(parcels):
-            self.block.receive(parcel)
+        wishes, starts = team.allgather(self.courier.wishes(neighbours, spare))
+        spare //= max(1, int(np.count_nonzero(np.diff(starts))))
+        parcels, cuts = self.courier.answer(wishes, starts, team.rank, spare, entries)
+        self._entries_sent += len(parcels)
+        self.block.receive(team.collect(pieces(parcels, cuts)))
 
     def reduce(self, neighbours: Keys, chain: bool, wake_below: int) -> None:
         """Phase II on this rank's neighbours. Rank 0 then records the lows that changed."""

@@ -22,7 +22,7 @@ class State:
         self.layers: dict[int, Layer] = {}
         self.finished: dict[int, Pairs] = {}
         self.iterations = self.resumed_at = 0
-        self.spent = np.zeros(3, np.int64)  # this rank's effort on layers that are gone
+        self.spent = np.zeros(4, np.int64)  # this rank's effort on layers that are gone
 
     def turn(self, keys: Keys) -> Keys:
         """Keys along the filtration as keys along the side, or back."""
@@ -76,6 +76,6 @@ class State:
         self.clear(degree + self.downstream, self.turn(self.columns_and_rows(degree)[1]))
 
     def effort(self) -> Keys:
-        """Additions, xor operations and pivots sent so far, over all ranks."""
+        """Additions, xor operations, and pivots and their entries sent so far, over all ranks."""
         mine = sum((layer.effort() for layer in self.layers.values()), self.spent)
         return self.team.table(*mine).sum(axis=0)

@@ -23,14 +23,18 @@ def pair_as_graph(complex_: Complex, degree: int, reverse: bool, team: Team) -> 
     nodes, numbers = _numbered(ends + 1, complex_.key_bound + 1)
     lows = forest.merge(numbers, len(nodes), reverse)
     joins = np.flatnonzero(lows >= 0)
-    columns, rows = (team.broadcast(cells).astype(np.int64) for cells in (keys[joins], nodes[lows[joins]] - 1))
+    columns, rows = (
+        team.broadcast(cells).astype(np.int64) for cells in (keys[joins], nodes[lows[joins]] - 1)
+    )
     return Pairs(columns, rows) if reverse else Pairs(rows, columns)
 
 
 def _numbered(ends: Array, bound: int) -> tuple[Array, Array]:
     """The distinct ends, ascending, and each end's place among them. The first, 0, means no end."""
     if bound > _SPARSE * ends.size:
-        nodes, numbers = np.unique(np.concatenate([np.zeros(1, ends.dtype), ends.ravel()]), return_inverse=True)
+        nodes, numbers = np.unique(
+            np.concatenate([np.zeros(1, ends.dtype), ends.ravel()]), return_inverse=True
+        )
         return nodes, numbers[1:].reshape(ends.shape)
     present = Bitmap(bound)
     present.add(ends)

@@ -12,6 +12,7 @@ from ..._kernels.sets import Bitmap
 from ..._options import MAX_DIM
 from ..._parallel.layout import Layout
 from ..._parallel.team import Team
+from .values import Values
 
 _CELL_COST = 4  # a cell takes about as much memory and time as this many entries
 
@@ -24,7 +25,7 @@ class MatrixBlock:
     offsets: Array
     entries: Array
     dims: Array
-    values: Array
+    values: Values
     names: Array | None = None  # each cell's number in the input, where that is not its position
 
     def cells(self, dim: int) -> Bitmap:
@@ -56,7 +57,7 @@ def read_block(source: BoundarySource, holders: int, team: Team) -> MatrixBlock:
             raise InputError(
                 f"dims gives column {place} the dimension {source.dims.item(place)}, outside 0 to {MAX_DIM}"
             )
-    return MatrixBlock(layout, offsets, entries, dims, _read_values(source.values, layout))
+    return MatrixBlock(layout, offsets, entries, dims, Values(source.values, layout.start, layout.stop))
 
 
 def _check_lengths(source: BoundarySource) -> None:
@@ -139,17 +140,6 @@ def _whole_numbers(vector: Vector, position: int, slab: Array) -> Array:
     elif slab.dtype.kind == "u" and slab.itemsize == 8:
         slab = np.minimum(slab, 2**62)
     return slab.astype(np.int64, copy=False)
-
-
-def _read_values(vector: Vector | None, layout: Layout) -> Array:
-    if vector is None:
-        return np.arange(layout.start, layout.stop, dtype=np.float64)
-    values = np.empty(layout.stop - layout.start)
-    for position, slab in vector.slabs(layout.start, layout.stop, values):
-        if np.isnan(slab.max()):
-            raise InputError(f"values has NaN at column {position + int(np.argmax(np.isnan(slab)))}")
-        values[position - layout.start :][: len(slab)] = slab
-    return values
 
 
 def _whole(number: float) -> float:

@@ -30,13 +30,14 @@ def collect_bars(
         bars.place(births, some_births, their_deaths, deaths)
     far = Bitmap(layout.count)
     far.add(deaths[deaths >= layout.stop])
-    far_values = layout.fetch(block.values, far)
-    arguments = births, deaths, layout.start, block.dims, block.values, far, far_values, all_pairs
-    counts = np.array(team.allgather(bars.tabulate(*arguments, [])[: len(pairs)]))
+    values = block.values.read()
+    far_values = layout.fetch(values, far)
+    arguments = births, deaths, layout.start, block.dims, values, far, far_values, all_pairs
+    counts = team.joined(bars.tabulate(*arguments, [])[None, : len(pairs)])
     room = counts.sum(axis=0) if team.is_root else counts[team.rank]  # rank 0 fills the result in place
     tables = [(np.empty((rows, 2), np.int64), np.empty((rows, 2))) for rows in room]
     bars.tabulate(*arguments, tables)
-    block.values = np.empty(0)
+    del arguments, values, deaths
     datasets = {}
     for number, mine in enumerate(counts[team.rank]):
         cells, diagram = tables.pop(0)

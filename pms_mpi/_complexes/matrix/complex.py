@@ -38,7 +38,7 @@ class MatrixComplex(Complex):
             self._apparent = ApparentPairs(block, self._rows, firsts)
             self.top = int(team.table(block.dims.max(initial=0)).max())
             counts = [(block.cells(dim) - self._apparent.paired).count() for dim in range(self.top + 1)]
-            self._critical_counts = np.sum(team.allgather(np.array(counts)), axis=0)
+            self._critical_counts = team.joined(np.array([counts])).sum(axis=0)
         self.key_bound = source.cells
         self.max_dim = self.top if options.max_dim is None else options.max_dim
         self.attributes = {
@@ -64,8 +64,9 @@ class MatrixComplex(Complex):
             )
         if not ordered:
             with phase("order"):
-                validate.check_values(block)
-                block = reorder(block, self._holders)
+                values = block.values.read()
+                validate.check_values(block, values)
+                block = reorder(block, values, self._holders)
                 rows, firsts = apparent.first_appearances(block.entries, source.cells)
         return block, rows, firsts
 
@@ -73,7 +74,7 @@ class MatrixComplex(Complex):
     def survey(source: BoundarySource, options: Options, team: Team) -> tuple[str, Need]:
         cells, entries, holders = source.cells, len(source.indices), options.holders(team.size)
         width = index_type(max(cells, entries // holders)).itemsize
-        block = ((width + 9) * cells + width * entries) / holders  # offsets, dims, values and entries
+        block = ((width + 5) * cells + width * entries) / holders  # offsets, dims, tags and entries
         bars = 32 * cells / (2 if options.all_pairs else 8)
         need = Need(
             block, 2.2 * block + 2.5 * cells, 6 * cells + bars, "Spread it over more ranks and nodes."
@@ -83,7 +84,9 @@ class MatrixComplex(Complex):
     def fingerprint(self) -> str:
         block = self._block
         names = block.dims[:0] if block.names is None else block.names
-        return digest(self._team, np.diff(block.offsets), block.entries, block.dims, block.values, names)
+        return digest(
+            self._team, np.diff(block.offsets), block.entries, block.dims, block.values.read(), names
+        )
 
     def critical(self, dim: int) -> Keys:
         return (self._block.cells(dim) - self._apparent.paired).members(np.int64)

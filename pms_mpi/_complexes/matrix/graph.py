@@ -1,10 +1,9 @@
 """Columns of at most two entries, as a graph that is contracted along Phase 0's pairs."""
 
-from typing import NamedTuple
 
 import numpy as np
 
-from ..._arrays import Array, Keys, pieces
+from ..._arrays import pieces
 from ..._kernels import csc, forest
 from ..._kernels.sets import Bitmap
 from ..._parallel.layout import Layout

@@ -2,18 +2,20 @@
 
 import numpy as np
 
-from ..._arrays import index_type, offsets_of, pieces
+from ..._arrays import Array, index_type, offsets_of, pieces
+from ..._formats.sources import Vector
 from ..._kernels import csc
 from ..._parallel.sorting import sample_sort
 from .block import MatrixBlock
 from .validate import tidy
+from .values import Values
 
 
-def reorder(block: MatrixBlock, holders: int) -> MatrixBlock:
+def reorder(block: MatrixBlock, values: Array, holders: int) -> MatrixBlock:
     """The block of the matrix whose cells are in the stable order by (value, dimension)."""
     old, team = block.layout, block.layout.team
     tagged = block.dims.astype(np.int64) * old.count + np.arange(old.start, old.stop)
-    new, values, tagged = sample_sort(team, holders, block.values, tagged)
+    new, values, tagged = sample_sort(team, holders, values, tagged)
     dims, names = np.divmod(tagged, old.count)
     asked, answers = old.deliver(names, np.arange(new.start, new.stop, dtype=block.entries.dtype))
     positions = np.empty_like(answers)
@@ -29,6 +31,7 @@ def reorder(block: MatrixBlock, holders: int) -> MatrixBlock:
         sizes, entries = csc.arranged(
             sizes, entries, np.argsort(team.collect(pieces(positions[order], cuts)))
         )
-    result = MatrixBlock(new, offsets_of(sizes, dtype), entries, dims.astype(np.uint8), values, names)
+    kept = Values(Vector("values", values), 0, len(values))
+    result = MatrixBlock(new, offsets_of(sizes, dtype), entries, dims.astype(np.uint8), kept, names)
     tidy(result)
     return result

@@ -44,4 +44,4 @@ def install_table(
         for part in parts:
             csc.scatter(table, rows.ranks(part[:, 0].copy()), part)
     columns.use_table(rows, table)
-    return Supply(takers, len(cells) * len(takers))
+    return Supply(takers, len(cells) * len(takers), width * len(cells) * len(takers))

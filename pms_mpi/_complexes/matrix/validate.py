@@ -40,8 +40,8 @@ def in_filtration_order(block: MatrixBlock, after_faces: bool, has_values: bool)
         column, face = start + early, block.column(early)[-1]
         fault = "is its own face" if face == column else f"comes before its face {face}"
         raise InputError(f"column {column} {fault}; without values, columns must be in filtration order")
-    edges = team.joined(np.concatenate([block.values[:1], block.values[-1:]]))
-    return not team.total(not after_faces or not ascending(block.values) or not ascending(edges))
+    edges = team.joined(block.values.edges)
+    return not team.total(not (after_faces and block.values.ascending and ascending(edges)))
 
 
 def infer_dims(block: MatrixBlock, faces: Array) -> None:
@@ -87,17 +87,17 @@ def check_boundaries(block: MatrixBlock, rows: Bitmap, dims_given: bool, cycles:
     )
 
 
-def check_values(block: MatrixBlock) -> None:
+def check_values(block: MatrixBlock, values: Array) -> None:
     """No cell may enter before one of its faces."""
     filled = np.flatnonzero(np.diff(block.offsets))
-    face_values = block.layout.look_up(block.values, block.entries)
+    face_values = block.layout.look_up(values, block.entries)
     if not len(filled):
         return
-    early = block.values[filled] < np.maximum.reduceat(face_values, block.offsets[filled])
+    early = values[filled] < np.maximum.reduceat(face_values, block.offsets[filled])
     if early.any():
         bad = int(filled[np.argmax(early)])
         theirs = face_values[block.offsets[bad] : block.offsets[bad + 1]]
         raise InputError(
             f"column {block.layout.start + bad} has a lower value than its face "
-            f"{block.column(bad)[theirs.argmax()]}: {block.values[bad]} against {theirs.max()}"
+            f"{block.column(bad)[theirs.argmax()]}: {values[bad]} against {theirs.max()}"
         )
