@@ -20,7 +20,6 @@ def join() -> Team:
     size = _first_number(_SIZES)
     if size == 1 or (size is None and _first_number(_RANKS[:-1]) is None):
         return Team()
-    os.environ.setdefault("MPI4PY_RC_THREAD_LEVEL", "single")
     try:
         from . import mpi
     except (ImportError, RuntimeError, OSError) as error:

@@ -1,6 +1,5 @@
 """Columns of at most two entries, as a graph that is contracted along Phase 0's pairs."""
 
-
 import numpy as np
 
 from ..._arrays import pieces
