@@ -1,10 +1,12 @@
 """The modules behind scripts/benchmark.
 
-filtrations   builds boundary matrices of Rips, alpha and cubical complexes
-workloads     names them, and keeps their files in a folder
-timing        runs one command, and measures its time and memory
-peak_memory   the wrapper that timing puts round each process
-phat, ours    each tool's command, and what it answered
-comparison    runs the tools in turn on one workload
-report        the Markdown table
+filtrations       builds boundary matrices of Rips, alpha and cubical complexes
+workloads         names the inputs, and keeps their files in a folder
+timing            runs one command, and measures its time and memory
+ours, phat, peers each tool's command, and what it answered
+answers           compares what they answered
+records           keeps results as JSON
+markdown, plot    show them
+suites/           what each suite runs and reports
+programs/         what runs in the measured processes
 """

@@ -1,18 +1,28 @@
-"""Time pms-mpi beside PHAT's best options, whole process, and check that their answers agree.
+"""Measure pms-mpi as whole processes, and check its answers.
 
-Prints a Markdown table, with progress on standard error. Exits 1 if a run fails or the answers differ.
+A suite prints Markdown tables, with progress on standard error, and adds each result to
+FOLDER/results/SUITE.json as it goes. It exits 1 if a run of ours fails or answers differ.
 MPIEXEC names another launcher, with any flags.
 """
 
 import argparse
+import os
+import platform
 import signal
 import sys
+import time
+from collections.abc import Sequence
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
-from . import phat, report
-from .comparison import Comparison, compare, log
-from .timing import ROOT, RunError
-from .workloads import FAMILIES, LARGE, Workload
+from . import records
+from .records import Record
+from .suites import SUITES
+from .suites.base import Settings, Suite
+from .timing import ROOT, RunError, log
+from .workloads import FAMILIES, PUBLIC, Workload
+
+PROGRAM = "scripts/benchmark"
 
 
 def positive_integer(text: str) -> int:
@@ -21,69 +31,122 @@ def positive_integer(text: str) -> int:
     return int(text)
 
 
-def make_parser() -> argparse.ArgumentParser:
-    families = "\n".join(f"  {family + '-N':10}{meaning}" for family, meaning in FAMILIES.items())
+def make_parser(name: str) -> argparse.ArgumentParser:
+    suite = SUITES[name]
+    suites = "\n".join(f"  {key:10}{each.summary}" for key, each in SUITES.items())
+    families = "\n".join(
+        f"  {family}, from ../shared/data" if family in PUBLIC else f"  {family + '-N':10}{FAMILIES[family]}"
+        for family in suite.families
+    )
     parser = argparse.ArgumentParser(
-        prog="scripts/benchmark",
-        usage="%(prog)s [WORKLOAD ...] [options]",
-        description=__doc__,
+        prog=PROGRAM,
+        usage="%(prog)s [SUITE] [WORKLOAD ...] [options]",
+        description=f"{__doc__}\nsuites (the first is the default; the help below is for {name}):\n{suites}",
         epilog=f"workloads:\n{families}",
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     add = parser.add_argument
-    add("names", nargs="*", default=LARGE, metavar="WORKLOAD", help=f"default: {' '.join(LARGE)}")
+    add("names", nargs="*", metavar="WORKLOAD", help=f"default: {' '.join(suite.workloads)}")
     add(
         "--ranks",
         nargs="+",
         type=positive_integer,
-        default=[2],
+        default=suite.ranks,
         metavar="N",
-        help="rank counts to compare; 1 runs without a launcher (default: 2)",
+        help=f"rank counts; 1 runs without a launcher (default: {' '.join(map(str, suite.ranks))})",
     )
-    add("--rounds", type=positive_integer, default=3, metavar="N", help="runs of each tool (default: 3)")
+    parser.set_defaults(rounds=suite.rounds or 1)
+    if suite.rounds:
+        add("--rounds", type=positive_integer, metavar="N", help="runs of each tool (default: %(default)s)")
     add(
         "--folder",
         type=Path,
         default=ROOT / "build" / "workloads",
-        help="where workloads are kept; the default five take 3.8 GB (default: build/workloads)",
+        help="where workloads and results are kept, in several GB (default: build/workloads)",
     )
     add("--timeout", type=positive_integer, default=600, metavar="S", help="seconds for a run (default: 600)")
-    add("--generate-only", action="store_true", help="write the workloads' files and stop")
+    for switch, meaning in suite.switches.items():
+        add(f"--{switch.replace('_', '-')}", action="store_true", help=meaning)
+    instead = parser.add_mutually_exclusive_group().add_argument
+    instead("--generate-only", action="store_true", help="write the workloads' files and stop")
+    instead("--saved", action="store_true", help="run nothing, and show all saved results of the suite")
     return parser
 
 
-def main() -> int:
-    parser = make_parser()
-    options = parser.parse_args()
+def machine() -> str:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return f"{cores} {platform.machine()} cores"
+
+
+def run_suite(
+    suite: Suite, workloads: Sequence[Workload], settings: Settings, store: Path
+) -> tuple[list[Record], int]:
+    """The new records and the exit status. A workload that fails does not stop those after it."""
+    found, status = [], 0
+    for workload in workloads:
+        log(workload.name)
+        try:
+            for figures in suite.run(workload, suite.prepare(workload), settings):
+                record: Record = {"workload": workload.name, "rounds": settings.rounds, **figures}
+                record |= {"date": time.strftime("%F %T"), "machine": machine()}
+                records.save(store, f"{workload.name} on {record['ranks']}", record)
+                found.append(record)
+                for part in (record, *figures.get("others", ())):
+                    if part.get("difference"):
+                        log(f"  ANSWERS DIFFER on {record['ranks']} ranks: {part['difference']}")
+                        status = 1
+        except (RunError, OSError) as error:
+            log(f"{PROGRAM}: {error}")
+            status = 1
+        except KeyboardInterrupt:
+            return found, 130
+    return found, status
+
+
+def show(suite: Suite, shown: Sequence[Record], store: Path) -> None:
+    conditions = dict.fromkeys(f"on {record['machine']}, rounds: {record['rounds']}" for record in shown)
+    print(f"{suite.render(shown)}\n\nMeasured {'; '.join(conditions)}.")
+    if suite.draw:
+        suite.draw(list(records.load(store).values()), store.with_suffix(".png"))
+        log(f"Drew all saved results in {store.with_suffix('.png')}")
+
+
+def main(arguments: list[str]) -> int:
+    name = arguments.pop(0) if arguments and arguments[0] in SUITES else next(iter(SUITES))
+    suite, parser = SUITES[name], make_parser(name)
+    options = parser.parse_args(arguments)
+    folder = options.folder.resolve()
+    store = folder / "results" / f"{name}.json"
     try:
-        workloads = [Workload.named(name, options.folder.resolve()) for name in dict.fromkeys(options.names)]
+        workloads = [Workload.named(each, folder) for each in dict.fromkeys(options.names or suite.workloads)]
     except ValueError as error:
         parser.error(str(error))
+    for workload in workloads:
+        if workload.family not in suite.families:
+            parser.error(f"{name} cannot run {workload.name}; it takes {', '.join(suite.families)}")
 
-    comparisons: list[Comparison] = []
-    status = 0
-    try:
-        if not options.generate_only:
-            phat.require()
-        for workload in workloads:
-            if not workload.is_cached():
-                log(f"Generating {workload.matrix_file}")
-                workload.write()
-        if not options.generate_only:
+    if options.saved:
+        saved = records.load(store).values()
+        shown, status = [each for each in saved if not options.names or each["workload"] in options.names], 0
+        if not shown:
+            parser.error(f"no such results are saved in {store}")
+    else:
+        store.parent.mkdir(parents=True, exist_ok=True)
+        if options.generate_only:
             for workload in workloads:
-                comparisons += compare(workload, sorted(set(options.ranks)), options.rounds, options.timeout)
-    except (RunError, OSError) as error:
-        log(f"{parser.prog}: {error}")
-        status = 1
-    except KeyboardInterrupt:
-        status = 130
-
-    if comparisons:
-        print(report.render(comparisons, options.rounds))
-    return status or int(not all(comparison.agrees for comparison in comparisons))
+                suite.prepare(workload)
+            return 0
+        with TemporaryDirectory(dir=folder, prefix="outputs-") as scratch:
+            switches = {switch: getattr(options, switch) for switch in suite.switches}
+            ranks = tuple(sorted(set(options.ranks)))
+            settings = Settings(Path(scratch), ranks, options.timeout, options.rounds, **switches)
+            shown, status = run_suite(suite, workloads, settings, store)
+    if shown:
+        show(suite, shown, store)
+    return status
 
 
 if __name__ == "__main__":
     # Jobs run in sessions of their own, so a signal must unwind the stack for them to be ended too.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    sys.exit(main())
+    sys.exit(main(sys.argv[1:]))

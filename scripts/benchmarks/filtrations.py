@@ -1,7 +1,7 @@
 """Explicit boundary matrices of filtered complexes, in the layout of an input file."""
 
 from dataclasses import dataclass
-from itertools import combinations, pairwise
+from itertools import combinations, pairwise, product
 from typing import Any
 
 import numpy as np
@@ -84,20 +84,41 @@ def alpha(points: Array) -> Filtration:
 
 
 def cubical(image: Array) -> Filtration:
-    """Samples are vertices; a cell enters with its highest vertex."""
-    value = image
-    for axis in range(image.ndim):
-        value = np.repeat(value, 2, axis).swapaxes(0, axis)
-        value = np.maximum(value[:-1], value[1:]).swapaxes(0, axis)
-    odd = (np.indices(value.shape, dtype=np.int16) % 2).reshape(image.ndim, -1).astype(bool)
-    strides = np.array([int(np.prod(value.shape[k + 1 :])) for k in range(image.ndim)])
-    dims, flat = odd.sum(0), value.ravel()
-    number = np.empty(len(flat), np.int64)
-    faces, values = [], []
-    for d in range(image.ndim + 1):
-        cells = np.flatnonzero(dims == d)
-        number[cells] = np.arange(len(cells))
-        steps = strides[np.nonzero(odd[:, cells].T)[1]].reshape(len(cells), d)
-        faces.append(number[cells[:, None] + np.hstack([-steps, steps])])
-        values.append(flat[cells])
-    return assemble(faces, values)
+    """Samples are vertices; a cell enters with its highest vertex. Takes about 50 bytes a cell.
+
+    Cells lie on a grid of twice the resolution, and extend along the axes where their coordinate is odd.
+    """
+    levels, level = np.unique(image, return_inverse=True)
+    shape = tuple(2 * extent - 1 for extent in image.shape)
+    parities = list(product((0, 1), repeat=image.ndim))
+
+    def cells_of(parity: tuple[int, ...]) -> tuple[slice, ...]:
+        return tuple(slice(odd, None, 2) for odd in parity)
+
+    def faces_of(parity: tuple[int, ...]) -> list[tuple[slice, ...]]:
+        cells, ends = cells_of(parity), (slice(0, -1, 2), slice(2, None, 2))
+        return [(*cells[:k], end, *cells[k + 1 :]) for k, odd in enumerate(parity) if odd for end in ends]
+
+    # A key is (level, dimension), and then the place on the grid, so that one plain sort gives the order.
+    keys, base = np.empty(shape, np.int64), image.ndim + 1
+    keys[cells_of(parities[0])] = level.reshape(image.shape) * base
+    for parity in parities[1:]:
+        below, above = faces_of(parity)[:2]
+        keys[cells_of(parity)] = np.maximum(keys[below], keys[above]) + 1
+    keys = keys.reshape(-1)
+    keys <<= 32
+    keys |= np.arange(len(keys))
+    keys.sort()
+    position = np.empty(shape, np.int32)
+    position.reshape(-1)[keys & 0xFFFFFFFF] = np.arange(len(keys), dtype=np.int32)
+    keys >>= 32
+    dims, values = (keys % base).astype(np.int8), levels[keys // base]
+    del keys
+
+    indptr = np.zeros(len(dims) + 1, np.int64)
+    np.cumsum(2 * dims, out=indptr[1:])
+    indices = np.empty(indptr[-1], np.int32)
+    for parity in parities[1:]:
+        rows = np.sort(np.stack([position[face] for face in faces_of(parity)], -1))
+        indices[indptr[position[cells_of(parity)]][..., None] + np.arange(rows.shape[-1])] = rows
+    return Filtration(indptr, indices, dims, values)

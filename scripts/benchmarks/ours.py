@@ -1,16 +1,27 @@
-"""pms-mpi as the benchmark runs it, and the check of its result file."""
+"""pms-mpi as the benchmark runs it, and what it reports."""
 
+import hashlib
+import math
 import os
+import re
 import shlex
 import sys
 from pathlib import Path
+from typing import Any
 
 import h5py
 import numpy as np
 
 from .filtrations import Array
-from .timing import Job
-from .workloads import Workload
+from .timing import PROGRAMS, Job, Measurement, RunError
+from .workloads import Input, write_hdf5
+
+REDUCTION_PHASES = ("phase0", "transpose", "forest", "reduce")
+NEXT_TO_NOTHING: dict[str, dict[str, Array]] = {
+    "boundary": {"indptr": np.zeros(2, np.int64), "indices": np.zeros(0, np.int32)},
+    "image": {"image": np.eye(2)},
+    "points": {"points": np.eye(3)},
+}
 
 
 def launcher(ranks: int) -> tuple[str, ...]:
@@ -20,35 +31,68 @@ def launcher(ranks: int) -> tuple[str, ...]:
     return (*words, "-n", str(ranks))
 
 
-def job(workload: Workload, ranks: int, max_dim: int, scratch: Path) -> Job:
-    source, output = workload.matrix_file, scratch / "ours.pairs.h5"
-    command = [sys.executable, "-m", "pms_mpi", str(source), "-o", str(output), "--all-pairs", "-q"]
-    if workload.is_rips:
-        command += ["--max-dim", str(max_dim)]
-    label = "1 rank" if ranks == 1 else f"{ranks} ranks"
-    return Job(label, tuple(command), source, output, launcher(ranks))
+def job(source: Input, ranks: int, scratch: Path, *options: str, label: str = "pms-mpi") -> Job:
+    output = scratch / f"{source.path.stem}.pairs.h5"
+    command = [sys.executable, "-m", "pms_mpi", str(source.path), "-o", str(output), "-v", *options]
+    if source.max_dim is not None:
+        command += ["--max-dim", str(source.max_dim)]
+    if source.threshold < math.inf:
+        command += ["--threshold", str(source.threshold)]
+    return Job(f"{label} on {ranks}", tuple(command), source.path, output, launcher(ranks))
 
 
-def disagreement(path: Path, ranks: int, expected: list[Array]) -> str | None:
-    """The first way in which a result file is not the expected answer, if there is one."""
+def empty_job(like: Input, ranks: int, scratch: Path) -> Job:
+    """An empty run: next to nothing of the same kind, so that the same libraries are loaded."""
+    path = scratch / f"empty-{like.kind}.h5"
+    write_hdf5(path, NEXT_TO_NOTHING[like.kind])
+    return job(Input(path, like.kind, threshold=like.threshold), ranks, scratch, label="empty run")
+
+
+def floor_job(finished: Job) -> Job:
+    """A run that only starts, reads and writes as much as the finished one did."""
+    output, size = finished.output.with_name("floor.h5"), finished.output.stat().st_size
+    command = (sys.executable, str(PROGRAMS / "floor.py"), str(finished.input), str(output), str(size))
+    return Job("floor", command, finished.input, output, finished.launcher)
+
+
+def costs(run: Measurement, heading: str) -> dict[str, float]:
+    """One column of the table that -v prints, by phase, with the `total` last."""
+    table = re.search(r"^phase +(.*?)\n(.*?^total [^\n]*)", run.printed, re.MULTILINE | re.DOTALL)
+    if table is None:
+        raise RunError(f"pms-mpi printed no table of phases:\n{run.printed}")
+    column = 1 + re.split(r" {2,}", table[1]).index(heading)
+    rows = re.findall(r"^\w+(?: +[0-9.]+)+$", table[2], re.MULTILINE)
+    return {words[0]: float(words[column]) for words in map(str.split, rows)}
+
+
+def reduction_seconds(run: Measurement) -> float:
+    wall = costs(run, "wall s")
+    return sum(wall.get(phase, 0) for phase in REDUCTION_PHASES)
+
+
+def attributes(path: Path, ranks: int) -> dict[str, Any]:
+    """Those of a result, which must be complete and from that many ranks."""
     with h5py.File(path, "r") as file:
-        if not file.attrs["complete"]:
-            return "the result is not complete"
-        if file.attrs["ranks"] != ranks:
-            return f"the result says that it came from {file.attrs['ranks']} ranks"
-        for degree, theirs in enumerate(expected):
-            name = f"dim_{degree}/pairs"
-            if name not in file:
-                return f"the result has no {name}"
-            mine = np.asarray(file[name])
-            if mine.shape != theirs.shape:
-                return f"H{degree} has {describe(mine)}, against PHAT's {describe(theirs)}"
-            if not np.array_equal(mine, theirs):
-                row = np.flatnonzero((mine != theirs).any(axis=1))[0]
-                return f"row {row} of {name} is {mine[row].tolist()}, against PHAT's {theirs[row].tolist()}"
-    return None
+        found = dict(file.attrs)
+    if not found["complete"] or found["ranks"] != ranks:
+        raise RunError(f"expected a complete result from {ranks} ranks, but its attributes are {found}")
+    return found
 
 
-def describe(pairs: Array) -> str:
-    essential = np.count_nonzero(pairs[:, 1] < 0)
-    return f"{len(pairs) - essential:,} pairs and {essential:,} essential classes"
+def read(path: Path, ranks: int, dataset: str) -> list[Array]:
+    """One dataset of a result, by degree."""
+    attributes(path, ranks)
+    with h5py.File(path, "r") as file:
+        degrees = sum(name.startswith("dim_") for name in file)
+        return [file[f"dim_{degree}/{dataset}"][()] for degree in range(degrees)]
+
+
+def digest(path: Path) -> str:
+    """Equal for results whose bars, pairs and cells are equal."""
+    checksum = hashlib.sha256()
+    with h5py.File(path, "r") as file:
+        for degree in (name for name in file if name.startswith("dim_")):
+            for dataset in file[degree].values():
+                checksum.update(f"{dataset.name}{dataset.shape}".encode())
+                checksum.update(dataset[()].tobytes())
+    return checksum.hexdigest()

@@ -6,13 +6,16 @@ import signal
 import subprocess
 import sys
 import time
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import median
 from tempfile import TemporaryDirectory
 
 ROOT = Path(__file__).resolve().parents[2]
-WRAPPER = (sys.executable, "-I", "-S", str(Path(__file__).resolve().with_name("peak_memory.py")))
+PROGRAMS = Path(__file__).resolve().with_name("programs")
+WRAPPER = (sys.executable, "-I", "-S", str(PROGRAMS / "peak_memory.py"))
 GRACE_SECONDS = 10
 
 
@@ -31,6 +34,7 @@ class Job:
     input: Path
     output: Path
     launcher: tuple[str, ...] = ()
+    prints_output: bool = False  # the command writes no file, so what it prints is saved as the output
 
     def __str__(self) -> str:
         return shlex.join(self.launcher + self.command)
@@ -39,11 +43,22 @@ class Job:
 @dataclass(frozen=True)
 class Measurement:
     seconds: float
-    peaks: tuple[int, ...]  # resident bytes, one figure a process
+    peaks: tuple[int, ...]  # resident bytes, by rank
+    cpu_seconds: float  # summed over the ranks
+    printed: str
 
     @property
     def memory(self) -> int:
         return sum(self.peaks)
+
+
+def log(message: str) -> None:
+    print(message, file=sys.stderr, flush=True)
+
+
+def median_ratio(above: Iterable[float], below: Iterable[float]) -> float:
+    """Ratios are taken within a round, so that a drift in the machine's speed cancels."""
+    return median(a / b for a, b in zip(above, below, strict=True))
 
 
 def measure(job: Job, timeout: float) -> Measurement:
@@ -68,10 +83,21 @@ def measure(job: Job, timeout: float) -> Measurement:
                 if process.returncode is None:
                     end(process)
         seconds = time.perf_counter() - start
+        if job.prints_output:
+            job.output.write_bytes(printed)
         if process.returncode or not job.output.exists():
             cause = f"exit status {process.returncode}" if process.returncode else "no output file"
             raise RunError(f"{cause} from {job}\n{printed.decode(errors='replace')}".rstrip())
-        return Measurement(seconds, tuple(int(file.read_text()) for file in Path(peaks).iterdir()))
+        usage = [
+            file.read_text().split() for file in sorted(Path(peaks).iterdir(), key=lambda f: int(f.name))
+        ]
+    log(f"  {job.label}: {seconds:.2f} s")
+    return Measurement(
+        seconds,
+        tuple(int(peak) for peak, _ in usage),
+        sum(float(cpu) for _, cpu in usage),
+        printed.decode(errors="replace"),
+    )
 
 
 def read_through(path: Path) -> None:

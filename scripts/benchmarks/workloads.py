@@ -1,7 +1,8 @@
-"""The benchmark's inputs. A name, FAMILY-SIZE, fixes the data; the files are made once and kept."""
+"""The benchmark's inputs. A name fixes the data; each file is made when it is first needed, and kept."""
 
+import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,100 +14,147 @@ from scipy.ndimage import gaussian_filter
 from scipy.spatial.distance import cdist
 
 from .filtrations import Array, Filtration, alpha, cubical, rips
+from .timing import ROOT, log
 
 FAMILIES = {
-    "sphere": "Rips 3-skeleton of N points on the 2-sphere",
-    "torus": "Rips 2-skeleton of N points on a noisy torus",
-    "alpha": "alpha complex of N uniform points in a cube",
+    "sphere": "Rips, to H2, of N points on the 2-sphere",
+    "torus": "Rips, to H1, of N points on a noisy torus",
+    "cloud": "Rips, to H2, of N uniform points in a cube, with about 30 neighbours each; no matrix",
+    "paper": "Rips, to H4, of N Gaussian points in R^3, ten scale steps up to 5; only a matrix",
+    "alpha": "alpha complex of N uniform points in a cube; only a matrix",
     "noise": "lower-star cubical complex of N^3 uniform values",
     "smooth": "the same for a Gaussian random field",
-    "paper": "Rips 5-skeleton of N Gaussian points in R^3, ten scale steps up to 5",
+    "pixels": "the same for N^2 uniform values",
 }
-RIPS_FAMILIES = ("sphere", "torus", "paper")
-LARGE = ("sphere-128", "torus-400", "alpha-300000", "noise-112", "smooth-112")
+#: Other projects' point clouds, by their folder in PUBLIC_DATA.
+PUBLIC = {"dragon_2000": "roadmap", "klein_400": "roadmap", "random_50_16": "roadmap", "o3_1024": "ripser"}
+PUBLIC_DATA = ROOT.parent / "shared" / "data"
+RIPS_DEGREES = {"sphere": 2, "torus": 1, "cloud": 2, "paper": 4}
+RIPS_DEGREES |= {"dragon_2000": 1, "klein_400": 2, "random_50_16": 7, "o3_1024": 3}
+
+IMAGES = ("noise", "smooth", "pixels")
+CLOUDS = ("sphere", "torus", "cloud", *PUBLIC)
+MATRICES = ("sphere", "torus", "paper", "alpha", *IMAGES)
+STANDARD = ("sphere-128", "torus-400", "alpha-300000", "noise-112", "smooth-112")
+NEIGHBOURS = 30
 SEED = 0
 
 
 @dataclass(frozen=True)
+class Input:
+    """A file for pms-mpi, and the question to ask of it."""
+
+    path: Path
+    kind: str  # "boundary", "image" or "points"
+    max_dim: int | None = None
+    threshold: float = math.inf
+    cells: int | None = None
+    entries: int | None = None
+
+
+@dataclass(frozen=True)
 class Workload:
+    name: str
     family: str
     size: int
     folder: Path
 
     @classmethod
     def named(cls, name: str, folder: Path) -> "Workload":
+        if name in PUBLIC:
+            return cls(name, name, 0, folder)
         match = re.fullmatch(r"([a-z]+)-([0-9]+)", name)
         if not match or match[1] not in FAMILIES or int(match[2]) < 2:
             raise ValueError(f"{name!r} is not FAMILY-N, with N from 2 and a family of {', '.join(FAMILIES)}")
-        return cls(match[1], int(match[2]), folder)
-
-    @property
-    def name(self) -> str:
-        return f"{self.family}-{self.size}"
+        return cls(name, match[1], int(match[2]), folder)
 
     @property
     def is_rips(self) -> bool:
-        return self.family in RIPS_FAMILIES
+        return self.family in RIPS_DEGREES
 
     @property
-    def matrix_file(self) -> Path:
-        return self.folder / f"{self.name}.h5"
+    def threshold(self) -> float:
+        if self.family == "cloud":  # the radius of a ball that holds that many, away from the cube's faces
+            return (3 * NEIGHBOURS / (4 * math.pi * self.size)) ** (1 / 3)
+        return 1.8 if self.family == "o3_1024" else math.inf
 
-    @property
+    def matrix(self) -> Input:
+        """A Rips skeleton goes one dimension above its max_dim: the top degree is an artefact of the cut."""
+        path = self._file(".h5", lambda path: write_hdf5(path, vars(self._filtration())))
+        with h5py.File(path, "r") as file:
+            cells, entries = len(file["dims"]), len(file["indices"])
+        return Input(path, "boundary", RIPS_DEGREES.get(self.family), cells=cells, entries=entries)
+
+    def source(self) -> Input:
+        """The points or the image themselves."""
+        kind = "image" if self.family in IMAGES else "points"
+        path = self._file(".source.h5", lambda path: write_hdf5(path, {kind: self._samples()}))
+        if kind == "points":
+            return Input(path, kind, RIPS_DEGREES[self.family], self.threshold)
+        with h5py.File(path, "r") as file:
+            shape = file[kind].shape
+        return Input(path, kind, len(shape) - 1, cells=math.prod(2 * extent - 1 for extent in shape))
+
     def phat_file(self) -> Path:
-        return self.folder / f"{self.name}.phat"
+        return self._file(".phat", lambda path: write_phat(path, read_filtration(self.matrix().path)))
 
-    @property
-    def source_file(self) -> Path:
-        """The points or the image behind the matrix, for the families that have one."""
-        return self.folder / f"{self.name}.source.h5"
+    def npy_file(self) -> Path:
+        return self._file(".npy", lambda path: np.save(path, self._samples()))
 
-    def is_cached(self) -> bool:
-        return self.matrix_file.exists() and self.phat_file.exists()
+    def text_file(self) -> Path:
+        return self._file(".txt", lambda path: np.savetxt(path, self._samples(), "%.17g"))
 
-    def write(self) -> None:
-        filtration, source = generate(self.family, self.size)
-        self.folder.mkdir(parents=True, exist_ok=True)
-        if source:
-            write_hdf5(self.source_file, source)
-        write_phat(self.phat_file, filtration)
-        write_hdf5(self.matrix_file, vars(filtration))
+    def _file(self, suffix: str, write: Callable[[Path], None]) -> Path:
+        path = self.folder / f"{self.name}{suffix}"
+        if not path.exists():
+            log(f"Generating {path}")
+            with draft_of(path) as draft:
+                write(draft)
+        return path
 
-    def read_dims(self) -> Array:
-        with h5py.File(self.matrix_file, "r") as file:
-            return np.asarray(file["dims"])
+    def _samples(self) -> Array:
+        rng, n = np.random.default_rng(SEED), self.size
+        match self.family:
+            case "sphere":
+                points = rng.normal(size=(n, 3))
+                return points / np.linalg.norm(points, axis=1, keepdims=True)
+            case "torus":
+                u, v = rng.uniform(0, 2 * np.pi, (2, n))
+                ring = 2 + np.cos(v)
+                points = np.column_stack([ring * np.cos(u), ring * np.sin(u), np.sin(v)])
+                return points + rng.normal(0, 0.05, (n, 3))
+            case "paper":
+                return rng.normal(size=(n, 3))
+            case "alpha" | "cloud":
+                return rng.random((n, 3))
+            case "noise":
+                return rng.random((n, n, n))
+            case "smooth":
+                return gaussian_filter(rng.normal(size=(n, n, n)), 4, mode="wrap")
+            case "pixels":
+                return rng.random((n, n))
+            case _:
+                return np.loadtxt(public_file(self.name))
+
+    def _filtration(self) -> Filtration:
+        samples = self._samples()
+        if self.family in IMAGES:
+            return cubical(samples)
+        if self.family == "alpha":
+            return alpha(samples)
+        distances, top = cdist(samples, samples), RIPS_DEGREES[self.family] + 1
+        if self.family == "paper":
+            return rips(np.ceil(distances * 2) / 2, top, threshold=5.0)
+        return rips(distances, top)
 
 
-def generate(family: str, n: int) -> tuple[Filtration, dict[str, Array]]:
-    """The filtration, and the datasets of an input that gives the same one without a matrix."""
-    rng = np.random.default_rng(SEED)
-    if family == "sphere":
-        points = rng.normal(size=(n, 3))
-        points /= np.linalg.norm(points, axis=1, keepdims=True)
-        return rips(cdist(points, points), 3), {"points": points}
-    if family == "torus":
-        u, v = rng.uniform(0, 2 * np.pi, (2, n))
-        ring = 2 + np.cos(v)
-        points = np.column_stack([ring * np.cos(u), ring * np.sin(u), np.sin(v)])
-        points += rng.normal(0, 0.05, (n, 3))
-        return rips(cdist(points, points), 2), {"points": points}
-    if family == "paper":
-        points = rng.normal(size=(n, 3))
-        return rips(np.ceil(cdist(points, points) * 2) / 2, 5, threshold=5.0), {}
-    if family == "alpha":
-        return alpha(rng.random((n, 3))), {}
-    if family == "noise":
-        image = rng.random((n, n, n))
-        return cubical(image), {"image": image}
-    if family == "smooth":
-        image = gaussian_filter(rng.normal(size=(n, n, n)), 4, mode="wrap")
-        return cubical(image), {"image": image}
-    raise ValueError(f"unknown family {family!r}")
+def public_file(name: str) -> Path:
+    return PUBLIC_DATA / PUBLIC[name] / f"{name}.txt"
 
 
 @contextmanager
 def draft_of(path: Path) -> Iterator[Path]:
-    """A file that becomes path once it is whole, so that an interrupted run leaves no bad cache."""
+    """A file that becomes path once it is whole, so that an interrupted run leaves no bad one."""
     with TemporaryDirectory(dir=path.parent) as folder:
         draft = Path(folder, path.name)
         yield draft
@@ -114,9 +162,14 @@ def draft_of(path: Path) -> Iterator[Path]:
 
 
 def write_hdf5(path: Path, datasets: Mapping[str, Array]) -> None:
-    with draft_of(path) as draft, h5py.File(draft, "w") as file:
+    with h5py.File(path, "w") as file:
         for name, array in datasets.items():
             file[name] = array
+
+
+def read_filtration(path: Path) -> Filtration:
+    with h5py.File(path, "r") as file:
+        return Filtration(**{name: dataset[()] for name, dataset in file.items()})
 
 
 def write_phat(path: Path, filtration: Filtration) -> None:
@@ -128,5 +181,4 @@ def write_phat(path: Path, filtration: Filtration) -> None:
     is_face[0] = is_face[heads] = is_face[heads + 1] = False
     words[0], words[heads], words[heads + 1] = m, filtration.dims, np.diff(filtration.indptr)
     words[is_face] = filtration.indices
-    with draft_of(path) as draft:
-        words.tofile(draft)
+    words.tofile(path)

@@ -1,0 +1,59 @@
+"""Comparisons of our answer with a peer's, by degree. Each returns the first difference, if there is one."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import maximum_bipartite_matching
+from scipy.spatial import KDTree
+
+from .filtrations import Array
+
+
+def row_difference(ours: Sequence[Array], theirs: Sequence[Array]) -> str | None:
+    if len(ours) != len(theirs):
+        return f"{len(ours)} degrees against {len(theirs)}"
+    for degree, (mine, other) in enumerate(zip(ours, theirs, strict=True)):
+        if mine.shape != other.shape:
+            return f"H{degree} has {len(mine):,} bars against {len(other):,}"
+        if not np.array_equal(mine, other):
+            row = np.flatnonzero((mine != other).any(axis=1))[0]
+            return f"row {row} of H{degree} is {mine[row].tolist()} against {other[row].tolist()}"
+    return None
+
+
+def diagram_difference(
+    ours: Sequence[Array], theirs: Sequence[Array], tolerance: float = 0, threshold: float = math.inf
+) -> str | None:
+    """With a tolerance, the bottleneck distance may be that share of the largest finite value.
+
+    An essential class then counts as dying at the threshold, since rounding can move an edge across it.
+    """
+    if not tolerance or len(ours) != len(theirs):
+        return row_difference([_sorted(bars) for bars in ours], [_sorted(bars) for bars in theirs])
+    scale = max(np.abs(bars[np.isfinite(bars)]).max(initial=0) for bars in (*ours, *theirs))
+    end = threshold if threshold < math.inf else 2 * scale + 1
+    for degree, both in enumerate(zip(ours, theirs, strict=True)):
+        mine, other = (np.minimum(bars, end) for bars in both)
+        # If each side's long bars can be matched, then one matching serves both (Mendelsohn and Dulmage).
+        for whose, bars, partners in (("our", mine, other), ("their", other, mine)):
+            if len(lonely := _unmatched(bars, partners, tolerance * scale)):
+                return f"{len(lonely):,} of {whose} H{degree} bars have no partner, as {lonely[0].tolist()}"
+    return None
+
+
+def _sorted(bars: Array) -> Array:
+    bars = bars[bars[:, 0] != bars[:, 1]]
+    return bars[np.lexsort(bars.T[::-1])]
+
+
+def _unmatched(bars: Array, partners: Array, distance: float) -> Array:
+    """The bars left over when each takes a partner of its own, or the diagonal, within the distance."""
+    bars = bars[bars[:, 1] - bars[:, 0] > 2 * distance]
+    if not len(bars) or not len(partners):
+        return bars
+    near = KDTree(bars).sparse_distance_matrix(KDTree(partners), distance, p=np.inf, output_type="ndarray")
+    edges = near["i"].astype(np.int32), near["j"].astype(np.int32)
+    graph = csr_array((np.ones(len(near)), edges), shape=(len(bars), len(partners)))
+    return bars[maximum_bipartite_matching(graph, perm_type="column") < 0]

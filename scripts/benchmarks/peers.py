@@ -1,0 +1,73 @@
+"""The specialist tools for images and point clouds: each one's command, and what it answered."""
+
+import math
+import re
+import shutil
+import sys
+from dataclasses import dataclass
+from importlib.util import find_spec
+from pathlib import Path
+
+import numpy as np
+
+from .filtrations import Array
+from .timing import PROGRAMS, Job
+from .workloads import Workload
+
+SINGLE_PRECISION = 2e-5  # Ripser also prints only six digits.
+
+
+@dataclass(frozen=True)
+class PythonPeer:
+    name: str
+    module: str
+    threads: int = 1
+    tolerance: float = 0
+
+    def is_installed(self) -> bool:
+        return find_spec(self.module) is not None
+
+    def job(self, workload: Workload, scratch: Path) -> Job:
+        question, source, output = workload.source(), workload.npy_file(), scratch / "peer.npz"
+        arguments = (self.module, self.threads, source, output, question.max_dim, question.threshold)
+        command = (sys.executable, str(PROGRAMS / "python_peer.py"), *map(str, arguments))
+        return Job(self.name, command, source, output)
+
+    def read(self, path: Path) -> list[Array]:
+        with np.load(path) as file:
+            return [bars.astype(float).reshape(-1, 2) for bars in file.values()]
+
+
+@dataclass(frozen=True)
+class Ripser:
+    name: str = "Ripser"
+    tolerance: float = SINGLE_PRECISION
+
+    def is_installed(self) -> bool:
+        return shutil.which("ripser") is not None
+
+    def job(self, workload: Workload, scratch: Path) -> Job:
+        question, source = workload.source(), workload.text_file()
+        command = ["ripser", "--format", "point-cloud", "--dim", str(question.max_dim), str(source)]
+        if question.threshold < math.inf:
+            command += ["--threshold", str(question.threshold)]
+        return Job(self.name, tuple(command), source, scratch / "ripser.txt", prints_output=True)
+
+    def read(self, path: Path) -> list[Array]:
+        degrees = path.read_text().split("persistence intervals in dim")[1:]
+        bars = (re.findall(r"\[([^,]+), ?([^)]*)\)", text) for text in degrees)
+        return [np.array([(float(b), float(d or "inf")) for b, d in found]).reshape(-1, 2) for found in bars]
+
+
+Peer = PythonPeer | Ripser
+
+#: By kind of input. The first is the one to beat; the others are only shown.
+PEERS: dict[str, tuple[Peer, ...]] = {
+    "image": (
+        PythonPeer("CubicalRipser", "cripser"),
+        PythonPeer("CubicalRipser, 2 threads", "cripser", threads=2),
+        PythonPeer("GUDHI", "gudhi"),
+        PythonPeer("Oineus, 2 threads", "oineus", threads=2),
+    ),
+    "points": (Ripser(), PythonPeer("giotto-ph, 2 threads", "gph", threads=2, tolerance=SINGLE_PRECISION)),
+}

@@ -1,0 +1,59 @@
+"""python_peer.py MODULE THREADS INPUT.npy OUTPUT.npz MAX_DIM THRESHOLD: a peer as its user would run it.
+
+It loads the array and saves a diagram for each degree. Only the peer that is asked for is imported.
+"""
+
+import sys
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+
+def with_cripser(image: Array, max_dim: int, threshold: float, threads: int) -> list[Array]:
+    import cripser
+
+    bars = cripser.compute_ph(image, maxdim=max_dim, n_threads=threads)
+    return [bars[bars[:, 0] == degree, 1:3] for degree in range(max_dim + 1)]
+
+
+def with_gudhi(image: Array, max_dim: int, threshold: float, threads: int) -> list[Array]:
+    import gudhi
+
+    cubes = gudhi.CubicalComplex(vertices=image)
+    cubes.compute_persistence(homology_coeff_field=2)
+    return [cubes.persistence_intervals_in_dimension(degree) for degree in range(max_dim + 1)]
+
+
+def with_oineus(image: Array, max_dim: int, threshold: float, threads: int) -> list[Array]:
+    import oineus
+
+    cubes = oineus.cube_filtration(image, max_dim=max_dim + 1, n_threads=threads)
+    reduced = oineus.reduce(cubes, oineus.ReductionParams(n_threads=threads))
+    diagrams = reduced.diagram(cubes, include_inf_points=True, n_threads=threads)
+    return [diagrams.in_dimension(degree) for degree in range(max_dim + 1)]
+
+
+def with_giotto(points: Array, max_dim: int, threshold: float, threads: int) -> list[Array]:
+    import gph
+
+    return gph.ripser_parallel(points, maxdim=max_dim, thresh=threshold, n_threads=threads)["dgms"]
+
+
+PEERS: dict[str, Callable[[Array, int, float, int], list[Array]]] = {
+    "cripser": with_cripser,
+    "gudhi": with_gudhi,
+    "oineus": with_oineus,
+    "gph": with_giotto,
+}
+
+
+def main(module: str, threads: str, source: str, output: str, max_dim: str, threshold: str) -> None:
+    np.savez(output, *PEERS[module](np.load(source), int(max_dim), float(threshold), int(threads)))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -1,0 +1,132 @@
+"""Images and point clouds, in turn with the specialist tool for each, with every answer checked."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from statistics import median
+
+from .. import ours
+from ..answers import diagram_difference
+from ..filtrations import Array
+from ..markdown import Columns, hundredths, megabytes, table, verdict, whole, with_means
+from ..peers import PEERS, Peer
+from ..records import Record
+from ..timing import Measurement, RunError, log, measure, median_ratio
+from ..workloads import CLOUDS, IMAGES, PUBLIC, Input, Workload, public_file
+from .base import Settings, Suite
+
+COLUMNS: Columns = {
+    "workload": ("workload", str),
+    "up to": ("max_dim", "H{}".format),
+    "ranks": ("ranks", whole),
+    "peer": ("peer", str),
+    "peer, s": ("peer_seconds", hundredths),
+    "ours, s": ("seconds", hundredths),
+    "speed-up": ("speed_up", hundredths),
+    "peer, MB": ("peer_memory", megabytes),
+    "ours, MB": ("memory", megabytes),
+    "memory ratio": ("memory_ratio", hundredths),
+    "answers": ("difference", verdict),
+    "note": ("note", str),
+}
+
+
+class Rival:
+    """One peer's runs on a workload, and its answer. A peer that is absent or fails leaves a note."""
+
+    def __init__(self, peer: Peer) -> None:
+        self.peer = peer
+        self.runs: list[Measurement] = []
+        self.answer: list[Array] = []
+        self.note = None if peer.is_installed() else "absent"
+
+    def run(self, workload: Workload, settings: Settings) -> None:
+        if self.note:
+            return
+        job = self.peer.job(workload, settings.scratch)
+        try:
+            self.runs.append(measure(job, settings.timeout))
+        except RunError as error:
+            log(f"  {error}")
+            self.note = "did not finish"
+        else:
+            self.answer = self.answer or self.peer.read(job.output)
+
+    def against(self, seconds: Sequence[float], memory: float, answer: list[Array], source: Input) -> Record:
+        record = {"peer": self.peer.name, "seconds": median(seconds), "memory": memory, "note": self.note}
+        if self.note:
+            return record
+        theirs, peak = [run.seconds for run in self.runs], median(run.memory for run in self.runs)
+        return record | {
+            "peer_seconds": median(theirs),
+            "speed_up": median_ratio(theirs, seconds if len(theirs) > 1 else [median(seconds)]),
+            "peer_memory": peak,
+            "memory_ratio": memory / peak,
+            "difference": diagram_difference(answer, self.answer, self.peer.tolerance, source.threshold)
+            or "",
+        }
+
+
+def run(workload: Workload, source: Input, settings: Settings) -> Iterator[Record]:
+    main, *others = map(Rival, PEERS[source.kind][: 1 if settings.main_peer_only else None])
+    mine: dict[int, list[Measurement]] = defaultdict(list)
+    answers: dict[int, list[Array]] = {}
+    for _ in range(settings.rounds):
+        for ranks in settings.ranks:
+            job = ours.job(source, ranks, settings.scratch)
+            mine[ranks].append(measure(job, settings.timeout))
+            answer = ours.read(job.output, ranks, "diagram")
+            if difference := diagram_difference(answer, answers.setdefault(ranks, answer)):
+                raise RunError(f"{job.label} changed its answer between rounds: {difference}")
+        main.run(workload, settings)
+    for other in others:
+        other.run(workload, settings)
+
+    for ranks, runs in mine.items():
+        empty = measure(ours.empty_job(source, ranks, settings.scratch), settings.timeout)
+        seconds, memory = [run.seconds for run in runs], median(run.memory for run in runs) - empty.memory
+        record, *shown = (rival.against(seconds, memory, answers[ranks], source) for rival in (main, *others))
+        yield record | {
+            "ranks": ranks,
+            "max_dim": source.max_dim,
+            "empty_memory": empty.memory,
+            "others": shown,
+            "printed": runs[-1].printed,
+        }
+
+
+def render(records: Sequence[Record]) -> str:
+    text = (
+        f"{table(with_means(records, 'speed_up'), COLUMNS)}\n\n"
+        "Whole processes. Figures are medians over the rounds; speed-ups are taken within a round.\n"
+        "Memory is the peak resident size: the peer's whole, ours summed over the ranks above an empty run."
+    )
+    others = [
+        {key: record[key] for key in ("workload", "max_dim", "ranks")} | other
+        for record in records
+        for other in record["others"]
+    ]
+    if others:
+        text += f"\n\n{table(others, COLUMNS)}\n\nThese peers ran once."
+    if any(record["note"] == "absent" for record in (*records, *others)):
+        text += (
+            "\n\n`scripts/setup benchmark` installs the Python peers; Ripser is Debian's package `ripser`."
+        )
+    return text
+
+
+IMAGE = Suite(
+    "images, beside CubicalRipser, GUDHI and Oineus",
+    IMAGES,
+    Workload.source,
+    run,
+    render,
+    ("noise-112", "smooth-112", "pixels-2048"),
+    switches={"main_peer_only": "leave out the peers that are only shown"},
+)
+RIPS = replace(
+    IMAGE,
+    summary="point clouds, beside Ripser and giotto-ph",
+    families=CLOUDS,
+    workloads=("sphere-250", "torus-1200", *(name for name in PUBLIC if public_file(name).exists())),
+)
