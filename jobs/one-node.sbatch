@@ -1,0 +1,38 @@
+#!/usr/bin/env bash
+# One input on one node.
+#
+#     sbatch one-node.sbatch INPUT [OPTION...]
+#
+# The options are those of pms-mpi. A run that nears the time limit writes a partial result and a checkpoint
+# in INPUT.checkpoint, and exits 75. Submit it again to go on.
+
+# ---- Site settings. Options given to sbatch override the #SBATCH lines. ----
+#SBATCH --job-name=pms-mpi
+##SBATCH --account=ACCOUNT
+##SBATCH --partition=PARTITION
+#SBATCH --nodes=1
+#SBATCH --ntasks=16
+#SBATCH --mem=32G
+#SBATCH --time=01:00:00
+#SBATCH --output=pms-mpi-%j.log
+# Ask for a stop this many seconds before the time limit: enough to write a checkpoint and a result.
+#SBATCH --signal=B:USR1@300
+
+# module load python openmpi     # the modules that pms-mpi was installed with
+# export SLURM_MPI_TYPE=pmix     # if srun's default does not fit that MPI; see srun --mpi=list
+python=${PMS_MPI_PYTHON:-python3}
+# Or (mpirun). These flags let all ranks exit with status 75, yet end a job that has lost a rank.
+launcher=(srun --kill-on-bad-exit=0 --wait=30)
+checkpoint_every=00:30:00
+# ---- End of the site settings. ----
+
+set -euo pipefail
+
+if [[ ${1:--} == -* ]]; then
+    echo "usage: sbatch one-node.sbatch INPUT [OPTION...]" >&2
+    exit 2
+fi
+
+# The launcher takes this shell's place, so it gets SIGUSR1 and passes it on to the ranks.
+exec "${launcher[@]}" "$python" -m pms_mpi \
+    --checkpoint "$1.checkpoint" --checkpoint-every "$checkpoint_every" --resume "$@"
