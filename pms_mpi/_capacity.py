@@ -23,6 +23,7 @@ class Need(NamedTuple):
     worker: float
     root: float  # for rank 0, on top of any columns that it holds
     advice: str  # what to do if it does not fit
+    node: float = 0  # on top of these, once for each node
 
 
 def require_room(need: Need, holders: int, team: Team) -> None:

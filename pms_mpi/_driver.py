@@ -35,7 +35,7 @@ def compute(
         if not team.is_root:
             return None
         team = Team()
-    kind = complex_type(source)
+    kind = complex_type(source, options)
     description, need = kind.survey(source, options, team)
     require_room(need, options.holders(team.size), team)
     checkpoints = None if options.checkpoint is None else Checkpoints(options.checkpoint, options, team)

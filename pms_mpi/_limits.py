@@ -20,3 +20,9 @@ SEND_ENTRIES = 2**24
 
 #: Elements read from a file at a time.
 SLAB = 2**18
+
+#: The ranks of a node share a read-only array if that saves over so many bytes. A private copy is faster.
+SHARED_BYTES = 2**27
+
+#: The side of the square of distances that is read or computed at a time.
+TILE = 256

@@ -1,5 +1,6 @@
 """The options of a computation, under the names that the command line and `persistence` share."""
 
+import math
 import os
 import re
 from dataclasses import asdict, dataclass, fields
@@ -13,6 +14,7 @@ MAX_DIM = 254  # a cell's dimension is kept in a byte
 CHOICES = {
     "method": ("pms", "pms-strict", "twist", "standard"),
     "priority": ("none", "neighbours", "negative"),
+    "construction": ("vertices", "cells"),
     "side": ("auto", "homology", "cohomology"),
     "coordinator": ("auto", "dedicated", "shared"),
 }
@@ -26,6 +28,10 @@ _FREE_ON_RESUME = (
 class Options:
     max_dim: int | None = None
     all_pairs: bool = False
+    threshold: float | None = None
+    metric: str | None = None
+    construction: str = "vertices"
+    superlevel: bool = False
     method: str = "pms"
     side: str = "auto"
     coordinator: str = "auto"
@@ -58,6 +64,18 @@ class Options:
         for name in ("time_limit", "checkpoint_every"):
             if getattr(self, name) is not None:
                 object.__setattr__(self, name, _seconds(name, getattr(self, name)))
+        if self.threshold is not None:
+            if (
+                isinstance(self.threshold, bool)
+                or not isinstance(self.threshold, Real)
+                or math.isnan(self.threshold)
+            ):
+                raise InputError(f"{label('threshold')} is a number, not {self.threshold!r}")
+            object.__setattr__(
+                self, "threshold", None if self.threshold == math.inf else float(self.threshold)
+            )
+        if self.metric is not None and not isinstance(self.metric, str):
+            raise InputError(f"{label('metric')} is the name of one of SciPy's metrics, not {self.metric!r}")
         if self.checkpoint is not None:
             if not isinstance(self.checkpoint, str | os.PathLike) or not os.fspath(self.checkpoint):
                 raise InputError(f"{label('checkpoint')} is the path of a folder, not {self.checkpoint!r}")

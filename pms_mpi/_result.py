@@ -19,13 +19,38 @@ class Result:
 
     @property
     def diagrams(self) -> list[Array]:
-        """For each degree, an (n, 2) array of birth and death values. An essential class dies at inf."""
+        """For each degree, an (n, 2) array of birth and death values. An essential class dies at inf.
+
+        For superlevel sets, births are above deaths, and an essential class dies at -inf.
+        """
         return self._by_degree("diagram")
 
     @property
     def pairs(self) -> list[Array]:
-        """For each degree, an (n, 2) array of birth and death columns, with -1 for no death."""
+        """For each degree, an (n, 2) array of birth and death columns, with -1 for no death.
+
+        Only a boundary matrix has columns; for other inputs this is empty.
+        """
         return self._by_degree("pairs")
+
+    @property
+    def birth_cells(self) -> list[Array]:
+        """For each degree, a row for each bar that says where it is born.
+
+        For points and distances, the vertices of a simplex. For an image, the coordinates of the sample that
+        holds the value. For a boundary matrix this is empty.
+        """
+        return self._by_degree("birth_cell")
+
+    @property
+    def death_cells(self) -> list[Array]:
+        """Like `birth_cells`, for where each bar dies, with -1 for no death."""
+        return self._by_degree("death_cell")
+
+    @property
+    def essential(self) -> list[Array]:
+        """For each degree, which bars never die."""
+        return [cells[:, -1] < 0 for cells in self.pairs or self.death_cells]
 
     @property
     def complete(self) -> bool:
@@ -52,7 +77,7 @@ class Result:
         return self._group("history")
 
     def betti(self, value: float) -> list[int]:
-        """For each degree, the number of bars that are born at or before a value and die after it.
+        """For each degree, the number of bars that the sweep has reached at a value, and not yet ended.
 
         A partial result raises ValueError, since bars may be missing at any value.
         """
@@ -61,9 +86,11 @@ class Result:
                 "a partial result has no Betti numbers: its bars are certain, but others are missing. "
                 "estimate['essential_counts'] bounds those at the end of the filtration"
             )
-        counts = []
-        for diagram, pairs in zip(self.diagrams, self.pairs, strict=True):
-            alive = (diagram[:, 0] <= value) & ((diagram[:, 1] > value) | (pairs[:, 1] < 0))
+        counts, sign = [], -1 if self._attributes.get("superlevel") else 1
+        for diagram, essential in zip(self.diagrams, self.essential, strict=True):
+            alive = (sign * diagram[:, 0] <= sign * value) & (
+                (sign * diagram[:, 1] > sign * value) | essential
+            )
             counts.append(int(np.count_nonzero(alive)))
         return counts
 

@@ -32,10 +32,21 @@ def main_parser() -> Parser:
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
-    parser.add_argument("input", metavar="INPUT", help="an HDF5 file that holds a boundary matrix")
+    parser.add_argument(
+        "input", metavar="INPUT", help="a boundary matrix, points, distances or an image, in HDF5"
+    )
     parser.add_argument("--version", action="version", version=f"pms-mpi {VERSION}")
 
     add = parser.add_argument_group("input").add_argument
+    add("--threshold", type=float, metavar="R", help="points, distances: keep edges of length at most R")
+    add("--metric", metavar="NAME", help="points: one of SciPy's metrics (default: euclidean)")
+    add(
+        "--construction",
+        choices=CHOICES["construction"],
+        default="vertices",
+        help="images: samples are vertices (default) or top cells",
+    )
+    add("--superlevel", action="store_true", help="images: sweep from high to low")
     add("--no-check", action="store_true", help="skip the check that the boundary of a boundary is zero")
     add(
         "--dry-run",
@@ -45,8 +56,8 @@ def main_parser() -> Parser:
 
     add = parser.add_argument_group("result").add_argument
     add("-o", "--output", metavar="FILE", help="default: INPUT with its last suffix replaced by .pairs.h5")
-    add("--max-dim", type=int, metavar="K", help="report H0 to HK (default: all)")
-    add("--all-pairs", action="store_true", help="keep bars of length zero")
+    add("--max-dim", type=int, metavar="K", help="report H0 to HK (default: all; 1 for points and distances)")
+    add("--all-pairs", action="store_true", help="boundary matrices: keep bars of length zero")
 
     add = parser.add_argument_group("method").add_argument
     add(

@@ -56,7 +56,7 @@ def _compute(arguments: argparse.Namespace, team: Team, alarm: Alarm) -> int:
     with about(arguments.input), hdf5.open_source(arguments.input) as source:
         output = arguments.output or str(Path(arguments.input).with_suffix(".pairs.h5"))
         if arguments.dry_run:
-            description, need = complex_type(source).survey(source, options, team)
+            description, need = complex_type(source, options).survey(source, options, team)
             if team.is_root:
                 print(report.plan(arguments.input, description, need, options.holders(team.size), team.size))
             return 0

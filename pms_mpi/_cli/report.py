@@ -15,20 +15,24 @@ from .._words import counted, size
 def summary(result: Result, output: str, seconds: float) -> str:
     attributes = result.attributes
     lines = [f"{attributes['input']}: {attributes['taken_for']}"]
-    for degree, pairs in enumerate(result.pairs):
+    for degree, diagram in enumerate(result.diagrams):
         if result.complete:
-            lines.append(
-                f"  H{degree}: {counted(len(pairs), 'bar')}, {np.count_nonzero(pairs[:, 1] < 0):,} essential"
-            )
+            essential = np.count_nonzero(result.essential[degree])
+            lines.append(f"  H{degree}: {counted(len(diagram), 'bar')}, {essential:,} essential")
         else:
             least, most = result.estimate["essential_counts"][degree]
             lines.append(
-                f"  H{degree}: {counted(len(pairs), 'certain bar')}, {least:,} to {most:,} essential"
+                f"  H{degree}: {counted(len(diagram), 'certain bar')}, {least:,} to {most:,} essential"
             )
     if not result.complete:
-        unsettled, cells = attributes["unsettled"], attributes["cells"]
-        share = int(1000 * (cells - unsettled) / cells) / 10  # rounded down: 100% would mislead
-        lines.append(f"PARTIAL result: {share:.1f}% of the columns are settled, and {unsettled:,} are not")
+        unsettled, cells = attributes["unsettled"], attributes.get("cells")
+        if cells:
+            share = int(1000 * (cells - unsettled) / cells) / 10  # rounded down: 100% would mislead
+            lines.append(
+                f"PARTIAL result: {share:.1f}% of the columns are settled, and {unsettled:,} are not"
+            )
+        else:
+            lines.append(f"PARTIAL result: all but {counted(unsettled, 'column')} are settled")
         checkpoint = json.loads(attributes["options"])["checkpoint"]
         hint = f"; --resume goes on from the checkpoint in {checkpoint}" if checkpoint else ""
         lines.append(f"Stopped by {attributes['stopped_by']}{hint}")
@@ -74,11 +78,13 @@ def plan(name: str, description: str, need: Need, holders: int, ranks: int) -> s
     lines.append(f"  rank 0: {size(need.root + need.worker * (holders == ranks))}")
     if ranks > 1:
         lines.append(f"  each other rank: {size(need.worker)}")
+    if need.node:
+        lines.append(f"  and once for each node: {size(need.node)}")
     cause, limit = available()
     lines.append(
         f"A rank that holds columns needs at least {size(need.least)}; here {cause} is {size(limit)}."
     )
-    if need.worker > limit:
+    if need.worker + need.node > limit:
         lines.append(f"It is unlikely to fit. {need.advice}")
     return "\n".join(lines)
 

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 import h5py
 
 from .._errors import InputError
-from .sources import BoundarySource, Source, Vector
+from .sources import ARRAY_SOURCES, BoundarySource, Source, Table, Vector
 from .storage import require_stored
 
 
@@ -31,11 +31,16 @@ def open_hdf5(path: str) -> h5py.File:
 @contextmanager
 def open_source(path: str) -> Iterator[Source]:
     with open_hdf5(path) as file:
-        missing = [name for name in ("indptr", "indices") if name not in file]
-        if missing:
+        found = [name for name in ("indptr", *ARRAY_SOURCES) if name in file]
+        if len(found) > 1:
+            raise InputError(f"holds more than one input: {' and '.join(found)}")
+        if found and found[0] in ARRAY_SOURCES:
+            yield ARRAY_SOURCES[found[0]](Table(found[0], _dataset(file, found[0])))
+            return
+        if not found or "indices" not in file:
             raise InputError(
-                f"has no dataset {' or '.join(missing)}; a boundary matrix needs indptr and indices, "
-                f"and the file holds: {', '.join(list(file)[:12]) or 'nothing'}"
+                "has no datasets indptr and indices, nor points, distances or image; "
+                f"it holds: {', '.join(list(file)[:12]) or 'nothing'}"
             )
         names = [name for name in ("indptr", "indices", "dims", "values") if name in file]
         yield BoundarySource(**{name: Vector(name, _dataset(file, name)) for name in names})

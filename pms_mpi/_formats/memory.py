@@ -6,7 +6,22 @@ import numpy as np
 
 from .._arrays import Array
 from .._errors import InputError
-from .sources import BoundarySource, Vector, require_numbers
+from .sources import ARRAY_SOURCES, BoundarySource, Source, SparseSource, Table, Vector, require_numbers
+
+
+def array_source(kind: str, data: Any) -> Source:
+    """Points, an image, or distances, which may be a SciPy sparse matrix."""
+    if not hasattr(data, "tocoo"):
+        if isinstance(data, np.ma.MaskedArray) and kind != "points":
+            data = np.ma.filled(data.astype(np.float64), np.inf)
+        return ARRAY_SOURCES[kind](Table(kind, as_array(kind, data)))
+    if kind != "distances":
+        raise InputError(f"{kind} must be a dense array; only distances and boundary may be sparse")
+    if len(data.shape) != 2 or data.shape[0] != data.shape[1]:
+        raise InputError(f"distances must be square, but has shape {data.shape}")
+    require_numbers(kind, data)
+    entries = data.tocoo()
+    return SparseSource(data.shape[0], entries.row, entries.col, entries.data)
 
 
 def boundary_source(boundary: Any, dims: Any, values: Any) -> BoundarySource:
@@ -31,6 +46,8 @@ def boundary_source(boundary: Any, dims: Any, values: Any) -> BoundarySource:
 
 
 def as_array(name: str, data: Any) -> Array:
+    if np.ma.is_masked(data):
+        raise InputError(f"{name} has masked elements; only an image or distances may")
     try:
         return np.asarray(data)
     except (TypeError, ValueError) as error:

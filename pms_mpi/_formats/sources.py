@@ -1,8 +1,8 @@
 """What an input holds, described without reading its bulk."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -64,6 +64,25 @@ class Vector:
                 )
 
 
+class Table:
+    """An array of numbers with any number of axes, in memory or in a file, that is read a box at a time."""
+
+    def __init__(self, name: str, data: Any) -> None:
+        self.name, self._data = name, data
+        require_numbers(name, data)
+        self.shape: tuple[int, ...] = tuple(data.shape)
+        if not self.shape:
+            raise InputError(f"{name} is a single number, not an array")
+        self.is_fortran = isinstance(data, np.ndarray) and np.isfortran(data)
+
+    def read(self, box: slice | tuple[slice, ...]) -> Array:
+        """As doubles in C order. It may be a view of the user's array, so it is not to be changed."""
+        try:
+            return np.ascontiguousarray(self._data[box], np.float64)
+        except OSError as error:
+            raise InputError(f"{self.name} cannot be read: {error}") from None
+
+
 def require_numbers(name: str, data: Any) -> None:
     if data.shape is None:
         raise InputError(f"{name} is a dataset without a shape")
@@ -75,6 +94,7 @@ def require_numbers(name: str, data: Any) -> None:
 class BoundarySource:
     """A boundary matrix over Z/2 in CSC form."""
 
+    kind: ClassVar[str] = "boundary"
     indptr: Vector
     indices: Vector
     dims: Vector | None = None
@@ -85,4 +105,50 @@ class BoundarySource:
         return max(0, len(self.indptr) - 1)
 
 
-Source = BoundarySource
+@dataclass(frozen=True)
+class PointsSource:
+    """A row for each point; a vector is points on a line."""
+
+    kind: ClassVar[str] = "points"
+    points: Table
+
+    def __post_init__(self) -> None:
+        if len(self.points.shape) > 2:
+            raise InputError(
+                f"{self.points.name} must have a row for each point, but has shape {self.points.shape}"
+            )
+
+
+@dataclass(frozen=True)
+class DistancesSource:
+    """A square matrix, or SciPy's condensed vector."""
+
+    kind: ClassVar[str] = "distances"
+    distances: Table
+
+
+@dataclass(frozen=True)
+class SparseSource:
+    """The stored entries of a distance matrix, in memory. Rows and columns are in range."""
+
+    kind: ClassVar[str] = "distances"
+    vertices: int
+    rows: Array
+    columns: Array
+    lengths: Array
+
+
+@dataclass(frozen=True)
+class ImageSource:
+    kind: ClassVar[str] = "image"
+    image: Table
+
+
+Source = BoundarySource | PointsSource | DistancesSource | SparseSource | ImageSource
+
+#: The kinds of input that are one array.
+ARRAY_SOURCES: dict[str, Callable[[Table], Source]] = {
+    "points": PointsSource,
+    "distances": DistancesSource,
+    "image": ImageSource,
+}

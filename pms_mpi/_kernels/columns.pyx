@@ -33,7 +33,7 @@ cdef class Columns:
     """
 
     cdef int read(self, int64_t cell, vector[int64_t]& rows) except -1:
-        """Replace `rows` with the original column of a cell, in any order, less the dropped rows."""
+        """Replace `rows` with the original column of a cell, in the form that `add_stored` takes."""
         raise NotImplementedError
 
     cdef int64_t low(self, int64_t cell) except -2:

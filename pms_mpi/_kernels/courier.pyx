@@ -21,7 +21,7 @@ cdef class Courier:
     cdef list _sent  # for each rank, the key that was last sent there for a row
     cdef int64_t _remembered
     cdef public object supplied  # the ranks that have all of this one's Phase 0 pivots
-    cdef vector[int64_t] _rows, _queue, _parcel
+    cdef vector[int64_t] _rows, _queue, _parcel, _claimed
     cdef public int64_t pivots_sent
 
     def __init__(self, Block block, int ranks):
@@ -63,7 +63,11 @@ cdef class Courier:
         cdef Span wished = span_of(wishes), theirs
         cdef vector[int64_t] cuts
         cdef int rank
+        cdef int64_t[::1] claimed
         self._parcel.clear()
+        if wished.size and self._block.claims.size and not self._block.columns.stores_entries:
+            claimed = self._block.claims.keys()
+            self._claimed.assign(&claimed[0], &claimed[0] + claimed.shape[0])
         for rank in range(starts.shape[0] - 1):
             cuts.push_back(self._parcel.size())
             if rank != own_rank:
@@ -87,6 +91,8 @@ cdef class Courier:
                 self._pack(row, pivot, sent)
                 if <int64_t>self._parcel.size() >= entries:
                     break
+        if wished.size and not self._block.columns.stores_entries:  # such columns may lead anywhere
+            self._queue = self._claimed
         while head < self._queue.size() and ahead > 0 and <int64_t>self._parcel.size() < entries:
             row = self._queue[head]
             self._block.claims.expect(self._queue[min(head + 8, self._queue.size() - 1)])
@@ -134,10 +140,7 @@ cdef class Courier:
         """A column in the form that `add_stored` takes, valid until the next call."""
         if pivot.cell < 0:
             return pivot.stored
-        if self._block.columns.stores_entries:
-            self._block.columns.read(pivot.cell, self._rows)
-        else:
-            self._rows.assign(1, pivot.cell)
+        self._block.columns.read(pivot.cell, self._rows)
         return Span(self._rows.data(), self._rows.size(), True)
 
     cdef object _array(self, vector[int64_t]& values):

@@ -21,6 +21,7 @@ from .._arrays import Array, Keys, offsets_of, pieces
 from .._errors import InputError, RankError, Report
 from .team import Team
 
+_OPERATIONS = {"add": MPI.SUM, "maximum": MPI.MAX, "bitwise_or": MPI.BOR}
 _HEADER_WIDTH = 8
 _SMALL_BYTES = 2**18  # receive buffers above this size are allocated before any rank starts to send
 
@@ -98,7 +99,7 @@ class MpiTeam(Team):
         joined = self._room(array, counts.sum(), total > _SMALL_BYTES)
         if total:
             layout = [_bytes(joined), sizes.tolist(), offsets_of(sizes)[:-1].tolist(), MPI.BYTE]
-            with self._transfer(array.nbytes, total - array.nbytes, self._rounds) as requests:
+            with self._waiting(array.nbytes, total - array.nbytes, self._rounds) as requests:
                 requests.append(self._comm.Iallgatherv([_bytes(array), MPI.BYTE], layout))
         return joined, offsets_of(counts)
 
@@ -106,15 +107,19 @@ class MpiTeam(Team):
         count, size = self.table(len(array), array.nbytes)[0].tolist()
         room = self._room(array, 0 if self.is_root else count, size > _SMALL_BYTES)
         result = np.ascontiguousarray(array) if self.is_root else room
-        with self._transfer(size * self.is_root, size * (not self.is_root), self._rounds) as requests:
+        with self._waiting(size * self.is_root, size * (not self.is_root), self._rounds) as requests:
             requests.extend(self._comm.Ibcast([part, MPI.BYTE]) for part in _split(_bytes(result)))
         return result
 
-    def union(self, words: Array) -> Array:
-        return self._combine(self._comm.Iallreduce, words)
+    def transfer(self, parts: Sequence[Array], places: Sequence[Array]) -> None:
+        self.table()
+        self._send(parts, places)
+
+    def fold(self, operation: np.ufunc, array: Array) -> Array:
+        return self._combine(self._comm.Iallreduce, _OPERATIONS[operation.__name__], array)
 
     def union_before(self, words: Array) -> Array:
-        before = self._combine(self._comm.Iexscan, words)
+        before = self._combine(self._comm.Iexscan, MPI.BOR, words)
         if self.is_root:
             before[:] = 0
         return before
@@ -124,12 +129,12 @@ class MpiTeam(Team):
         """The messages in sequence that a collective operation over a tree takes."""
         return (self.size - 1).bit_length()
 
-    def _combine(self, operation: Any, words: Array) -> Array:
+    def _combine(self, start: Any, operation: MPI.Op, words: Array) -> Array:
         result = np.empty_like(words)
         self.table()
-        with self._transfer(words.nbytes, words.nbytes, self._rounds) as requests:
+        with self._waiting(words.nbytes, words.nbytes, self._rounds) as requests:
             for mine, theirs in zip(_split(words), _split(result), strict=True):
-                requests.append(operation([mine, MPI.UINT64_T], [theirs, MPI.UINT64_T], MPI.BOR))
+                requests.append(start(mine, theirs, operation))
         return result
 
     def _announce(self, parts: Sequence[Array]) -> tuple[Keys, bool]:
@@ -152,7 +157,7 @@ class MpiTeam(Team):
         outgoing = [(p, piece) for p in peers if parts[p].size for piece in _split(_bytes(parts[p]))]
         incoming = [(p, piece) for p in peers if received[p].size for piece in _split(_bytes(received[p]))]
         sent, got = (sum(piece.nbytes for _, piece in messages) for messages in (outgoing, incoming))
-        with self._transfer(sent, got, max(len(outgoing), len(incoming))) as requests:
+        with self._waiting(sent, got, max(len(outgoing), len(incoming))) as requests:
             requests.extend(self._comm.Irecv([piece, MPI.BYTE], peer) for peer, piece in incoming)
             requests.extend(self._comm.Isend([piece, MPI.BYTE], peer) for peer, piece in outgoing)
 
@@ -162,14 +167,14 @@ class MpiTeam(Team):
         outgoing = np.zeros((self.size, _HEADER_WIDTH), np.int64)
         outgoing[:, 0], outgoing[:, 1 : 1 + width] = failed, rows
         incoming = np.empty_like(outgoing)
-        with self._transfer(outgoing.nbytes, incoming.nbytes, self._rounds, longest_nap=2e-3) as requests:
+        with self._waiting(outgoing.nbytes, incoming.nbytes, self._rounds, longest_nap=2e-3) as requests:
             requests.append(self._comm.Ialltoall(outgoing, incoming))
         if not failed and incoming[:, 0].any():
             raise _Failed
         return incoming[:, 1 : 1 + width]
 
     @contextmanager
-    def _transfer(
+    def _waiting(
         self, sent: int, received: int, messages: int, longest_nap: float = 1e-4
     ) -> Iterator[list[MPI.Request]]:
         """Wait for the requests that the block starts. MPI spins, so where cores are short, nap."""

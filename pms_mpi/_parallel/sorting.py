@@ -10,8 +10,13 @@ from .team import Team
 _SAMPLES = 512  # for each rank; the ranges are cut by them
 
 
-def sample_sort(team: Team, holders: int, values: Array, names: Array) -> tuple[Layout, Array, Array]:
-    """This rank's block of all values and their distinct names, sorted by both. Only `holders` get one."""
+def sample_sort(team: Team, holders: int, arrays: list[Array]) -> tuple[Layout, Array, Array]:
+    """This rank's block of all values and their distinct names, sorted by both. Only `holders` get one.
+
+    `arrays` holds this rank's values and names. It is emptied, so that they can be freed on the way.
+    """
+    values, names = arrays
+    arrays.clear()
     count = team.total(len(values))
     if team.size > 1 and count:
         picks = np.arange(0, len(values), max(1, count // (holders * _SAMPLES)) | 1)

@@ -56,9 +56,15 @@ class Team:
         """Rank 0's array. Of the other ranks' only the type matters."""
         return array
 
+    def transfer(self, parts: Sequence[Array], places: Sequence[Array]) -> None:
+        """Send parts[r] to each other rank r, and fill places[r] from it. Their sizes must match."""
+
+    def fold(self, operation: np.ufunc, array: Array) -> Array:
+        """All ranks' arrays combined by np.add, np.maximum or np.bitwise_or, on every rank."""
+        return array
+
     def union(self, words: Array) -> Array:
-        """The bitwise or of all ranks' words."""
-        return words
+        return self.fold(np.bitwise_or, words)
 
     def union_before(self, words: Array) -> Array:
         """The bitwise or of the words of the ranks before this one."""

@@ -15,7 +15,7 @@ def reorder(block: MatrixBlock, values: Array, holders: int) -> MatrixBlock:
     """The block of the matrix whose cells are in the stable order by (value, dimension)."""
     old, team = block.layout, block.layout.team
     tagged = block.dims.astype(np.int64) * old.count + np.arange(old.start, old.stop)
-    new, values, tagged = sample_sort(team, holders, values, tagged)
+    new, values, tagged = sample_sort(team, holders, [values, tagged])
     dims, names = np.divmod(tagged, old.count)
     asked, answers = old.deliver(names, np.arange(new.start, new.stop, dtype=block.entries.dtype))
     positions = np.empty_like(answers)

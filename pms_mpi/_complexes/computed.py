@@ -1,0 +1,85 @@
+"""What images and Rips complexes have in common: columns that are computed, and bars that name cells."""
+
+from abc import abstractmethod
+
+import numpy as np
+
+from .._arrays import Array, Keys, index_type, no_keys
+from .._kernels.computed import Cells, ComputedColumns
+from .._options import Options
+from .._parallel.team import Team
+from .base import Complex, Edges, Pairs, Share, Supply
+
+
+class ComputedComplex(Complex):
+    """Every rank can compute every column. So it rebuilds a pivot of Phase 0 when it needs one, and only the
+    critical columns are ever stored, registered or sent. All of Phase 0's pairs are bars of length zero.
+    """
+
+    _cells: Cells
+
+    def __init__(self, options: Options, team: Team) -> None:
+        self._options, self._team, self._holders = options, team, options.holders(team.size)
+        self._phase0 = not options.is_baseline
+        self._critical: dict[int, Keys] = {}
+
+    @abstractmethod
+    def _search(self, dim: int) -> Keys:
+        """This rank's critical cells of a dimension up to the top, in any order."""
+
+    @abstractmethod
+    def _describe(self, keys: Keys, dim: int) -> tuple[Array, Keys]:
+        """Collective. The values of some cells of a dimension, and a row that names each for the user."""
+
+    def _columns(self, reverse: bool, wide: bool) -> ComputedColumns:
+        return ComputedColumns(self._cells, reverse, self._phase0, wide)
+
+    def critical(self, dim: int) -> Keys:
+        if dim not in self._critical:
+            with self._team.ledger.phase("phase0"):
+                self._critical[dim] = np.sort(self._search(dim)) if dim <= self.top else no_keys()
+        return self._critical[dim]
+
+    def apparent_totals(self, reverse: bool) -> tuple[int, float]:
+        """They are never listed, so they are not counted."""
+        return 0, 0.0
+
+    def share(self, degree: int, reverse: bool) -> Share:
+        cells = self.critical(degree)[::-1].copy() if reverse else self.critical(degree + 1)
+        columns = self._columns(reverse, wide=index_type(self.key_bound).itemsize == 8)
+        beta = np.full(len(cells), -1)
+        if self._options.method == "pms-strict":  # the default would spend more on beta than it saves
+            beta = self._cells.beta(cells, reverse)
+
+        def tune(_: Keys) -> Supply:
+            columns.drops_rows = True
+            return Supply()
+
+        if not reverse:
+            return Share(columns, cells, cells, beta, tune)
+        last = self.key_bound - 1
+        return Share(columns, last - cells, cells, np.where(beta < 0, -1, last - beta), tune)
+
+    def graph(self, degree: int, reverse: bool) -> Edges | None:
+        keys = self.critical(degree if reverse else degree + 1)
+        ends = self._cells.ends(keys, reverse, self._phase0)
+        apart = np.flatnonzero(ends[:, 0] != ends[:, 1])
+        return Edges(keys.take(apart), ends.take(apart, axis=0))
+
+    def bars(self, pairs: list[Pairs], essential: list[Keys]) -> dict[str, Array]:
+        team, datasets = self._team, {}
+        for degree, (births, deaths) in enumerate(pairs):
+            lasting = team.gather(essential[degree])
+            if not team.is_root:
+                births = deaths = no_keys()
+            born, birth_cells = self._describe(np.concatenate([births, lasting]), degree)
+            died, death_cells = self._describe(deaths, degree + 1)
+            died = np.concatenate([died, np.full(len(lasting), np.inf)])
+            death_cells = np.concatenate([death_cells, np.full((len(lasting), death_cells.shape[1]), -1)])
+            rows = np.flatnonzero(born != died)
+            rows = rows[np.argsort(np.concatenate([births, lasting])[rows])]
+            sign = -1.0 if self._options.superlevel else 1.0
+            datasets[f"dim_{degree}/diagram"] = np.column_stack([born[rows], died[rows]]) * sign + 0.0
+            datasets[f"dim_{degree}/birth_cell"] = birth_cells.take(rows, axis=0)
+            datasets[f"dim_{degree}/death_cell"] = death_cells.take(rows, axis=0)
+        return datasets

@@ -1,0 +1,1 @@
+"""Cubical filtrations of images, with any number of axes."""

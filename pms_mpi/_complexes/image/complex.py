@@ -1,0 +1,96 @@
+"""An image as the reduction sees it."""
+
+import math
+
+import numpy as np
+
+from ..._arrays import Array, Keys, index_type
+from ..._capacity import Need
+from ..._errors import InputError
+from ..._formats.sources import ImageSource
+from ..._kernels.cubes import Cubes
+from ..._options import Options
+from ..._parallel.digest import digest
+from ..._parallel.layout import Layout
+from ..._parallel.node import node_array, replicate
+from ..._parallel.sorting import sample_sort
+from ..._parallel.team import Team
+from ..computed import ComputedComplex
+from .grid import Grid, read_samples
+from .stars import critical_cubes
+
+
+class ImageComplex(ComputedComplex):
+    """The ranks sort the samples together. The sorted values stay spread over them; the order goes to all.
+
+    Each rank takes the critical cells of one slab of the image, so most of its columns' pivots are its own.
+    """
+
+    def __init__(self, source: ImageSource, options: Options, team: Team) -> None:
+        super().__init__(options, team)
+        self._grid = grid = Grid(source.image.shape)
+        dual = options.construction == "cells"
+        with team.ledger.phase("read"):
+            samples = [*read_samples(source.image, grid, options.superlevel, self._holders, team)]
+        with team.ledger.phase("order"):
+            self._layout, self._values, sites = sample_sort(team, self._holders, samples)
+            self._sites = replicate(team, sites)
+            ranks = self._invert(self._sites)
+        with team.ledger.phase("phase0"):
+            slabs = Layout.even(team, self._holders, max(0, grid.size - 2 * grid.margin))
+            start, stop = slabs.start + grid.margin, slabs.stop + grid.margin
+            self._found = critical_cubes(grid, ranks, start, stop, dual, self._phase0)
+        self._cells = Cubes(ranks, self._sites, grid.strides, dual, np.iinfo(ranks.dtype).max)
+        self.key_bound, self.top = self._cells.key_bound, len(grid.strides)
+        self.max_dim = len(grid.shape) - 1 if options.max_dim is None else options.max_dim
+        self.attributes = {
+            "kind": "image",
+            "superlevel": options.superlevel,
+            "index_bits": 8 * index_type(self.key_bound).itemsize,
+        }
+
+    @staticmethod
+    def survey(source: ImageSource, options: Options, team: Team) -> tuple[str, Need]:
+        shape, holders = source.image.shape, options.holders(team.size)
+        grid, samples = Grid(shape), math.prod(shape)
+        if samples << 2 * len(grid.strides) >= 2**62:
+            raise InputError(f"an image of shape {shape} has too many cells for 64-bit keys")
+        width = index_type(grid.size).itemsize
+        order = width * (samples + grid.size)
+        need = Need(
+            least=(8 + width) * samples / holders,
+            worker=(16 + 3 * width + 24) * samples / holders,
+            root=32 * samples,
+            advice="Crop or downsample the image, or use more nodes; a lower --max-dim saves a little.",
+            node=order,
+        )
+        sweep = "superlevel" if options.superlevel else "sublevel"
+        cells = "top cells" if options.construction == "cells" else "vertices"
+        return f"image of {' x '.join(map(str, shape))}, {sweep} sets, samples as {cells}", need
+
+    def fingerprint(self) -> str:
+        sites = self._sites[self._layout.start : self._layout.stop]
+        return f"{digest(self._team, self._values, sites)} {self._grid.shape}"
+
+    def prefers_cohomology(self) -> bool:
+        return False
+
+    def _invert(self, sites: Array) -> Array:
+        """The rank of the sample at each site; the largest integer where there is none."""
+        ranks = node_array(self._team, self._grid.size, sites.dtype)
+        ranks.array[slice(*ranks.part(self._grid.size))] = np.iinfo(sites.dtype).max
+        self._team.table()
+        start, stop = ranks.part(len(sites))
+        for first in range(start, stop, 2**16):
+            some = sites[first : min(first + 2**16, stop)]
+            ranks.array[some] = np.arange(first, first + len(some), dtype=sites.dtype)
+        self._team.table()
+        return ranks.array
+
+    def _search(self, dim: int) -> Keys:
+        keys, self._found[dim] = self._found[dim], self._found[dim][:0].copy()
+        return keys
+
+    def _describe(self, keys: Keys, dim: int) -> tuple[Array, Keys]:
+        ranks = keys >> 2 * self.top
+        return self._layout.look_up(self._values, ranks), self._grid.coordinates(self._sites[ranks])

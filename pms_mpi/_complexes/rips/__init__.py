@@ -1,0 +1,1 @@
+"""Vietoris-Rips filtrations of points and of distances."""

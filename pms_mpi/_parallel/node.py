@@ -1,0 +1,82 @@
+"""Read-only arrays that every rank needs whole. The ranks of a node share one copy of a large one."""
+
+import mmap
+import os
+import zlib
+from contextlib import ExitStack, suppress
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from .. import _limits
+from .._arrays import Array, Keys, offsets_of, pieces
+from .team import Team
+
+
+class NodeArray(NamedTuple):
+    """An array to be filled. It is shared with the ranks `sharers`, which each fill their `part` of it."""
+
+    array: Array
+    sharers: Keys
+    rank: int
+
+    def part(self, count: int) -> tuple[int, int]:
+        """This rank's range among so many things to do."""
+        place = int(np.searchsorted(self.sharers, self.rank))
+        return count * place // len(self.sharers), count * (place + 1) // len(self.sharers)
+
+
+def node_name() -> str:
+    return os.uname().nodename
+
+
+def node_array(team: Team, count: int, dtype: DTypeLike) -> NodeArray:
+    """Collective. Any collective call then separates the writes to the array from the reads.
+
+    The memory is an anonymous file of the node's first rank, which the others open through /proc. Unlike a
+    file in /dev/shm, it has no size limit of its own and cannot outlive the job. Where any of this fails, as
+    on macOS, each rank keeps a copy.
+    """
+    size = count * np.dtype(dtype).itemsize
+    nodes, tokens = team.table(zlib.crc32(node_name().encode()), int.from_bytes(os.urandom(7))).T
+    sharers = np.flatnonzero(nodes == nodes[team.rank])
+    first, name = sharers[0], f"pms-mpi-{tokens[sharers[0]]:x}"
+    descriptor, memory = -1, None
+    with ExitStack() as stack:
+        if team.rank == first and size * (len(sharers) - 1) > _limits.SHARED_BYTES:
+            with suppress(AttributeError, OSError):
+                made = os.memfd_create(name)
+                stack.callback(os.close, made)
+                os.ftruncate(made, size)
+                descriptor = made
+        process, descriptor = team.table(os.getpid(), descriptor)[first]
+        if descriptor >= 0:
+            with suppress(OSError):
+                path = f"/proc/{process}/fd/{descriptor}"
+                if name in os.readlink(path):
+                    with open(path, "r+b") as file:
+                        memory = mmap.mmap(file.fileno(), size)
+        mapped = team.table(memory is not None)[sharers].all()
+    if memory is not None and mapped:
+        return NodeArray(np.frombuffer(memory, dtype), sharers, team.rank)
+    return NodeArray(np.empty(count, dtype), np.array([team.rank]), team.rank)
+
+
+def replicate(team: Team, block: Array) -> Array:
+    """All ranks' blocks, joined. Each goes over the network once for each copy."""
+    if team.size == 1:
+        return block
+    starts = offsets_of(team.table(len(block))[:, 0])
+    whole = node_array(team, int(starts[-1]), block.dtype)
+    keepers = team.table(whole.sharers[0])[:, 0]
+    places = pieces(whole.array, starts)
+    places[team.rank][...] = block
+    is_other = keepers != keepers[team.rank]
+    parts = [block if is_other[r] and keepers[r] == r else block[:0] for r in range(team.size)]
+    is_keeper = keepers[team.rank] == team.rank
+    team.transfer(
+        parts, [place if is_keeper and is_other[r] else block[:0] for r, place in enumerate(places)]
+    )
+    team.table()
+    return whole.array
