@@ -1,6 +1,9 @@
-"""What an input holds, described without reading its bulk."""
+"""What an input holds, described without reading its bulk.
 
-from collections.abc import Callable, Iterator
+The `origin` of a source is a phrase for the summary, such as "DIPHA image", that says how its file was read.
+"""
+
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -99,6 +102,7 @@ class BoundarySource:
     indices: Vector
     dims: Vector | None = None
     values: Vector | None = None
+    origin: str = ""
 
     @property
     def cells(self) -> int:
@@ -111,6 +115,7 @@ class PointsSource:
 
     kind: ClassVar[str] = "points"
     points: Table
+    origin: str = ""
 
     def __post_init__(self) -> None:
         if len(self.points.shape) > 2:
@@ -125,6 +130,7 @@ class DistancesSource:
 
     kind: ClassVar[str] = "distances"
     distances: Table
+    origin: str = ""
 
 
 @dataclass(frozen=True)
@@ -136,18 +142,20 @@ class SparseSource:
     rows: Array
     columns: Array
     lengths: Array
+    origin: str = ""
 
 
 @dataclass(frozen=True)
 class ImageSource:
     kind: ClassVar[str] = "image"
     image: Table
+    origin: str = ""
 
 
 Source = BoundarySource | PointsSource | DistancesSource | SparseSource | ImageSource
 
 #: The kinds of input that are one array.
-ARRAY_SOURCES: dict[str, Callable[[Table], Source]] = {
+ARRAY_SOURCES: dict[str, type[PointsSource | DistancesSource | ImageSource]] = {
     "points": PointsSource,
     "distances": DistancesSource,
     "image": ImageSource,
