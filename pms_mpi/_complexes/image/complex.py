@@ -43,10 +43,13 @@ class ImageComplex(ComputedComplex):
         self._cells = Cubes(ranks, self._sites, grid.strides, dual, np.iinfo(ranks.dtype).max)
         self.key_bound, self.top = self._cells.key_bound, len(grid.strides)
         self.max_dim = len(grid.shape) - 1 if options.max_dim is None else options.max_dim
+        last = float(team.joined(self._values[-1:]).max(initial=-np.inf))
         self.attributes = {
             "kind": "image",
             "superlevel": options.superlevel,
             "index_bits": 8 * index_type(self.key_bound).itemsize,
+            "top_dim": len(grid.shape),
+            "last_value": 0.0 - last if options.superlevel else last,
         }
 
     @staticmethod

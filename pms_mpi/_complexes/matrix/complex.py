@@ -41,10 +41,13 @@ class MatrixComplex(Complex):
             self._critical_counts = team.joined(np.array([counts])).sum(axis=0)
         self.key_bound = source.cells
         self.max_dim = self.top if options.max_dim is None else options.max_dim
+        last = source.cells - 1.0 if source.values is None else block.values.edges.max(initial=-np.inf)
         self.attributes = {
             "kind": "boundary",
             "cells": source.cells,
             "index_bits": 8 * block.entries.itemsize,
+            "top_dim": self.top,
+            "last_value": float(team.joined(np.array([last])).max()),
         }
 
     def _load(self, source: BoundarySource) -> tuple[MatrixBlock, Bitmap, Bitmap]:

@@ -47,6 +47,7 @@ class RipsComplex(ComputedComplex):
             labels[self._vertices] = np.arange(count)
             mine = edges.named(batches, births, labels, threshold, distances.ROUNDING)
         with team.ledger.phase("order"):
+            last = mine[0].max(initial=self._births.max(initial=-np.inf))  # before the cut
             kept = mine[0] <= graph.enclosing_radius(team, count, *mine)
             mine = mine if kept.all() else [array[kept] for array in mine]
             self._layout, self._lengths, self._names = sample_sort(team, self._holders, mine)
@@ -55,7 +56,12 @@ class RipsComplex(ComputedComplex):
         self.top = min(self.max_dim + 1, degree)
         self._cells = graph.numbered_simplices(built, self._layout.count, self.top)
         self.key_bound = self._cells.key_bound
-        self.attributes = {"kind": source.kind, "index_bits": 8 * index_type(self.key_bound).itemsize}
+        self.attributes = {
+            "kind": source.kind,
+            "index_bits": 8 * index_type(self.key_bound).itemsize,
+            "top_dim": self.max_dim + 1,
+            "last_value": float(team.joined(np.array([last])).max()),
+        }
 
     def _read(self, source: RipsSource, threshold: float) -> tuple[Array, Iterable[edges.Batch]]:
         """The values of all vertices, and this rank's edges."""
