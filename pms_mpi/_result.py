@@ -1,15 +1,26 @@
 """The outcome of a computation."""
 
 import os
-from typing import Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
 from ._arrays import Array
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
 
 class Result:
-    """The bars of a filtration, by degree. `persistence` and `load` make these."""
+    """The bars of a filtration, by degree. `persistence` and `load` make these.
+
+    >>> import pms_mpi
+    >>> result = pms_mpi.persistence(points=[[0, 0], [3, 0], [3, 4], [0, 4]])
+    >>> result
+    <pms_mpi.Result, complete, bars H0: 4, H1: 1>
+    >>> result.diagrams[1]  # the rectangle closes with its long sides, and fills with its diagonals
+    array([[4., 5.]])
+    """
 
     __module__ = "pms_mpi"
 
@@ -80,6 +91,10 @@ class Result:
         """For each degree, the number of bars that the sweep has reached at a value, and not yet ended.
 
         A partial result raises ValueError, since bars may be missing at any value.
+
+        >>> import pms_mpi
+        >>> pms_mpi.persistence(image=[[0, 0, 0], [0, 9, 0], [0, 0, 0]]).betti(5)
+        [1, 1]
         """
         if not self.complete:
             raise ValueError(
@@ -93,6 +108,25 @@ class Result:
             )
             counts.append(int(np.count_nonzero(alive)))
         return counts
+
+    def plot(
+        self,
+        kind: Literal["diagram", "barcode", "betti", "convergence"] = "diagram",
+        ax: "Axes | None" = None,
+    ) -> "Axes":
+        """Draw on Matplotlib axes, by default those of a new pyplot figure, and return them.
+
+        It needs the extra `plot`. The kind "convergence" needs a result computed with `history=True`.
+
+        >>> import pms_mpi
+        >>> from matplotlib.figure import Figure
+        >>> result = pms_mpi.persistence(points=[[0, 0], [3, 0], [3, 4], [0, 4]])
+        >>> result.plot("barcode", ax=Figure().subplots()).get_xlabel()
+        'filtration value'
+        """
+        from ._plots import draw
+
+        return draw(self, kind, ax)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a result file. An earlier file is replaced only once the new one is whole."""

@@ -1,0 +1,44 @@
+"""What tables and pictures of a result have in common."""
+
+import numpy as np
+
+from ._arrays import Array, Keys
+from ._result import Result
+from ._words import counted
+
+
+def lengths(diagram: Array) -> Array:
+    """Positive for superlevel sets too. A bar that is born and dies at one infinity has length zero."""
+    births, deaths = diagram.T
+    with np.errstate(invalid="ignore", over="ignore"):
+        return np.where(births == deaths, 0.0, np.abs(deaths - births))
+
+
+def longest(diagram: Array, count: int) -> Keys:
+    """The rows of the longest bars, longest first. Of equal ones, the earlier comes first."""
+    keys = -lengths(diagram)
+    rows = np.arange(len(keys))
+    if 0 < count < len(keys):
+        rows = np.flatnonzero(keys <= np.partition(keys, count - 1)[count - 1])
+    return rows[np.argsort(keys[rows], kind="stable")[:count]]
+
+
+def cells(result: Result, degree: int) -> tuple[Array, Array]:
+    """Where the bars of a degree are born and die: a column number each, or a row of numbers."""
+    if result.pairs:
+        return result.pairs[degree][:, 0], result.pairs[degree][:, 1]
+    return result.birth_cells[degree], result.death_cells[degree]
+
+
+def essential_bounds(result: Result, degree: int) -> list[int]:
+    """The least and the greatest number of essential classes that a degree can have."""
+    if result.complete:
+        return [int(np.count_nonzero(result.essential[degree]))] * 2
+    return [int(bound) for bound in result.estimate["essential_counts"][degree]]
+
+
+def census(result: Result, degree: int) -> str:
+    """A line such as "H1: 12 bars, 2 essential"."""
+    least, most = essential_bounds(result, degree)
+    bars = counted(len(result.diagrams[degree]), "bar" if result.complete else "certain bar")
+    return f"H{degree}: {bars}, {least:,}{f' to {most:,}' if most > least else ''} essential"
