@@ -6,12 +6,18 @@ import sys
 
 from .._alarm import Alarm
 
+_SERIAL_COMMANDS = ("show", "plot", "convert")
+
 
 def main() -> int:
-    alarm = Alarm()
-    alarm.listen()  # before the slow imports: an early SIGUSR1 must not kill the job
     # No step here uses BLAS, and a pool of threads in each of many ranks only slows their start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if len(sys.argv) > 1 and sys.argv[1] in _SERIAL_COMMANDS:
+        from . import serial
+
+        return serial.run(sys.argv[1], sys.argv[2:])
+    alarm = Alarm()
+    alarm.listen()  # before the slow imports: an early SIGUSR1 must not kill the job
     gc.disable()  # the imports make many objects and no garbage
     from .job import run
 

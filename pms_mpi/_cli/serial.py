@@ -1,0 +1,55 @@
+"""What show, plot and convert share. They run in one process, and never start MPI."""
+
+import io
+import os
+import signal
+import sys
+from argparse import RawDescriptionHelpFormatter
+from importlib import import_module
+
+from .._errors import InputError
+from .._formats.atomic import require_writable
+from .._parallel.launch import launched_rank
+from . import report
+from .arguments import Parser
+
+
+def run(command: str, argv: list[str]) -> int:
+    """Returns the exit status. Under a launcher, rank 0 alone acts."""
+    if launched_rank() != 0:
+        return 0
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a file name may not fit the locale
+    try:
+        try:
+            import_module(f".{command}", __package__).run(argv)
+        finally:
+            print(end="", flush=True)
+    except SystemExit:  # --help
+        pass
+    except BrokenPipeError:  # the reader has seen enough; the flush at exit must not fail again
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except KeyboardInterrupt:  # temporary files are gone by now
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+        signal.raise_signal(signal.SIGINT)
+    except Exception as error:
+        print(report.failure(error), file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1
+    return 0
+
+
+def new_parser(command: str, description: str, examples: str) -> Parser:
+    return Parser(
+        prog=f"pms-mpi {command}",
+        description=description,
+        epilog=f"examples:\n{examples}",
+        formatter_class=RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+
+
+def require_output(output: str, source: str) -> None:
+    """Find out before the work that the output can be written, and is not the file that is read."""
+    if os.path.exists(output) and os.path.exists(source) and os.path.samefile(output, source):
+        raise InputError(f"the output {output} is the input itself; choose another name")
+    require_writable(output)

@@ -1,0 +1,115 @@
+"""pms-mpi show: the gist of a result, as text or as JSON."""
+
+import json
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from .. import _bars
+from .._api import load
+from .._arrays import Keys
+from .._result import Result
+from .._words import counted
+from .serial import new_parser
+
+_EXAMPLES = """\
+  pms-mpi show input.pairs.h5
+  pms-mpi show input.pairs.h5 --top 20 --json
+"""
+_CELL_NOUNS = {"boundary": "column", "image": "sample"}
+
+
+def run(argv: list[str]) -> None:
+    parser = new_parser("show", "For each degree: bar count, essential classes and longest bars.", _EXAMPLES)
+    add = parser.add_argument
+    add("result", metavar="RESULT", help="a result file")
+    add("--top", type=int, default=5, metavar="N", help="list N essential and N finite bars (default: 5)")
+    add("--json", action="store_true", help="print JSON, with null for an infinite value")
+    arguments = parser.parse_args(argv)
+    if arguments.top < 0:
+        parser.error(f"--top is a whole number from 0 up, not {arguments.top}")
+    result = load(arguments.result)
+    gist = _gist(result, arguments.top)
+    if arguments.json:
+        print(json.dumps(_finite(gist), indent=2, allow_nan=False))
+    else:
+        print("\n".join(_lines(result, gist)))
+
+
+def _gist(result: Result, top: int) -> dict[str, Any]:
+    degrees = []
+    for degree, (diagram, essential) in enumerate(zip(result.diagrams, result.essential, strict=True)):
+        lasting, finite = np.flatnonzero(essential), np.flatnonzero(~essential)
+        degrees.append(
+            {
+                "degree": degree,
+                "bars": len(diagram),
+                "essential": len(lasting),
+                "essential_bounds": _bars.essential_bounds(result, degree),
+                "essential_classes": _listed(result, degree, lasting[:top]),
+                "longest": _listed(result, degree, finite[_bars.longest(diagram[finite], top)]),
+            }
+        )
+    attributes = result.attributes
+    return {
+        **{name: attributes.get(name) for name in ("input", "taken_for", "kind")},
+        "superlevel": bool(attributes.get("superlevel")),
+        "complete": result.complete,
+        "unsettled": attributes.get("unsettled"),
+        "stopped_by": attributes.get("stopped_by") or None,
+        "degrees": degrees,
+    }
+
+
+def _listed(result: Result, degree: int, rows: Keys) -> list[dict[str, Any]]:
+    diagram, (born, died) = result.diagrams[degree][rows], _bars.cells(result, degree)
+    columns = *diagram.T, _bars.lengths(diagram), born[rows], died[rows], result.essential[degree][rows]
+    return [
+        {"birth": birth, "death": death, "length": length, "birth_cell": first}
+        | {"death_cell": None if essential else last}
+        for birth, death, length, first, last, essential in zip(*(c.tolist() for c in columns), strict=True)
+    ]
+
+
+def _finite(value: Any) -> Any:
+    """JSON has no infinity."""
+    if isinstance(value, dict):
+        return {name: _finite(item) for name, item in value.items()}
+    if isinstance(value, list):
+        return [_finite(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _lines(result: Result, gist: dict[str, Any]) -> Iterator[str]:
+    yield ": ".join(filter(None, (gist["input"], gist["taken_for"])))
+    if not result.complete:
+        yield (
+            f"PARTIAL result, stopped by {gist['stopped_by']} with {counted(gist['unsettled'], 'column')} "
+            "unsettled: these bars are certain, and longer ones may be missing"
+        )
+    noun = _CELL_NOUNS.get(gist["kind"], "simplex")
+    for degree in gist["degrees"]:
+        yield f"\n{_bars.census(result, degree['degree'])}"
+        bars = degree["essential_classes"] + degree["longest"]
+        if not bars:
+            continue
+        table = [["birth", "death", "length", f"birth {noun}", f"death {noun}"]]
+        table += [[_text(value) for value in bar.values()] for bar in bars]
+        widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+        for row in table:
+            yield "".join(f"  {text:>{width}}" for text, width in zip(row, widths, strict=True))
+        essential = degree["essential"] - len(degree["essential_classes"])
+        finite = degree["bars"] - len(bars) - essential
+        rest = [counted(n, f"more {k} bar") for n, k in ((essential, "essential"), (finite, "finite")) if n]
+        if rest:
+            yield f"  and {' and '.join(rest)}"
+
+
+def _text(value: float | list[int] | None) -> str:
+    if isinstance(value, list):
+        return f"({', '.join(map(str, value))})"
+    if isinstance(value, float):
+        return f"{value:.0f}" if value.is_integer() and abs(value) < 1e15 else f"{value:.6g}"
+    return "-" if value is None else str(value)

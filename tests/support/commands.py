@@ -1,0 +1,31 @@
+"""Runs of show, plot and convert in this process."""
+
+import subprocess
+from contextlib import redirect_stderr, redirect_stdout
+from io import StringIO
+
+import pms_mpi
+from pms_mpi._cli import serial
+
+#: H0 has bars of length 3, 3, 4 and inf, and H1 the bar [4, 5).
+RECTANGLE = [[0, 0], [3, 0], [3, 4], [0, 4]]
+
+
+def call(command, *arguments):
+    """Like `jobs.run`."""
+    with redirect_stdout(StringIO()) as stdout, redirect_stderr(StringIO()) as stderr:
+        status = serial.run(command, [str(argument) for argument in arguments])
+    return subprocess.CompletedProcess([command, *arguments], status, stdout.getvalue(), stderr.getvalue())
+
+
+def output(command, *arguments):
+    """What a command prints, which must succeed without a message."""
+    job = call(command, *arguments)
+    assert (job.returncode, job.stderr) == (0, "")
+    return job.stdout
+
+
+def saved(folder, *source, **options):
+    """The path of the result file for these arguments of `persistence`."""
+    pms_mpi.persistence(*source, **options).save(folder / "result.h5")
+    return folder / "result.h5"
