@@ -1,0 +1,117 @@
+"""From a file's bytes to UTF-8 lines without comments. Every line keeps its number."""
+
+import codecs
+import importlib
+import re
+import zlib
+
+from ..._errors import InputError
+
+#: Signature, name and standard module.
+_COMPRESSIONS = ((b"\x1f\x8b", "gzip", "gzip"), (b"BZh", "bzip2", "bz2"))
+
+#: UTF-32 comes first, since its little-endian mark starts with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "UTF-32"),
+    (codecs.BOM_UTF32_BE, "UTF-32"),
+    (codecs.BOM_UTF16_LE, "UTF-16"),
+    (codecs.BOM_UTF16_BE, "UTF-16"),
+)
+_PROBE_BYTES = 4096
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
+_PLAIN = {
+    "\N{ZERO WIDTH NO-BREAK SPACE}": "",
+    "\N{ZERO WIDTH SPACE}": "",
+    "\N{MINUS SIGN}": "-",
+    "\N{EN DASH}": "-",
+    "\N{INFINITY}": "inf",
+    "\N{LEFT DOUBLE QUOTATION MARK}": '"',
+    "\N{RIGHT DOUBLE QUOTATION MARK}": '"',
+    "\x85": "\n",
+    "\N{LINE SEPARATOR}": "\n",
+    "\N{PARAGRAPH SEPARATOR}": "\n",
+}
+
+#: A typographic space, unless it may group thousands: that one must not split a number in two.
+_WIDE_SPACE = re.compile(r"[\xa0\u2000-\u200a\u202f\u3000](?!(?<=\d.)\d{3}(?!\d))")
+
+#: A spreadsheet's failed cell starts like a comment.
+_HASH = rb"#(?!N/A|NV\b|[A-Z/0]+[!?]|#+[,;\t])"
+_COMMENT_LINE = re.compile(rb'\n[ \t]*(?:"?' + _HASH + rb"|%|!|//)([^\n]*)")
+_COMMENT_AFTER = re.compile(_HASH + rb"(?<=[\s\d]#)(?<![A-Za-z] #)[^\n]*|# [^\n]*")
+
+
+def not_recognised(reason: str) -> InputError:
+    return InputError(f"the format is not recognised: {reason}")
+
+
+def plain_text(path: str, notes: list[str]) -> bytes:
+    """The file in UTF-8, with a line feed before and after every line: line k follows the k-th."""
+    data, encoding = _read(path, notes)
+    if encoding != "UTF-8":
+        notes.append(encoding)
+    if encoding != "UTF-8" or not data.isascii():
+        text = _decode(data, encoding, notes)
+        for fancy, plain in _PLAIN.items():
+            text = text.replace(fancy, plain)
+        data = _WIDE_SPACE.sub(" ", text).encode()
+    if b"\r" in data:  # Python's csv module doubles the carriage return on Windows
+        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return b"".join([b"\n", data.replace(b"\f", b" ").rstrip(b"\x1a"), b"\n"])
+
+
+def without_comments(text: bytes, notes: list[str]) -> tuple[bytes, str]:
+    """Also returns the last of the opening comments, which is where NumPy writes a header."""
+    if text.startswith(b"\n%%MatrixMarket"):
+        raise not_recognised("for Matrix Market, read it with scipy.io.mmread and scipy.sparse.save_npz it")
+    if not any(mark in text for mark in (b"#", b"%", b"!", b"/")):
+        return text, ""
+    last, end = b"", 0
+    for comment in _COMMENT_LINE.finditer(text):
+        if text[end : comment.start()].strip():
+            break
+        last, end = comment[1], comment.end()
+    bare = _COMMENT_AFTER.sub(b"", _COMMENT_LINE.sub(b"\n", text))
+    if len(bare) < len(text):
+        notes.append("comments skipped")
+    return bare, last.decode()
+
+
+def _read(path: str, notes: list[str]) -> tuple[bytes, str]:
+    """The bytes and their encoding. A binary file is refused before its bulk is read."""
+    opener, name = open, ""
+    try:
+        with open(path, "rb") as file:
+            start = file.read(8)
+        for signature, compression, module in _COMPRESSIONS:
+            if start.startswith(signature):
+                opener, name = importlib.import_module(module).open, compression
+                notes.append(name)
+        with opener(path, "rb") as file:
+            encoding = _encoding(file.read(_PROBE_BYTES))
+            file.seek(0)
+            return file.read(), encoding
+    except (OSError, EOFError, zlib.error) as error:
+        cause = f"the {name} data is damaged or cut short" if name else "cannot be read"
+        raise InputError(f"{cause}: {getattr(error, 'strerror', None) or error}") from None
+
+
+def _encoding(start: bytes) -> str:
+    encoding = next((name for mark, name in _MARKS if start.startswith(mark)), "UTF-8")
+    if encoding == "UTF-8" and start:
+        even, odd = start[::2].count(0), start[1::2].count(0)
+        if abs(even - odd) > len(start) / 3:
+            encoding = "UTF-16-BE" if even > odd else "UTF-16-LE"
+    if _CONTROL.search(start.decode(encoding, "replace")):
+        raise not_recognised("it is neither text nor a known binary format")
+    return encoding
+
+
+def _decode(data: bytes, encoding: str, notes: list[str]) -> str:
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError as error:
+        if encoding != "UTF-8":
+            raise InputError(f"the {encoding} text is damaged or cut short at byte {error.start:,}") from None
+    notes.append("legacy code page")  # which one does not matter: they all write numbers alike
+    return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
