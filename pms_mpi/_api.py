@@ -1,25 +1,73 @@
 """The Python door to the driver."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, Protocol, TypedDict, Unpack, overload
 
 from . import _driver
 from ._alarm import Alarm
 from ._errors import InputError, about
-from ._formats import hdf5, memory, result_file
+from ._formats import inputs, memory, result_file
 from ._formats.sources import ARRAY_SOURCES, Source
 from ._options import Options
 from ._parallel.team import Team
 from ._result import Result
 
+if TYPE_CHECKING:
+    from mpi4py import MPI
+
 __all__ = ["Result", "load", "persistence"]
 
 
+class _SimplexTree(Protocol):
+    def get_filtration(self) -> Iterable[tuple[Sequence[int], float]]: ...
+
+
+_Input = str | os.PathLike[str] | _SimplexTree | None
+
+
+class _Keywords(TypedDict, total=False):
+    """The keywords of `persistence` but `comm`, for its overloads."""
+
+    kind: Literal["boundary", "points", "distances", "image"] | None
+    dataset: str | None
+    boundary: Any
+    dims: Any
+    values: Any
+    points: Any
+    distances: Any
+    image: Any
+    max_dim: int | None
+    all_pairs: bool
+    threshold: float | None
+    metric: str | None
+    construction: Literal["vertices", "cells"]
+    superlevel: bool
+    side: Literal["auto", "homology", "cohomology"]
+    method: Literal["pms", "pms-strict", "twist", "standard"]
+    coordinator: Literal["auto", "dedicated", "shared"]
+    max_iterations: int | None
+    priority: Literal["none", "neighbours", "negative"]
+    budget: int | None
+    compress: bool
+    history: bool
+    no_check: bool
+    time_limit: float | str | None
+    checkpoint: str | os.PathLike[str] | None
+    checkpoint_every: float | str | None
+    resume: bool
+
+
+@overload
+def persistence(path: _Input = None, *, comm: None = None, **keywords: Unpack[_Keywords]) -> Result: ...
+@overload
+def persistence(path: _Input = None, *, comm: "MPI.Comm", **keywords: Unpack[_Keywords]) -> Result | None: ...
 def persistence(
-    path: str | os.PathLike[str] | None = None,
+    path: _Input = None,
     *,
+    kind: Literal["boundary", "points", "distances", "image"] | None = None,
+    dataset: str | None = None,
     boundary: Any = None,
     dims: Any = None,
     values: Any = None,
@@ -49,42 +97,72 @@ def persistence(
 ) -> Result | None:
     """Compute persistent homology over Z/2.
 
-    The input is the `path` of a file; a square `boundary` matrix (SciPy sparse, or dense) with optional
-    `dims` and `values` for its cells; `points`, a row each; `distances`, square, condensed or SciPy sparse;
-    or an `image` with any number of axes. The other options are those of the command line.
+    The input is one of: the `path` of a file, with `kind` and `dataset` where the file does not say what it
+    holds; a GUDHI SimplexTree in its place, whose cells are numbered as by `get_filtration()`; a square
+    `boundary` matrix (SciPy sparse, or dense) with optional `dims` and `values` for its cells; `points`, a
+    row each; `distances`, square, condensed or SciPy sparse; or an `image` with any number of axes. The other
+    options are those of the command line.
 
     With `comm`, an mpi4py communicator, every rank makes the same call; rank 0 gets the result and the others
     None. Without it, MPI is never started. Bad input raises InputError, on every rank.
+
+    The corners of a 3 by 4 rectangle make a loop, which its diagonals fill:
+
+    >>> import pms_mpi
+    >>> result = pms_mpi.persistence(points=[[0, 0], [3, 0], [3, 4], [0, 4]])
+    >>> result.diagrams[1]
+    array([[4., 5.]])
+
+    An image with two basins:
+
+    >>> pms_mpi.persistence(image=[[1, 5], [5, 2]]).diagrams[0].tolist()
+    [[1.0, inf], [2.0, 5.0]]
+
+    Two vertices and the edge between them. Pairs name columns, with -1 for no death:
+
+    >>> edge = [[0, 0, 1], [0, 0, 1], [0, 0, 0]]
+    >>> pms_mpi.persistence(boundary=edge, values=[0.0, 0.5, 2.0]).pairs[0].tolist()
+    [[0, -1], [1, 2]]
     """
     arguments = locals()
     with _team(comm) as team, team.together():
         options = Options.among(arguments)
         name = os.fspath(path) if isinstance(path, str | os.PathLike) else None
-        with about(name), _open(arguments) as source:
+        with about(name), _open(arguments, team) as source:
             return _driver.compute(source, name, options, team, Alarm())
 
 
-def _open(arguments: dict[str, Any]) -> AbstractContextManager[Source]:
+def _open(arguments: dict[str, Any], team: Team) -> AbstractContextManager[Source]:
     given = [name for name in ("path", "boundary", *ARRAY_SOURCES) if arguments[name] is not None]
     if len(given) != 1:
-        raise InputError("give one of: a path, boundary=, points=, distances=, image=")
+        raise InputError("give one of: a path, a simplex tree, boundary=, points=, distances=, image=")
     kind, data = given[0], arguments[given[0]]
-    if kind == "boundary":
-        return nullcontext(memory.boundary_source(data, arguments["dims"], arguments["values"]))
-    if arguments["dims"] is not None or arguments["values"] is not None:
+    if kind != "boundary" and (arguments["dims"] is not None or arguments["values"] is not None):
         raise InputError("dims= and values= go with boundary=")
-    if kind != "path":
-        return nullcontext(memory.array_source(kind, data))
-    if not isinstance(data, str | os.PathLike):
+    if kind == "path" and isinstance(data, str | os.PathLike):
+        return inputs.open_source(os.fspath(data), arguments["kind"], arguments["dataset"], team)
+    if kind == "path" and not hasattr(data, "get_filtration"):
         raise InputError(
-            f"expected a path, not {type(data).__name__}; "
+            f"expected a path or a simplex tree, not {type(data).__name__}; "
             "pass an array as boundary=, points=, distances= or image="
         )
-    return hdf5.open_source(os.fspath(data))
+    if arguments["kind"] is not None or arguments["dataset"] is not None:
+        raise InputError("kind= and dataset= go with the path of a file")
+    if kind == "boundary":
+        return nullcontext(memory.boundary_source(data, arguments["dims"], arguments["values"]))
+    return nullcontext(memory.tree_source(data) if kind == "path" else memory.array_source(kind, data))
 
 
 def load(path: str | os.PathLike[str]) -> Result:
-    """Read a result file."""
+    """Read a result file, as the command or `Result.save` wrote it.
+
+    >>> import pms_mpi, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     pms_mpi.persistence(points=[0, 6], max_dim=0).save(f"{folder}/two.pairs.h5")
+    ...     result = pms_mpi.load(f"{folder}/two.pairs.h5")
+    >>> sorted(result.diagrams[0].tolist())
+    [[0.0, 6.0], [0.0, inf]]
+    """
     with about(os.fspath(path)):
         return Result(*result_file.read(os.fspath(path)))
 

@@ -4,7 +4,7 @@ import json
 from dataclasses import asdict
 
 from ._alarm import Alarm
-from ._capacity import require_room
+from ._capacity import Need, require_room
 from ._complexes.kinds import complex_type
 from ._formats import result_file
 from ._formats.sources import Source
@@ -21,6 +21,14 @@ from ._result import Result
 from ._version import VERSION
 
 
+def survey(source: Source, options: Options, team: Team) -> tuple[str, Need]:
+    """What the input is taken for and how it was read, and the memory that it needs."""
+    description, need = complex_type(source, options).survey(source, options, team)
+    if source.origin:
+        description += f" ({source.origin})".encode(errors="backslashreplace").decode()
+    return description, need
+
+
 def compute(
     source: Source,
     name: str | None,
@@ -35,11 +43,10 @@ def compute(
         if not team.is_root:
             return None
         team = Team()
-    kind = complex_type(source, options)
-    description, need = kind.survey(source, options, team)
+    description, need = survey(source, options, team)
     require_room(need, options.holders(team.size), team)
     checkpoints = None if options.checkpoint is None else Checkpoints(options.checkpoint, options, team)
-    complex_ = kind(source, options, team)
+    complex_ = complex_type(source, options)(source, options, team)
     reverse = options.side == "cohomology" or (
         options.side == "auto" and options.method == "pms" and complex_.prefers_cohomology()
     )

@@ -5,7 +5,7 @@ from types import ModuleType
 
 from ._errors import InputError
 
-_LIBRARIES = {"images": "nibabel pillow tifffile", "plot": "matplotlib"}
+_LIBRARIES = {"images": "imagecodecs nibabel pillow tifffile", "plot": "matplotlib"}
 
 
 def require(module: str, extra: str) -> ModuleType:

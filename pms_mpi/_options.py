@@ -12,6 +12,7 @@ from ._errors import InputError
 MAX_DIM = 254  # a cell's dimension is kept in a byte
 
 CHOICES = {
+    "kind": ("boundary", "points", "distances", "image"),
     "method": ("pms", "pms-strict", "twist", "standard"),
     "priority": ("none", "neighbours", "negative"),
     "construction": ("vertices", "cells"),
@@ -20,7 +21,8 @@ CHOICES = {
 }
 _RANGES = {"max_dim": (0, MAX_DIM), "max_iterations": (0, 2**62), "budget": (1, 2**62)}
 _FREE_ON_RESUME = (
-    "coordinator", "max_iterations", "no_check", "time_limit", "checkpoint", "checkpoint_every", "resume"
+    "kind", "dataset", "coordinator", "max_iterations", "no_check",
+    "time_limit", "checkpoint", "checkpoint_every", "resume",
 )  # fmt: skip
 
 
@@ -45,10 +47,12 @@ class Options:
     checkpoint: str | None = None
     checkpoint_every: float | None = None
     resume: bool = False
+    kind: str | None = None
+    dataset: str | None = None
 
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():
-            if getattr(self, name) not in choices:
+            if getattr(self, name) not in (*choices, getattr(Options, name)):
                 raise InputError(f"{label(name)} is one of {', '.join(choices)}, not {getattr(self, name)!r}")
         for name, (least, most) in _RANGES.items():
             value = getattr(self, name)
@@ -76,6 +80,8 @@ class Options:
             )
         if self.metric is not None and not isinstance(self.metric, str):
             raise InputError(f"{label('metric')} is the name of one of SciPy's metrics, not {self.metric!r}")
+        if self.dataset is not None and not isinstance(self.dataset, str):
+            raise InputError(f"{label('dataset')} is a name within the file, not {self.dataset!r}")
         if self.checkpoint is not None:
             if not isinstance(self.checkpoint, str | os.PathLike) or not os.fspath(self.checkpoint):
                 raise InputError(f"{label('checkpoint')} is the path of a folder, not {self.checkpoint!r}")

@@ -8,9 +8,24 @@ from .._options import CHOICES
 from .._version import VERSION
 
 _EXAMPLES = """\
+files that are read, told apart by their contents:
+  any kind           HDF5, MATLAB .mat, NumPy .npy and .npz
+  boundary matrices  PHAT (text or binary), DIPHA, SciPy sparse .npz
+  points, distances  text tables (also gzipped), Ripser's text, DIPHA, SciPy sparse .npz
+  images             PNG, TIFF stacks, NIfTI, DIPHA
+
+other commands, each with its own --help:
+  pms-mpi show RESULT               the bar counts and the longest bars
+  pms-mpi plot RESULT -o FIGURE     a diagram, a barcode, Betti curves or the convergence
+  pms-mpi convert IN OUT            an input to HDF5; a result to CSV, DIPHA or PHAT
+
 examples:
   pms-mpi input.h5                              one process; writes input.pairs.h5
   mpirun -n 64 python -m pms_mpi input.h5       the same on 64 ranks
+  pms-mpi cloud.csv --max-dim 2 --threshold 0.5
+  pms-mpi scan.nii.gz --superlevel -o scan.pairs.h5
+  pms-mpi run.h5 --dataset fields/density --kind image --dry-run
+  pms-mpi input.h5 --time-limit 03:50:00 --checkpoint state --resume
 
 exit status: 0 finished, 2 bad usage or input, 75 stopped by a signal or --time-limit, 1 anything else
 """
@@ -26,38 +41,44 @@ class Parser(argparse.ArgumentParser):
 def main_parser() -> Parser:
     parser = Parser(
         prog="pms-mpi",
-        usage="%(prog)s INPUT [options]",
+        usage="%(prog)s INPUT [options]\n       %(prog)s show|plot|convert ...",
         description="Persistent homology over Z/2, on one process or under mpirun.",
         epilog=_EXAMPLES,
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
-    parser.add_argument(
-        "input", metavar="INPUT", help="a boundary matrix, points, distances or an image, in HDF5"
-    )
+    parser.add_argument("input", metavar="INPUT", help="a boundary matrix, points, distances or an image")
     parser.add_argument("--version", action="version", version=f"pms-mpi {VERSION}")
 
     add = parser.add_argument_group("input").add_argument
-    add("--threshold", type=float, metavar="R", help="points, distances: keep edges of length at most R")
-    add("--metric", metavar="NAME", help="points: one of SciPy's metrics (default: euclidean)")
-    add(
-        "--construction",
-        choices=CHOICES["construction"],
-        default="vertices",
-        help="images: samples are vertices (default) or top cells",
-    )
-    add("--superlevel", action="store_true", help="images: sweep from high to low")
-    add("--no-check", action="store_true", help="skip the check that the boundary of a boundary is zero")
+    add("--kind", choices=CHOICES["kind"], help="what the input is, where the file does not say")
+    add("--dataset", metavar="PATH", help="which array or group of an HDF5, .mat or .npz file")
     add(
         "--dry-run",
         action="store_true",
         help="say what the input is and the memory it needs; compute nothing",
     )
 
+    add = parser.add_argument_group("boundary matrices").add_argument
+    add("--all-pairs", action="store_true", help="keep bars of length zero")
+    add("--no-check", action="store_true", help="skip the check that the boundary of a boundary is zero")
+
+    add = parser.add_argument_group("points and distances").add_argument
+    add("--threshold", type=float, metavar="R", help="keep edges of length at most R")
+    add("--metric", metavar="NAME", help="for points: one of SciPy's metrics (default: euclidean)")
+
+    add = parser.add_argument_group("images").add_argument
+    add(
+        "--construction",
+        choices=CHOICES["construction"],
+        default="vertices",
+        help="samples are vertices (default) or top cells",
+    )
+    add("--superlevel", action="store_true", help="sweep from high to low")
+
     add = parser.add_argument_group("result").add_argument
     add("-o", "--output", metavar="FILE", help="default: INPUT with its last suffix replaced by .pairs.h5")
     add("--max-dim", type=int, metavar="K", help="report H0 to HK (default: all; 1 for points and distances)")
-    add("--all-pairs", action="store_true", help="boundary matrices: keep bars of length zero")
 
     add = parser.add_argument_group("method").add_argument
     add(
@@ -78,7 +99,6 @@ def main_parser() -> Parser:
         default="auto",
         help="whether rank 0 also holds columns (default: dedicated from 4 ranks up)",
     )
-
     add("--budget", type=int, metavar="P", help="serve at most P pivots' neighbour sets an iteration")
     add(
         "--priority",
@@ -91,7 +111,6 @@ def main_parser() -> Parser:
 
     add = parser.add_argument_group("stopping and resuming").add_argument
     add("--max-iterations", type=int, metavar="N", help="write a partial result after N (0: after Phase 0)")
-
     add("--time-limit", metavar="T", help="likewise after T seconds, or HH:MM:SS; SIGUSR1 does the same")
     add("--checkpoint", metavar="DIR", help="on any stop, also write a checkpoint to this folder")
     add("--checkpoint-every", metavar="T", help="and write one at this interval")

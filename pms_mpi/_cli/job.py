@@ -10,10 +10,9 @@ from pathlib import Path
 
 from .. import _driver
 from .._alarm import Alarm
-from .._complexes.kinds import complex_type
 from .._errors import InputError, about
-from .._formats import hdf5
 from .._formats.atomic import require_writable
+from .._formats.inputs import open_source
 from .._options import Options
 from .._parallel import launch
 from .._parallel.costs import gather_costs
@@ -53,10 +52,10 @@ def run(argv: list[str], alarm: Alarm) -> int:
 def _compute(arguments: argparse.Namespace, team: Team, alarm: Alarm) -> int:
     options = Options.among(vars(arguments))
     speaks = team.is_root and not arguments.quiet
-    with about(arguments.input), hdf5.open_source(arguments.input) as source:
+    with about(arguments.input), open_source(arguments.input, options.kind, options.dataset, team) as source:
         output = arguments.output or str(Path(arguments.input).with_suffix(".pairs.h5"))
         if arguments.dry_run:
-            description, need = complex_type(source, options).survey(source, options, team)
+            description, need = _driver.survey(source, options, team)
             if team.is_root:
                 print(report.plan(arguments.input, description, need, options.holders(team.size), team.size))
             return 0

@@ -1,23 +1,33 @@
-"""HDF5 inputs."""
+"""HDF5 inputs, among them MATLAB's of version 7.3."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from typing import Any
 
 import h5py
 
 from .._errors import InputError
-from .sources import ARRAY_SOURCES, BoundarySource, Source, Table, Vector
+from . import arrays, matlab
+from .binary import decoding
+from .sources import Source
 from .storage import require_stored
+
+
+def read_head(path: str, count: int) -> bytes:
+    """The first bytes of a file, or the reason why it cannot be opened."""
+    if os.path.exists(path) and not (os.path.isfile(path) or os.path.isdir(path)):
+        raise InputError("is a pipe or a device; write its contents to a file first")
+    try:
+        with open(path, "rb") as file:
+            return file.read(count)
+    except OSError as error:
+        raise InputError(f"cannot be opened: {os.strerror(error.errno or 0).lower()}") from None
 
 
 def open_hdf5(path: str) -> h5py.File:
     """Open for reading, without a lock: locks fail on some cluster file systems."""
-    try:
-        with open(path, "rb"):
-            pass
-    except OSError as error:
-        raise InputError(f"cannot be opened: {os.strerror(error.errno or 0).lower()}") from None
+    read_head(path, 0)
     if not h5py.is_hdf5(path):
         raise InputError("is not an HDF5 file")
     try:
@@ -29,29 +39,46 @@ def open_hdf5(path: str) -> h5py.File:
 
 
 @contextmanager
-def open_source(path: str) -> Iterator[Source]:
+def open_source(path: str, kind: str | None, dataset: str | None) -> Iterator[Source]:
     with open_hdf5(path) as file:
-        found = [name for name in ("indptr", *ARRAY_SOURCES) if name in file]
-        if len(found) > 1:
-            raise InputError(f"holds more than one input: {' and '.join(found)}")
-        if found and found[0] in ARRAY_SOURCES:
-            yield ARRAY_SOURCES[found[0]](Table(found[0], _dataset(file, found[0])))
-            return
-        if not found or "indices" not in file:
-            raise InputError(
-                "has no datasets indptr and indices, nor points, distances or image; "
-                f"it holds: {', '.join(list(file)[:12]) or 'nothing'}"
-            )
-        names = [name for name in ("indptr", "indices", "dims", "values") if name in file]
-        yield BoundarySource(**{name: Vector(name, _dataset(file, name)) for name in names})
+        root = _Group(file)
+        with decoding("HDF5"):
+            is_result = "dim_0" in root and str(file.attrs.get("format")) == "pms-mpi/pairs"
+        if is_result and dataset is None:
+            raise InputError("is a result of pms-mpi, not an input; look at it with pms-mpi show or plot")
+        origin = "MATLAB 7.3" if read_head(path, 6) == b"MATLAB" else "HDF5"
+        yield arrays.choose(root, kind, dataset, origin)
 
 
-def _dataset(group: h5py.Group, name: str) -> h5py.Dataset:
-    try:
-        found = group[name]
-    except (KeyError, OSError) as error:
-        raise InputError(f"{name} cannot be opened: {error}") from None
-    if not isinstance(found, h5py.Dataset):
-        raise InputError(f"{name} is a group, not a dataset")
-    require_stored(name, found)
-    return found
+class _Group(Mapping[str, Any]):
+    """Hands out only datasets that hold what they declare, and MATLAB's variables as MATLAB shows them."""
+
+    def __init__(self, group: h5py.Group) -> None:
+        self._group = group
+
+    def __iter__(self) -> Iterator[str]:
+        with decoding("HDF5"):
+            return iter([name for name in self._group if name not in ("#refs#", "#subsystem#")])
+
+    def __len__(self) -> int:
+        return sum(1 for _ in self)
+
+    def __contains__(self, name: object) -> bool:
+        with decoding("HDF5"):
+            return bool(name) and name in self._group
+
+    def __getitem__(self, name: str) -> Any:
+        with decoding("HDF5"):
+            try:
+                found = self._group[name]
+            except (KeyError, OSError) as error:
+                raise InputError(f"{name} cannot be opened: {error}") from None
+            if isinstance(found, h5py.Group):
+                rows = found.attrs.get("MATLAB_sparse")
+                return (
+                    _Group(found) if rows is None else matlab.sparse_variable(name, _Group(found), int(rows))
+                )
+            if not isinstance(found, h5py.Dataset):
+                raise InputError(f"{name} is not a dataset")
+            require_stored(name, found)
+            return matlab.dense_variable(name, found) if "MATLAB_class" in found.attrs else found

@@ -1,10 +1,11 @@
-"""Inputs that a Python caller passes as arrays."""
+"""Inputs that a Python caller passes as arrays or as a simplex tree."""
 
+from itertools import combinations
 from typing import Any
 
 import numpy as np
 
-from .._arrays import Array
+from .._arrays import Array, offsets_of
 from .._errors import InputError
 from .sources import ARRAY_SOURCES, BoundarySource, Source, SparseSource, Table, Vector, require_numbers
 
@@ -42,6 +43,29 @@ def boundary_source(boundary: Any, dims: Any, values: Any) -> BoundarySource:
         Vector("indices", indices),
         None if dims is None else Vector("dims", as_array("dims", dims)),
         None if values is None else Vector("values", as_array("values", values)),
+    )
+
+
+def tree_source(tree: Any) -> BoundarySource:
+    """A GUDHI SimplexTree, with its simplices numbered in the order of `get_filtration()`."""
+    numbers: dict[tuple[int, ...], int] = {}
+    values: list[float] = []
+    for vertices, value in tree.get_filtration():
+        numbers[tuple(vertices)] = len(values)
+        values.append(value)
+    dims = np.fromiter(map(len, numbers), np.int64, len(numbers)) - 1
+    indptr = offsets_of(np.where(dims > 0, dims + 1, 0))
+    faces = (face for simplex in numbers for face in combinations(simplex, len(simplex) - 1) if face)
+    try:
+        indices = np.fromiter(map(numbers.__getitem__, faces), np.int64, indptr[-1])
+    except KeyError as error:
+        raise InputError(f"the simplex tree lacks the face {list(error.args[0])} of a simplex") from None
+    return BoundarySource(
+        Vector("indptr", indptr),
+        Vector("indices", indices),
+        Vector("dims", dims),
+        Vector("values", np.array(values, np.float64)),
+        "GUDHI simplex tree",
     )
 
 

@@ -3,7 +3,7 @@
 The `origin` of a source is a phrase for the summary, such as "DIPHA image", that says how its file was read.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -12,6 +12,31 @@ import numpy as np
 from .. import _limits
 from .._arrays import Array
 from .._errors import InputError
+
+
+@dataclass(frozen=True)
+class Lazy:
+    """Stands for an array whose parts are worked out as they are asked for."""
+
+    shape: tuple[int, ...]
+    dtype: np.dtype[Any]
+    read: Callable[[Any], Array]
+    is_fortran: bool = False  # whether slabs along the last axis are the cheap ones
+    chunks: tuple[int, ...] | None = None  # as in HDF5: less than this is no cheaper to read
+
+    def __getitem__(self, box: Any) -> Array:
+        return self.read(box)
+
+    @classmethod
+    def vector(cls, length: int, dtype: Any, read: Callable[[int, int], Array], chunk: int = 1) -> "Lazy":
+        """`read` is given a start and a stop that are in range."""
+
+        def read_slice(box: Any) -> Array:
+            part = (box or (slice(None),))[0] if isinstance(box, tuple) else box
+            start, stop, _ = part.indices(length)
+            return read(start, stop) if start < stop else np.empty(0, dtype)
+
+        return cls((length,), np.dtype(dtype), read_slice, chunks=(chunk,))
 
 
 class Vector:
@@ -46,7 +71,7 @@ class Vector:
             piece = self._data[0, start:stop] if self._is_row else self._data[start:stop]
         except OSError as error:
             raise InputError(f"{self.name} cannot be read: {error}") from None
-        return np.asarray(piece).reshape(-1)
+        return np.require(np.asarray(piece), None, "A").reshape(-1)  # a member of a .npz lies unaligned
 
     def item(self, position: int) -> Any:
         return self.read(position, position + 1)[0].item()
@@ -76,12 +101,14 @@ class Table:
         self.shape: tuple[int, ...] = tuple(data.shape)
         if not self.shape:
             raise InputError(f"{name} is a single number, not an array")
-        self.is_fortran = isinstance(data, np.ndarray) and np.isfortran(data)
+        self.is_fortran = (
+            np.isfortran(data) if isinstance(data, np.ndarray) else getattr(data, "is_fortran", False)
+        )
 
     def read(self, box: slice | tuple[slice, ...]) -> Array:
         """As doubles in C order. It may be a view of the user's array, so it is not to be changed."""
         try:
-            return np.ascontiguousarray(self._data[box], np.float64)
+            return np.require(np.ascontiguousarray(self._data[box], np.float64), None, "A")
         except OSError as error:
             raise InputError(f"{self.name} cannot be read: {error}") from None
 

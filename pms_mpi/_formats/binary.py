@@ -1,0 +1,93 @@
+"""What the readers of binary files share: sizes are checked before anything is mapped or allocated."""
+
+import math
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, Literal
+
+import numpy as np
+
+from .._arrays import Array
+from .._capacity import available
+from .._errors import InputError
+from .._words import size
+from .sources import Lazy
+
+Order = Literal["C", "F"]
+
+
+class Words:
+    """A file of little-endian 64-bit words. It is read, not mapped, so what has passed takes no memory."""
+
+    def __init__(self, path: str) -> None:
+        self.path = path
+        self.count, self.spare_bytes = divmod(os.path.getsize(path), 8)
+
+    def read(self, start: int, count: int, dtype: str = "i8") -> Array:
+        require_length(8 * (start + count), 8 * self.count + self.spare_bytes)
+        words = np.fromfile(self.path, f"<{dtype}", count, offset=8 * start)
+        if len(words) < count:
+            raise InputError("became shorter while the job was running")
+        return words.astype(dtype, copy=False)
+
+    def lazy(self, start: int, count: int, dtype: str = "i8") -> Lazy:
+        return Lazy.vector(count, dtype, lambda first, last: self.read(start + first, last - first, dtype))
+
+    def require_end(self, count: int) -> None:
+        length = 8 * self.count + self.spare_bytes
+        require_length(8 * count, length)
+        if length > 8 * count:
+            raise InputError(f"is damaged: it declares {8 * count:,} bytes, but goes on to {length:,}")
+
+
+def require_length(needed: int, length: int) -> None:
+    if needed > length:
+        raise InputError(f"is truncated or damaged: it needs {needed:,} bytes, but has only {length:,}")
+
+
+def require_memory(name: str, count: int) -> None:
+    """For what has to be unpacked whole."""
+    cause, limit = available()
+    if count > limit:
+        raise InputError(
+            f"{name} declares {size(count)} once unpacked, but {cause} is {size(limit)}; "
+            "HDF5 and .npy files are read a part at a time"
+        )
+
+
+def byte_count(dtype: np.dtype[Any], shape: tuple[int, ...]) -> int:
+    if min(shape, default=0) < 0:
+        raise InputError(f"is damaged: it declares the shape {shape}")
+    return math.prod(shape) * dtype.itemsize
+
+
+def mapped(path: str, offset: int, dtype: np.dtype[Any], shape: tuple[int, ...], order: Order = "C") -> Array:
+    """An array in a file, of which a rank reads only what it touches."""
+    count = byte_count(dtype, shape)
+    require_length(offset + count, os.path.getsize(path))
+    if not count:
+        return np.empty(shape, dtype)
+    return np.asarray(np.memmap(path, dtype, "r", offset, shape, order))
+
+
+def unpacked(name: str, stream: Any, dtype: np.dtype[Any], shape: tuple[int, ...], order: Order) -> Array:
+    """An array at the end of a compressed stream. Memory is taken only as the data turns out to be there."""
+    count, content = byte_count(dtype, shape), bytearray()
+    require_memory(name, count)
+    while piece := stream.read(2**20):  # to the very end, where the checksum is
+        content += piece[: count - len(content)]
+    require_length(count, len(content))
+    return np.ndarray(shape, dtype, content, order=order)
+
+
+@contextmanager
+def decoding(what: str) -> Iterator[None]:
+    """Other libraries raise all kinds of exceptions on a damaged file. Report them as bad input."""
+    try:
+        yield
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:
+        cause = " ".join(str(error).split()) or type(error).__name__
+        raise InputError(f"cannot be read as {what}: {cause}") from None

@@ -1,0 +1,3 @@
+from .._arrays import Keys
+
+def walk(words: Keys, starts: Keys, room: int) -> tuple[int, int]: ...
