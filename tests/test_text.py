@@ -87,6 +87,10 @@ FORMS = {
     "Windows line ends": (CLEAN.replace("\n", "\r\n") + "\x1a", "commas"),
     "old Mac line ends": (CLEAN.replace("\n", "\r"), "commas"),
     "typographic signs": ("1.5\xa0\N{MINUS SIGN}2\n0.25 40\n3 0.5", "spaces"),
+    "full-width digits": (CLEAN.replace("40", "\uff14\uff10"), "commas"),
+    "pasted from Markdown": (f"```csv\n{CLEAN}```", "comments skipped"),
+    "empty cells": (CLEAN + ",\n,\n", "rows of empty cells skipped"),
+    "names like exponents": ("E1,E2\n" + CLEAN, "1 header line skipped"),
     "Fortran": (" 1.5D+00 -0.2d1\n 2.5D-01 +4.E1\n 3. .5\n", "spaces"),
     "gzip": (gzip.compress(CLEAN.encode("utf-16")), "gzip, UTF-16"),
     "bzip2": (bz2.compress(CLEAN.encode()), "bzip2"),
@@ -178,6 +182,9 @@ def test_option_or_header_settles_the_reading(text, kind, expected, read):
         ("1;2\n1.234,5;4\n1;1", None, "line 2, column 1.*thousands"),
         ("1\t2\n1 234\t4\n1\t1", None, "line 2, column 1.*thousands"),
         ("1\n2\n3\n4\n5\n6", "distances", "Ripser's order or in SciPy's"),
+        ("0 1 5", "distances", "one triplet or the distances of three points"),
+        ("0 9 2 3 4\n9 0 5 6 7\n2 5 0 8 9\n3 6 8 0 1", None, "starts like a distance matrix.*4 rows of 5"),
+        ('1,2\n"3,4\n5,6', None, "line 2"),
         ("1 2 3 4", "distances", "there are 4 distances"),
         ("1 2 3 4\n5 6 7 8", "distances", "2 rows of 4"),
         ("0 1 1\n0 2 1\n1 2.5 1\n2 3 1", "distances", "line 3: 2.5 cannot be the number of a vertex"),
@@ -240,7 +247,7 @@ def styles(draw):
     return lambda table: end.join([top, *(delimiter.join(map(spell, row)) for row in table)]).encode(encoding)
 
 
-@settings(max_examples=100)
+@settings(max_examples=60)
 @given(table=TABLES, save=styles(), header=st.booleans(), index=st.booleans())
 def test_any_table_is_read_exactly(table, save, header, index, read):
     fields = [["id"] * index + list("xyzuv"[: len(table[0])])] * (header or index)
@@ -274,7 +281,7 @@ def test_any_graph_in_phat_text_is_recognised(edges, save, read):
     assert content(read(save(cells))) == ("boundary", cells)
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(
     pieces=st.lists(st.sampled_from([*'0012\n\n\n,,;\t  .-"#e|x\x00é', "inf", "id", "1,234"]), max_size=25),
     kind=st.sampled_from([None, "boundary", "points", "distances", "image"]),

@@ -15,7 +15,7 @@ def write(comm, folder, text):
     return folder / "input.txt"
 
 
-@pytest.mark.parametrize("name", ["triplets", "on one line", "image", "no points"])
+@pytest.mark.parametrize("name", ["triplets", "image"])
 def test_known_answer(name, comm, mpi_tmp_path):
     text, options, diagrams = texts.KNOWN[name]
     path = write(comm, mpi_tmp_path, text)

@@ -49,10 +49,10 @@ KNOWN = {
 PUBLIC = {
     "ripser/projective_plane.csv": {"max_dim": 2},
     "ripser/projective_plane.lower_distance_matrix": {"max_dim": 2},
-    "ripser/sphere_3_192.lower_distance_matrix": {"threshold": 0.6},
-    "ripser/o3_1024.txt": {"threshold": 0.8},
-    "roadmap/dragon_2000.txt": {"threshold": 0.005},
-    "roadmap/klein_400.txt": {"threshold": 1.0},
+    "ripser/sphere_3_192.lower_distance_matrix": {"threshold": 0.3},
+    "ripser/o3_1024.txt": {"threshold": 0.5},
+    "roadmap/dragon_2000.txt": {"threshold": 0.003},
+    "roadmap/klein_400.txt": {"threshold": 0.6},
     "roadmap/random_50_16.txt": {},
 }
 

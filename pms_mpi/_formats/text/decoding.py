@@ -3,6 +3,7 @@
 import codecs
 import importlib
 import re
+import unicodedata
 import zlib
 
 from ..._errors import InputError
@@ -18,7 +19,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "UTF-16"),
 )
 _PROBE_BYTES = 4096
-_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _PLAIN = {
     "\N{ZERO WIDTH NO-BREAK SPACE}": "",
     "\N{ZERO WIDTH SPACE}": "",
@@ -32,12 +33,14 @@ _PLAIN = {
     "\N{PARAGRAPH SEPARATOR}": "\n",
 }
 
+_FULL_WIDTH = re.compile(r"[\uff01-\uff5e]+")
+
 #: A typographic space, unless it may group thousands: that one must not split a number in two.
 _WIDE_SPACE = re.compile(r"[\xa0\u2000-\u200a\u202f\u3000](?!(?<=\d.)\d{3}(?!\d))")
 
 #: A spreadsheet's failed cell starts like a comment.
 _HASH = rb"#(?!N/A|NV\b|[A-Z/0]+[!?]|#+[,;\t])"
-_COMMENT_LINE = re.compile(rb'\n[ \t]*(?:"?' + _HASH + rb"|%|!|//)([^\n]*)")
+_COMMENT_LINE = re.compile(rb'\n[ \t]*(?:"?' + _HASH + rb"|%|!|//|```)([^\n]*)")
 _COMMENT_AFTER = re.compile(_HASH + rb"(?<=[\s\d]#)(?<![A-Za-z] #)[^\n]*|# [^\n]*")
 
 
@@ -54,6 +57,7 @@ def plain_text(path: str, notes: list[str]) -> bytes:
         text = _decode(data, encoding, notes)
         for fancy, plain in _PLAIN.items():
             text = text.replace(fancy, plain)
+        text = _FULL_WIDTH.sub(lambda run: unicodedata.normalize("NFKC", run[0]), text)
         data = _WIDE_SPACE.sub(" ", text).encode()
     if b"\r" in data:  # Python's csv module doubles the carriage return on Windows
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
@@ -64,7 +68,7 @@ def without_comments(text: bytes, notes: list[str]) -> tuple[bytes, str]:
     """Also returns the last of the opening comments, which is where NumPy writes a header."""
     if text.startswith(b"\n%%MatrixMarket"):
         raise not_recognised("for Matrix Market, read it with scipy.io.mmread and scipy.sparse.save_npz it")
-    if not any(mark in text for mark in (b"#", b"%", b"!", b"/")):
+    if not any(mark in text for mark in (b"#", b"%", b"!", b"/", b"`")):
         return text, ""
     last, end = b"", 0
     for comment in _COMMENT_LINE.finditer(text):

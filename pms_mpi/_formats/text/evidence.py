@@ -47,7 +47,7 @@ def resembles_matrix(table: Array) -> bool:
     either = (filled | filled.T) if count > 2 else (filled & filled.T)
     if not table.diagonal().any() and np.count_nonzero(either & apart) > 0.9 * pairs:
         return True
-    return np.count_nonzero((table == table.T) & filled & apart) > pairs / 2
+    return bool(np.count_nonzero((table == table.T) & filled & apart) > pairs / 2)
 
 
 def resembles_triplets(table: Array) -> bool:

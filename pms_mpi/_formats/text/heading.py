@@ -49,8 +49,11 @@ def _margin(text: bytes, start: int, dialect: Dialect) -> int:
 
 
 def _is_row(line: str, following: str, dialect: Dialect) -> bool:
-    if not re.search(r"[^-+\d\s.,;|Ee]", line) and not re.search(r"\d[-.]\d+[-.]\d", line):
-        return _has_digit(line) and not _is_numbered_header(line, following, dialect)
+    start = line[:2000]
+    if not re.search(r"[^-+\d\s.,;|Ee]|(?<![\d.])[Ee]", start) and not re.search(
+        r"\d[-.]\d+[-.]\d", start
+    ):  # a date
+        return re.search(r"\d", start) is not None and not _is_numbered_header(line, following, dialect)
     fields = dialect.split(line)
     if not fields or INDEX_NAME.fullmatch(fields[0]) or fields[0].endswith((":", "=")):
         return dialect.named_rows and _is_named_like(fields, dialect.split(following))
@@ -63,10 +66,6 @@ def _is_row(line: str, following: str, dialect: Dialect) -> bool:
         return True
     numeric = sum(re.match(r"[-+]?[.,]?\d", value) is not None for value in values)
     return 0 < len(values) <= 2 * numeric and len(fields) == len(dialect.split(following))
-
-
-def _has_digit(line: str) -> bool:
-    return re.search(r"\d", line) is not None
 
 
 def _is_named_like(fields: list[str], following: list[str]) -> bool:

@@ -67,6 +67,12 @@ def _infer(rows: Rows, notes: list[str]) -> str:
                 f"the table looks like a distance matrix, but {fault}; correct it, "
                 "or give --kind points or --kind image if it is one of those"
             )
+    corner = table[:width, :height]
+    if height != width and len(corner) > 3 and resembles_matrix(corner) and is_distance_matrix(corner):
+        raise InputError(
+            f"the table starts like a distance matrix, but has {height:,} rows of {width:,}; complete it, "
+            "or give --kind points or --kind image if it is one of those"
+        )
     if resembles_triplets(table):
         raise InputError(
             "the three columns may be sparse distances (vertex, vertex, length) or coordinates of points; "
@@ -88,7 +94,7 @@ def _resembles_phat(rows: Rows) -> bool:
     lone = rows.values[rows.starts[rows.widths == 1]]
     if rows.is_table:
         return len(rows) > 1 and not lone.any()
-    return 2 * np.count_nonzero(lone) < len(lone) and 2 * whole(rows.values).sum() > len(rows.values)
+    return bool(2 * np.count_nonzero(lone) < len(lone) and whole(rows.values).mean() > 0.5)
 
 
 def _resembles_phat_pairs(rows: Rows) -> bool:
@@ -172,6 +178,11 @@ def _sequence(rows: Rows, notes: list[str]) -> Reading:
             "lower triangle, put them on one line; for SciPy's, save them with numpy.save"
         )
     if count == 3 and len(rows) == 1:
+        if whole(rows.values[:2]).all() and not rows.values[:2].all():
+            raise InputError(
+                f"line {rows.lines[0]} may be one triplet or the distances of three points; for a triplet, "
+                "add the header i j d; for three points, start a new line after the first number"
+            )
         notes.append("not taken for a triplet without the header i j d")
     return "lower-triangular text on one line", _array("distances", _condensed(rows.values))
 

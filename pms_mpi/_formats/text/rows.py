@@ -18,6 +18,7 @@ BLOCK_BYTES = 2**20
 _GAP = 0x1F
 _TO_PLAIN = bytes.maketrans(b'\x1f\t\n",dD', b"    .ee")
 _TRAILING_SEMICOLON = re.compile(rb";[ ;]*\n")
+_EMPTY_ROW = re.compile(rb"\n *[,;][,; ]*\n")
 _DECIMAL_COMMA = re.compile(rb",(?:(?!\d{3}(?!\d))|(?<=\d{4},)|(?<=\D0,)|(?<=\D,)|\d+[EeDd])")
 
 
@@ -45,6 +46,8 @@ class Rows:
         rows = cls(values, widths[filled], filled + line_number(text, heading.first_row), dialect.named_rows)
         if rows.widths.max(initial=0) > 1:
             notes.append(DELIMITERS[dialect.delimiter])
+        if len(filled) < len(widths) - 1 and _EMPTY_ROW.search(text, heading.first_row):
+            notes.append("rows of empty cells skipped")
         parser.check_marks(len(values), notes)
         if dialect.delimiter == " " or len(rows) < 2:
             return rows
@@ -130,7 +133,10 @@ class _Parser:
             gaps = np.flatnonzero(codes == _GAP)
             shifts = np.repeat(np.searchsorted(gaps, feeds[:-1]) - firsts[:-1] + self._margin, widths)
             sound = np.array_equal(np.searchsorted(gaps, starts), np.arange(len(starts)) + shifts)
-        if not sound or (b'"' in block and re.search(rb'"(?<=\s")(?:"|[^"\s]+ +[^"\s]+")', block)):
+        if sound and b'"' in block:  # quotes close on their line, and hold one number
+            unclosed = np.searchsorted(np.flatnonzero(codes == ord('"')), feeds) % 2
+            sound = not unclosed.any() and not re.search(rb'"(?<=\s")(?:"|[^"\s]+ +[^"\s]+")', block)
+        if not sound:
             raise self._fault(span)
         self.points += block.count(b".")
         if b"," in block:
@@ -196,7 +202,9 @@ class _Parser:
                 cause = f"{field[:40]!r} is not a number"
                 if is_grouped(field):
                     cause += "; leave out the marks between thousands"
-                elif position == self._start or column == 1:
+                elif position == self._start:
+                    cause += "; remove a column that is not data, and start such a line with #"
+                elif column == 1:
                     cause += "; if the line is not data, start it with #"
             elif "n" not in field.lower() and np.isinf(float(field.encode().translate(_TO_PLAIN))):
                 cause = f"{field[:40]} is too large for a double"
