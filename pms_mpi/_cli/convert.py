@@ -1,0 +1,83 @@
+"""pms-mpi convert: an input to our HDF5, or a result to another program's format."""
+
+import argparse
+import sys
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from .._api import load
+from .._errors import InputError, about
+from .._formats import csv_bars, dipha_diagram, input_file, phat_pairs
+from .._formats.inputs import open_source
+from .._formats.sources import ARRAY_SOURCES
+from .._result import Result
+from .._words import counted
+from .serial import new_parser, require_output
+
+_EXAMPLES = """\
+  pms-mpi convert cloud.txt cloud.h5 --kind points         any input, to HDF5
+  pms-mpi convert cloud.pairs.h5 bars.csv                  a result, to a table
+  pms-mpi convert cloud.pairs.h5 cloud.diagram             to a DIPHA diagram
+  pms-mpi convert matrix.pairs.h5 pairs --to phat-binary   to PHAT pairs
+"""
+_SUFFIXES = {
+    "hdf5": (".h5", ".hdf5"),
+    "csv": (".csv",),
+    "dipha": (".diagram", ".dipha"),
+    "phat": (".dat", ".phat"),
+    "phat-binary": (".bin",),
+}
+#: Each takes a path and a result, and says what it wrote.
+_WRITERS: dict[str, Callable[[str, Result], str]] = {
+    "csv": csv_bars.write,
+    "dipha": dipha_diagram.write,
+    "phat": partial(phat_pairs.write, binary=False),
+    "phat-binary": partial(phat_pairs.write, binary=True),
+}
+
+
+def run(argv: list[str]) -> None:
+    parser = new_parser(
+        "convert", "Convert an input to HDF5, or a result to CSV, a DIPHA diagram or PHAT pairs.", _EXAMPLES
+    )
+    suffixes = ", ".join(f"{' or '.join(ends)} for {name}" for name, ends in _SUFFIXES.items())
+    add = parser.add_argument
+    add("input", metavar="IN", help="an input or a result")
+    add("output", metavar="OUT", help=f"its suffix names the format: {suffixes}")
+    add("--to", choices=_SUFFIXES, help="the format of OUT, whatever its suffix")
+    add("--kind", choices=("boundary", *ARRAY_SOURCES), help="what an input is, if its file does not say")
+    add("--dataset", metavar="PATH", help="where an input is in an HDF5 or .npz file")
+    add("--allow-partial", action="store_true", help="convert a partial result, though OUT cannot mark it")
+    arguments = parser.parse_args(argv)
+    suffix = Path(arguments.output).suffix.lower()
+    target = arguments.to or next((name for name, ends in _SUFFIXES.items() if suffix in ends), None)
+    if target is None:
+        parser.error(f"the suffix of {arguments.output} names no format; give --to, or use {suffixes}")
+    if target != "hdf5" and (arguments.kind or arguments.dataset):
+        parser.error(f"--kind and --dataset are for an input, and only a result converts to {target}")
+    require_output(arguments.output, arguments.input)
+    written = _convert_input(arguments) if target == "hdf5" else _convert_result(arguments, target)
+    print(f"wrote {arguments.output}: {written}")
+
+
+def _convert_input(arguments: argparse.Namespace) -> str:
+    with about(arguments.input), open_source(arguments.input, arguments.kind, arguments.dataset) as source:
+        written = input_file.write(arguments.output, source)
+    return f"{written}, from {source.origin}" if source.origin else written
+
+
+def _convert_result(arguments: argparse.Namespace, target: str) -> str:
+    try:
+        result = load(arguments.input)
+    except InputError as error:
+        raise InputError(f"{error} (a result converts to {target}, and an input only to hdf5)") from None
+    unsettled = counted(result.attributes.get("unsettled", 0), "column")
+    caveat = f"is a PARTIAL result, with {unsettled} unsettled, and {arguments.output} cannot say so"
+    with about(arguments.input):
+        if not result.complete and not arguments.allow_partial:
+            raise InputError(f"{caveat}; finish the run, or give --allow-partial for its certain bars")
+        written = _WRITERS[target](arguments.output, result)
+    if not result.complete:
+        print(f"pms-mpi: warning: {arguments.input} {caveat}", file=sys.stderr)
+    return written
