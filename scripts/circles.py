@@ -3,72 +3,115 @@
 Points are joined once the scale reaches their distance. A circle closes into a loop when neighbouring
 points join, and fills when the inscribed equilateral triangle appears, at radius * sqrt(3).
 Two circles become one component when the scale reaches the gap between them.
+
+So a bar's death cell shows where its feature is: the edge across a gap, or three points of a circle.
 """
 
 import argparse
 import math
 import sys
 from pathlib import Path
+from string import ascii_uppercase
+from typing import NamedTuple
 
+import h5py
 import numpy as np
 from numpy.typing import NDArray
-from scipy.spatial.distance import cdist
 
 import pms_mpi
-from benchmarks.filtrations import rips
-from benchmarks.workloads import write_hdf5
 
 RADII = (1, 2, 3)
-GAPS = (7, 8)
+GAPS = (6, 7)  # Wider than any circle is when it fills, so that no loop passes through two circles.
+CENTRES = [2 * sum(RADII[:k]) + sum(GAPS[:k]) + radius for k, radius in enumerate(RADII)]
 POINTS_A_CIRCLE = 30  # A multiple of 6: the points include equilateral triangles and both ends of each gap.
 SHORT = 1.0  # Shorter bars only reflect the spacing of the points.
+CHARACTERS_A_UNIT = (3, 5 / 3)  # across and down
+
+
+class Bar(NamedTuple):
+    degree: int
+    birth: float
+    death: float
+    centre: tuple[float, float]  # of the death cell; NaN if there is none
+    meaning: str = ""
+
+    def numbers(self) -> list[float]:
+        return [self.degree, self.birth, self.death, *self.centre]
 
 
 def sample() -> NDArray[np.float64]:
     angles = np.linspace(0, 2 * np.pi, POINTS_A_CIRCLE, endpoint=False)
     unit_circle = np.column_stack([np.cos(angles), np.sin(angles)])
-    circles, left = [], 0
-    for radius, gap in zip(RADII, (*GAPS, 0), strict=True):
-        circles.append(radius * unit_circle + (left + radius, 0))
-        left += 2 * radius + gap
-    return np.concatenate(circles)
+    return np.concatenate([r * unit_circle + (x, 0) for r, x in zip(RADII, CENTRES, strict=True)])
 
 
-def predictions() -> list[tuple[int, float, float, str]]:
-    """Degree, birth, death and meaning of each long bar, by degree and then by death."""
+def predictions() -> list[Bar]:
+    """The long bars, by degree and then by death."""
     spacing = 2 * math.sin(math.pi / POINTS_A_CIRCLE)
-    return [
-        *((0, 0, gap, f"two circles join across the gap of {gap}") for gap in GAPS),
-        (0, 0, math.inf, "one component remains"),
-        *(
-            (1, r * spacing, r * math.sqrt(3), f"the circle of radius {r} fills at {r} * sqrt(3)")
-            for r in RADII
-        ),
+    gaps = [
+        Bar(0, 0, gap, (x + r + gap / 2, 0), f"two circles join across the gap of {gap}")
+        for r, x, gap in zip(RADII, CENTRES, GAPS, strict=False)
     ]
+    loops = [
+        Bar(1, r * spacing, r * math.sqrt(3), (x, 0), f"the circle of radius {r} fills at {r} * sqrt(3)")
+        for r, x in zip(RADII, CENTRES, strict=True)
+    ]
+    return [*gaps, Bar(0, 0, math.inf, (math.nan, math.nan), "one component remains"), *loops]
+
+
+def circumcentre(corners: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The centre of the smallest circle through two or three points."""
+    sides = corners[1:] - corners[0]
+    return corners[0] + np.linalg.lstsq(sides, (sides**2).sum(axis=1) / 2)[0]
+
+
+def located_bars(result: pms_mpi.Result, points: NDArray[np.float64]) -> list[Bar]:
+    """All bars, by degree and then by death. A death cell is a list of rows of `points`."""
+    bars = []
+    for degree, (diagram, cells) in enumerate(zip(result.diagrams, result.death_cells, strict=True)):
+        for (birth, death), cell in zip(diagram, cells, strict=True):
+            x, y = circumcentre(points[cell]) if death < math.inf else (math.nan, math.nan)
+            bars.append(Bar(degree, birth, death, (x, y)))
+    return sorted(bars, key=lambda bar: (bar.degree, bar.death))
+
+
+def picture(points: NDArray[np.float64], marks: dict[str, tuple[float, float]]) -> str:
+    """The points as dots, and each mark's letter at its place."""
+    places = (np.array([*points, *marks.values()]) * CHARACTERS_A_UNIT).round(6).round().astype(int)
+    columns, rows = (places - places.min(axis=0)).T
+    canvas = np.full((rows.max() + 1, columns.max() + 1), " ")
+    canvas[rows, columns] = ["."] * len(points) + list(marks)
+    return "\n".join(f"  {''.join(row)}".rstrip() for row in canvas[::-1])
 
 
 def write(path: Path) -> None:
     points = sample()
-    filtration = rips(cdist(points, points), top=2)
-    write_hdf5(path, vars(filtration))
-    print(
-        f"{len(points)} points lie on circles in a row, of radii {RADII}, with gaps of {GAPS} between them."
-    )
-    print(f"Wrote their Vietoris-Rips boundary matrix, of {len(filtration.dims):,} cells, to {path}")
+    with h5py.File(path, "w") as file:
+        file["points"] = points
+    print(f"Wrote {len(points)} points to {path}.")
+    print(f"They lie on circles in a row, of radii {RADII}, with gaps of {GAPS} between them.")
 
 
 def explain(path: Path) -> None:
-    diagrams = pms_mpi.load(path).diagrams
-    bars = sorted((k, death, birth) for k, diagram in enumerate(diagrams) for birth, death in diagram)
-    long_bars = [(k, birth, death) for k, death, birth in bars if death - birth >= SHORT]
-    expected = predictions()
-    if len(long_bars) != len(expected) or not np.allclose(long_bars, [bar[:3] for bar in expected]):
-        sys.exit(f"The long bars of {path} are wrong.\nFound: {long_bars}\nExpected: {expected}")
+    points = sample()
+    bars = located_bars(pms_mpi.load(path), points)
+    long_bars, expected = [bar for bar in bars if bar.death - bar.birth >= SHORT], predictions()
+    found, wanted = ([bar.numbers() for bar in some] for some in (long_bars, expected))
+    if len(found) != len(wanted) or not np.allclose(found, wanted, equal_nan=True):
+        sys.exit(f"The long bars of {path} are wrong.\nFound: {found}\nExpected: {wanted}")
 
     print(f"The long bars in {path}, all as geometry predicts:\n")
-    print("        birth   death")
-    for (degree, birth, death), (*_, meaning) in zip(long_bars, expected, strict=True):
-        print(f"  H{degree}  {birth:7.3f} {death:7.3f}   {meaning}")
+    print("           birth   death")
+    marks = {}
+    for bar, prediction in zip(long_bars, expected, strict=True):
+        letter = " "
+        if bar.death < math.inf:
+            letter = ascii_uppercase[len(marks)]
+            marks[letter] = bar.centre
+        print(f"  {letter}  H{bar.degree}  {bar.birth:7.3f} {bar.death:7.3f}   {prediction.meaning}")
+    print("\nA bar's death cell names the points of the edge or triangle that ends it.")
+    print("Each letter stands at the centre of the circle through those points:\n")
+    print(picture(points, marks))
     print(f"\nThe other {len(bars) - len(long_bars)} bars are short: neighbouring points joining up.")
 
 

@@ -9,7 +9,7 @@ from ... import _limits
 from ..._arrays import Array, offsets_of
 from ..._errors import InputError
 from ..._formats.sources import SparseSource, Table
-from .edges import Batch, differ, tile_edges, tiles
+from .edges import Batch, differ, scale_of, tile_edges, tiles
 
 #: Two numbers count as equal within this share: a few roundings in single precision, or six printed digits.
 ROUNDING = 1e-5
@@ -43,8 +43,7 @@ def square_edges(matrix: Table, threshold: float, turn: range) -> Iterator[Batch
     for rows, columns in tiles(matrix.shape[0], turn):
         lower, upper = matrix.read((rows, columns)), matrix.read((columns, rows)).T
         if not np.array_equal(lower, upper):
-            scale = ROUNDING * np.abs(upper[np.isfinite(upper)]).max(initial=0)
-            for row, column in np.argwhere(differ(lower, upper, ROUNDING, 1e3 * scale))[:1]:
+            for row, column in np.argwhere(differ(lower, upper, ROUNDING, scale_of(upper) / 100))[:1]:
                 pair = upper[row, column], lower[row, column]
                 raise _asymmetry(matrix.name, columns.start + column, rows.start + row, *pair)
         yield tile_edges(rows, columns, upper, threshold)
@@ -57,7 +56,7 @@ def condensed_edges(vector: Table, threshold: float, turn: range) -> Iterator[Ba
         lengths = vector.read(slice(number * step, (number + 1) * step))
         kept = np.flatnonzero(~(lengths > threshold))
         lows = np.searchsorted(starts, kept + number * step, "right") - 1
-        yield Batch(kept + number * step - starts[lows] + lows + 1, lows, lengths[kept])
+        yield Batch(kept + number * step - starts[lows] + lows + 1, lows, lengths[kept], lengths)
 
 
 def sparse_parts(source: SparseSource, turn: range) -> tuple[Array, Batch]:
@@ -70,14 +69,21 @@ def sparse_parts(source: SparseSource, turn: range) -> tuple[Array, Batch]:
     lengths = source.lengths[mine].astype(np.float64)
     repeats = np.flatnonzero(names[1:] == names[:-1]) + 1
     for k in repeats[differ(lengths[repeats - 1], lengths[repeats], ROUNDING)][:1]:
-        raise _asymmetry("distances", lows[mine[k]], highs[mine[k]], lengths[k - 1], lengths[k])
+        row, column = source.rows[mine[k - 1]], source.columns[mine[k - 1]]
+        if row == source.rows[mine[k]]:
+            raise InputError(
+                f"distances stores ({row}, {column}) twice, as {lengths[k - 1]} and {lengths[k]}"
+            )
+        raise _asymmetry("distances", row, column, lengths[k - 1], lengths[k])
     highs, lows, lengths = (np.delete(array, repeats) for array in (highs[mine], lows[mine], lengths))
     births, is_edge = np.zeros(source.vertices), highs != lows
     births[highs[~is_edge]] = lengths[~is_edge]
-    return births, Batch(highs[is_edge], lows[is_edge], lengths[is_edge])
+    return births, Batch(highs[is_edge], lows[is_edge], lengths[is_edge], source.lengths)
 
 
 def _asymmetry(name: str, row: int, column: int, first: float, second: float) -> InputError:
+    if row > column:
+        row, column, first, second = column, row, second, first
     if np.isnan([first, second]).any():
         row, column = (row, column) if np.isnan(first) else (column, row)
         return InputError(f"{name} has NaN at ({row}, {column}); for a missing edge, use inf")

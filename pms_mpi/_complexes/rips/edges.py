@@ -9,6 +9,8 @@ from ... import _limits
 from ..._arrays import Array, Keys
 from ..._errors import InputError
 
+_MOST_SCALE = 1e3  # or one huge length, as some write for a missing edge, would excuse any error
+
 
 class Batch(NamedTuple):
     """Some edges, each from a vertex to a lower one."""
@@ -16,6 +18,8 @@ class Batch(NamedTuple):
     highs: Array
     lows: Array
     lengths: Array
+    #: The numbers by whose size rounding is judged, if not `lengths`: the same for any threshold and ranks.
+    context: Array | None = None
 
 
 def tiles(count: int, turn: range) -> Iterator[tuple[slice, slice]]:
@@ -34,14 +38,19 @@ def tile_edges(rows: slice, columns: slice, lengths: Array, threshold: float) ->
     if rows == columns:
         kept &= np.tri(len(kept), k=-1, dtype=bool)
     highs, lows = np.nonzero(kept)
-    return Batch(highs + rows.start, lows + columns.start, lengths[kept])
+    return Batch(highs + rows.start, lows + columns.start, lengths[kept], lengths)
+
+
+def scale_of(numbers: Array) -> float:
+    """The size of the numbers from which these may have been worked out."""
+    return min(float(np.abs(numbers[np.isfinite(numbers)]).max(initial=0)), _MOST_SCALE)
 
 
 def differ(first: Array, second: Array, rounding: float, scale: float = 0.0) -> Array:
     """Where two numbers differ by more than rounding, relative to themselves or to a common scale."""
     with np.errstate(invalid="ignore"):
         allowed = rounding * np.maximum(np.minimum(np.abs(first), np.abs(second)), scale)
-        return (first != second) & ~(np.abs(first - second) <= allowed)
+        return (first != second) & ~(np.abs(first - second) < allowed)
 
 
 def named(
@@ -53,9 +62,10 @@ def named(
     """
     all_lengths, all_names = [np.empty(0)], [np.empty(0, np.int64)]
     plain = not births.any() and threshold >= 0
-    for highs, lows, lengths in batches:
+    for batch in batches:
+        highs, lows, lengths, _ = batch
         if not plain or not lengths.min(initial=0) >= 0:
-            lengths = _lifted(Batch(highs, lows, lengths), births, rounding)
+            lengths = _lifted(batch, births, rounding)
         if not plain:
             highs, lows = np.maximum(labels[highs], labels[lows]), np.minimum(labels[highs], labels[lows])
         names = highs.astype(np.int64, copy=False) << 32 | lows
@@ -67,9 +77,9 @@ def named(
 
 def _lifted(batch: Batch, births: Array, rounding: float) -> Array:
     """An edge cannot enter before its vertices. One that does so by rounding alone enters with them."""
-    highs, lows, lengths = batch
+    highs, lows, lengths, context = batch
     earliest = np.maximum(births[highs], births[lows])
-    scale = np.abs(lengths[np.isfinite(lengths)]).max(initial=0)
+    scale = scale_of(lengths if context is None else context)
     wrong = ~(lengths >= earliest) & differ(lengths, earliest, rounding, scale) & (earliest < np.inf)
     if wrong.any() or np.isnan(lengths).any():
         k = int(np.argmax(wrong | np.isnan(lengths)))
