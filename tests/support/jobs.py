@@ -27,11 +27,20 @@ def launcher():
     return shlex.split(os.environ.get("MPIEXEC", "")) or [str(Path(sys.executable).with_name("mpiexec"))]
 
 
-def run(*arguments, ranks=None, prelude=None, env=None, cwd=None, timeout=60):
+def launcher_is_hydra():
+    """Whether the launcher is MPICH's."""
+    return (
+        "HYDRA"
+        in subprocess.run([*launcher(), "--version"], capture_output=True, text=True, timeout=30).stdout
+    )
+
+
+def run(*arguments, ranks=None, prelude=None, env=None, cwd=None, timeout=60, meanwhile=None):
     """Run `python -m pms_mpi` to its end, and return a `CompletedProcess` with its output as text.
 
     Without `ranks` there is no launcher. `prelude` is Python source that each rank runs first, and `env` adds
     to the environment. A job that outlasts `timeout` seconds is ended, and fails the test.
+    `meanwhile` is called with the running process.
     """
     program = ["-m", "pms_mpi"] if prelude is None else ["-c", f"{prelude}\n{_RUN_AS_MAIN}"]
     launch = [] if ranks is None else [*launcher(), "-n", str(ranks)]
@@ -46,11 +55,16 @@ def run(*arguments, ranks=None, prelude=None, env=None, cwd=None, timeout=60):
         cwd=cwd,
     ) as process:
         try:
+            if meanwhile:
+                meanwhile(process)
             stdout, stderr = process.communicate(timeout=timeout)
         except subprocess.TimeoutExpired as expired:
             _end(process)
             output = (expired.stderr or b"").decode(errors="replace")
             raise AssertionError(f"{shlex.join(command)} still ran after {timeout} s:\n{output}") from None
+        except BaseException:
+            _end(process)
+            raise
     return subprocess.CompletedProcess(command, process.returncode, stdout, stderr)
 
 
@@ -68,6 +82,15 @@ def assert_refused(job, *fragments):
     assert "Traceback" not in job.stderr
     messages = [line for line in job.stderr.splitlines() if all(part in line for part in fragments)]
     assert len(messages) == 1, job.stderr
+
+
+def assert_failed(job, *fragments):
+    """Exit 1, and the program's whole output is one line, which holds all the fragments."""
+    assert job.returncode == 1, job.stderr
+    assert job.stdout == ""
+    message, *others = job.stderr.splitlines()
+    assert all(part in message for part in ("pms-mpi: error: ", *fragments)), job.stderr
+    assert not others or others[0].startswith("-----"), job.stderr  # Open MPI adds a notice of its own
 
 
 def _end(process):

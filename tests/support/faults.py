@@ -1,0 +1,95 @@
+"""Faults that a job brings on itself at a chosen moment. `prelude` has each rank of a job set one up."""
+
+import os
+import pkgutil
+import resource
+import signal
+import time
+from itertools import count
+from pathlib import Path
+
+from pms_mpi import _limits
+from pms_mpi._parallel.launch import launched_rank
+
+ITERATION = "pms_mpi._reduction.layer:Layer.reduce"
+WRITE_PART = "pms_mpi._formats.checkpoint_folder:CheckpointFolder.write_part"
+COMMIT = "pms_mpi._formats.checkpoint_folder:CheckpointFolder.commit"
+WRITE_RESULT = "pms_mpi._formats.result_file:write"
+
+
+def prelude(target, action, *arguments, call=1, rank=0, after=False, limits=None):
+    """Source for `jobs.run`: one rank does `action(*arguments)` at a call of `target`, "module:name".
+
+    That is before the call, or `after` it. `limits` are lowered on all ranks.
+    """
+    settings = (target, action.__name__, arguments, call, rank, after, limits or {})
+    return (
+        f"import os, sys; sys.path.insert(0, {str(Path(__file__).parents[1])!r})\n"
+        "os.environ.setdefault('OPENBLAS_NUM_THREADS', '1')\n"
+        f"from support import faults; faults.install(*{settings!r})"
+    )
+
+
+def install(target, action, arguments, call, rank, after, limits):
+    vars(_limits).update(limits)
+    if launched_rank() != rank:
+        return
+    path, _, name = target.replace(":", ".").rpartition(".")
+    owner, calls = pkgutil.resolve_name(path), count(1)
+    original = getattr(owner, name)
+
+    def wrapper(*args, **kwargs):
+        due = next(calls) == call
+        if due and not after:
+            globals()[action](*arguments)
+        result = original(*args, **kwargs)
+        if due and after:
+            globals()[action](*arguments)
+        return result
+
+    setattr(owner, name, wrapper)
+
+
+def die():
+    signal.raise_signal(signal.SIGKILL)
+
+
+def die_once_a_file_holds(size):
+    """Be killed in the middle of a write, which leaves the file cut at this size."""
+    fill_disk(size)
+    signal.signal(signal.SIGXFSZ, lambda *_: die())
+
+
+def receive(*numbers):
+    for number in numbers:
+        signal.raise_signal(number)
+
+
+def await_signal(marker):
+    """Create the file `marker`, and go on once a signal has been handled."""
+    reader, writer = os.pipe()
+    os.set_blocking(writer, False)
+    signal.set_wakeup_fd(writer)
+    Path(marker).touch()
+    os.read(reader, 1)
+
+
+def let_time_pass(seconds):
+    """Move this process's clock forward."""
+    monotonic = time.monotonic
+    time.monotonic = lambda: monotonic() + seconds
+
+
+def fill_disk(size):
+    """From now on, no file can grow beyond this size."""
+    resource.setrlimit(resource.RLIMIT_FSIZE, (size, size))
+
+
+def cap_memory(spare):
+    """From now on, this process can allocate only so many more bytes."""
+    used = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
+    resource.setrlimit(resource.RLIMIT_AS, (used + spare, used + spare))
+
+
+def fail():
+    raise ZeroDivisionError("injected fault")
