@@ -1,5 +1,6 @@
 """Writing a file so that a reader sees either the earlier one or the whole new one."""
 
+import glob
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -41,11 +42,22 @@ def require_writable(path: str) -> None:
         raise InputError(f"{path} cannot be written: {(error.strerror or str(error)).lower()}") from None
 
 
+def remove_leftovers(path: str) -> None:
+    """Remove the temporary files of killed writers. Only for a file that nobody else is writing."""
+    for leftover in glob.glob(f"{glob.escape(_temporary_stem(path))}.{'[0-9a-f]' * 8}.tmp"):
+        with suppress(OSError):
+            os.unlink(leftover)
+
+
 def _require_regular(path: str) -> None:
     if path.endswith(os.sep) or (os.path.exists(path) and not os.path.isfile(path)):
         raise OSError("it is a folder or a device, not a regular file")
 
 
 def _temporary_name(path: str) -> str:
+    return f"{_temporary_stem(path)}.{os.urandom(4).hex()}.tmp"
+
+
+def _temporary_stem(path: str) -> str:
     folder, name = os.path.split(os.path.realpath(path))
-    return os.path.join(folder, f".{name[:50]}.{os.urandom(4).hex()}.tmp")
+    return os.path.join(folder, f".{name[:50]}")

@@ -12,7 +12,7 @@ import os
 import re
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +20,7 @@ import numpy as np
 
 from .._arrays import Array
 from .._errors import InputError
-from .atomic import replacing, writing
+from .atomic import remove_leftovers, replacing, writing
 
 FORMAT = "pms-mpi/checkpoint"
 FORMAT_VERSION = 1
@@ -71,6 +71,11 @@ class CheckpointFolder:
                 file.seek(0)
                 return hashlib.file_digest(file, "sha256").hexdigest()
 
+    def discard_part(self, folder: str, number: int) -> None:
+        """Give back the room of a part that will never be committed."""
+        with suppress(OSError):
+            (self.path / folder / f"{number}.npz").unlink()
+
     def commit(self, manifest: dict[str, Any]) -> None:
         """Make the parts in manifest["folder"] the current checkpoint."""
         manifest = {"format": FORMAT, "format_version": FORMAT_VERSION, **manifest}
@@ -87,6 +92,7 @@ class CheckpointFolder:
         for entry in self.path.iterdir():
             if _PARTS.fullmatch(entry.name) and entry.name != keep:
                 shutil.rmtree(entry, ignore_errors=True)
+        remove_leftovers(str(self._manifest))
 
     @contextmanager
     def _reading(self, path: Path) -> Iterator[None]:

@@ -43,6 +43,11 @@ class Checkpoints:
             return {}
         if manifest["input"] != self._identify(state):
             raise InputError(f"the checkpoint in {self._folder.path} was made from another input")
+        if manifest["side"] != _side(state):
+            raise InputError(
+                f"the checkpoint in {self._folder.path} is of the {manifest['side']} side, which this "
+                "release does not choose for this input; resume it with the release that made it"
+            )
         numbers = range(team.rank, len(manifest["parts"]), team.size)
         parts = [self._folder.read_part(manifest, number) for number in numbers]
         first = parts[0] if team.is_root else {}
@@ -75,17 +80,23 @@ class Checkpoints:
                 arrays |= _under(f"{degree}/registry/", layer.coordinator.dump())
         for degree, pairs in state.finished.items() if team.is_root else ():
             arrays |= _under(f"{degree}/", pairs._asdict())
+        folder = team.texts(self._folder.new_folder_name())[0]
         manifest = {
             "input": self._identify(state),
             "settings": self._settings,
+            "side": _side(state),
             "iterations": state.iterations,
             "effort": state.effort().tolist(),
             "finished": list(state.finished),
             "under_way": under_way,
             "superseded": False,
-            "folder": team.texts(self._folder.new_folder_name())[0],
+            "folder": folder,
         }
-        manifest["parts"] = team.texts(self._folder.write_part(str(manifest["folder"]), team.rank, arrays))
+        try:
+            manifest["parts"] = team.texts(self._folder.write_part(folder, team.rank, arrays))
+        except BaseException:  # here or on another rank
+            self._folder.discard_part(folder, team.rank)
+            raise
         if team.is_root:
             self._folder.commit(manifest)
         self._manifest, self._is_current = manifest, True
@@ -113,10 +124,10 @@ class Checkpoints:
                 f"add {label('resume')} to go on with it, or remove the folder"
             )
         for name, value in manifest["settings"].items():
-            if self._settings[name] != value:
+            if self._settings.get(name) != value:
                 raise InputError(
                     f"the checkpoint in {path} was made with other options: "
-                    f"{label(name)} was {value}, and is now {self._settings[name]}"
+                    f"{label(name)} was {value}, and is now {self._settings.get(name)}"
                 )
         return manifest
 
@@ -140,6 +151,10 @@ class Checkpoints:
             team.collect(pieces(contents, offsets_of(sizes)[cuts])),
         )
         layer.block.restore(places - layer.starts[team.rank], lows, sizes, contents)
+
+
+def _side(state: State) -> str:
+    return "cohomology" if state.reverse else "homology"
 
 
 def _under(prefix: str, arrays: dict[str, Array]) -> dict[str, Array]:
