@@ -1,7 +1,10 @@
 """Checks that an HDF5 dataset holds what it declares. HDF5 itself reads whatever is missing as zeros."""
 
 import math
+import operator
 import os
+from collections import defaultdict
+from contextlib import AbstractContextManager, nullcontext
 
 import h5py
 
@@ -15,7 +18,10 @@ _LEAST_SHARE = 0.01
 def require_stored(name: str, dataset: h5py.Dataset, depth: int = 0) -> None:
     if dataset.shape is None:
         return
-    declared = math.prod(dataset.shape) * dataset.dtype.itemsize
+    try:
+        declared = math.prod(dataset.shape) * dataset.dtype.itemsize
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} has a type that cannot be read: {error}") from None
     if dataset.is_virtual:
         stored = _virtual_bytes(name, dataset, depth)
     elif dataset.external:
@@ -36,39 +42,60 @@ def require_stored(name: str, dataset: h5py.Dataset, depth: int = 0) -> None:
 def _virtual_bytes(name: str, dataset: h5py.Dataset, depth: int) -> int:
     if depth > 8:
         raise InputError(f"{name} is a virtual dataset whose sources lead in a circle")
+    plan = dataset.id.get_create_plist()
+    mappings = defaultdict(list)
+    for k in range(plan.get_virtual_count()):
+        names = plan.get_virtual_filename(k), plan.get_virtual_dsetname(k)
+        mappings[tuple(text.replace("%%", "%") for text in names)].append(k)
     stored = 0
-    sources = dataset.id.get_create_plist()
-    for file_name, path in {
-        (sources.get_virtual_filename(k), sources.get_virtual_dsetname(k))
-        for k in range(sources.get_virtual_count())
-    }:
+    for (file_name, path), numbers in mappings.items():
+        subject = f"{name} is a virtual dataset, and its source {path} in {file_name}"
         try:
-            with h5py.File(_locate(file_name, dataset), "r", locking=False) as file:
+            with _open_beside(file_name, dataset) as file:
                 require_stored(name, file[path], depth + 1)
-                stored += math.prod(file[path].shape) * dataset.dtype.itemsize
-        except (OSError, KeyError, AttributeError):
-            raise InputError(
-                f"{name} is a virtual dataset, and its source {path} in {file_name} is missing or unreadable"
-            ) from None
+                shape = file[path].shape
+        except (OSError, KeyError, AttributeError, RuntimeError):
+            raise InputError(f"{subject} is missing or unreadable") from None
+        if shape is None or not all(_covers(shape, plan, k) for k in numbers):
+            raise InputError(f"{subject} is too short")
+        stored += math.prod(shape) * dataset.dtype.itemsize
     return stored
 
 
-def _locate(file_name: str, dataset: h5py.Dataset) -> str:
-    """The places where HDF5 looks for the source of a virtual dataset, in its order."""
-    here = dataset.file.filename
+def _covers(shape: tuple[int, ...], plan: h5py.h5p.PropDCID, mapping: int) -> bool:
+    """Whether a source of this shape has all that a mapping takes from it."""
+    target = plan.get_virtual_vspace(mapping)
+    if target.get_select_type() == h5py.h5s.SEL_HYPERSLABS and target.is_regular_hyperslab():
+        _, _, count, block = target.get_regular_hyperslab()
+        if h5py.h5s.UNLIMITED in (*count, *block):  # it takes as much as there is
+            return True
+    if not target.get_select_npoints():
+        return True
+    taken = plan.get_virtual_srcspace(mapping)
+    if taken.get_select_type() == h5py.h5s.SEL_ALL:
+        return bool(target.get_select_npoints() <= math.prod(shape))
+    last = taken.get_select_bounds()[1]
+    return len(last) == len(shape) and all(map(operator.lt, last, shape))
+
+
+def _open_beside(file_name: str, dataset: h5py.Dataset) -> AbstractContextManager[h5py.File]:
+    """Open the source of a virtual dataset from the places where HDF5 looks for it, in its order."""
     if file_name == ".":
-        return str(here)
+        return nullcontext(dataset.file)
+    here = dataset.file.filename
     relative = os.path.basename(file_name) if os.path.isabs(file_name) else file_name
-    origin = os.path.dirname(here)
+    origin = os.path.dirname(os.path.abspath(here))
     prefixes = os.environ.get("HDF5_VDS_PREFIX", "").replace("${ORIGIN}", origin).split(os.pathsep)
-    places = [os.path.join(folder, relative) for folder in (*filter(None, prefixes), origin, "")]
-    return next(filter(os.path.exists, [file_name] * os.path.isabs(file_name) + places), file_name)
+    folders = (*filter(None, prefixes), origin, "", os.path.dirname(os.path.realpath(here)))
+    places = [file_name] * os.path.isabs(file_name) + [os.path.join(folder, relative) for folder in folders]
+    return h5py.File(next(filter(os.path.exists, places), file_name), "r", locking=False)
 
 
 def _external_bytes(name: str, dataset: h5py.Dataset, declared: int) -> int:
     left = declared
-    for file_name, offset, room in dataset.external:
-        needed = min(left, room)
+    prefix = os.fsdecode(dataset.id.get_access_plist().get_efile_prefix())  # from HDF5_EXTFILE_PREFIX
+    for relative, offset, room in dataset.external:
+        file_name, needed = os.path.join(prefix, relative), min(left, room)
         if needed and (not os.path.isfile(file_name) or os.path.getsize(file_name) < offset + needed):
             raise InputError(f"{name} is stored in {file_name}, which is missing or too short")
         left -= needed
