@@ -1,6 +1,7 @@
 """Joining the job that a launcher started, if there is one."""
 
 import os
+import warnings
 
 from .._errors import InputError
 from .team import Team
@@ -21,20 +22,38 @@ def join() -> Team:
     if size == 1 or (size is None and _first_number(_RANKS[:-1]) is None):
         return Team()
     try:
+        started = _start_mpi()
         from . import mpi
     except (ImportError, RuntimeError, OSError) as error:
         raise InputError(
             f"no MPI library could be loaded ({str(error).splitlines()[0]}). Load your site's MPI module, "
             "or on a laptop install the extra: pip install '.[mpich]' in the pms-mpi folder"
         ) from None
-    team = mpi.world()
+    team = mpi.world() if started else Team()
     if team.size == 1 and size is not None:
         raise InputError(
-            f"the launcher started {size} processes, but the MPI library ({mpi.library()}) sees each alone: "
+            f"the launcher started {size} processes, but the MPI library ({mpi.library()}) cannot join them: "
             "they belong to different MPIs. Use the mpirun that came with that library, or set MPI4PY_LIBMPI "
             "to the launcher's library. Under srun, choose the plugin that fits it: --mpi=pmix or --mpi=pmi2"
         )
     return team
+
+
+def _start_mpi() -> bool:
+    """False for MPICH under Open MPI's launcher, where starting would abort with no word of the remedy."""
+    import mpi4py
+
+    mpi4py.rc(initialize=False, finalize=True)
+    from mpi4py import MPI
+
+    if not MPI.Is_initialized():
+        foreign = _first_number(("OMPI_COMM_WORLD_SIZE",)) and "PMI_SIZE" not in os.environ
+        if foreign and MPI.get_vendor()[0] == "MPICH":
+            return False
+        with warnings.catch_warnings():  # every process would repeat what the refusal says once
+            warnings.filterwarnings("ignore", "suspicious MPI execution environment")
+            MPI.Init_thread()
+    return True
 
 
 def _first_number(names: tuple[str, ...]) -> int | None:
