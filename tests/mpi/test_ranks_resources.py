@@ -1,0 +1,66 @@
+"""What ranks use of a node that they share, and the account that they give of it."""
+
+import os
+import time
+
+import h5py
+import pytest
+
+import pms_mpi
+from pms_mpi._reduction.layer import Layer
+from support import complexes
+from support.collective import shared_verdict
+
+GRID = complexes.noise(0, (3, 3, 3))
+
+
+@pytest.mark.skipif(not hasattr(os, "sched_setaffinity"), reason="ranks cannot be confined to a core")
+def test_waiting_ranks_leave_a_crowded_core_free(comm, monkeypatch):
+    pause, used, reduce = 0.4, [], Layer.reduce
+
+    def reduce_with_a_slow_rank(*args, **kwargs):
+        if used:
+            return reduce(*args, **kwargs)
+        before = time.process_time()
+        time.sleep(pause if comm.rank == comm.size - 1 else 0)
+        reduce(*args, **kwargs)
+        used.append(time.process_time() - before)
+
+    monkeypatch.setattr(Layer, "reduce", reduce_with_a_slow_rank)
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {comm.bcast(min(cores))})
+    try:
+        with shared_verdict(comm):
+            pms_mpi.persistence(**GRID.arguments(), comm=comm)
+    finally:
+        os.sched_setaffinity(0, cores)
+    assert comm.allreduce(used[0]) < 0.4 * pause
+
+
+def test_ranks_that_share_a_limit_are_counted_together(comm, monkeypatch):
+    """The input needs some 2.3 kB in all, so each rank's block would fit on its own."""
+    options = GRID.arguments() | {"coordinator": "shared", "max_iterations": 0, "comm": comm}
+    monkeypatch.setattr("pms_mpi._capacity._control_group", lambda: ("/job", 1500))
+    with shared_verdict(comm), pytest.raises(pms_mpi.InputError, match=f"{comm.size} ranks that share it"):
+        pms_mpi.persistence(**options)
+    monkeypatch.setattr("pms_mpi._capacity._control_group", lambda: (f"/job/{comm.rank}", 1500))
+    with shared_verdict(comm):
+        pms_mpi.persistence(**options)
+
+
+def test_history_comes_with_the_costs_of_each_rank_and_phase(comm, tmp_path):
+    with shared_verdict(comm):
+        result = pms_mpi.persistence(**GRID.arguments(), history=True, comm=comm)
+    with shared_verdict(comm):
+        if comm.rank == 0:
+            result.save(tmp_path / "result.h5")
+            with h5py.File(tmp_path / "result.h5") as file:
+                costs = {name: dataset[()] for name, dataset in file["costs"].items()}
+            phases, modelled = costs.pop("phases").astype(str).tolist(), costs.pop("modelled_seconds")
+            assert set(costs) == {"cpu_seconds", "wall_seconds", "bytes_sent", "bytes_received", "messages"}
+            for name, table in costs.items():
+                assert table.shape == (comm.size, len(phases)), name
+                assert (table >= 0).all() and (table[:, phases.index("reduce")] > 0).all(), name
+                assert not table[:, phases.index("checkpoint")].any(), name
+            assert costs["bytes_sent"].sum() >= result.history["bytes_sent"].sum()
+            assert (modelled >= costs["cpu_seconds"].max(axis=0) - 1e-9).all()
