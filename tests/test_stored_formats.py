@@ -1,0 +1,41 @@
+"""Files that an earlier release wrote still open and resume. See data/README.md."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+
+import pms_mpi
+from support.compare import assert_same_bars
+from support.resuming import assert_continues
+from support.stopping import COUNTS
+
+DATA = Path(__file__).with_name("data") / "version-1"
+INPUT = DATA / "input.h5"
+STRICT = {"method": "pms-strict", "history": True}
+
+
+def test_complete_result():
+    stored = pms_mpi.load(DATA / "complete.h5")
+    assert stored.complete
+    assert stored.betti(100) == [1, 0, 0, 0]
+    assert_same_bars(pms_mpi.persistence(INPUT), stored)
+
+
+def test_partial_result_with_history():
+    stored, fresh = pms_mpi.load(DATA / "partial.h5"), pms_mpi.persistence(INPUT, **STRICT, max_iterations=3)
+    assert (stored.complete, stored.iterations) == (False, 3)
+    assert_same_bars(stored, fresh)
+    for name in ("essential", "cells", "bounds"):
+        assert stored.estimate[name].tolist() == fresh.estimate[name].tolist()
+    for name in COUNTS:
+        assert stored.history[name].tolist() == fresh.history[name].tolist()
+
+
+@pytest.mark.parametrize(("name", "options"), [("strict", STRICT), ("default", {})])
+def test_checkpoint_of_two_ranks(name, options, tmp_path):
+    folder = shutil.copytree(DATA / f"checkpoint-{name}", tmp_path / "saved")
+    result = pms_mpi.persistence(INPUT, **options, checkpoint=folder, resume=True)
+    assert result.iterations > result.attributes["resumed_at"] == 3
+    assert_same_bars(result, pms_mpi.load(DATA / "complete.h5"))
+    assert_continues(result, pms_mpi.persistence(INPUT, **options))
