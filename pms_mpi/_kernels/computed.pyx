@@ -50,7 +50,7 @@ cdef class Cells:
     def ends(self, const int64_t[::1] keys, bint up, bint phase0):
         """For cells with at most two cofaces or faces, where Phase 0's pairs lead from those; -1 for nowhere.
 
-        Paths merge, so one node in 16 remembers its root, and a path seldom goes further than that.
+        Paths merge, so one node in 8 remembers its root, and a path seldom goes further than that.
         """
         result = np.full((keys.shape[0], 2), -1, np.int64)
         cdef int64_t[:, ::1] out = result
@@ -64,7 +64,7 @@ cdef class Cells:
                 node = starts[side]
                 passed.clear()
                 while phase0 and node >= 0 and (edge := self.partner(node, not up)) >= 0:
-                    if scramble(node) & 15 == 0:
+                    if scramble(node) & 7 == 0:
                         if roots.get(node) >= 0:
                             node = roots.get(node) - 1
                             break

@@ -47,7 +47,7 @@ cdef class Courier:
             for slot in stuck:
                 share = ahead // <int64_t>stuck.size()
                 rows = self._contents(block.own(slot))
-                for k in range(rows.size):
+                for k in range(min(rows.size, 8 * share)):
                     if share == 0:
                         break
                     row = get(rows, k)

@@ -4,7 +4,10 @@ cimport cython
 from libcpp.vector cimport vector
 
 from .computed cimport Cells
-from .typedefs cimport Span, get, int64_t, span_of, trailing_zeros
+from .typedefs cimport Span, get, int64_t, prefetch, span_of, subspan, trailing_zeros
+
+cdef enum:
+    RECENT = 2048
 
 
 @cython.final
@@ -30,6 +33,7 @@ cdef class Cubes(Cells):
     cdef int _directions
     cdef bint _dual
     cdef int64_t _invert, _all, _void
+    cdef int64_t _recent[RECENT][2]  # ranks and sites of the latest keys made, which spares a cache miss each
 
     def __init__(self, ranks, sites, strides, bint dual, int64_t void):
         self._arrays = ranks, sites
@@ -39,11 +43,15 @@ cdef class Cubes(Cells):
         self._dual, self._invert, self._void = dual, -<int64_t>dual, void
         self._all = (<int64_t>1 << self._directions) - 1
         self.key_bound = self._sites.size << self._directions
+        for k in range(RECENT):
+            self._recent[k][0] = -1
 
     cdef int incident(self, int64_t key, bint up, bint unspent, vector[int64_t]& out) except -1:
         cdef int64_t site = self._site(key), mask = self._mask(key), direction
         cdef int k
         out.clear()
+        for k in range(self._directions):
+            prefetch(subspan(self._ranks, site + self._steps[k], 0).data)
         for k in range(self._directions):
             direction = <int64_t>1 << k
             if up != self._dual:
@@ -59,7 +67,9 @@ cdef class Cubes(Cells):
         return key ^ change if change else -1
 
     cdef inline int64_t _site(self, int64_t key) noexcept:
-        return get(self._sites, key >> self._directions)
+        cdef int64_t rank = key >> self._directions
+        cdef int64_t* recent = self._recent[rank & (RECENT - 1)]
+        return recent[1] if recent[0] == rank else get(self._sites, rank)
 
     cdef inline int64_t _mask(self, int64_t key) noexcept:
         return (key ^ self._invert) & self._all
@@ -86,9 +96,11 @@ cdef class Cubes(Cells):
             top = max(top, height)
             corner = (corner - 1) & mask
         mask ^= _both_ways(best)
-        if top ^ self._invert != self._void:
-            if not (unspent and self._pairing(site + self._offset(best), mask, grow)):
-                out.push_back((top ^ self._invert) << self._directions | (mask ^ self._invert) & self._all)
+        site += self._offset(best)
+        cdef int64_t rank = top ^ self._invert
+        if rank != self._void and not (unspent and self._pairing(site, mask, grow)):
+            self._recent[rank & (RECENT - 1)][0], self._recent[rank & (RECENT - 1)][1] = rank, site
+            out.push_back(rank << self._directions | (mask ^ self._invert) & self._all)
         return 0
 
     cdef inline int64_t _pairing(self, int64_t site, int64_t mask, bint grow) noexcept:
