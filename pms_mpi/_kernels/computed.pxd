@@ -9,6 +9,7 @@ cdef class Cells:
 
     cdef int incident(self, int64_t key, bint up, bint unspent, vector[int64_t]& out) except -1
     cdef int64_t nearest(self, int64_t key, bint up) except -2
+    cdef void expect(self, int64_t key) noexcept
     cdef int64_t partner(self, int64_t key, bint up) except -2
 
 

@@ -34,6 +34,9 @@ cdef class Cells:
         """The coface or the face with which a cell forms an apparent pair, or -1."""
         raise NotImplementedError
 
+    cdef void expect(self, int64_t key) noexcept:
+        """Start to fetch what the other methods will need for a cell."""
+
     def beta(self, const int64_t[::1] keys, bint up):
         """For each cell, the first coface or last face to which it is the nearest in turn; or -1."""
         result = np.full(keys.shape[0], -1, np.int64)
@@ -50,21 +53,23 @@ cdef class Cells:
     def ends(self, const int64_t[::1] keys, bint up, bint phase0):
         """For cells with at most two cofaces or faces, where Phase 0's pairs lead from those; -1 for nowhere.
 
-        Paths merge, so one node in 8 remembers its root, and a path seldom goes further than that.
+        Paths merge. So once one is long, one node in 8 remembers its root, and the next seldom goes further.
         """
         result = np.full((keys.shape[0], 2), -1, np.int64)
         cdef int64_t[:, ::1] out = result
         cdef KeyMap roots = KeyMap()
         cdef vector[int64_t] starts, step, passed
-        cdef int64_t k, node, edge
+        cdef int64_t k, node, edge, steps
         cdef size_t side
         for k in range(keys.shape[0]):
+            self.expect(keys[min(k + 4, keys.shape[0] - 1)])
             self.incident(keys[k], up, False, starts)
             for side in range(starts.size()):
-                node = starts[side]
+                node, steps = starts[side], 0
                 passed.clear()
                 while phase0 and node >= 0 and (edge := self.partner(node, not up)) >= 0:
-                    if scramble(node) & 7 == 0:
+                    steps += 1
+                    if steps > 4 and scramble(node) & 7 == 0:
                         if roots.get(node) >= 0:
                             node = roots.get(node) - 1
                             break

@@ -50,8 +50,7 @@ cdef class Cubes(Cells):
         cdef int64_t site = self._site(key), mask = self._mask(key), direction
         cdef int k
         out.clear()
-        for k in range(self._directions):
-            prefetch(subspan(self._ranks, site + self._steps[k], 0).data)
+        self._expect_around(site)
         for k in range(self._directions):
             direction = <int64_t>1 << k
             if up != self._dual:
@@ -65,6 +64,14 @@ cdef class Cubes(Cells):
     cdef int64_t partner(self, int64_t key, bint up) except -2:
         cdef int64_t change = self._pairing(self._site(key), self._mask(key), up != self._dual)
         return key ^ change if change else -1
+
+    cdef void expect(self, int64_t key) noexcept:
+        self._expect_around(self._site(key))
+
+    cdef inline void _expect_around(self, int64_t site) noexcept:
+        cdef int k
+        for k in range(self._directions):
+            prefetch(subspan(self._ranks, site + self._steps[k], 0).data)
 
     cdef inline int64_t _site(self, int64_t key) noexcept:
         cdef int64_t rank = key >> self._directions

@@ -18,7 +18,7 @@ def pair_as_graph(complex_: Complex, degree: int, reverse: bool, team: Team) -> 
         return None
     keys, ends = team.gather(edges.keys), team.gather(edges.ends)
     if not ascending(keys):
-        order = np.argsort(keys)
+        order = np.argsort(keys, kind="stable")  # merges the ranks' ascending runs
         keys, ends = keys.take(order), ends.take(order, axis=0)
     nodes, numbers = _numbered(ends + 1, complex_.key_bound + 1)
     lows = forest.merge(numbers, len(nodes), reverse)
