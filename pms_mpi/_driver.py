@@ -21,9 +21,9 @@ from ._result import Result
 from ._version import VERSION
 
 
-def survey(source: Source, options: Options, team: Team) -> tuple[str, Need]:
+def survey(source: Source, options: Options, ranks: int) -> tuple[str, Need]:
     """What the input is taken for and how it was read, and the memory that it needs."""
-    description, need = complex_type(source, options).survey(source, options, team)
+    description, need = complex_type(source, options).survey(source, options, options.holders(ranks))
     if source.origin:
         description += f" ({source.origin})".encode(errors="backslashreplace").decode()
     return description, need
@@ -43,7 +43,7 @@ def compute(
         if not team.is_root:
             return None
         team = Team()
-    description, need = survey(source, options, team)
+    description, need = survey(source, options, team.size)
     require_room(need, options.holders(team.size), team)
     checkpoints = None if options.checkpoint is None else Checkpoints(options.checkpoint, options, team)
     complex_ = complex_type(source, options)(source, options, team)

@@ -55,9 +55,8 @@ def _compute(arguments: argparse.Namespace, team: Team, alarm: Alarm) -> int:
     with about(arguments.input), open_source(arguments.input, options.kind, options.dataset, team) as source:
         output = arguments.output or str(Path(arguments.input).with_suffix(".pairs.h5"))
         if arguments.dry_run:
-            description, need = _driver.survey(source, options, team)
             if team.is_root:
-                print(report.plan(arguments.input, description, need, options.holders(team.size), team.size))
+                print(report.plan(arguments.input, source, options, team.size))
             return 0
         if team.is_root:
             if os.path.exists(output) and os.path.samefile(output, arguments.input):

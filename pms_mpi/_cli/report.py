@@ -5,8 +5,11 @@ import json
 import numpy as np
 
 from .._arrays import Array
-from .._capacity import Need, available
+from .._capacity import available
+from .._driver import survey
 from .._errors import RankError, Report
+from .._formats.sources import Source
+from .._options import Options
 from .._parallel.ledger import PHASES
 from .._result import Result
 from .._words import counted, size
@@ -72,14 +75,18 @@ def costs(figures: dict[str, Array]) -> str:
     return "\n".join(lines)
 
 
-def plan(name: str, description: str, need: Need, holders: int, ranks: int) -> str:
-    """The answer to --dry-run."""
+def plan(name: str, source: Source, options: Options, ranks: int) -> str:
+    """The answer to --dry-run, with larger jobs too, so that one can be sized on a login node."""
+    (description, need), holders = survey(source, options, ranks), options.holders(ranks)
     lines = [f"{name}: {description}", f"Estimated memory on {counted(ranks, 'rank')}, beyond an empty run:"]
     lines.append(f"  rank 0: {size(need.root + need.worker * (holders == ranks))}")
     if ranks > 1:
         lines.append(f"  each other rank: {size(need.worker)}")
     if need.node:
         lines.append(f"  and once for each node: {size(need.node)}")
+    larger = [f"{size(survey(source, options, n)[1].worker)} on {n}" for n in (16, 64, 256) if n > ranks]
+    if larger:
+        lines.append(f"With more ranks, each but rank 0: {', '.join(larger)}.")
     cause, limit = available()
     lines.append(
         f"A rank that holds columns needs at least {size(need.least)}; here {cause} is {size(limit)}."

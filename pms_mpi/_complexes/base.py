@@ -72,8 +72,8 @@ class Complex(ABC):
 
     @staticmethod
     @abstractmethod
-    def survey(source: Any, options: Options, team: Team) -> tuple[str, Need]:
-        """What the input is taken for, and the memory that it needs, without reading its bulk."""
+    def survey(source: Any, options: Options, holders: int) -> tuple[str, Need]:
+        """What the input is taken for, and its memory on so many ranks, without reading its bulk."""
 
     @abstractmethod
     def fingerprint(self) -> str:

@@ -22,6 +22,9 @@ def array_source(kind: str, data: Any) -> Source:
         raise InputError(f"distances must be square, but has shape {data.shape}")
     require_numbers(kind, data)
     entries = data.tocoo()
+    if getattr(data, "format", "") == "bsr":  # its zeros pad the blocks, and are no edges of length zero
+        entries = entries.copy()
+        entries.eliminate_zeros()
     return SparseSource(data.shape[0], entries.row, entries.col, entries.data)
 
 

@@ -1,7 +1,7 @@
 """Union-find, which reduces columns of at most two entries without storing them."""
 
 from .sets cimport Bitmap, Word, has, holds, rank
-from .typedefs cimport index_t, int64_t, uint64_t
+from .typedefs cimport index_t, int64_t, prefetch, uint64_t
 
 import numpy as np
 
@@ -15,9 +15,12 @@ def merge(const index_t[:, ::1] edges, int64_t nodes, bint reverse):
     dtype = np.int32 if sizeof(index_t) == 4 else np.int64
     result = np.empty(edges.shape[0], dtype)
     cdef index_t[::1] lows = result, parents = np.arange(nodes, dtype=dtype)
-    cdef int64_t n, k, young, old
+    cdef int64_t n, k, ahead, young, old
     for n in range(edges.shape[0]):
         k = edges.shape[0] - 1 - n if reverse else n
+        ahead = max(k - 8, 0) if reverse else min(k + 8, edges.shape[0] - 1)
+        prefetch(&parents[edges[ahead, 0]])
+        prefetch(&parents[edges[ahead, 1]])
         young, old = _root(&parents[0], edges[k, 0]), _root(&parents[0], edges[k, 1])
         if (<uint64_t>(young - 1) > <uint64_t>(old - 1)) if reverse else young < old:
             young, old = old, young

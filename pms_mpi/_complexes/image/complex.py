@@ -53,8 +53,8 @@ class ImageComplex(ComputedComplex):
         }
 
     @staticmethod
-    def survey(source: ImageSource, options: Options, team: Team) -> tuple[str, Need]:
-        shape, holders = source.image.shape, options.holders(team.size)
+    def survey(source: ImageSource, options: Options, holders: int) -> tuple[str, Need]:
+        shape = source.image.shape
         grid, samples = Grid(shape), math.prod(shape)
         if samples << 2 * len(grid.strides) >= 2**62:
             raise InputError(f"an image of shape {shape} has too many cells for 64-bit keys")

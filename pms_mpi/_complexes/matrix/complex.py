@@ -74,8 +74,8 @@ class MatrixComplex(Complex):
         return block, rows, firsts
 
     @staticmethod
-    def survey(source: BoundarySource, options: Options, team: Team) -> tuple[str, Need]:
-        cells, entries, holders = source.cells, len(source.indices), options.holders(team.size)
+    def survey(source: BoundarySource, options: Options, holders: int) -> tuple[str, Need]:
+        cells, entries = source.cells, len(source.indices)
         width = index_type(max(cells, entries // holders)).itemsize
         block = ((width + 5) * cells + width * entries) / holders  # offsets, dims, tags and entries
         bars = 32 * cells / (2 if options.all_pairs else 8)

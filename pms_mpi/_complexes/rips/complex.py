@@ -24,6 +24,8 @@ from .points import Cloud
 
 RipsSource = PointsSource | DistancesSource | SparseSource
 
+_SAMPLE_ERROR = 4  # the factor by which a sample may overstate the edges without causing a wrong refusal
+
 
 class RipsComplex(ComputedComplex):
     """Vertices are labelled in the order of their values. The ranks take tiles of the input, and later the
@@ -84,7 +86,7 @@ class RipsComplex(ComputedComplex):
         return births, batches
 
     @staticmethod
-    def survey(source: RipsSource, options: Options, team: Team) -> tuple[str, Need]:
+    def survey(source: RipsSource, options: Options, holders: int) -> tuple[str, Need]:
         threshold, held = np.inf if options.threshold is None else options.threshold, 0
         if isinstance(source, SparseSource):
             count, least = source.vertices, 0.0
@@ -92,7 +94,8 @@ class RipsComplex(ComputedComplex):
             text = f"sparse distances between {counted(count, 'point')}, {len(source.lengths):,} stored"
         elif isinstance(source, DistancesSource):
             count = distances.vertex_count(source.distances)
-            likely, least = count * (count - 1) / 2, 0.0  # any of them may be inf
+            likely = distances.share_within(source.distances, threshold) * count * (count - 1) / 2
+            least = likely / _SAMPLE_ERROR
             form = "condensed " if len(source.distances.shape) == 1 else ""
             text = f"{form}distances between {counted(count, 'point')}"
         else:
@@ -102,12 +105,11 @@ class RipsComplex(ComputedComplex):
             if threshold < np.inf:
                 sampled = count > 2**10 and held < 2**31
                 likely = Cloud(source.points, options.metric).estimate_edges(threshold) if sampled else 0.0
-                least = likely / 4  # room for the error of the sample
+                least = likely / _SAMPLE_ERROR
             metric = options.metric or "euclidean"
             text = f"{counted(count, 'point')} with {counted(axes, 'coordinate')}, {metric} metric"
         if count >= 2**31:
             raise InputError(f"there are {count:,} points, and at most {2**31 - 1:,} fit")
-        holders = options.holders(team.size)
         need = Need(
             least=held + 32 * count + 32 * least / holders,
             worker=held + 100 * count + 48 * likely / holders,

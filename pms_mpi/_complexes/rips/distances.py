@@ -29,6 +29,16 @@ def vertex_count(matrix: Table) -> int:
     return count
 
 
+def share_within(matrix: Table, threshold: float) -> float:
+    """About what share of the distances are edges, from a few rows. A small matrix is not worth sampling."""
+    length = matrix.shape[0]
+    if math.prod(matrix.shape) < 2**24:
+        return 1.0
+    run = 1 if len(matrix.shape) == 2 else 4096
+    rows = [matrix.read(slice(start, start + run)) for start in range(0, length, length // 64)]
+    return float(np.mean([np.mean((row <= threshold) & (row < np.inf)) for row in rows]))
+
+
 def diagonal(matrix: Table, turn: range) -> Array:
     """This rank's part of the diagonal, with zeros for the rest."""
     births = np.zeros(vertex_count(matrix))

@@ -15,6 +15,7 @@ from .edges import Batch, tile_edges, tiles
 _NORMS = {"euclidean": 2.0, "minkowski": 2.0, "sqeuclidean": 2.0, "cityblock": 1.0, "chebyshev": np.inf}
 _TREE_AXES = 16  # with more, a k-d tree prunes too little
 _SAMPLE = 64
+_LARGEST = 1e150
 
 
 class Cloud:
@@ -30,6 +31,10 @@ class Cloud:
             row, column = np.argwhere(~np.isfinite(self.points))[0]
             shown = "NaN" if np.isnan(self.points[row, column]) else self.points[row, column]
             raise InputError(f"{table.name} has {shown} in row {row}, column {column}")
+        if max(self.points.max(initial=0), -self.points.min(initial=0)) > _LARGEST:
+            raise InputError(
+                f"{table.name} has coordinates beyond {_LARGEST:g}, whose squares overflow; rescale them"
+            )
         try:
             self._parameters = self._fit()
             self._distances(self.points[:1], self.points[:1])
