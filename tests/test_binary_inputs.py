@@ -9,9 +9,10 @@ from hypothesis import strategies as st
 import pms_mpi
 from support import binary_files as files
 from support import complexes, limits
-from support.binary_files import DIPHA, PUBLIC, words
+from support.binary_files import DIPHA, words
 from support.compare import assert_matches_textbook
 from support.filtration import Filtration
+from support.public import DATA
 
 
 @pytest.fixture(scope="module")
@@ -25,21 +26,19 @@ def read(tmp_path_factory):
     return read
 
 
-@files.needs_public_files
+@files.needs_data
 @pytest.mark.parametrize("name", files.DIPHA_ANSWERS)
 def test_diphas_own_files(name):
     options, answer = files.DIPHA_ANSWERS[name]
-    files.assert_dipha_diagram(pms_mpi.persistence(PUBLIC / "dipha" / f"{name}.complex", **options), answer)
+    files.assert_dipha_diagram(pms_mpi.persistence(DATA / "dipha" / f"{name}.complex", **options), answer)
 
 
-@files.needs_public_files
+@files.needs_data
 def test_phats_and_ripsers_own_files():
-    files.assert_phat_pairs(pms_mpi.persistence(PUBLIC / "phat" / "single_triangle.bin"))
-    files.assert_projective_plane(
-        pms_mpi.persistence(PUBLIC / "ripser" / "projective_plane.dipha", max_dim=2)
-    )
+    files.assert_phat_pairs(pms_mpi.persistence(DATA / "phat" / "single_triangle.bin"))
+    files.assert_projective_plane(pms_mpi.persistence(DATA / "ripser" / "projective_plane.dipha", max_dim=2))
     with pytest.raises(pms_mpi.InputError, match="persistence pairs"):
-        pms_mpi.persistence(PUBLIC / "phat" / "single_triangle_persistence_pairs.bin")
+        pms_mpi.persistence(DATA / "phat" / "single_triangle_persistence_pairs.bin")
 
 
 @settings(max_examples=15)

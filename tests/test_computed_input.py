@@ -8,8 +8,12 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
+import scipy.sparse
 
 import pms_mpi
+from pms_mpi._driver import survey
+from pms_mpi._formats import memory
+from pms_mpi._options import Options
 from support import clouds, images, jobs, limits
 from support.computed import METHODS, SIDES, assert_identical, assert_right, solve
 from support.computed_cases import KNOWN, RECTANGLE, REFUSED, assert_known
@@ -156,3 +160,21 @@ def test_demo_finds_and_marks_its_circles(path, capsys):
     pms_mpi.persistence(path, threshold=5).save(path.with_name("wrong.h5"))
     with pytest.raises(SystemExit, match="are wrong"):
         demo["explain"](path.with_name("wrong.h5"))
+
+
+@pytest.mark.parametrize("threshold", [None, 0.01])
+def test_coordinates_whose_squares_overflow_are_refused(threshold):
+    with pytest.raises(pms_mpi.InputError, match="rescale"):
+        pms_mpi.persistence(points=np.append(np.arange(1100.0), 1e200), threshold=threshold)
+
+
+def test_zeros_that_pad_blocks_are_no_edges():
+    path = scipy.sparse.bsr_array(np.eye(4, k=1) + np.eye(4, k=-1), blocksize=(2, 2))
+    assert sorted(pms_mpi.persistence(distances=path).diagrams[0][:, 1]) == [1, 1, 1, np.inf]
+
+
+def test_a_threshold_lowers_the_estimate_for_a_large_matrix():
+    places = np.arange(4096, dtype=np.int16)
+    source = memory.array_source("distances", abs(places[:, None] - places))
+    whole, cut = (survey(source, Options(threshold=limit), 1)[1].node for limit in (None, 20))
+    assert whole / cut == pytest.approx(100, rel=0.2)

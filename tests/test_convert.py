@@ -1,7 +1,6 @@
 """pms-mpi convert."""
 
 import csv
-from pathlib import Path
 
 import h5py
 import numpy as np
@@ -16,9 +15,8 @@ from pms_mpi._formats import input_file, memory
 from support import complexes, jobs, textbook
 from support.commands import RECTANGLE, call, output, saved
 from support.filtration import Filtration
+from support.public import DATA, needs_data
 
-DATA = Path(__file__).parents[2] / "shared" / "data"
-needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="../shared/data is absent")
 POINTS = np.random.default_rng(0).random((13, 3))
 VOLUME = np.random.default_rng(0).random((5, 6, 7))
 SHUFFLED = complexes.shuffled(complexes.noise(0, (3, 3)), 0)

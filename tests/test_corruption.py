@@ -44,14 +44,12 @@ def test_garbled_arrays(method, no_check, path):
 
 @all_methods
 @with_and_without_check
-@pytest.mark.xfail(raises=AssertionError, reason="unchecked, a cell that Phase 0 pairs twice stalls the run")
 def test_rewired_faces(method, no_check, path):
     found = verdicts(corruption.rewired, 40 if no_check else 10, method, no_check, path)
     assert found["no complex"] and not found["malformed"]
 
 
 @pytest.mark.parametrize("method", ["pms", "pms-strict"])
-@pytest.mark.xfail(raises=AssertionError, reason="unchecked, a cell that Phase 0 pairs twice stalls the run")
 def test_unchecked_matrix_that_is_stopped_and_resumed(method, path, tmp_path_factory):
     found = Counter()
     for rng in examples(20, "resumed", method):

@@ -5,6 +5,7 @@ import pytest
 import pms_mpi
 from support import jobs, texts
 from support.compare import assert_same_diagrams
+from support.public import DATA, needs_data
 
 
 @pytest.mark.parametrize("name", texts.KNOWN)
@@ -29,12 +30,12 @@ def test_command_names_the_file_and_the_line(tmp_path):
     jobs.assert_refused(jobs.run(tmp_path / "gap.csv"), "gap.csv", "line 3, column 2", "missing")
 
 
-@texts.needs_data
-@pytest.mark.parametrize("name", texts.PUBLIC)
+@needs_data
+@pytest.mark.parametrize("name", DATA)
 def test_public_file(name):
-    texts.check_public_answer(name, pms_mpi.persistence(texts.DATA / name, **texts.PUBLIC[name]))
+    texts.check_public_answer(name, pms_mpi.persistence(DATA / name, **DATA[name]))
 
 
-@texts.needs_data
+@needs_data
 def test_phat_triangle():
-    texts.check_phat_triangle(pms_mpi.persistence(texts.DATA / "phat/single_triangle.dat"))
+    texts.check_phat_triangle(pms_mpi.persistence(DATA / "phat/single_triangle.dat"))

@@ -8,8 +8,7 @@ import numpy as np
 
 from .. import _limits
 from .._words import counted
-from .atomic import replacing
-from .result_file import _Sink
+from .hdf5_out import write_hdf5
 from .sources import BoundarySource, Source, SparseSource, Table, Vector
 
 _SLABS_A_BOX = 16
@@ -17,13 +16,7 @@ _SLABS_A_BOX = 16
 
 def write(path: str, source: Source) -> str:
     """Numbers are copied as they are. What the main command would refuse in them, it refuses in the copy."""
-    with replacing(path) as temporary, _Sink(temporary, "w+") as sink:
-        with h5py.File(sink, "w") as file:
-            for _ in _copy(file, source):
-                if sink.failure:
-                    break
-        if sink.failure:
-            raise sink.failure
+    write_hdf5(path, lambda file: _copy(file, source))
     if isinstance(source, BoundarySource):
         return f"boundary matrix of {counted(source.cells, 'cell')}"
     if isinstance(source, SparseSource):

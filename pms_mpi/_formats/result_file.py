@@ -1,6 +1,6 @@
 """The result file: root attributes, and datasets named by their paths."""
 
-import io
+from collections.abc import Iterator
 from typing import Any
 
 import h5py
@@ -8,44 +8,20 @@ import numpy as np
 
 from .._arrays import Array
 from .._errors import InputError
-from .atomic import replacing
 from .hdf5 import open_hdf5
+from .hdf5_out import write_hdf5
 
 FORMAT = "pms-mpi/pairs"
 FORMAT_VERSION = 1
 
 
-class _Sink(io.FileIO):
-    """Keeps a failed write from HDF5, which could not close the file after one, and would crash at exit."""
-
-    failure: OSError | None = None
-
-    def write(self, data: Any) -> int:
-        left = whole = memoryview(data).cast("B")
-        try:
-            while left and not self.failure:
-                left = left[super().write(left) :]
-        except OSError as error:
-            self.failure = OSError(*error.args)  # without the traceback, which holds HDF5's buffer
-        return len(whole)
-
-    def truncate(self, size: int | None = None) -> int:
-        try:
-            return super().truncate(size)
-        except OSError as error:
-            self.failure = self.failure or error
-            return 0
-
-
 def write(path: str, attributes: dict[str, Any], datasets: dict[str, Array]) -> None:
-    with replacing(path) as temporary, _Sink(temporary, "w+") as sink:
-        with h5py.File(sink, "w") as file:
-            file.attrs.update(attributes)
-            for name, array in datasets.items():
-                if not sink.failure:
-                    file[name] = array
-        if sink.failure:
-            raise sink.failure
+    def fill(file: h5py.File) -> Iterator[object]:
+        file.attrs.update(attributes)
+        for name, array in datasets.items():
+            yield file.create_dataset(name, data=array)
+
+    write_hdf5(path, fill)
 
 
 def read(path: str) -> tuple[dict[str, Any], dict[str, Array]]:

@@ -29,7 +29,6 @@ def agreed_attempt(comm, rng, path, no_check):
 
 @pytest.mark.parametrize("no_check", [False, True], ids=["checked", "unchecked"])
 @pytest.mark.parametrize("damage", [corruption.garbled, corruption.rewired])
-@pytest.mark.xfail(reason="unchecked, a cell that Phase 0 pairs twice stalls the run")
 def test_damaged_arrays(damage, no_check, comm, mpi_tmp_path):
     for rng in examples(comm, 5, damage.__name__, no_check):
         datasets = damage(rng, corruption.valid(rng))

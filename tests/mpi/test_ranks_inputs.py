@@ -28,13 +28,13 @@ def check(comm, verify, path, **options):
             verify(result)
 
 
-@files.needs_public_files
+@files.needs_data
 def test_public_files(comm):
     for name, (options, answer) in files.DIPHA_ANSWERS.items():
-        path = files.PUBLIC / "dipha" / f"{name}.complex"
+        path = files.DATA / "dipha" / f"{name}.complex"
         check(comm, lambda result, answer=answer: files.assert_dipha_diagram(result, answer), path, **options)
-    check(comm, files.assert_phat_pairs, files.PUBLIC / "phat" / "single_triangle.bin")
-    check(comm, files.assert_projective_plane, files.PUBLIC / "ripser" / "projective_plane.dipha", max_dim=2)
+    check(comm, files.assert_phat_pairs, files.DATA / "phat" / "single_triangle.bin")
+    check(comm, files.assert_projective_plane, files.DATA / "ripser" / "projective_plane.dipha", max_dim=2)
 
 
 def test_matrices_in_many_stretches(comm, mpi_tmp_path, monkeypatch):

@@ -6,6 +6,7 @@ import pms_mpi
 from support import texts
 from support.collective import shared_verdict
 from support.compare import assert_same_diagrams
+from support.public import DATA, needs_data
 
 
 def write(comm, folder, text):
@@ -31,18 +32,18 @@ def test_ragged_row_is_refused_on_every_rank(comm, mpi_tmp_path):
         pms_mpi.persistence(path, comm=comm)
 
 
-@texts.needs_data
-@pytest.mark.parametrize("name", texts.PUBLIC)
+@needs_data
+@pytest.mark.parametrize("name", DATA)
 def test_public_file(name, comm):
     with shared_verdict(comm):
-        result = pms_mpi.persistence(texts.DATA / name, **texts.PUBLIC[name], comm=comm)
+        result = pms_mpi.persistence(DATA / name, **DATA[name], comm=comm)
         if comm.rank == 0:
             texts.check_public_answer(name, result)
 
 
-@texts.needs_data
+@needs_data
 def test_phat_triangle(comm):
     with shared_verdict(comm):
-        result = pms_mpi.persistence(texts.DATA / "phat/single_triangle.dat", comm=comm)
+        result = pms_mpi.persistence(DATA / "phat/single_triangle.dat", comm=comm)
         if comm.rank == 0:
             texts.check_phat_triangle(result)

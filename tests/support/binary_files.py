@@ -1,14 +1,10 @@
 """Other tools' binary files: writers for tests, and the public examples with their answers."""
 
-from pathlib import Path
 
 import numpy as np
-import pytest
 
 from .compare import assert_same_diagrams
-
-PUBLIC = Path(__file__).resolve().parents[3] / "shared" / "data"
-needs_public_files = pytest.mark.skipif(not PUBLIC.is_dir(), reason="../shared/data is not there")
+from .public import DATA
 
 DIPHA = 8067171840
 
@@ -65,7 +61,7 @@ def dipha_sparse(matrix):
 
 def assert_dipha_diagram(result, name):
     """DIPHA leaves out the essential classes of a matrix's top dimension, and halves distances."""
-    bars = np.fromfile(PUBLIC / "dipha" / f"{name}.diagram", "<i8,<f8,<f8", offset=24).tolist()
+    bars = np.fromfile(DATA / "dipha" / f"{name}.diagram", "<i8,<f8,<f8", offset=24).tolist()
     rows = np.array([(k, b, d) if k >= 0 else (-k - 1, b, np.inf) for k, b, d in bars])
     diagrams = [
         diagram / (2 if result.attributes["kind"] == "distances" else 1) for diagram in result.diagrams
@@ -78,7 +74,7 @@ def assert_dipha_diagram(result, name):
 
 def assert_phat_pairs(result):
     pairs = np.concatenate(result.pairs)
-    given = np.fromfile(PUBLIC / "phat" / "single_triangle_persistence_pairs.bin", "<i8", offset=8)
+    given = np.fromfile(DATA / "phat" / "single_triangle_persistence_pairs.bin", "<i8", offset=8)
     assert sorted(pairs[pairs[:, 1] >= 0].tolist()) == given.reshape(-1, 2).tolist()
 
 

@@ -1,16 +1,12 @@
 """The public text files beside the repository, and text inputs with known answers."""
 
-from pathlib import Path
 
 import numpy as np
-import pytest
 
 import pms_mpi
 
 from .compare import assert_same_diagrams
-
-DATA = Path(__file__).resolve().parents[3] / "shared" / "data"
-needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="../shared/data is absent")
+from .public import DATA
 
 INF = np.inf
 R_H0 = [[0, 3], [0, 3], [0, 4], [0, INF]]
@@ -46,7 +42,7 @@ KNOWN = {
 }
 
 #: Each public file of points or distances, with options that keep its run short.
-PUBLIC = {
+DATA = {
     "ripser/projective_plane.csv": {"max_dim": 2},
     "ripser/projective_plane.lower_distance_matrix": {"max_dim": 2},
     "ripser/sphere_3_192.lower_distance_matrix": {"threshold": 0.3},
@@ -68,7 +64,7 @@ def check_public_answer(name, result):
         lower = np.zeros((192, 192))
         lower[np.tril_indices(192, -1)] = (DATA / name).read_text().replace(",", " ").split()
         array = {"distances": lower + lower.T}
-    assert_same_diagrams(result.diagrams, pms_mpi.persistence(**array, **PUBLIC[name]).diagrams)
+    assert_same_diagrams(result.diagrams, pms_mpi.persistence(**array, **DATA[name]).diagrams)
 
 
 def check_phat_triangle(result):

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..._arrays import Keys
+from ..._errors import NotAComplex
 from ..._kernels import apparent
 from ..._kernels.sets import Bitmap
 from .block import MatrixBlock
@@ -25,6 +26,8 @@ class ApparentPairs:
         self.births = Bitmap(cells, team.union(self.held.words))
         self.deaths = Bitmap(cells, team.union(deaths.words))
         self.paired = self.births | self.deaths
+        if (self.births & self.deaths).count():  # no rank would own that pivot on the cohomology side
+            raise NotAComplex
 
     def beta(self, cells: Keys) -> Keys:
         """beta of some cells of this block."""

@@ -1,0 +1,42 @@
+"""Writing an HDF5 file that replaces an earlier one only when whole, and fails cleanly on a full disk."""
+
+import io
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import h5py
+
+from .atomic import replacing
+
+
+def write_hdf5(path: str, fill: Callable[[h5py.File], Iterable[object]]) -> None:
+    """`fill` yields after each piece that it writes, and is abandoned once a write has failed."""
+    with replacing(path) as temporary, _Sink(temporary, "w+") as sink:
+        with h5py.File(sink, "w") as file:
+            for _ in fill(file):
+                if sink.failure:
+                    break
+        if sink.failure:
+            raise sink.failure
+
+
+class _Sink(io.FileIO):
+    """Keeps a failed write from HDF5, which could not close the file after one, and would crash at exit."""
+
+    failure: OSError | None = None
+
+    def write(self, data: Any) -> int:
+        left = whole = memoryview(data).cast("B")
+        try:
+            while left and not self.failure:
+                left = left[super().write(left) :]
+        except OSError as error:
+            self.failure = OSError(*error.args)  # without the traceback, which holds HDF5's buffer
+        return len(whole)
+
+    def truncate(self, size: int | None = None) -> int:
+        try:
+            return super().truncate(size)
+        except OSError as error:
+            self.failure = self.failure or error
+            return 0
