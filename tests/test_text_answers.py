@@ -31,9 +31,9 @@ def test_command_names_the_file_and_the_line(tmp_path):
 
 
 @needs_data
-@pytest.mark.parametrize("name", DATA)
+@pytest.mark.parametrize("name", texts.PUBLIC)
 def test_public_file(name):
-    texts.check_public_answer(name, pms_mpi.persistence(DATA / name, **DATA[name]))
+    texts.check_public_answer(name, pms_mpi.persistence(DATA / name, **texts.PUBLIC[name]))
 
 
 @needs_data

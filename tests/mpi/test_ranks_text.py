@@ -33,10 +33,10 @@ def test_ragged_row_is_refused_on_every_rank(comm, mpi_tmp_path):
 
 
 @needs_data
-@pytest.mark.parametrize("name", DATA)
+@pytest.mark.parametrize("name", texts.PUBLIC)
 def test_public_file(name, comm):
     with shared_verdict(comm):
-        result = pms_mpi.persistence(DATA / name, **DATA[name], comm=comm)
+        result = pms_mpi.persistence(DATA / name, **texts.PUBLIC[name], comm=comm)
         if comm.rank == 0:
             texts.check_public_answer(name, result)
 

@@ -42,7 +42,7 @@ KNOWN = {
 }
 
 #: Each public file of points or distances, with options that keep its run short.
-DATA = {
+PUBLIC = {
     "ripser/projective_plane.csv": {"max_dim": 2},
     "ripser/projective_plane.lower_distance_matrix": {"max_dim": 2},
     "ripser/sphere_3_192.lower_distance_matrix": {"threshold": 0.3},
@@ -64,7 +64,7 @@ def check_public_answer(name, result):
         lower = np.zeros((192, 192))
         lower[np.tril_indices(192, -1)] = (DATA / name).read_text().replace(",", " ").split()
         array = {"distances": lower + lower.T}
-    assert_same_diagrams(result.diagrams, pms_mpi.persistence(**array, **DATA[name]).diagrams)
+    assert_same_diagrams(result.diagrams, pms_mpi.persistence(**array, **PUBLIC[name]).diagrams)
 
 
 def check_phat_triangle(result):
