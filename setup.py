@@ -1,5 +1,6 @@
 """Compile the kernels. PMS_MPI_BOUNDSCHECK=1 makes a build that checks every array access."""
 
+import multiprocessing
 import os
 import platform
 import sysconfig
@@ -7,6 +8,7 @@ import sysconfig
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 
+jobs = min(4, os.cpu_count() or 1)
 checked = os.environ.get("PMS_MPI_BOUNDSCHECK") == "1"
 flags = ["-O3", "-g0", "-std=c++17"]
 if platform.machine() == "x86_64" and "universal" not in sysconfig.get_platform():
@@ -23,6 +25,7 @@ setup(
         ],
         shared_utility_qualified_name=runtime,
         build_dir="build/checked" if checked else "build/cython",
+        nthreads=jobs if multiprocessing.get_start_method() == "fork" else 0,
         compiler_directives={
             "language_level": 3,
             "boundscheck": checked,
@@ -33,5 +36,5 @@ setup(
             "binding": False,
         },
     ),
-    options={"build_ext": {"parallel": min(4, os.cpu_count() or 1)}},
+    options={"build_ext": {"parallel": jobs}},
 )

@@ -12,7 +12,7 @@ from support import complexes, limits
 from support.binary_files import DIPHA, words
 from support.compare import assert_matches_textbook
 from support.filtration import Filtration
-from support.public import DATA
+from support.public import DATA, needs_data
 
 
 @pytest.fixture(scope="module")
@@ -26,14 +26,14 @@ def read(tmp_path_factory):
     return read
 
 
-@files.needs_data
+@needs_data
 @pytest.mark.parametrize("name", files.DIPHA_ANSWERS)
 def test_diphas_own_files(name):
     options, answer = files.DIPHA_ANSWERS[name]
     files.assert_dipha_diagram(pms_mpi.persistence(DATA / "dipha" / f"{name}.complex", **options), answer)
 
 
-@files.needs_data
+@needs_data
 def test_phats_and_ripsers_own_files():
     files.assert_phat_pairs(pms_mpi.persistence(DATA / "phat" / "single_triangle.bin"))
     files.assert_projective_plane(pms_mpi.persistence(DATA / "ripser" / "projective_plane.dipha", max_dim=2))

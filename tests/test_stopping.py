@@ -100,7 +100,8 @@ def test_command_writes_the_partial_result_and_says_how_much_is_settled(tmp_path
     options = {"max_iterations": 2, "budget": 3, "priority": "neighbours", "compress": True, "history": True}
     assert_same_result(result, pms_mpi.persistence(path, method="pms-strict", **options), timed=False)
 
-    *degrees, partial, last = lines[1:]
+    *degrees, partial, cause, last = lines[1:]
+    assert cause == "Stopped by max-iterations"
     counts = result.estimate["essential_counts"]
     assert any(least < most for least, most in counts)
     for degree, (line, pairs, (least, most)) in enumerate(zip(degrees, result.pairs, counts, strict=True)):

@@ -23,6 +23,7 @@ from .team import Team
 
 _OPERATIONS = {"add": MPI.SUM, "maximum": MPI.MAX, "bitwise_or": MPI.BOR}
 _HEADER_WIDTH = 8
+_PROMPT_SECONDS = 1e-3  # so short a wait only yields the core, since a sleep would take longer
 _SMALL_BYTES = 2**18  # receive buffers above this size are allocated before any rank starts to send
 
 
@@ -185,7 +186,11 @@ class MpiTeam(Team):
             if self._crowded:
                 start = time.perf_counter()
                 while not MPI.Request.Testall(requests):
-                    time.sleep(min(longest_nap, (time.perf_counter() - start) / 8))
+                    waited = time.perf_counter() - start
+                    if waited < _PROMPT_SECONDS:
+                        os.sched_yield()
+                    else:
+                        time.sleep(min(longest_nap, waited / 8))
             else:
                 MPI.Request.Waitall(requests)
         self.broken = False

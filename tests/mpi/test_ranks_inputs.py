@@ -8,6 +8,7 @@ from support import binary_files as files
 from support import complexes, limits
 from support.collective import check_against_textbook, shared_verdict
 from support.compare import assert_same_bars
+from support.public import DATA, needs_data
 
 pytestmark = pytest.mark.mpi
 
@@ -28,13 +29,13 @@ def check(comm, verify, path, **options):
             verify(result)
 
 
-@files.needs_data
+@needs_data
 def test_public_files(comm):
     for name, (options, answer) in files.DIPHA_ANSWERS.items():
-        path = files.DATA / "dipha" / f"{name}.complex"
+        path = DATA / "dipha" / f"{name}.complex"
         check(comm, lambda result, answer=answer: files.assert_dipha_diagram(result, answer), path, **options)
-    check(comm, files.assert_phat_pairs, files.DATA / "phat" / "single_triangle.bin")
-    check(comm, files.assert_projective_plane, files.DATA / "ripser" / "projective_plane.dipha", max_dim=2)
+    check(comm, files.assert_phat_pairs, DATA / "phat" / "single_triangle.bin")
+    check(comm, files.assert_projective_plane, DATA / "ripser" / "projective_plane.dipha", max_dim=2)
 
 
 def test_matrices_in_many_stretches(comm, mpi_tmp_path, monkeypatch):

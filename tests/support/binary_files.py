@@ -1,6 +1,5 @@
 """Other tools' binary files: writers for tests, and the public examples with their answers."""
 
-
 import numpy as np
 
 from .compare import assert_same_diagrams

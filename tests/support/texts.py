@@ -1,6 +1,5 @@
 """The public text files beside the repository, and text inputs with known answers."""
 
-
 import numpy as np
 
 import pms_mpi
