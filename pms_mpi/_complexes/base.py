@@ -96,11 +96,11 @@ class Complex(ABC):
         """This rank's critical columns for a degree. Empty ones may be left out."""
 
     @abstractmethod
-    def graph(self, degree: int, reverse: bool) -> Edges | None:
+    def graph(self, degree: int, reverse: bool, cleared: Keys) -> Edges | None:
         """This rank's critical columns for a degree, or None if one on any rank has over two entries.
 
         Phase 0's pivots have been added until both ends are critical. Keys are not turned round.
-        Columns that this has shown to be zero may be left out.
+        Columns that this has shown to be zero may be left out, and so may the `cleared` ones.
         """
 
     def estimate(self, estimate: Estimate) -> dict[str, Array]:

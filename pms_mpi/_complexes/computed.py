@@ -4,7 +4,7 @@ from abc import abstractmethod
 
 import numpy as np
 
-from .._arrays import Array, Keys, index_type, no_keys
+from .._arrays import Array, Keys, index_type, member, no_keys
 from .._kernels.computed import Cells, ComputedColumns
 from .._options import Options
 from .._parallel.team import Team
@@ -60,8 +60,9 @@ class ComputedComplex(Complex):
         last = self.key_bound - 1
         return Share(columns, last - cells, cells, np.where(beta < 0, -1, last - beta), tune)
 
-    def graph(self, degree: int, reverse: bool) -> Edges | None:
+    def graph(self, degree: int, reverse: bool, cleared: Keys) -> Edges | None:
         keys = self.critical(degree if reverse else degree + 1)
+        keys = keys.compress(~member(keys, np.sort(cleared, kind="stable")))
         ends = self._cells.ends(keys, reverse, self._phase0)
         apart = np.flatnonzero(ends[:, 0] != ends[:, 1])
         return Edges(keys.take(apart), ends.take(apart, axis=0))

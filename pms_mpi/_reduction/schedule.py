@@ -121,8 +121,10 @@ class Reduction:
         clears_the_next = not state.reverse and top - 2 in state.degrees and top > 2
         for degree, reverse, useful in ((0, False, False), (top - 1, True, clears_the_next)):
             if (useful or degree in state.degrees) and degree not in state.finished and not self._must_stop():
+                below = state.finished.get(degree - 1)
+                cleared = below.deaths if below else no_keys()
                 with state.team.ledger.phase("forest"):
-                    pairs = pair_as_graph(state.complex, degree, reverse, state.team)
+                    pairs = pair_as_graph(state.complex, degree, reverse, cleared, state.team)
                 if pairs is not None:
                     state.finish(degree, pairs)
                     self._count_iteration([degree])

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._arrays import Array, ascending
+from .._arrays import Array, Keys, ascending
 from .._complexes.base import Complex, Pairs
 from .._kernels import forest
 from .._kernels.sets import Bitmap
@@ -11,9 +11,9 @@ from .._parallel.team import Team
 _SPARSE = 512  # with more possible keys than this for each end, sorting is cheaper than a bitmap
 
 
-def pair_as_graph(complex_: Complex, degree: int, reverse: bool, team: Team) -> Pairs | None:
+def pair_as_graph(complex_: Complex, degree: int, reverse: bool, cleared: Keys, team: Team) -> Pairs | None:
     """The pairs of critical cells of a degree, on all ranks, or None if its columns are not a graph."""
-    edges = complex_.graph(degree, reverse)
+    edges = complex_.graph(degree, reverse, cleared)
     if edges is None:
         return None
     keys, ends = team.gather(edges.keys), team.gather(edges.ends)

@@ -148,13 +148,15 @@ class MatrixComplex(Complex):
         beta = np.where(beta < 0, -1, last - beta)
         return Share(columns, last - keys[::-1], critical[::-1].copy(), beta[::-1], tune)
 
-    def graph(self, degree: int, reverse: bool) -> Edges | None:
+    def graph(self, degree: int, reverse: bool, cleared: Keys) -> Edges | None:
         block, found = self._block, self._apparent
         if not reverse:
             edges = primal_edges(block, block.cells(degree + 1) - found.births)
             pivots, lows = found.deaths, block.cells(degree) & found.births
         else:
-            edges = dual_edges(block, self._rows, block.cells(degree) - found.deaths, degree)
+            edges = dual_edges(
+                block, self._rows, block.cells(degree) - _widened(found.deaths, cleared), degree
+            )
             pivots, lows = found.births, block.cells(degree + 1) & found.deaths
         return edges and contract(block.layout, edges, pivots, lows, reverse)
 
