@@ -15,7 +15,7 @@ from ._parallel.team import Team
 from ._result import Result
 
 if TYPE_CHECKING:
-    from mpi4py import MPI
+    from ._parallel.mpi import Communicator
 
 __all__ = ["Result", "load", "persistence"]
 
@@ -62,7 +62,9 @@ class _Keywords(TypedDict, total=False):
 @overload
 def persistence(path: _Input = None, *, comm: None = None, **keywords: Unpack[_Keywords]) -> Result: ...
 @overload
-def persistence(path: _Input = None, *, comm: "MPI.Comm", **keywords: Unpack[_Keywords]) -> Result | None: ...
+def persistence(
+    path: _Input = None, *, comm: "Communicator", **keywords: Unpack[_Keywords]
+) -> Result | None: ...
 def persistence(
     path: _Input = None,
     *,

@@ -1,7 +1,6 @@
 """Joining the job that a launcher started, if there is one."""
 
 import os
-import warnings
 
 from .._errors import InputError
 from .team import Team
@@ -21,9 +20,11 @@ def join() -> Team:
     size = _first_number(_SIZES)
     if size == 1 or (size is None and _first_number(_RANKS[:-1]) is None):
         return Team()
+    os.environ.update(MPI4PY_RC_INITIALIZE="0", MPI4PY_RC_FINALIZE="1")  # importing must not yet start MPI
     try:
-        started = _start_mpi()
         from . import mpi
+
+        started = mpi.start(bool(_first_number(("OMPI_COMM_WORLD_SIZE",))) and "PMI_SIZE" not in os.environ)
     except (ImportError, RuntimeError, OSError) as error:
         raise InputError(
             f"no MPI library could be loaded ({str(error).splitlines()[0]}). Load your site's MPI module, "
@@ -37,23 +38,6 @@ def join() -> Team:
             "to the launcher's library. Under srun, choose the plugin that fits it: --mpi=pmix or --mpi=pmi2"
         )
     return team
-
-
-def _start_mpi() -> bool:
-    """False for MPICH under Open MPI's launcher, where starting would abort with no word of the remedy."""
-    import mpi4py
-
-    mpi4py.rc(initialize=False, finalize=True)
-    from mpi4py import MPI
-
-    if not MPI.Is_initialized():
-        foreign = _first_number(("OMPI_COMM_WORLD_SIZE",)) and "PMI_SIZE" not in os.environ
-        if foreign and MPI.get_vendor()[0] == "MPICH":
-            return False
-        with warnings.catch_warnings():  # every process would repeat what the refusal says once
-            warnings.filterwarnings("ignore", "suspicious MPI execution environment")
-            MPI.Init_thread()
-    return True
 
 
 def _first_number(names: tuple[str, ...]) -> int | None:

@@ -8,10 +8,11 @@ are in, they learn of the failure, nobody waits for ever, and no message is left
 import json
 import os
 import time
+import warnings
 import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from mpi4py import MPI
@@ -21,6 +22,8 @@ from .._arrays import Array, Keys, offsets_of, pieces
 from .._errors import InputError, RankError, Report
 from .team import Team
 
+Communicator: TypeAlias = MPI.Comm
+
 _OPERATIONS = {"add": MPI.SUM, "maximum": MPI.MAX, "bitwise_or": MPI.BOR}
 _HEADER_WIDTH = 8
 _PROMPT_SECONDS = 1e-3  # so short a wait only yields the core, since a sleep would take longer
@@ -29,6 +32,17 @@ _SMALL_BYTES = 2**18  # receive buffers above this size are allocated before any
 
 class _Failed(BaseException):
     """Unwinds a healthy rank after a header has shown that another has failed."""
+
+
+def start(under_open_mpi: bool) -> bool:
+    """False for MPICH under Open MPI's launcher, where starting would abort with no word of the remedy."""
+    if not MPI.Is_initialized():
+        if under_open_mpi and MPI.get_vendor()[0] == "MPICH":
+            return False
+        with warnings.catch_warnings():  # every process would repeat what the refusal says once
+            warnings.filterwarnings("ignore", "suspicious MPI execution environment")
+            MPI.Init_thread()
+    return True
 
 
 def world() -> "MpiTeam":
