@@ -1,6 +1,6 @@
 """Array types, and set operations on ascending arrays of keys."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +9,19 @@ from . import _limits
 
 Array = NDArray[Any]
 Keys = NDArray[np.int64]
+
+
+class Sparse(NamedTuple):
+    """Columns in CSC form."""
+
+    offsets: Array
+    entries: Array
+
+    @classmethod
+    def of(cls, sizes: Array, entries: Array) -> "Sparse":
+        if len(entries) > np.iinfo(entries.dtype).max:
+            raise OverflowError(f"{len(entries):,} entries are too many for their offsets")
+        return cls(offsets_of(sizes, entries.dtype), entries)
 
 
 def no_keys() -> Keys:

@@ -18,6 +18,16 @@ CACHE_ENTRIES = 2**24
 #: Entries of pivots that a rank sends, and that it is sent, in one iteration, beyond one column a peer.
 SEND_ENTRIES = 2**24
 
+#: Eliminating pivots is given up if one sweep yields over so many times what it read, plus the spare entries.
+GROWTH = 3.0
+SPARE_ENTRIES = 2**18
+
+#: Phase 0 is repeated on condensed columns while they have more entries than this, over all ranks.
+CONDENSED_ENTRIES = 2**18
+
+#: Condensed columns are dealt to one rank for so many entries.
+DEALT_ENTRIES = 2**21
+
 #: Elements read from a file at a time.
 SLAB = 2**18
 

@@ -65,7 +65,9 @@ def test_long_chains_of_additions(side):
 
 
 @pytest.mark.parametrize("side", ["homology", "cohomology"])
-@pytest.mark.parametrize("name", ["64-bit", "pause-always", "pause-often", "all-at-once"])
+@pytest.mark.parametrize(
+    "name", ["64-bit", "levels", "uncondensed", "pause-always", "pause-often", "all-at-once"]
+)
 def test_lowered_limits_change_no_bar(name, side, monkeypatch):
     limits.lower(monkeypatch, **limits.LOWERED[name])
     check(complexes.noise(2, (3, 4, 4)), side=side, all_pairs=True)

@@ -1,22 +1,23 @@
 """What the reduction needs from a kind of complex."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from .._arrays import Array, Keys
+from .._arrays import Array, Keys, Sparse
 from .._capacity import Need
 from .._kernels.columns import Columns
 from .._options import Options
 from .._parallel.team import Team
 
 
-class Supply(NamedTuple):
-    """Phase 0 pivots that a rank has sent ahead in bulk."""
+class Condensed(NamedTuple):
+    """Columns to which pivots have been added in bulk. Those that this settled are left out."""
 
-    ranks: Sequence[int] = ()  # which now have all of them
-    pivots: int = 0
-    entries: int = 0
+    contents: Sparse
+    pairs: Keys  # on rank 0: rows of (column, low) for the pivots that were found on the way
+    lows: Keys  # on rank 0: the critical rows that were lows of the columns that were cleared
+    sent: Keys  # how many pivots, and how many integers, this rank sent
 
 
 class Share(NamedTuple):
@@ -26,9 +27,10 @@ class Share(NamedTuple):
     keys: Keys
     cells: Keys  # how `columns` names each
     beta: Keys
-    #: Collective. Gets ready for long chains: from then on `columns` leaves out rows that can never be a low,
-    #: because Phase 0 paired them the other way or because they are among these keys, along the filtration.
-    tune: Callable[[Keys], Supply]
+    #: Gets ready for long chains: from then on `columns` leaves out rows that can never be a low, because
+    #: Phase 0 paired them the other way or because they are among these keys, along the filtration.
+    tune: Callable[[Keys], None]
+    condensed: Condensed | None = None  # if so, `cells` is empty
 
 
 class Edges(NamedTuple):
@@ -94,6 +96,10 @@ class Complex(ABC):
     @abstractmethod
     def share(self, degree: int, reverse: bool) -> Share:
         """This rank's critical columns for a degree. Empty ones may be left out."""
+
+    def condensed(self, degree: int, reverse: bool, spent: Keys, cleared: Keys) -> Share | None:
+        """A condensed `share` without the `spent` rows and the `cleared` columns, if that pays."""
+        return None
 
     @abstractmethod
     def graph(self, degree: int, reverse: bool, cleared: Keys) -> Edges | None:

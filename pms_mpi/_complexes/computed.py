@@ -8,7 +8,7 @@ from .._arrays import Array, Keys, index_type, member, no_keys
 from .._kernels.computed import Cells, ComputedColumns
 from .._options import Options
 from .._parallel.team import Team
-from .base import Complex, Edges, Pairs, Share, Supply
+from .base import Complex, Edges, Pairs, Share
 
 
 class ComputedComplex(Complex):
@@ -51,9 +51,8 @@ class ComputedComplex(Complex):
         if self._options.method == "pms-strict":  # the default would spend more on beta than it saves
             beta = self._cells.beta(cells, reverse)
 
-        def tune(_: Keys) -> Supply:
+        def tune(_: Keys) -> None:
             columns.drops_rows = True
-            return Supply()
 
         if not reverse:
             return Share(columns, cells, cells, beta, tune)

@@ -36,7 +36,7 @@ def pair(
     const index_t[::1] offsets, const index_t[::1] entries, int64_t first, Bitmap firsts, Bitmap earlier,
 ):
     """The births and the deaths of this block's apparent pairs. `earlier` has the earlier blocks' rows."""
-    cdef Bitmap births = Bitmap(earlier.size), deaths = Bitmap(earlier.size)
+    cdef Bitmap births = Bitmap(earlier.size), deaths = Bitmap(max(earlier.size, offsets.shape[0] - 1))
     cdef int64_t column, last, low
     cdef uint64_t apparent
     for column in range(offsets.shape[0] - 1):

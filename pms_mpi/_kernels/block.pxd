@@ -21,7 +21,9 @@ cdef class Block:
     cdef const int64_t[::1] _cells
     cdef int64_t[::1] lows
     cdef uint8_t[::1] _awake
-    cdef vector[void*] _stored
+    cdef int64_t[::1] _stored
+    cdef object _given
+    cdef Span _arena
     cdef KeyMap claims
     cdef KeyMap _cache
     cdef list _parcels
@@ -33,9 +35,13 @@ cdef class Block:
     cdef readonly int64_t xor_operations
     cdef int64_t[:, ::1] _tally
 
+    cdef int64_t claimant(self, int64_t row) noexcept
+    cdef int64_t _claim(self, int64_t slot) noexcept
     cdef Pivot own(self, int64_t slot) noexcept
-    cdef int find(self, int64_t row, int64_t key, Pivot* pivot) except -1
+    cdef int find(self, int64_t row, int64_t slot, Pivot* pivot) except -1
     cdef int _add(self, Pivot pivot) except -1
+    cdef int _adopt(self, Span offsets, Span entries) except -1
+    cdef void _release(self, int64_t slot) noexcept
     cdef int _keep(self, int64_t slot, Span column) except -1
     cdef int _reduce(self, int64_t slot, bint chain, int64_t quota) except -1
     cdef int _report(self, int64_t slot) except -1

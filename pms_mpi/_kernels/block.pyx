@@ -5,48 +5,60 @@ from libc.stdlib cimport free, malloc
 from libc.string cimport memchr, memcpy
 
 from .columns cimport ELSEWHERE, UNPAIRED
-from .typedefs cimport get, prefetch, put, span_of, subspan
+from .typedefs cimport get, put, span_of, subspan
 
 import numpy as np
 
 from .._errors import NotAComplex
 
 
-cdef inline Span _sized(void* data, bint wide) noexcept:
-    """The column kept at an address: its length, then its contents."""
-    cdef Span span = Span(data, 0, wide)
-    return subspan(span, 1, get(span, 0))
+# A stored column is a record: its slot, or its key if it is another rank's; its length; its contents.
+cdef inline int64_t _name(int64_t record, bint wide) noexcept:
+    return get(Span(<void*>record, 1, wide), 0)
+
+
+cdef inline Span _contents(int64_t record, bint wide) noexcept:
+    cdef Span span = Span(<void*>record, 2, wide)
+    return subspan(span, 2, get(span, 1))
 
 
 @cython.final
+@cython.no_gc_clear
 cdef class Block:
     """Columns with ascending `keys`, of which only those that have changed are stored.
 
-    A column is named by its slot here. `claims` maps a row to the slot that may be added to later columns
-    with that low. Pivots from other ranks stay in the parcels that they came in, each as its row, its
-    key, its length and its contents.
+    A column is named by its slot here. `claims` maps a row to the column that may be added to later ones with
+    that low: straight to its record, which spares a cache miss, or else to the odd number 2 slot + 1. A claim
+    ends before its column changes. Pivots from other ranks stay in the parcels that they came in, each as
+    its row and its record.
 
     Any addition from left to right is valid, whether or not the added column is reduced yet.
     """
 
-    def __init__(self, Columns columns, keys, cells):
+    def __init__(self, Columns columns, keys, cells, contents=None):
+        """`contents` are offsets and ascending entries that take the place of the `cells`' columns."""
         self.columns = columns
         self._working = columns.working_column()
         self.keys, self._cells = keys, cells
         self.lows = np.empty(len(keys), np.int64)
         self._awake = np.zeros(len(keys) + 1, np.uint8)
-        self._stored.assign(len(keys), NULL)
+        self._stored = np.zeros(len(keys), np.int64)
         self.claims, self._cache, self._parcels = KeyMap(), KeyMap(), []
         self._working.claims = self.claims
         self._tally = np.zeros((0, 2), np.int64)
         cdef int64_t slot
+        if contents is not None:
+            self._adopt(span_of(contents[0]), span_of(contents[1]))
+        self._changes.reserve(2 * len(keys))
         for slot in range(self.keys.shape[0]):
-            self.lows[slot] = columns.low(self._cells[slot])
+            if contents is None:
+                self.lows[slot] = columns.low(self._cells[slot])
             self._report(slot)
 
     def __dealloc__(self):
-        for column in self._stored:
-            free(column)
+        cdef int64_t slot
+        for slot in range(self._stored.shape[0]):
+            self._release(slot)
 
     def changes(self):
         """The lows that changed since the last call: rows of (2 slot + whether Phase 0 paired it, low)."""
@@ -64,14 +76,14 @@ cdef class Block:
         self.claims.reserve(self.claims.size + slots.shape[0])
         for k in range(slots.shape[0]):
             self.claims.expect(self.lows[slots[min(k + 8, slots.shape[0] - 1)]])
-            self.claims.at(self.lows[slots[k]])[0] = slots[k]
+            self.claims.at(self.lows[slots[k]])[0] = self._claim(slots[k])
 
     def depose(self, const int64_t[::1] slots):
         """Withdraw the claims of columns whose low an earlier column has."""
         cdef int64_t k
         for k in range(slots.shape[0] if self.claims.size else 0):
             self.claims.expect(self.lows[slots[min(k + 8, slots.shape[0] - 1)]])
-            if self.claims.get(self.lows[slots[k]]) == slots[k]:
+            if self.claims.get(self.lows[slots[k]]) == self._claim(slots[k]):
                 self.claims.at(self.lows[slots[k]])[0] = -1
 
     def receive(self, parcel):
@@ -129,13 +141,13 @@ cdef class Block:
         lengths = np.zeros(self.keys.shape[0], np.int64)
         cdef int64_t[::1] sizes = lengths
         for slot in range(sizes.shape[0]):
-            if self._stored[slot] != NULL:
-                sizes[slot] = _sized(self._stored[slot], wide).size
+            if self._stored[slot]:
+                sizes[slot] = _contents(self._stored[slot], wide).size
         contents = np.empty(lengths.sum(), np.int64 if wide else np.int32)
         cdef Span out = span_of(contents)
         for slot in range(sizes.shape[0]):
             if sizes[slot]:
-                column = _sized(self._stored[slot], wide)
+                column = _contents(self._stored[slot], wide)
                 memcpy(subspan(out, start, 0).data, column.data, column.size * (8 if wide else 4))
                 start += column.size
         changed = lengths > 0
@@ -151,13 +163,14 @@ cdef class Block:
             start += sizes[k]
 
     cdef int _reduce(self, int64_t slot, bint chain, int64_t quota) except -1:
-        cdef int64_t key = self.keys[slot], low = self.lows[slot], additions = 0
-        cdef int64_t previous, loaded, operations
-        cdef int64_t* claim
+        cdef int64_t low = self.lows[slot], additions = 0
+        cdef int64_t previous, loaded, operations, displaced
         cdef Pivot pivot
-        cdef bint ready = self.find(low, key, &pivot)
+        cdef bint ready = self.find(low, slot, &pivot)
         if not ready:
             return 0
+        if self.claims.get(low) == self._claim(slot):
+            self.claims.at(low)[0] = -1
         loaded = self._working.work
         self._add(self.own(slot))
         quota = max(quota, 2 * self._working.work - loaded)  # a pause must not cost more than the work
@@ -168,7 +181,7 @@ cdef class Block:
             previous, low = low, self._working.low()
             if low >= previous:
                 raise NotAComplex
-            ready = low >= 0 and self.find(low, key, &pivot)
+            ready = low >= 0 and self.find(low, slot, &pivot)
             if not chain or self._working.work >= quota:
                 break
         operations = self._working.xor_operations - operations
@@ -177,10 +190,10 @@ cdef class Block:
         self.lows[slot] = low
         self._report(slot)
         if chain and not ready and low >= 0 and self.columns.pivot(low) == UNPAIRED:
-            claim = self.claims.at(low)
-            if slot < claim[0] < self._wake_below:
-                self._awake[claim[0]] = 1
-            claim[0] = slot
+            displaced = self.claimant(low)
+            if slot < displaced < self._wake_below:
+                self._awake[displaced] = 1
+            self.claims.at(low)[0] = self._claim(slot)
         self.additions += additions
         self.xor_operations += operations
         if self._tally.shape[0]:
@@ -188,35 +201,42 @@ cdef class Block:
             self._tally[slot, 1] += operations
         return 0
 
-    cdef int find(self, int64_t row, int64_t key, Pivot* pivot) except -1:
-        """Whether this rank has a column with this low and a key below `key`. Gives the leftmost."""
-        cdef int64_t cell = self.columns.pivot(row), slot, address
-        cdef Span record
+    cdef int find(self, int64_t row, int64_t slot, Pivot* pivot) except -1:
+        """Whether this rank has a column with this low to the left of a slot's. Gives the leftmost."""
+        cdef int64_t cell = self.columns.pivot(row), claim, other, record
+        cdef bint wide = self.columns.wide
         if cell >= 0:
-            pivot.key, pivot.cell = -1, cell  # the first column that holds the row, so left of any other
+            pivot.cell = cell  # the first column that holds the row, so left of any other
             return True
-        pivot.key = key
-        if cell != ELSEWHERE:
-            self._cache.expect(row)
-            slot = self.claims.get(row)
-            if slot >= 0:
-                prefetch(self._stored[slot])
-                if self.keys[slot] < key:
-                    pivot[0] = self.own(slot)
-        address = self._cache.get(row)
-        if address != -1:
-            record = Span(<void*>address, 0, self.columns.wide)
-            if get(record, 0) < pivot.key:
-                pivot[0] = Pivot(get(record, 0), -1, _sized(subspan(record, 1, 0).data, record.wide))
-        return pivot.key < key
+        self._cache.expect(row)
+        claim = -1 if cell == ELSEWHERE else self.claims.get(row)
+        other = slot if claim < 0 else min(slot, claim >> 1 if claim & 1 else _name(claim, wide))
+        record = self._cache.get(row)
+        if record == -1 or _name(record, wide) >= self.keys[other]:
+            if other == slot:
+                return False
+            record = claim
+        if record & 1:
+            pivot.cell = self._cells[other]
+        else:
+            pivot.cell, pivot.stored = -1, _contents(record, wide)
+        return True
+
+    cdef int64_t claimant(self, int64_t row) noexcept:
+        """The slot that has claimed a row, or -1."""
+        cdef int64_t claim = self.claims.get(row)
+        return claim >> 1 if claim & 1 else _name(claim, self.columns.wide)
+
+    cdef int64_t _claim(self, int64_t slot) noexcept:
+        return self._stored[slot] or 2 * slot + 1
 
     cdef Pivot own(self, int64_t slot) noexcept:
         cdef Pivot pivot
         pivot.key = self.keys[slot]
-        if self._stored[slot] == NULL:
-            pivot.cell = self._cells[slot]
+        if self._stored[slot]:
+            pivot.cell, pivot.stored = -1, _contents(self._stored[slot], self.columns.wide)
         else:
-            pivot.cell, pivot.stored = -1, _sized(self._stored[slot], self.columns.wide)
+            pivot.cell = self._cells[slot]
         return pivot
 
     cdef int _add(self, Pivot pivot) except -1:
@@ -224,17 +244,40 @@ cdef class Block:
             return self._working.add_cell(pivot.cell)
         return self._working.add_stored(pivot.stored)
 
+    cdef int _adopt(self, Span offsets, Span entries) except -1:
+        """Store all columns, in one array."""
+        self._given = np.empty(2 * offsets.size + entries.size, np.int64 if self.columns.wide else np.int32)
+        self._arena = span_of(self._given)
+        cdef int64_t slot, k, start, stop
+        cdef Span kept
+        for slot in range(offsets.size - 1):
+            start, stop = get(offsets, slot), get(offsets, slot + 1)
+            kept = subspan(self._arena, 2 * slot + start, 2 + stop - start)
+            put(kept, 0, slot)
+            put(kept, 1, stop - start)
+            for k in range(stop - start):
+                put(kept, k + 2, get(entries, stop - 1 - k))
+            self._stored[slot] = <int64_t>kept.data
+            self.lows[slot] = get(kept, 2) if stop > start else -1
+        return 0
+
+    cdef void _release(self, int64_t slot) noexcept:
+        cdef void* record = <void*>self._stored[slot]
+        if not self._arena.data <= record < subspan(self._arena, self._arena.size, 0).data:
+            free(record)
+
     cdef int _keep(self, int64_t slot, Span column) except -1:
         cdef bint wide = self.columns.wide
-        cdef Span kept = Span(malloc((column.size + 1) * (8 if wide else 4)), column.size + 1, wide)
+        cdef Span kept = Span(malloc((column.size + 2) * (8 if wide else 4)), column.size + 2, wide)
         cdef int64_t k
         if kept.data == NULL:
             raise MemoryError(f"no room for a column of {column.size:,} entries")
-        put(kept, 0, column.size)
+        put(kept, 0, slot)
+        put(kept, 1, column.size)
         for k in range(column.size):
-            put(kept, k + 1, get(column, k))
-        free(self._stored[slot])
-        self._stored[slot] = kept.data
+            put(kept, k + 2, get(column, k))
+        self._release(slot)
+        self._stored[slot] = <int64_t>kept.data
         return 0
 
     cdef int _report(self, int64_t slot) except -1:

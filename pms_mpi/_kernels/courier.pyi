@@ -1,11 +1,8 @@
-from collections.abc import Sequence
-
 from .._arrays import Array, Keys
 from .block import Block
 
 class Courier:
     pivots_sent: int
-    supplied: Sequence[int]
     def __init__(self, block: Block, ranks: int) -> None: ...
     def wishes(self, slots: Keys, ahead: int) -> Array: ...
     def answer(

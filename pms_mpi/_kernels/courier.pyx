@@ -20,13 +20,11 @@ cdef class Courier:
     cdef Block _block
     cdef list _sent  # for each rank, the key that was last sent there for a row
     cdef int64_t _remembered
-    cdef public object supplied  # the ranks that have all of this one's Phase 0 pivots
     cdef vector[int64_t] _rows, _queue, _parcel, _claimed
-    cdef public int64_t pivots_sent
+    cdef readonly int64_t pivots_sent
 
     def __init__(self, Block block, int ranks):
         self._block = block
-        self.supplied = ()
         self._sent = [KeyMap() for _ in range(ranks)]
 
     def wishes(self, const int64_t[::1] slots, int64_t ahead):
@@ -39,7 +37,7 @@ cdef class Courier:
         cdef Span rows
         for k in range(slots.shape[0]):
             slot = slots[k]
-            if not block.find(block.lows[slot], block.keys[slot], &pivot):
+            if not block.find(block.lows[slot], slot, &pivot):
                 stuck.push_back(slot)
                 if _first_time(asked, block.lows[slot]):
                     wished.push_back(block.lows[slot])
@@ -51,7 +49,7 @@ cdef class Courier:
                     if share == 0:
                         break
                     row = get(rows, k)
-                    if not block.find(row, block.keys[slot], &pivot) and _first_time(asked, row):
+                    if not block.find(row, slot, &pivot) and _first_time(asked, row):
                         wished.push_back(row)
                         share -= 1
         return self._array(wished)
@@ -80,7 +78,6 @@ cdef class Courier:
         cdef KeyMap sent = self._sent[rank]
         cdef int64_t k, row
         cdef size_t head = 0
-        cdef bint supplied = rank in self.supplied
         cdef Pivot pivot
         entries += self._parcel.size()
         self._queue.clear()
@@ -97,8 +94,6 @@ cdef class Courier:
             row = self._queue[head]
             self._block.claims.expect(self._queue[min(head + 8, self._queue.size() - 1)])
             head += 1
-            if supplied and self._block.columns.owns(row):
-                continue
             if self._owns(row, &pivot) and sent.get(row) != pivot.key + 1:
                 self._pack(row, pivot, sent)
                 ahead -= 1
@@ -116,7 +111,7 @@ cdef class Courier:
         if self._block.columns.owns(row):
             pivot.key, pivot.cell = -1, self._block.columns.pivot(row)
             return True
-        cdef int64_t slot = self._block.claims.get(row)
+        cdef int64_t slot = self._block.claimant(row)
         if slot >= 0:
             pivot[0] = self._block.own(slot)
         return slot >= 0

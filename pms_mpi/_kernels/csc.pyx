@@ -143,18 +143,32 @@ def padded(const index_t[::1] offsets, const index_t[::1] entries, const index_t
     return result
 
 
-def scatter(index_t[:, ::1] table, const index_t[::1] places, const index_t[:, ::1] rows):
-    """table[places] = rows, several times faster than NumPy does it."""
-    cdef int64_t n, k
-    for n in range(rows.shape[0]):
-        for k in range(rows.shape[1]):
-            table[places[n], k] = rows[n, k]
-
-
-def drop(index_t[:, ::1] table, Bitmap rows):
-    """Replace the members of `rows` with -1 in a `padded` table."""
-    cdef const uint64_t* bits = rows.bits
-    cdef int64_t n, k
-    for n in range(table.shape[0]):
-        for k in range(table.shape[1]):
-            table[n, k] |= -<index_t>has(bits, max(table[n, k], 0))
+def taken(
+    const index_t[::1] offsets, const index_t[::1] entries, const index_t[::1] columns,
+    Bitmap dropped=None, int last=0,
+):
+    """The offsets and the entries of some columns, without their `last` entries and the `dropped` rows."""
+    cdef int64_t count = columns.shape[0], n, k, start, stop, filled = 0
+    dtype = np.int32 if sizeof(index_t) == 4 else np.int64
+    new_offsets = np.empty(count + 1, dtype)
+    cdef index_t[::1] out_offsets = new_offsets
+    for n in range(count):
+        filled += offsets[columns[n] + 1] - offsets[columns[n]] - last
+    if filled != <index_t>filled:
+        raise OverflowError(f"{filled:,} entries are too many for their offsets")
+    new_entries = np.empty(filled + 1, dtype)
+    cdef index_t[::1] out = new_entries
+    cdef const uint64_t* bits = NULL
+    if dropped is not None:
+        bits = dropped.bits
+    out_offsets[0] = filled = 0
+    for n in range(count):
+        start, stop = offsets[columns[n]], offsets[columns[n] + 1]
+        stop -= last
+        for k in range(start, stop):
+            out[filled] = entries[k]
+            filled += bits == NULL or not has(bits, entries[k])
+        out_offsets[n + 1] = filled
+    out = None
+    new_entries.resize(filled, refcheck=False)
+    return new_offsets, new_entries

@@ -147,10 +147,6 @@ cdef class Registry:
         self._new_pivots.clear()
         return result
 
-    @property
-    def row_count(self):
-        return self._leftmost.size
-
     def rows(self):
         """Every row that has been a low, those of Phase 0 aside, in no order."""
         return self._leftmost.keys()

@@ -45,6 +45,14 @@ cdef class Bitmap:
     def __sub__(self, Bitmap other):
         return Bitmap(self.size, self.words & ~other.words)
 
+    def between(self, int64_t start, int64_t stop):
+        """The members from start up to stop."""
+        cdef Bitmap result = Bitmap(self.size)
+        memcpy(result.bits + (start >> 6), self.bits + (start >> 6), 8 * ((stop >> 6) - (start >> 6) + 1))
+        result.bits[start >> 6] &= -bit(start)
+        result.bits[stop >> 6] &= bit(stop) - 1
+        return result
+
     cpdef int64_t count(self) noexcept:
         cdef int64_t k, count = 0
         for k in range(self.length):

@@ -4,7 +4,7 @@ cimport cython
 from libcpp.vector cimport vector
 
 from .columns cimport ELSEWHERE, UNPAIRED, Columns, WorkingColumn
-from .sets cimport Bitmap, KeyMap, Word, has, holds, rank
+from .sets cimport Bitmap, Word, has, holds, rank
 from .typedefs cimport Span, bit, get, int64_t, leading_zeros, prefetch, span_of, subspan, uint64_t
 
 import numpy as np
@@ -20,17 +20,15 @@ cdef class StoredColumns(Columns):
     """
 
     cdef list _referenced
-    cdef Span _offsets, _entries, _pivots, _table
-    cdef int64_t _width
+    cdef Span _offsets, _entries, _pivots
     cdef const uint64_t* _paired
-    cdef const uint64_t* _owned
     cdef const uint64_t* _dropped
-    cdef const Word* _held  # the rows whose pivots can be read here
+    cdef const Word* _owned
 
     def __init__(self, offsets, entries, bint reverse, Bitmap paired, Bitmap owned, pivots):
         self._referenced = [offsets, entries, paired, owned, pivots]
         self._offsets, self._entries, self._pivots = span_of(offsets), span_of(entries), span_of(pivots)
-        self._paired, self._owned, self._held = paired.bits, owned.bits, owned.index()
+        self._paired, self._owned = paired.bits, owned.index()
         self.key_bound = paired.size
         self.reverse = reverse
         self.wide = self._entries.wide
@@ -41,42 +39,19 @@ cdef class StoredColumns(Columns):
         self._referenced.append(rows)
         self._dropped = rows.bits
 
-    def use_table(self, Bitmap rows, table):
-        """Read the Phase 0 pivots of these rows, other ranks' among them, from a padded table.
-
-        That costs one cache miss, which can be started early, where the matrix costs four in a row.
-        The table's columns become the cells after the last of the matrix.
-        """
-        self._referenced += [rows, table]
-        self._held, self._table, self._width = rows.index(), span_of(table), table.shape[1]
-
     cdef int read(self, int64_t cell, vector[int64_t]& rows) except -1:
         cdef Span column = self._column(cell)
         cdef int64_t k, entry
         rows.clear()
         for k in range(column.size):
             entry = get(column, k)
-            if entry >= 0 and not (cell < self._offsets.size and self._dropped and has(self._dropped, entry)):
+            if not (self._dropped and has(self._dropped, entry)):
                 rows.push_back(self.turn(entry))
         return 0
 
     cdef inline Span _column(self, int64_t cell) noexcept:
-        if cell >= self._offsets.size:
-            return subspan(self._table, (cell - self._offsets.size) * self._width, self._width)
         cdef int64_t start = get(self._offsets, cell)
         return subspan(self._entries, start, get(self._offsets, cell + 1) - start)
-
-    cdef inline void expect_index(self, int64_t row) noexcept:
-        prefetch(self._held + (self.turn(row) >> 6))
-
-    cdef inline void expect(self, int64_t row, KeyMap claims) noexcept:
-        """Start to fetch the pivot of a row that may soon be a low."""
-        if self._width:
-            if holds(self._held, row):
-                prefetch(subspan(self._table, rank(self._held, row) * self._width, 0).data)
-            else:
-                claims.expect(row)
-                prefetch(self._paired + (row >> 6))
 
     cdef int64_t low(self, int64_t cell) except -2:
         cdef Span column = self._column(cell)
@@ -84,14 +59,12 @@ cdef class StoredColumns(Columns):
 
     cdef int64_t pivot(self, int64_t row) except -3:
         row = self.turn(row)
-        if not holds(self._held, row):
-            return ELSEWHERE if has(self._paired, row) else UNPAIRED
-        if self._width:
-            return self._offsets.size + rank(self._held, row)
-        return get(self._pivots, rank(self._held, row))
+        if not has(self._paired, row):
+            return UNPAIRED
+        return get(self._pivots, rank(self._owned, row)) if holds(self._owned, row) else ELSEWHERE
 
     cdef bint owns(self, int64_t row) noexcept:
-        return has(self._owned, self.turn(row))
+        return holds(self._owned, self.turn(row))
 
     cdef WorkingColumn working_column(self):
         return BitTree(self)
@@ -151,13 +124,10 @@ cdef class BitTree(WorkingColumn):
         cdef int64_t k
         self.xor_operations += self._size  # the paper counts every row that either column holds
         self.work += stored.size
-        for k in range(stored.size):
-            prefetch(self._words + (get(stored, k) >> 6))
-            self._columns.expect_index(get(stored, k))
+        for k in range(1, min(stored.size, 5)):  # these may soon be lows
+            prefetch(<void*>self.claims.get(get(stored, k)))
         for k in range(stored.size):
             self._toggle(get(stored, k))
-        for k in range(min(stored.size, 4)):  # the highest rows, or all of a short original column
-            self._columns.expect(get(stored, k), self.claims)
         return 0
 
     cdef int64_t low(self) except -2:

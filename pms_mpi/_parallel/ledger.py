@@ -15,6 +15,7 @@ PHASES = (
     "phase0",
     "transpose",
     "forest",
+    "condense",
     "reduce",
     "checkpoint",
     "collect",

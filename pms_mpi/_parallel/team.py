@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from .._arrays import Array, Keys, pieces
+from .._arrays import Array, Keys, Sparse, pieces
 from .ledger import Ledger
 
 
@@ -76,6 +76,11 @@ class Team:
     def gather(self, array: Array, out: Array | None = None) -> Array:
         """All ranks' arrays joined on rank 0, maybe in its `out`; empty elsewhere."""
         return self.collect([array] + [array[:0]] * (self.size - 1), out if self.is_root else None)
+
+    def collect_columns(self, columns: Sparse, cuts: Keys) -> Sparse:
+        """Send the columns from cuts[r] up to cuts[r + 1] to rank r, and join those that arrive."""
+        sizes = self.collect(pieces(np.diff(columns.offsets), cuts))
+        return Sparse.of(sizes, self.collect(pieces(columns.entries, columns.offsets[cuts])))
 
     def joined(self, array: Array) -> Array:
         """All ranks' arrays joined on every rank."""

@@ -24,8 +24,14 @@ class Coordinator:
         self.keys = keys
         self.registry = Registry(np.array(beta), self._renumbered(lows))
         self.decided = np.zeros(len(keys), bool)  # by clearing by compression
+        self._pairs = no_keys().reshape(0, 2)  # rows of (column, low) that were settled before the registry
+        self._earlier_rows = no_keys()
         self._provisional = False
         self._to_appoint: list[Keys] = []
+
+    def inherit(self, pairs: Keys, rows: Keys) -> None:
+        """Take the pivots that condensing found, and other rows that it knew to be lows."""
+        self._pairs, self._earlier_rows = pairs, rows
 
     def begin(self, provisional: bool) -> None:
         """With `provisional`, the leftmost column of a low may be added before it is certain.
@@ -58,12 +64,26 @@ class Coordinator:
 
     def negative(self) -> Keys:
         """The keys of the columns that are known not to reduce to zero."""
-        return self.keys[(self.registry.state == State.PIVOT) | (self.registry.beta >= 0)]
+        known = (self.registry.state == State.PIVOT) | (self.registry.beta >= 0)
+        return np.concatenate([self._pairs[:, 0], self.keys[known]])
 
     def pivots(self) -> Keys:
         """Rows of (column, low), as keys, of the columns whose low is final."""
         columns = np.flatnonzero(self.registry.state == State.PIVOT)
-        return np.column_stack([self.keys[columns], self.registry.low[columns]])
+        return np.concatenate(
+            [self._pairs, np.column_stack([self.keys[columns], self.registry.low[columns]])]
+        )
+
+    def lows(self) -> Keys:
+        """The low of every column, in no order. An empty one has -1, or is left out."""
+        return np.concatenate([self._pairs[:, 1], self.registry.low])
+
+    def rows(self) -> Keys:
+        """Every row that has been a low, those of Phase 0 aside, in no order."""
+        if not len(self._pairs) + len(self._earlier_rows):
+            return self.registry.rows()
+        rows = np.sort(np.concatenate([self._pairs[:, 1], self._earlier_rows, self.registry.rows()]))
+        return rows[np.diff(rows, prepend=-1) > 0]
 
     def orders(self, served: Keys, deferred: Keys) -> list[Keys]:
         """For each rank, 4 place + APPOINT, SERVE or DEFER, for new pivots and for these neighbours."""
@@ -82,12 +102,27 @@ class Coordinator:
 
     def dump(self) -> dict[str, Array]:
         registry = self.registry
-        arrays = {"low": registry.low, "beta": registry.beta, "state": registry.state}
-        return arrays | {"rows": np.sort(registry.rows()), "decided": self.decided}
+        arrays = {
+            "low": registry.low,
+            "beta": registry.beta,
+            "state": registry.state,
+            "decided": self.decided,
+        }
+        return arrays | {"rows": np.sort(self.rows()), "keys": self.keys, "pairs": self._pairs}
 
     def restore(self, arrays: dict[str, Array]) -> None:
-        self.registry.restore(arrays["low"], arrays["beta"], arrays["state"], arrays["rows"])
-        self.decided = arrays["decided"]
+        """The columns that condensing had settled are absent from `keys`. Here they count as empty."""
+        columns = np.searchsorted(self.keys, arrays.get("keys", self.keys))
+
+        def spread(name: str, absent: int) -> Array:
+            result = np.full(len(self.keys), absent, arrays[name].dtype)
+            result[columns] = arrays[name]
+            return result
+
+        self.registry.restore(
+            spread("low", -1), spread("beta", -1), spread("state", State.ZERO), arrays["rows"]
+        )
+        self.decided, self._pairs = spread("decided", False), arrays.get("pairs", self._pairs)
 
     def _renumbered(self, changes: Keys) -> Keys:
         if self._columns is not None:

@@ -40,8 +40,8 @@ class History:
                 settled = births = deaths = len(lows)
             else:
                 layer = state.layers[degree].root
-                lows, settled = layer.registry.low, len(layer.pivots())
-                births, deaths = layer.registry.row_count, len(layer.negative())
+                lows, settled = layer.lows(), len(layer.pivots())
+                births, deaths = len(layer.rows()), len(layer.negative())
                 if state.reverse:
                     births, deaths = deaths, births
                 unsettled += layer.registry.unsettled

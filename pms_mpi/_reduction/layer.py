@@ -16,18 +16,21 @@ class Layer:
 
     def __init__(self, share: Share, team: Team) -> None:
         self._team = team
-        self._tune = share.tune
-        self.block = Block(share.columns, share.keys, share.cells)
+        self.tune = share.tune
+        condensed = share.condensed
+        self._sent = condensed.sent if condensed else np.zeros(2, np.int64)
+        self.block = Block(share.columns, share.keys, share.cells, condensed.contents if condensed else None)
         self.courier = Courier(self.block, team.size)
         counts = team.table(len(share.keys))[:, 0]
         self.count = int(counts.sum())
         self.starts = offsets_of(counts)
-        self.begun = False
-        self._entries_sent = 0
+        self.begun = condensed is not None
         self._first_place = int(self.starts[team.rank])
         self._holders = max(1, int(np.count_nonzero(counts)))
         gathered = team.gather(share.keys), team.gather(share.beta), self._gather_changes()
         self.coordinator = Coordinator(self.starts, *gathered) if team.is_root else None
+        if condensed and self.coordinator:
+            self.coordinator.inherit(condensed.pairs, condensed.lows)
 
     @property
     def root(self) -> Coordinator:
@@ -43,15 +46,9 @@ class Layer:
 
     def effort(self) -> Keys:
         """This rank's additions, xor operations, and pivots and their entries sent."""
-        return np.array(
-            [self.block.additions, self.block.xor_operations, self.courier.pivots_sent, self._entries_sent]
-        )
-
-    def tune(self, spent_rows: Keys) -> None:
-        """Collective. Get ready for chains, given rows that can never be a low."""
-        self.courier.supplied, pivots, entries = self._tune(spent_rows)
-        self.courier.pivots_sent += pivots
-        self._entries_sent += entries
+        pivots, entries = self._sent
+        block = self.block
+        return np.array([block.additions, block.xor_operations, self.courier.pivots_sent + pivots, entries])
 
     def begin(self, provisional: bool) -> None:
         self.begun = True
@@ -84,7 +81,7 @@ class Layer:
         wishes, starts = team.allgather(self.courier.wishes(neighbours, spare))
         spare //= max(1, int(np.count_nonzero(np.diff(starts))))
         parcels, cuts = self.courier.answer(wishes, starts, team.rank, spare, entries)
-        self._entries_sent += len(parcels)
+        self._sent[1] += len(parcels)
         self.block.receive(team.collect(pieces(parcels, cuts)))
 
     def reduce(self, neighbours: Keys, chain: bool, wake_below: int) -> None:

@@ -62,7 +62,7 @@ def _doubts(state: State, degree: int, dim: int) -> _Doubts:
             paired, unsettled = layer.negative(), layer.keys[columns[layer.registry.beta[columns] < 0]]
             count = len(unsettled)
         else:  # every low, now or earlier, is the final low of some column
-            paired, reach = layer.registry.rows(), int(layer.registry.low[columns].max())
+            paired, reach = layer.rows(), int(layer.registry.low[columns].max())
             count = len(columns) - (len(paired) - len(layer.pivots()))
     team = state.team
     paired, unsettled = (team.broadcast(np.sort(state.turn(keys))) for keys in (paired, unsettled))

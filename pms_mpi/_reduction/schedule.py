@@ -56,7 +56,9 @@ class Reduction:
         self._pair_graphs()
         for degree in state.degrees:
             if degree not in state.finished and not self._must_stop():
-                state.open(degree).tune(state.columns_and_rows(degree + state.downstream)[0])
+                if self._options.budget is None and state.condense(degree):
+                    self._count_iteration([degree])
+                state.open(degree).tune(state.spent_rows(degree))
                 self._reduce([degree])
 
     def history(self) -> dict[str, Array]:

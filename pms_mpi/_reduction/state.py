@@ -50,6 +50,22 @@ class State:
                 self.clear(degree, coordinator.pivots()[:, 1])
         return self.layers[degree]
 
+    def spent_rows(self, degree: int) -> Keys:
+        """Rows of a degree that can never be a low, since they are known to be pivots downstream."""
+        return self.columns_and_rows(degree + self.downstream)[0]
+
+    def condense(self, degree: int) -> bool:
+        """Collective. Open a degree, or open it anew, with condensed columns. Returns whether it did."""
+        if degree in self.layers and self.layers[degree].begun:
+            return False
+        cleared = self.columns_and_rows(degree - self.downstream)[1]
+        with self.team.ledger.phase("condense"):
+            share = self.complex.condensed(degree, self.reverse, self.spent_rows(degree), cleared)
+        if share and share.condensed:
+            self.layers[degree] = Layer(share, self.team)
+            self.clear(degree + self.downstream, share.condensed.pairs[:, 1])
+        return share is not None
+
     def open_all(self) -> None:
         for degree in self.degrees:
             if degree not in self.finished:

@@ -16,7 +16,7 @@ from .filtrations import Array
 from .timing import PROGRAMS, Job, Measurement, RunError
 from .workloads import Input, write_hdf5
 
-REDUCTION_PHASES = ("phase0", "transpose", "forest", "reduce")
+REDUCTION_PHASES = ("phase0", "transpose", "forest", "condense", "reduce")
 NEXT_TO_NOTHING: dict[str, dict[str, Array]] = {
     "boundary": {"indptr": np.zeros(2, np.int64), "indices": np.zeros(0, np.int32)},
     "image": {"image": np.eye(2)},

@@ -29,16 +29,17 @@ def run_on(comm, ranks, filtration, **options):
     ("filtration", "options", "lowered"),
     [
         (GRID, {"method": "pms", "side": "homology"}, "64-bit"),
+        (complexes.noise(0, (3, 4, 4)), {"method": "pms", "side": "homology"}, "all-at-once"),
         (SHUFFLED, {"method": "pms", "side": "cohomology"}, "no-cache"),
         (SHUFFLED, {"method": "pms-strict", "side": "homology", "compress": True}, "no-cache"),
         (GRID, {"method": "pms-strict", "side": "cohomology"}, "64-bit"),
     ],
-    ids=["pms-homology", "pms-cohomology", "strict-homology", "strict-cohomology"],
+    ids=["pms-homology", "pms-levels", "pms-cohomology", "strict-homology", "strict-cohomology"],
 )
 def test_every_iteration_on_another_number_of_ranks(
     filtration, options, lowered, comm, mpi_tmp_path, monkeypatch
 ):
-    limits.lower(monkeypatch, WORK_QUOTA=5, **limits.LOWERED[lowered])
+    limits.lower(monkeypatch, **limits.LOWERED[lowered] | {"WORK_QUOTA": 5})
     options = options | {"history": True, "all_pairs": True}
     sizes, roles = cycle([comm.size, 1, comm.size, comm.size - 1]), cycle(["shared", "dedicated", "shared"])
     for stop in count():

@@ -1,6 +1,7 @@
 """On any number of ranks, the bars are those of the textbook reduction."""
 
 import random
+from dataclasses import replace
 
 import pytest
 
@@ -53,7 +54,8 @@ def test_blocks_that_cut_compressed_big_endian_chunks(comm, mpi_tmp_path):
 
 @pytest.mark.parametrize("side", BOTH_SIDES)
 @pytest.mark.parametrize("coordinator", COORDINATORS)
-def test_pivots_cross_ranks_whenever_two_hold_columns(coordinator, side, comm):
+def test_pivots_cross_ranks_whenever_two_hold_columns(coordinator, side, comm, monkeypatch):
+    limits.lower(monkeypatch, **limits.UNCONDENSED)
     attributes = check_against_textbook(comm, complexes.noise(1), side=side, coordinator=coordinator)
     holders = comm.size - (coordinator == "dedicated")
     assert attributes["ranks"] == comm.size
@@ -68,6 +70,27 @@ def test_lowered_limits_change_no_bar(name, side, comm, monkeypatch):
     attributes = check_against_textbook(comm, filtration, side=side, coordinator="shared", all_pairs=True)
     assert attributes["pivots_sent"] > 0
     assert attributes["index_bits"] == (64 if "NARROW_KEYS" in limits.LOWERED[name] else 32)
+
+
+@pytest.mark.parametrize("example", range(2))
+@pytest.mark.parametrize("family", complexes.FAMILIES)
+def test_condensing_with_any_room(family, example, comm, monkeypatch):
+    """Where room is short, one rank gives up a sweep that the others finish."""
+    rng = random.Random(f"{family.__name__} {example} {comm.size}")
+    room = {"GROWTH": rng.choice([0.3, 0.5]), "SPARE_ENTRIES": rng.randrange(8)} if example else {}
+    limits.lower(monkeypatch, **limits.LEVELS, **limits.DEALT, **room)
+    filtration = complexes.disguised(family, rng.getrandbits(32), size=6)
+    check_against_textbook(comm, filtration, side="homology", coordinator="shared", all_pairs=True)
+
+
+@pytest.mark.parametrize("by_dimension", [False, True], ids=["through-all-blocks", "pivots-in-later-blocks"])
+def test_condensing_along_a_long_tube(by_dimension, comm, monkeypatch):
+    limits.lower(monkeypatch, **limits.LEVELS)
+    tube = complexes.tube(40)
+    if by_dimension:
+        tube = replace(tube, values=[100 * dim + x for dim, x in zip(tube.dims, tube.values, strict=True)])
+    attributes = check_against_textbook(comm, tube, side="homology", coordinator="shared", all_pairs=True)
+    assert attributes["pivots_sent"] > 0
 
 
 def test_split_messages_while_cells_are_put_in_order(comm, monkeypatch):

@@ -70,6 +70,22 @@ def noise(seed, shape=(5, 5, 5)):
     return _filtered(cells, lambda cell: cells[cell][0] + 1.5 * rng.random() + 0.15 * cell[0], rng)
 
 
+def tube(rings):
+    """A cylinder that grows ring by ring, and is then capped thrice at its far end.
+
+    Phase 0 slides the rim of a cap along the whole tube. The three caps keep it from being a manifold.
+    """
+    facets = [
+        tuple(3 * (ring + far) + (side + turn) % 3 for far, turn in corners)
+        for ring in range(rings - 1)
+        for side in range(3)
+        for corners in ([(0, 0), (0, 1), (1, 0)], [(0, 1), (1, 0), (1, 1)])
+    ]
+    last = 3 * (rings - 1)
+    facets += [(last + side, last + (side + 1) % 3, last + 3 + cap) for cap in range(3) for side in range(3)]
+    return _filtered(_closure(facets), lambda simplex: max(simplex) / 3, random.Random(0))
+
+
 def cellular(seed, size=4, levels=None):
     """Any chain complex over Z/2: each boundary is a sum of random cycles, and dimensions may be empty.
 

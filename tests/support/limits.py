@@ -2,16 +2,24 @@
 
 import pytest
 
+DEALT = {"DEALT_ENTRIES": 1}  # every rank gets some of the condensed columns
+LEVELS = {"CONDENSED_ENTRIES": 0}  # Phase 0 is repeated for as long as it gains
+UNCONDENSED = {"GROWTH": 0, "SPARE_ENTRIES": 0}  # the iterations add Phase 0's pivots too
+
 LOWERED = {
     "64-bit": {"NARROW_KEYS": 0},
-    "split-messages": {"MESSAGE_BYTES": 64},
-    "pause-always": {"WORK_QUOTA": 1},
-    "pause-often": {"WORK_QUOTA": 50},
-    "nothing-ahead": {"AHEAD_COLUMNS": 0},
-    "little-ahead": {"AHEAD_COLUMNS": 5},
-    "no-cache": {"CACHE_ENTRIES": 0},
-    "one-entry-sent": {"SEND_ENTRIES": 1},
+    "levels": LEVELS,
+    "uncondensed": UNCONDENSED,
+    "split-messages": DEALT | {"MESSAGE_BYTES": 64},
+    "pause-always": DEALT | {"WORK_QUOTA": 1},
+    "pause-often": UNCONDENSED | {"WORK_QUOTA": 50},
+    "nothing-ahead": DEALT | {"AHEAD_COLUMNS": 0},
+    "little-ahead": UNCONDENSED | {"AHEAD_COLUMNS": 5},
+    "no-cache": DEALT | {"CACHE_ENTRIES": 0},
+    "one-entry-sent": UNCONDENSED | {"SEND_ENTRIES": 1},
     "all-at-once": {
+        **DEALT,
+        "CONDENSED_ENTRIES": 150,
         "NARROW_KEYS": 0,
         "MESSAGE_BYTES": 64,
         "WORK_QUOTA": 50,

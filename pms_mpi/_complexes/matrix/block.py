@@ -1,7 +1,7 @@
 """A rank's block of a boundary matrix, and how it is read."""
 
 from bisect import bisect_left
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -27,10 +27,16 @@ class MatrixBlock:
     dims: Array
     values: Values
     names: Array | None = None  # each cell's number in the input, where that is not its position
+    _cells: dict[int, Array] = field(default_factory=dict)  # by dimension, the words that cover the block
 
     def cells(self, dim: int) -> Bitmap:
-        """This block's cells of a dimension."""
-        return Bitmap.where(self.layout.count, self.layout.start, self.dims, dim)
+        """This block's cells of a dimension. `dims` must not change after the first call."""
+        count, start = self.layout.count, self.layout.start
+        if dim not in self._cells:
+            self._cells[dim] = Bitmap.where(start % 64 + len(self.dims), start % 64, self.dims, dim).words
+        cells = Bitmap(count)
+        cells.words[start // 64 :][: len(self._cells[dim])] = self._cells[dim]
+        return cells
 
     def column(self, local: int) -> Array:
         return self.entries[self.offsets[local] : self.offsets[local + 1]]

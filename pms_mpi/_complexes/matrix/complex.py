@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..._arrays import Array, Keys, index_type
+from ..._arrays import Array, Keys, index_type, no_keys
 from ..._capacity import Need
 from ..._formats.sources import BoundarySource
 from ..._kernels import apparent
@@ -12,17 +12,17 @@ from ..._options import Options
 from ..._parallel.digest import digest
 from ..._parallel.team import Team
 from ..._words import counted
-from ..base import Complex, Edges, Estimate, Pairs, Share, Supply
+from ..base import Complex, Edges, Estimate, Pairs, Share
 from . import validate
 from .block import MatrixBlock, read_block
 from .collect import collect_bars, input_numbers
+from .condense import condense
 from .graph import contract, dual_edges, primal_edges
 from .phase0 import ApparentPairs
 from .reorder import reorder
-from .table import install_table
 from .transpose import coboundaries
 
-_TABLE_SHARE = 100  # a table of pivots pays if one cell in so many is a column to reduce
+_CONDENSED_SHARE = 1000  # condensing pays if one cell in so many is a column to reduce
 
 
 class MatrixComplex(Complex):
@@ -116,15 +116,24 @@ class MatrixComplex(Complex):
     def share(self, degree: int, reverse: bool) -> Share:
         return self._cohomology_share(degree) if reverse else self._homology_share(degree + 1)
 
+    def condensed(self, degree: int, reverse: bool, spent: Keys, cleared: Keys) -> Share | None:
+        block, found = self._block, self._apparent
+        if reverse or self._critical_counts[degree + 1] * _CONDENSED_SHARE < self.key_bound:
+            return None
+        dropped, zero = _widened(found.deaths, spent), _widened(Bitmap(self.key_bound), cleared)
+        if (share := condense(block, found, degree + 1, dropped, zero, self._holders)) is None:
+            return None
+        keys, beta, contents = share
+        none, unpaired = block.entries[:0], Bitmap(self.key_bound)
+        columns = StoredColumns(none, none, False, unpaired, unpaired, none)
+        return Share(columns, keys, no_keys(), beta, lambda _: None, contents)
+
     def _homology_share(self, dim: int) -> Share:
         block, found = self._block, self._apparent
         columns = StoredColumns(block.offsets, block.entries, False, found.births, found.held, found.pivots)
 
-        def tune(spent: Keys) -> Supply:
-            columns.drop(dropped := _widened(found.deaths, spent))
-            if self._critical_counts[dim] * _TABLE_SHARE < self.key_bound:
-                return Supply()
-            return install_table(columns, block, found, dim, dropped)
+        def tune(spent: Keys) -> None:
+            columns.drop(_widened(found.deaths, spent))
 
         keys = self.critical(dim)
         return Share(columns, keys, keys - block.layout.start, found.beta(keys), tune)
@@ -139,9 +148,8 @@ class MatrixComplex(Complex):
         owned = _widened(Bitmap(self.key_bound), lows)
         columns = StoredColumns(offsets, entries, True, found.deaths, owned, pivots[np.argsort(lows)])
 
-        def tune(spent: Keys) -> Supply:
+        def tune(spent: Keys) -> None:
             columns.drop(_widened(found.births, spent))
-            return Supply()
 
         keys = cells[critical].astype(np.int64)
         beta = found.cobeta(keys)

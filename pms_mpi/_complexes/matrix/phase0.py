@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..._arrays import Keys
+from ..._arrays import Array, Keys
 from ..._errors import NotAComplex
 from ..._kernels import apparent
 from ..._kernels.sets import Bitmap
@@ -28,6 +28,10 @@ class ApparentPairs:
         self.paired = self.births | self.deaths
         if (self.births & self.deaths).count():  # no rank would own that pivot on the cohomology side
             raise NotAComplex
+
+    def pivots_of(self, dim: int) -> Array:
+        """Those of `pivots` that have a dimension."""
+        return self.pivots.compress(self._block.dims.take(self.pivots) == dim)
 
     def beta(self, cells: Keys) -> Keys:
         """beta of some cells of this block."""

@@ -1,0 +1,100 @@
+"""Condensing the critical columns of a dimension before the iterations begin.
+
+Once Phase 0's pivots are eliminated from them, they are the boundary of the Morse complex: in critical rows
+alone, and mostly far smaller than the matrix. There Phase 0 finds new pairs, which are eliminated in turn.
+Every rank has its part in each such level, whereas in the iterations later blocks wait for earlier ones.
+"""
+
+import numpy as np
+
+from ... import _limits
+from ..._arrays import Keys, Sparse, index_type, no_keys, pieces
+from ..._kernels import apparent
+from ..._kernels.sets import Bitmap
+from ..._parallel.layout import Layout
+from ..base import Condensed
+from .block import MatrixBlock
+from .eliminate import Eliminator
+from .phase0 import ApparentPairs
+
+_HEADROOM = 16  # offsets must be wide enough for so many times the largest block
+_LEAST_GAIN = 0.2  # a level must pair this share of the columns
+
+
+def condense(
+    block: MatrixBlock, found: ApparentPairs, dim: int, dropped: Bitmap, cleared: Bitmap, holders: int
+) -> tuple[Keys, Keys, Condensed] | None:
+    """Collective. The keys, beta and contents of this rank's new share, or None if the columns fill up."""
+    team, start, dtype = block.layout.team, block.layout.start, block.entries.dtype
+    matrix, sent = Sparse(block.offsets, block.entries), np.zeros(2, np.int64)
+    critical = block.cells(dim) - found.paired
+    cells = (critical - cleared).members(dtype) - start
+
+    width = np.promote_types(dtype, index_type(_HEADROOM * int(team.table(len(block.entries)).max())))
+    eliminator, own = Eliminator(block.layout, width, sent), block.cells(dim - 1) & found.births
+    table = eliminator.table(matrix, found.pivots_of(dim), own, dropped)
+    columns = eliminator.apply(table, own, found.births, eliminator.taken(matrix, cells, dropped))
+    del table
+    if columns is None:
+        return None
+
+    rows = Bitmap(dropped.size, team.union((block.cells(dim - 1) - found.births - dropped).words))
+    layout = Layout(team, rows.ranks(block.layout.bounds))
+    keys, columns, pairs = _pair_levels(
+        layout, cells.astype(np.int64) + start, Sparse(columns.offsets, rows.ranks(columns.entries)), sent
+    )
+    keys, beta, columns = _deal(layout, holders, keys, found.beta(keys), columns)
+    pairs = team.gather(pairs)
+    if len(keys) or len(pairs):
+        row_keys = rows.members(width)
+        pairs[:, 1], columns = row_keys.take(pairs[:, 1]), Sparse(columns.offsets, row_keys[columns.entries])
+    lows = _lows(matrix, (critical & cleared).members(np.int64) - start)
+    return keys, beta, Condensed(columns, pairs, team.gather(lows[rows.contains(lows)]), sent)
+
+
+def _pair_levels(layout: Layout, keys: Keys, columns: Sparse, sent: Keys) -> tuple[Keys, Sparse, Keys]:
+    """The columns that Phase 0 leaves when it is repeated, and rows of (key, low) for those that it pairs."""
+    team, eliminator, pairs = (
+        layout.team,
+        Eliminator(layout, columns.entries.dtype, sent),
+        [no_keys().reshape(0, 2)],
+    )
+    while team.total(len(columns.entries)) > _limits.CONDENSED_ENTRIES:
+        rows, firsts = apparent.first_appearances(columns.entries, layout.count)
+        held, deaths = apparent.pair(*columns, 0, firsts, Bitmap(rows.size, team.union_before(rows.words)))
+        pivots = apparent.pivots(*columns, 0, held, deaths)
+        lows = Bitmap(held.size, team.union(held.words))
+        is_left = np.diff(columns.offsets) > 0
+        if lows.count() < _LEAST_GAIN * team.total(int(np.count_nonzero(is_left))):
+            break
+        is_left[pivots] = False
+        own, left = lows.between(layout.start, layout.stop), np.flatnonzero(is_left)
+        table = eliminator.table(columns, pivots, own, None)
+        smaller = eliminator.apply(table, own, lows, eliminator.taken(columns, left))
+        if smaller is None:
+            break
+        pairs.append(np.column_stack([keys.take(pivots), held.members(np.int64)]))
+        keys, columns = keys.take(left), smaller
+    filled = np.flatnonzero(np.diff(columns.offsets))
+    offsets = np.append(columns.offsets[filled], columns.offsets[-1:])
+    return keys.take(filled), Sparse(offsets, columns.entries), np.concatenate(pairs)
+
+
+def _deal(layout: Layout, holders: int, keys: Keys, beta: Keys, columns: Sparse) -> tuple[Keys, Keys, Sparse]:
+    """Equal shares, in the same order. Columns wait for each other, so a small matrix goes to few ranks."""
+    team = layout.team
+    counts, sizes = team.table(len(keys), len(columns.entries)).T
+    busy = min(holders, 1 + int(sizes.sum()) // _limits.DEALT_ENTRIES)
+    cuts = np.clip(
+        Layout.even(team, busy, int(counts.sum())).bounds - counts[: team.rank].sum(), 0, len(keys)
+    )
+    return (
+        team.collect(pieces(keys, cuts)),
+        team.collect(pieces(beta, cuts)),
+        team.collect_columns(columns, cuts),
+    )
+
+
+def _lows(matrix: Sparse, cells: Keys) -> Keys:
+    stops = matrix.offsets[cells + 1]
+    return matrix.entries[stops[stops > matrix.offsets[cells]] - 1].astype(np.int64)
