@@ -131,7 +131,8 @@ def persistence(
         options = Options.among(arguments)
         name = os.fspath(path) if isinstance(path, str | os.PathLike) else None
         with about(name), _open(arguments, team) as source:
-            return _driver.compute(source, name, options, team, Alarm())
+            output = _driver.compute(source, name, options, team, Alarm())
+            return output.result() if output else None
 
 
 def _open(arguments: dict[str, Any], team: Team) -> AbstractContextManager[Source]:

@@ -9,6 +9,7 @@ from ._complexes.kinds import complex_type
 from ._formats import result_file
 from ._formats.sources import Source
 from ._options import Options
+from ._output import Output
 from ._parallel.costs import gather_costs
 from ._parallel.team import Team
 from ._reduction.baseline import Baseline
@@ -17,7 +18,6 @@ from ._reduction.outcome import conclude
 from ._reduction.pace import Pace
 from ._reduction.schedule import Observer, Reduction
 from ._reduction.state import State
-from ._result import Result
 from ._version import VERSION
 
 
@@ -36,8 +36,8 @@ def compute(
     team: Team,
     alarm: Alarm,
     observer: Observer | None = None,
-) -> Result | None:
-    """Collective. Rank 0 gets the result. A sequential baseline runs there alone."""
+) -> Output | None:
+    """Collective. A sequential baseline runs on rank 0 alone, and the others get None."""
     ranks = team.size
     if options.is_baseline and ranks > 1:
         if not team.is_root:
@@ -65,13 +65,11 @@ def compute(
         pairs, essential, estimate = conclude(state)
         state.layers.clear()
         datasets = history | (complex_.estimate(estimate) if estimate else {})
-        datasets |= complex_.bars(pairs, essential)
+        bars = complex_.bars(pairs, essential)
     if options.history:
         datasets |= {f"costs/{name}": array for name, array in gather_costs(team).items()}
     if checkpoints and not estimate:
         checkpoints.supersede()
-    if not team.is_root:
-        return None
     attributes = {
         "format": result_file.FORMAT,
         "format_version": result_file.FORMAT_VERSION,
@@ -91,4 +89,5 @@ def compute(
         "unsettled": len(estimate.cells) if estimate else 0,
         **complex_.attributes,
     }
-    return Result(attributes, datasets)
+    with team.ledger.phase("collect"):
+        return Output(team, attributes, bars, datasets)

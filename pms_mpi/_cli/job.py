@@ -66,7 +66,7 @@ def _compute(arguments: argparse.Namespace, team: Team, alarm: Alarm) -> int:
             result = _driver.compute(source, arguments.input, options, team, alarm, progress)
     with team.ledger.phase("write"):
         if result is not None:
-            result.save(output)
+            result.write(output)
     if arguments.verbose:
         costs = gather_costs(team)
         if speaks:

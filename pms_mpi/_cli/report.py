@@ -10,24 +10,21 @@ from .._driver import survey
 from .._errors import RankError, Report
 from .._formats.sources import Source
 from .._options import Options
+from .._output import Output
 from .._parallel.ledger import PHASES
-from .._result import Result
 from .._words import counted, size
 
 
-def summary(result: Result, output: str, seconds: float) -> str:
+def summary(result: Output, output: str, seconds: float) -> str:
     attributes = result.attributes
     lines = [f"{attributes['input']}: {attributes['taken_for']}"]
-    for degree, diagram in enumerate(result.diagrams):
-        if result.complete:
-            essential = np.count_nonzero(result.essential[degree])
-            lines.append(f"  H{degree}: {counted(len(diagram), 'bar')}, {essential:,} essential")
+    for degree, (bars, essential) in enumerate(result.counts.tolist()):
+        if attributes["complete"]:
+            lines.append(f"  H{degree}: {counted(bars, 'bar')}, {essential:,} essential")
         else:
-            least, most = result.estimate["essential_counts"][degree]
-            lines.append(
-                f"  H{degree}: {counted(len(diagram), 'certain bar')}, {least:,} to {most:,} essential"
-            )
-    if not result.complete:
+            least, most = result.others["estimate/essential_counts"][degree]
+            lines.append(f"  H{degree}: {counted(bars, 'certain bar')}, {least:,} to {most:,} essential")
+    if not attributes["complete"]:
         unsettled, cells = attributes["unsettled"], attributes.get("cells")
         if cells:
             share = int(1000 * (cells - unsettled) / cells) / 10  # rounded down: 100% would mislead
@@ -42,7 +39,7 @@ def summary(result: Result, output: str, seconds: float) -> str:
     if attributes["resumed_at"]:
         lines.append(f"Resumed from a checkpoint after iteration {attributes['resumed_at']:,}")
     lines.append(
-        f"{counted(result.iterations, 'iteration')} of {attributes['method']} ({attributes['side']}) "
+        f"{counted(attributes['iterations'], 'iteration')} of {attributes['method']} ({attributes['side']}) "
         f"on {counted(attributes['ranks'], 'rank')} in {seconds:.2f} s; wrote {output}"
     )
     return "\n".join(lines)

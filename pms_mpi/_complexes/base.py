@@ -115,7 +115,8 @@ class Complex(ABC):
 
     @abstractmethod
     def bars(self, pairs: list[Pairs], essential: list[Keys]) -> dict[str, Array]:
-        """The result's datasets, on rank 0; the complex may free its columns.
+        """This rank's rows of the result's datasets, which follow those of the ranks before it.
 
         For each degree, all ranks have the pairs of critical cells, and each its own essential ones.
+        The complex may free its columns.
         """

@@ -1,7 +1,7 @@
 """The result file: root attributes, and datasets named by their paths."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
 
 import h5py
 import numpy as np
@@ -15,11 +15,26 @@ FORMAT = "pms-mpi/pairs"
 FORMAT_VERSION = 1
 
 
-def write(path: str, attributes: dict[str, Any], datasets: dict[str, Array]) -> None:
+class Stream(NamedTuple):
+    """A dataset whose rows arrive in slabs."""
+
+    shape: tuple[int, ...]
+    dtype: np.dtype[Any]
+    slabs: Iterator[Array]
+
+
+def write(path: str, attributes: dict[str, Any], datasets: Mapping[str, Array | Stream]) -> None:
     def fill(file: h5py.File) -> Iterator[object]:
         file.attrs.update(attributes)
-        for name, array in datasets.items():
-            yield file.create_dataset(name, data=array)
+        for name, data in datasets.items():
+            if not isinstance(data, Stream):
+                yield file.create_dataset(name, data=data)
+                continue
+            dataset, start = file.create_dataset(name, data.shape, data.dtype), 0
+            for slab in filter(len, data.slabs):
+                dataset[start : start + len(slab)] = slab
+                start += len(slab)
+                yield dataset
 
     write_hdf5(path, fill)
 

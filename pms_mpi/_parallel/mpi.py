@@ -55,10 +55,10 @@ def library() -> str:
 
 class MpiTeam(Team):
     def __init__(self, comm: Any) -> None:
-        super().__init__()
         if not isinstance(comm, MPI.Intracomm) or comm == MPI.COMM_NULL:
             raise InputError(f"comm must be an mpi4py intracommunicator that holds this rank, not {comm!r}")
         self._comm = comm.Dup()
+        super().__init__()  # only now: waiting for the slowest rank to start is no work for the ledger
         self.rank, self.size = comm.rank, comm.size
         self._crowded = False
         self._crowded = self._ranks_outnumber_cores()
@@ -97,10 +97,9 @@ class MpiTeam(Team):
         received[self.rank] = parts[self.rank]
         return received
 
-    def collect(self, parts: Sequence[Array], out: Array | None = None) -> Array:
+    def collect(self, parts: Sequence[Array]) -> Array:
         counts, large = self._announce(parts)
-        joined = self._room(parts[0], counts.sum() if out is None else 0, large)
-        joined = joined if out is None else out
+        joined = self._room(parts[0], counts.sum(), large)
         received = pieces(joined, offsets_of(counts))
         self._send(parts, received)
         received[self.rank][...] = parts[self.rank]

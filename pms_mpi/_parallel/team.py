@@ -44,8 +44,8 @@ class Team:
         """Send parts[r] to rank r, point to point. Returns what each rank sent here."""
         return list(parts)
 
-    def collect(self, parts: Sequence[Array], out: Array | None = None) -> Array:
-        """Like `exchange`, but joins what arrives, in the order of the ranks, maybe in `out`."""
+    def collect(self, parts: Sequence[Array]) -> Array:
+        """Like `exchange`, but joins what arrives, in the order of the ranks."""
         return parts[0]
 
     def allgather(self, array: Array) -> tuple[Array, Keys]:
@@ -73,9 +73,9 @@ class Team:
     def total(self, number: int) -> int:
         return int(self.table(number).sum())
 
-    def gather(self, array: Array, out: Array | None = None) -> Array:
-        """All ranks' arrays joined on rank 0, maybe in its `out`; empty elsewhere."""
-        return self.collect([array] + [array[:0]] * (self.size - 1), out if self.is_root else None)
+    def gather(self, array: Array) -> Array:
+        """All ranks' arrays joined on rank 0; empty elsewhere."""
+        return self.collect([array] + [array[:0]] * (self.size - 1))
 
     def collect_columns(self, columns: Sparse, cuts: Keys) -> Sparse:
         """Send the columns from cuts[r] up to cuts[r + 1] to rank r, and join those that arrive."""

@@ -1,4 +1,4 @@
-"""The rows of the result: each pair goes to the rank of its birth, which has the values, then to rank 0."""
+"""The rows of the result: each pair goes to the rank of its birth, which has the values."""
 
 import numpy as np
 
@@ -16,9 +16,9 @@ def collect_bars(
     layout, team, dtype = block.layout, block.layout.team, apparent.births.dtype
     cuts = layout.cuts(apparent.births)
     parts = list(zip(*(team.exchange(pieces(cells, cuts)) for cells in apparent), strict=True))
-    for degree in pairs:
-        here = (degree.births >= layout.start) & (degree.births < layout.stop)
-        parts.append((degree.births[here].astype(dtype), degree.deaths[here].astype(dtype)))
+    for found in pairs:
+        here = np.flatnonzero((found.births >= layout.start) & (found.births < layout.stop))
+        parts.append((found.births.take(here).astype(dtype), found.deaths.take(here).astype(dtype)))
     parts += [(cells.astype(dtype), np.full(len(cells), -1, dtype)) for cells in essential]
 
     births = Bitmap(layout.count)
@@ -33,16 +33,13 @@ def collect_bars(
     values = block.values.read()
     far_values = layout.fetch(values, far)
     arguments = births, deaths, layout.start, block.dims, values, far, far_values, all_pairs
-    counts = team.joined(bars.tabulate(*arguments, [])[None, : len(pairs)])
-    room = counts.sum(axis=0) if team.is_root else counts[team.rank]  # rank 0 fills the result in place
-    tables = [(np.empty((rows, 2), np.int64), np.empty((rows, 2))) for rows in room]
+    counts = bars.tabulate(*arguments, [])[: len(pairs)]
+    tables = [(np.empty((rows, 2), np.int64), np.empty((rows, 2))) for rows in counts]
     bars.tabulate(*arguments, tables)
     del arguments, values, deaths
-    datasets = {}
-    for number, mine in enumerate(counts[team.rank]):
-        cells, diagram = tables.pop(0)
-        datasets[f"dim_{number}/pairs"] = team.gather(input_numbers(block, cells[:mine]), cells)
-        datasets[f"dim_{number}/diagram"] = team.gather(diagram[:mine], diagram)
+    datasets: dict[str, Array] = {}
+    for degree, (cells, diagram) in enumerate(tables):
+        datasets |= {f"dim_{degree}/pairs": input_numbers(block, cells), f"dim_{degree}/diagram": diagram}
     return datasets
 
 

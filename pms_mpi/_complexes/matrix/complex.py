@@ -78,10 +78,7 @@ class MatrixComplex(Complex):
         cells, entries = source.cells, len(source.indices)
         width = index_type(max(cells, entries // holders)).itemsize
         block = ((width + 5) * cells + width * entries) / holders  # offsets, dims, tags and entries
-        bars = 32 * cells / (2 if options.all_pairs else 8)
-        need = Need(
-            block, 2.2 * block + 2.5 * cells, 6 * cells + bars, "Spread it over more ranks and nodes."
-        )
+        need = Need(block, 2.2 * block + 2.5 * cells, 5 * cells, "Spread it over more ranks and nodes.")
         return f"boundary matrix of {counted(cells, 'cell')} and {counted(entries, 'entry', 'entries')}", need
 
     def fingerprint(self) -> str:
