@@ -3,84 +3,106 @@
 from libc.string cimport memcpy
 from libcpp.vector cimport vector
 
-from .sets cimport Bitmap, Word, has, holds, rank
-from .typedefs cimport index_t, int64_t, prefetch, trailing_zeros, uint64_t
+from .sets cimport Bitmap, Word, has
+from .typedefs cimport index_t, int32_t, int64_t, leading_zeros, popcount, prefetch, trailing_zeros, uint64_t
 
 import numpy as np
 
+# The type of a transposed share, which may have more entries than the block that it is made from.
+ctypedef fused place_t:
+    int32_t
+    int64_t
+
 cdef enum:
-    BATCH = 256
-    AHEAD = 16
+    BATCH = 1024
+    AHEAD = 24
 
 
 cdef int64_t _gather(
     const index_t* offsets, const index_t* entries, int64_t first, Bitmap cells, const Word* rows,
-    int64_t* word, vector[int64_t]& slots, vector[int64_t]& owners,
+    int64_t* word, vector[int64_t]& slots, vector[index_t]& owners,
 ) except -1:
     """The next batch of entries within `cells` and `rows`, each as its row's rank and its cell.
 
-    Whatever is then done with them is a loop of its own, so that its cache misses overlap.
+    Whatever is then done with them is a loop of its own, so that its cache misses overlap. It may look
+    2 AHEAD slots past the end.
     """
-    cdef int64_t count = 0, cell, start, stop, k
+    cdef int64_t count = 0, cell, start, stop, k, row, base
     cdef uint64_t bits
-    cdef int64_t* slot = slots.data()
-    cdef int64_t* owner = owners.data()
+    cdef int64_t* slot
+    cdef index_t* owner
+    cdef Word found
     while count < BATCH and word[0] < cells.length:
-        bits = cells.bits[word[0]]
+        bits, base = cells.bits[word[0]], 64 * word[0]
+        word[0] += 1
+        if not bits:
+            continue
+        start = offsets[base + trailing_zeros(bits) - first]
+        stop = offsets[base + 64 - leading_zeros(bits) - first]
+        if count + stop - start + 2 * AHEAD > <int64_t>slots.size():
+            slots.resize(2 * (count + stop - start + AHEAD))
+            owners.resize(slots.size())
+        slot, owner = slots.data(), owners.data()
         while bits:
-            cell = 64 * word[0] + trailing_zeros(bits)
+            cell = base + trailing_zeros(bits)
             bits &= bits - 1
             start, stop = offsets[cell - first], offsets[cell - first + 1]
-            if count + stop - start + AHEAD > <int64_t>slots.size():
-                slots.resize(2 * (count + stop - start + AHEAD))
-                owners.resize(slots.size())
-                slot, owner = slots.data(), owners.data()
             for k in range(start, stop):
-                slot[count], owner[count] = rank(rows, entries[k]), cell
-                count += holds(rows, entries[k])
-        word[0] += 1
+                row = entries[k]
+                found = rows[row >> 6]
+                found.bits <<= 63 - (row & 63)
+                slot[count], owner[count] = found.before + popcount(found.bits) - 1, cell
+                count += found.bits >> 63
+    for k in range(count, count + 2 * AHEAD if count else 0):
+        slots[k] = slots[0]
     return count
+
+
+def row_sizes(
+    const index_t[::1] offsets, const index_t[::1] entries, int64_t first, Bitmap cells, Bitmap rows,
+):
+    """How often each of some `rows` occurs in a block whose columns are numbered from `first`.
+
+    Only the given `cells` hold those rows.
+    """
+    result = np.zeros(rows.count(), np.int32 if sizeof(index_t) == 4 else np.int64)
+    cdef index_t[::1] sizes = result
+    cdef const Word* index = rows.index()
+    cdef vector[int64_t] slots
+    cdef vector[index_t] owners
+    cdef int64_t word = 0, k
+    while entries.shape[0] and word < cells.length:
+        for k in range(_gather(&offsets[0], &entries[0], first, cells, index, &word, slots, owners)):
+            sizes[slots[k]] += 1
+    return result
 
 
 def transpose(
     const index_t[::1] offsets, const index_t[::1] entries, int64_t first, Bitmap cells, Bitmap rows,
+    place_t[::1] cursors, place_t[::1] out,
 ):
-    """Some `rows` of a block whose columns are numbered from `first`. Only the given `cells` hold them.
-
-    Returns offsets for the members of `rows`, and the cells that hold each, ascending.
-    """
-    dtype = np.int32 if sizeof(index_t) == 4 else np.int64
-    starts = np.zeros(rows.count() + 2, dtype)
-    cdef index_t[::1] cursor = starts[2:], out
+    """Write the cells that hold each row that `row_sizes` counted, ascending, from its cursor on."""
     cdef const Word* index = rows.index()
-    cdef vector[int64_t] slots, owners
-    cdef int64_t word = 0, k, count
+    cdef vector[int64_t] slots
+    cdef vector[index_t] owners
+    cdef int64_t word = 0, k
     while entries.shape[0] and word < cells.length:
-        count = _gather(&offsets[0], &entries[0], first, cells, index, &word, slots, owners)
-        for k in range(count):
-            cursor[slots[k]] += 1
-    np.cumsum(starts, out=starts)
-    out = result = np.empty(starts[len(starts) - 1], dtype)
-    cursor, word = starts[1:], 0
-    while out.shape[0] and word < cells.length:
-        count = _gather(&offsets[0], &entries[0], first, cells, index, &word, slots, owners)
-        for k in range(count):
-            cursor[slots[k]] += 1
-            slots[k] = cursor[slots[k]] - 1
-        for k in range(count):
-            prefetch(&out[0] + slots[k + AHEAD])
-            out[slots[k]] = owners[k]
-    return starts[:len(starts) - 1], result
+        for k in range(_gather(&offsets[0], &entries[0], first, cells, index, &word, slots, owners)):
+            prefetch(&cursors[slots[k + 2 * AHEAD]])
+            prefetch(&out[0] + cursors[slots[k + AHEAD]])
+            out[cursors[slots[k]]] = owners[k]
+            cursors[slots[k]] += 1
 
 
 def coface_pairs(
     const index_t[::1] offsets, const index_t[::1] entries, int64_t first, Bitmap cells, Bitmap rows,
 ):
-    """Like `transpose`, as rows of (cell, cell), with -1 for none. Returns None if a row has three."""
+    """For each of the `rows`, the two cells that hold it, with -1 for none. None if one has three."""
     result = np.full((rows.count(), 2), -1, np.int32 if sizeof(index_t) == 4 else np.int64)
     cdef index_t[:, ::1] out = result
     cdef const Word* index = rows.index()
-    cdef vector[int64_t] slots, owners
+    cdef vector[int64_t] slots
+    cdef vector[index_t] owners
     cdef int64_t word = 0, k, count
     while entries.shape[0] and word < cells.length:
         count = _gather(&offsets[0], &entries[0], first, cells, index, &word, slots, owners)
@@ -107,25 +129,15 @@ cdef inline bint _join(index_t* pair, int64_t cell) noexcept:
     return room
 
 
-def append(
-    const index_t[::1] sizes, const index_t[::1] entries, const index_t[::1] targets,
-    index_t[::1] cursors, index_t[::1] out,
+def scatter(
+    const index_t[::1] sizes, const index_t[::1] entries, const index_t[::1] targets, index_t[::1] out,
 ):
-    """Copy consecutive runs of `entries`, of these sizes, to out[cursors[target]:], and advance those."""
+    """Copy consecutive runs of `entries`, of these sizes, to out[target:]."""
     cdef int64_t k, start = 0
     for k in range(sizes.shape[0]):
         if sizes[k]:
-            memcpy(&out[cursors[targets[k]]], &entries[start], sizes[k] * sizeof(index_t))
-            cursors[targets[k]] += sizes[k]
+            memcpy(&out[targets[k]], &entries[start], sizes[k] * sizeof(index_t))
             start += sizes[k]
-
-
-def arranged(sizes, entries, order):
-    """The sizes and the entries of consecutive columns, taken in another order. Both are of one type."""
-    places, moved, moved_sizes = np.empty_like(sizes), np.empty_like(entries), sizes[order]
-    places[order] = np.arange(len(order))
-    append(sizes, entries, places, np.cumsum(moved_sizes, dtype=sizes.dtype) - moved_sizes, moved)
-    return moved_sizes, moved
 
 
 def padded(const index_t[::1] offsets, const index_t[::1] entries, const index_t[::1] columns, int width):
@@ -172,3 +184,10 @@ def taken(
     out = None
     new_entries.resize(filled, refcheck=False)
     return new_offsets, new_entries
+
+
+def arranged(sizes, entries, order):
+    """The sizes and the entries of consecutive columns, taken in another order. Both are of one type."""
+    offsets = np.zeros(len(sizes) + 1, sizes.dtype)
+    np.cumsum(sizes, out=offsets[1:])
+    return sizes[order], taken(offsets, entries, order.astype(sizes.dtype))[1]

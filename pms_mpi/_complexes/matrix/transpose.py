@@ -24,25 +24,34 @@ def coboundaries(block: MatrixBlock, rows: Bitmap, dim: int, skipped: Bitmap, ho
     team, start, count = block.layout.team, block.layout.start, block.layout.count
     wanted = Bitmap(count, team.union((block.cells(dim) - skipped).words))
     local = wanted & rows
-    offsets, entries = csc.transpose(block.offsets, block.entries, start, block.cells(dim + 1), local)
-    cells = local.members(entries.dtype)
-    if team.size == 1:
-        return Coboundaries(cells, offsets, entries)
+    source = block.offsets, block.entries, start, block.cells(dim + 1), local
+    sizes = csc.row_sizes(*source)
 
     shares = Layout.even(team, holders, wanted.count())
-    places = wanted.ranks(cells)
+    places = wanted.ranks(local.members(sizes.dtype))
     cuts = shares.cuts(places)
-    entry_parts = team.exchange(pieces(entries, offsets[cuts]))
-    size_parts = team.exchange(pieces(np.diff(offsets), cuts))
+    size_parts = team.exchange(pieces(sizes, cuts))
     place_parts = [part - shares.start for part in team.exchange(pieces(places, cuts))]
-    largest = int(team.table(sum(map(len, entry_parts))).max())
-    dtype = np.promote_types(entries.dtype, index_type(largest))
-    sizes = np.zeros(shares.stop - shares.start, dtype)
-    for places, part in zip(place_parts, size_parts, strict=True):
-        sizes[places] += part
-    offsets = offsets_of(sizes, dtype)
-    cursors, merged = offsets.copy(), np.empty(offsets[-1], dtype)
-    for parts in zip(size_parts, entry_parts, place_parts, strict=True):
-        part_sizes, part_entries, places = (part.astype(dtype, copy=False) for part in parts)
-        csc.append(part_sizes, part_entries, places, cursors, merged)
-    return Coboundaries(wanted.members(dtype, shares.start, shares.stop), offsets, merged)
+    totals = np.zeros(shares.stop - shares.start, np.int64)
+    starts = []  # of each rank's pieces within their columns
+    for some, part in zip(place_parts, size_parts, strict=True):
+        starts.append(totals[some])
+        totals[some] += part
+    dtype = np.promote_types(
+        sizes.dtype, index_type(int(team.table(totals.sum() + len(block.entries)).max()))
+    )
+    offsets = offsets_of(totals, dtype)
+
+    # This rank's own pieces go straight to their places, and those to be sent go after the last column.
+    own = slice(*cuts[team.rank :][:2])
+    sent = sizes.copy()
+    sent[own] = 0
+    cursors = offsets_of(sent, dtype) + offsets[-1]
+    entries, edges = np.empty(cursors[-1], dtype), cursors[cuts]
+    cursors[own] = offsets[place_parts[team.rank]] + starts[team.rank]
+    csc.transpose(*source, cursors, entries)
+    for rank, part in enumerate(team.exchange(pieces(entries, edges))):
+        if len(part):
+            targets = (offsets[place_parts[rank]] + starts[rank]).astype(dtype)
+            csc.scatter(size_parts[rank].astype(dtype), part, targets, entries)
+    return Coboundaries(wanted.members(dtype, shares.start, shares.stop), offsets, entries[: offsets[-1]])
