@@ -23,7 +23,7 @@ GROWTH = 3.0
 SPARE_ENTRIES = 2**18
 
 #: Phase 0 is repeated on condensed columns while they have more entries than this, over all ranks.
-CONDENSED_ENTRIES = 2**18
+CONDENSED_ENTRIES = 2**17
 
 #: Condensed columns are dealt to one rank for so many entries.
 DEALT_ENTRIES = 2**21

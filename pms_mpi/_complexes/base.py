@@ -41,8 +41,10 @@ class Edges(NamedTuple):
 
 
 class Pairs(NamedTuple):
-    births: Keys
-    deaths: Keys
+    """Every rank keeps those of the finished degrees, so they take 32 bits where the keys fit."""
+
+    births: Array
+    deaths: Array
 
 
 class Estimate(NamedTuple):

@@ -68,10 +68,9 @@ class ComputedComplex(Complex):
 
     def bars(self, pairs: list[Pairs], essential: list[Keys]) -> dict[str, Array]:
         team, datasets = self._team, {}
-        for degree, (births, deaths) in enumerate(pairs):
+        for degree, found in enumerate(pairs):
             lasting = team.gather(essential[degree])
-            if not team.is_root:
-                births = deaths = no_keys()
+            births, deaths = (cells.astype(np.int64) if team.is_root else no_keys() for cells in found)
             born, birth_cells = self._describe(np.concatenate([births, lasting]), degree)
             died, death_cells = self._describe(deaths, degree + 1)
             died = np.concatenate([died, np.full(len(lasting), np.inf)])

@@ -70,6 +70,10 @@ cdef class Bitmap:
             count += popcount(self.bits[k])
         return index
 
+    def forget_index(self):
+        """It takes twice the memory of the bitmap. Nobody may still be using it."""
+        self._index = None
+
     def add(self, positions):
         cdef Span span = span_of(positions)
         cdef uint64_t* bits = self.bits

@@ -23,12 +23,14 @@ cdef class StoredColumns(Columns):
     cdef Span _offsets, _entries, _pivots
     cdef const uint64_t* _paired
     cdef const uint64_t* _dropped
-    cdef const Word* _owned
+    cdef const Word* _owned  # null if there are none
 
     def __init__(self, offsets, entries, bint reverse, Bitmap paired, Bitmap owned, pivots):
         self._referenced = [offsets, entries, paired, owned, pivots]
         self._offsets, self._entries, self._pivots = span_of(offsets), span_of(entries), span_of(pivots)
-        self._paired, self._owned = paired.bits, owned.index()
+        self._paired = paired.bits
+        if len(pivots):
+            self._owned = owned.index()
         self.key_bound = paired.size
         self.reverse = reverse
         self.wide = self._entries.wide
@@ -61,10 +63,12 @@ cdef class StoredColumns(Columns):
         row = self.turn(row)
         if not has(self._paired, row):
             return UNPAIRED
-        return get(self._pivots, rank(self._owned, row)) if holds(self._owned, row) else ELSEWHERE
+        if self._owned == NULL or not holds(self._owned, row):
+            return ELSEWHERE
+        return get(self._pivots, rank(self._owned, row))
 
     cdef bint owns(self, int64_t row) noexcept:
-        return holds(self._owned, self.turn(row))
+        return self._owned != NULL and holds(self._owned, self.turn(row))
 
     cdef WorkingColumn working_column(self):
         return BitTree(self)

@@ -79,7 +79,7 @@ class Checkpoints:
             if layer.coordinator:
                 arrays |= _under(f"{degree}/registry/", layer.coordinator.dump())
         for degree, pairs in state.finished.items() if team.is_root else ():
-            arrays |= _under(f"{degree}/", pairs._asdict())
+            arrays |= {f"{degree}/{name}": cells.astype(np.int64) for name, cells in pairs._asdict().items()}
         folder = team.texts(self._folder.new_folder_name())[0]
         manifest = {
             "input": self._identify(state),

@@ -27,6 +27,7 @@ class Layer:
         self.begun = condensed is not None
         self._first_place = int(self.starts[team.rank])
         self._holders = max(1, int(np.count_nonzero(counts)))
+        self._self_sufficient = team.size == 1 or (condensed is not None and self._holders == 1)
         gathered = team.gather(share.keys), team.gather(share.beta), self._gather_changes()
         self.coordinator = Coordinator(self.starts, *gathered) if team.is_root else None
         if condensed and self.coordinator:
@@ -72,7 +73,7 @@ class Layer:
         With `ahead`, further pivots are sent in case they are needed, and a wish may have to wait.
         """
         team = self._team
-        if team.size == 1:
+        if self._self_sufficient:
             return
         self.block.trim(_limits.CACHE_ENTRIES)
         self.courier.trim(_limits.CACHE_ENTRIES // 8)

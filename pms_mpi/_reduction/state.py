@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._arrays import Keys, no_keys
+from .._arrays import Keys, index_type, no_keys
 from .._complexes.base import Complex, Pairs
 from .._parallel.team import Team
 from .layer import Layer
@@ -82,8 +82,9 @@ class State:
         if degree not in self.layers:
             return self.finished.get(degree, Pairs(no_keys(), no_keys()))
         coordinator = self.layers[degree].coordinator
-        pivots = self.team.broadcast(coordinator.pivots() if coordinator else np.empty((0, 2), np.int64))
-        return self.as_pairs(pivots[:, 0], pivots[:, 1])
+        pivots = coordinator.pivots() if coordinator else np.empty((0, 2))
+        pivots = self.team.broadcast(pivots.T.astype(index_type(self.complex.key_bound), order="C").ravel())
+        return self.as_pairs(*pivots.reshape(2, -1))
 
     def finish(self, degree: int, pairs: Pairs) -> None:
         self.finished[degree] = pairs

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._arrays import Array, Keys, ascending
+from .._arrays import Array, Keys, ascending, index_type
 from .._complexes.base import Complex, Pairs
 from .._kernels import forest
 from .._kernels.sets import Bitmap
@@ -23,9 +23,8 @@ def pair_as_graph(complex_: Complex, degree: int, reverse: bool, cleared: Keys, 
     nodes, numbers = _numbered(ends + 1, complex_.key_bound + 1)
     lows = forest.merge(numbers, len(nodes), reverse)
     joins = np.flatnonzero(lows >= 0)
-    columns, rows = (
-        team.broadcast(cells).astype(np.int64) for cells in (keys[joins], nodes[lows[joins]] - 1)
-    )
+    dtype, found = index_type(complex_.key_bound), (keys.take(joins), nodes.take(lows.take(joins)) - 1)
+    columns, rows = (team.broadcast(cells.astype(dtype, copy=False)) for cells in found)
     return Pairs(columns, rows) if reverse else Pairs(rows, columns)
 
 

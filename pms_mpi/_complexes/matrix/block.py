@@ -29,13 +29,15 @@ class MatrixBlock:
     names: Array | None = None  # each cell's number in the input, where that is not its position
     _cells: dict[int, Array] = field(default_factory=dict)  # by dimension, the words that cover the block
 
-    def cells(self, dim: int) -> Bitmap:
-        """This block's cells of a dimension. `dims` must not change after the first call."""
+    def cells(self, dim: int, *excluded: Bitmap) -> Bitmap:
+        """This block's cells of a dimension, less the `excluded`. `dims` must not change after the first call."""
         count, start = self.layout.count, self.layout.start
         if dim not in self._cells:
             self._cells[dim] = Bitmap.where(start % 64 + len(self.dims), start % 64, self.dims, dim).words
-        cells = Bitmap(count)
-        cells.words[start // 64 :][: len(self._cells[dim])] = self._cells[dim]
+        cells, span = Bitmap(count), slice(start // 64, start // 64 + len(self._cells[dim]))
+        cells.words[span] = self._cells[dim]
+        for bitmap in excluded:
+            cells.words[span] &= ~bitmap.words[span]
         return cells
 
     def column(self, local: int) -> Array:

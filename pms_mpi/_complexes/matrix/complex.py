@@ -37,7 +37,7 @@ class MatrixComplex(Complex):
                 firsts = Bitmap(firsts.size)  # no Phase 0: every cell is critical
             self._apparent = ApparentPairs(block, self._rows, firsts)
             self.top = int(team.table(block.dims.max(initial=0)).max())
-            counts = [(block.cells(dim) - self._apparent.paired).count() for dim in range(self.top + 1)]
+            counts = [self._apparent.critical(dim).count() for dim in range(self.top + 1)]
             self._critical_counts = team.joined(np.array([counts])).sum(axis=0)
         self.key_bound = source.cells
         self.max_dim = self.top if options.max_dim is None else options.max_dim
@@ -65,6 +65,7 @@ class MatrixComplex(Complex):
             validate.check_boundaries(
                 block, rows, dims_given=faces is None, cycles=not self._options.no_check
             )
+            rows.forget_index()
         if not ordered:
             with phase("order"):
                 values = block.values.read()
@@ -89,7 +90,7 @@ class MatrixComplex(Complex):
         )
 
     def critical(self, dim: int) -> Keys:
-        return (self._block.cells(dim) - self._apparent.paired).members(np.int64)
+        return self._apparent.critical(dim).members(np.int64)
 
     def apparent_totals(self, reverse: bool) -> tuple[int, float]:
         block, found = self._block, self._apparent
@@ -156,12 +157,11 @@ class MatrixComplex(Complex):
     def graph(self, degree: int, reverse: bool, cleared: Keys) -> Edges | None:
         block, found = self._block, self._apparent
         if not reverse:
-            edges = primal_edges(block, block.cells(degree + 1) - found.births)
+            edges = primal_edges(block, block.cells(degree + 1, found.births))
             pivots, lows = found.deaths, block.cells(degree) & found.births
         else:
-            edges = dual_edges(
-                block, self._rows, block.cells(degree) - _widened(found.deaths, cleared), degree
-            )
+            skipped = _widened(found.deaths, cleared) if len(cleared) else found.deaths
+            edges = dual_edges(block, self._rows, block.cells(degree, skipped), degree)
             pivots, lows = found.births, block.cells(degree + 1) & found.deaths
         return edges and contract(block.layout, edges, pivots, lows, reverse)
 

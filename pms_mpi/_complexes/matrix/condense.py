@@ -27,7 +27,7 @@ def condense(
     """Collective. The keys, beta and contents of this rank's new share, or None if the columns fill up."""
     team, start, dtype = block.layout.team, block.layout.start, block.entries.dtype
     matrix, sent = Sparse(block.offsets, block.entries), np.zeros(2, np.int64)
-    critical = block.cells(dim) - found.paired
+    critical = found.critical(dim)
     cells = (critical - cleared).members(dtype) - start
 
     width = np.promote_types(dtype, index_type(_HEADROOM * int(team.table(len(block.entries)).max())))
@@ -38,7 +38,7 @@ def condense(
     if columns is None:
         return None
 
-    rows = Bitmap(dropped.size, team.union((block.cells(dim - 1) - found.births - dropped).words))
+    rows = Bitmap(dropped.size, team.union(block.cells(dim - 1, found.births, dropped).words))
     layout = Layout(team, rows.ranks(block.layout.bounds))
     keys, columns, pairs = _pair_levels(
         layout, cells.astype(np.int64) + start, Sparse(columns.offsets, rows.ranks(columns.entries)), sent

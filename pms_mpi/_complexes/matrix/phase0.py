@@ -23,11 +23,15 @@ class ApparentPairs:
         self._earlier = Bitmap(cells, team.union_before(rows.words))
         self.held, deaths = apparent.pair(block.offsets, block.entries, start, firsts, self._earlier)
         self.pivots = apparent.pivots(block.offsets, block.entries, start, self.held, deaths)
+        self.held.forget_index()
         self.births = Bitmap(cells, team.union(self.held.words))
         self.deaths = Bitmap(cells, team.union(deaths.words))
-        self.paired = self.births | self.deaths
         if (self.births & self.deaths).count():  # no rank would own that pivot on the cohomology side
             raise NotAComplex
+
+    def critical(self, dim: int) -> Bitmap:
+        """This block's cells of a dimension that are in no pair."""
+        return self._block.cells(dim, self.births, self.deaths)
 
     def pivots_of(self, dim: int) -> Array:
         """Those of `pivots` that have a dimension."""

@@ -22,7 +22,7 @@ class Coboundaries(NamedTuple):
 def coboundaries(block: MatrixBlock, rows: Bitmap, dim: int, skipped: Bitmap, holders: int) -> Coboundaries:
     """An equal share of the cells of a dimension, less the `skipped`. `rows` holds the block's entries."""
     team, start, count = block.layout.team, block.layout.start, block.layout.count
-    wanted = Bitmap(count, team.union((block.cells(dim) - skipped).words))
+    wanted = Bitmap(count, team.union(block.cells(dim, skipped).words))
     local = wanted & rows
     source = block.offsets, block.entries, start, block.cells(dim + 1), local
     sizes = csc.row_sizes(*source)
