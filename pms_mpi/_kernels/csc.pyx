@@ -177,6 +177,8 @@ def taken(
     for n in range(count):
         start, stop = offsets[columns[n]], offsets[columns[n] + 1]
         stop -= last
+        prefetch(&entries[0] + offsets[columns[min(n + AHEAD, count - 1)]] if entries.shape[0] else NULL)
+        prefetch(&offsets[0] + columns[min(n + 2 * AHEAD, count - 1)])
         for k in range(start, stop):
             out[filled] = entries[k]
             filled += bits == NULL or not has(bits, entries[k])

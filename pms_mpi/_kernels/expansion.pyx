@@ -77,6 +77,8 @@ cdef inline void _locate(
     """Each entry's place in the table, or -1. A loop for each link, so that its cache misses overlap."""
     cdef int64_t k
     for k in range(count):
+        prefetch(index + (entries[k] >> 6))
+    for k in range(count):
         slots[k] = rank(index, entries[k]) | (<int64_t>holds(index, entries[k]) - 1)
         prefetch(starts + max(slots[k], 0))
     for k in range(count):

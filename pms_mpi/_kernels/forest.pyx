@@ -47,6 +47,8 @@ def split(const index_t[::1] keys, const index_t[:, ::1] ends, Bitmap pivots, Bi
     cdef const Word* index = lows.index()
     cdef int64_t k, side, end, inner, place, front = 0, back = 0, is_pivot, last = keys.shape[0]
     for k in range(keys.shape[0]):  # pivots fill `links` from its back
+        for side in range(2):
+            prefetch(index + (ends[min(k + 16, last - 1), side] >> 6))
         is_pivot = has(pivots.bits, keys[k])
         place = front + is_pivot * (last - back - front)
         for side in range(2):
@@ -57,6 +59,24 @@ def split(const index_t[::1] keys, const index_t[:, ::1] ends, Bitmap pivots, Bi
         front += 1 - is_pivot
         back += is_pivot
     return links[front + 1:], others[:front], links[:front]
+
+
+def attach(const index_t[:, ::1] arrows, index_t[::1] parents, int64_t first):
+    """Enter the rows of (node, parent) for this block, which holds the nodes from `first` on.
+
+    Returns the other rows.
+    """
+    result = np.empty_like(arrows)
+    cdef index_t[:, ::1] others = result
+    cdef int64_t k, node, count = 0
+    for k in range(arrows.shape[0]):
+        node = arrows[k, 0] - first
+        if <uint64_t>node < <uint64_t>parents.shape[0]:
+            parents[node] = arrows[k, 1]
+        else:
+            others[count, 0], others[count, 1] = arrows[k, 0], arrows[k, 1]
+            count += 1
+    return result[:count]
 
 
 def follow(index_t[::1] links, const index_t[::1] parents, int64_t first):

@@ -30,7 +30,7 @@ class MatrixBlock:
     _cells: dict[int, Array] = field(default_factory=dict)  # by dimension, the words that cover the block
 
     def cells(self, dim: int, *excluded: Bitmap) -> Bitmap:
-        """This block's cells of a dimension, less the `excluded`. `dims` must not change after the first call."""
+        """This block's cells of a dimension, less the `excluded`. From now on `dims` must not change."""
         count, start = self.layout.count, self.layout.start
         if dim not in self._cells:
             self._cells[dim] = Bitmap.where(start % 64 + len(self.dims), start % 64, self.dims, dim).words

@@ -43,8 +43,8 @@ def contract(blocks: Layout, edges: Edges, pivots: Bitmap, lows: Bitmap, reverse
     lows = Bitmap(lows.size, team.union(lows.words))
     layout = Layout(team, lows.ranks(blocks.bounds))
     arrows, keys, links = forest.split(edges.keys, edges.ends, pivots, lows)
-    nodes, targets = layout.deliver(arrows[:, 0], arrows[:, 1])
-    parents = np.full(layout.stop - layout.start, -1, targets.dtype)
+    parents = np.full(layout.stop - layout.start, -1, arrows.dtype)
+    nodes, targets = layout.deliver(*forest.attach(arrows, parents, layout.start).T)
     parents[nodes - layout.start] = targets
     forest.shorten(parents, layout.start, reverse)
     moving = np.flatnonzero(parents >= 0)
