@@ -53,10 +53,10 @@ def run(workload: Workload, source: Input, settings: Settings) -> Iterator[Recor
     mine: dict[int, list[Measurement]] = defaultdict(list)
     floors: dict[int, list[float]] = defaultdict(list)
     differences = dict.fromkeys(settings.ranks, "")
-    for _ in range(settings.rounds):
+    for number in range(settings.rounds):
         theirs.append(measure(peer, settings.timeout))
         expected = phat.read_pairs(peer.output, dims, max_dim)
-        for ranks in settings.ranks:
+        for ranks in settings.ranks[:: -1 if number % 2 else 1]:  # a run is faster soon after a large one
             job = ours.job(source, ranks, settings.scratch, "--all-pairs")
             mine[ranks].append(measure(job, settings.timeout))
             floors[ranks].append(measure(ours.floor_job(job), settings.timeout).seconds)
