@@ -18,7 +18,8 @@ CACHE_ENTRIES = 2**24
 #: Entries of pivots that a rank sends, and that it is sent, in one iteration, beyond one column a peer.
 SEND_ENTRIES = 2**24
 
-#: Eliminating pivots is given up if one sweep yields over so many times what it read, plus the spare entries.
+#: Eliminating pivots is given up if a rank would hold, send or receive more entries than so many times the
+#: largest share that any rank began with, plus the spare ones.
 GROWTH = 3.0
 SPARE_ENTRIES = 2**18
 

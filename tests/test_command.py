@@ -74,6 +74,15 @@ def test_more_ranks_than_columns(name, ranks, path, output):
     assert_same_bars(pms_mpi.load(output), barcode)
 
 
+def test_bars_of_all_ranks_reach_the_file_in_small_slabs(path, output):
+    prelude = "from pms_mpi import _limits; _limits.SLAB = 7"
+    job = jobs.succeed(path, "--all-pairs", "--coordinator", "shared", ranks=3, prelude=prelude)
+    result = pms_mpi.load(output)
+    assert_matches_textbook(result, FILTRATION, all_pairs=True)
+    for degree, essential in enumerate(result.essential):
+        assert f"H{degree}: {len(essential)} bars, {essential.sum()} essential" in job.stdout
+
+
 def test_runs_without_mpi4py(path, output):
     jobs.succeed(path, prelude="import sys; sys.modules['mpi4py'] = None")
     assert_matches_textbook(pms_mpi.load(output), FILTRATION)

@@ -19,7 +19,7 @@ OPTIONS = {"side": "homology", "all_pairs": True}
 @settings(max_examples=150)
 @given(
     filtration=complexes.filtrations(),
-    growth=st.sampled_from([0, 0.2, 0.4, 0.6, 3]),
+    growth=st.sampled_from([0, 0.1, 0.2, 0.4, 3]),
     spare=st.integers(0, 12),
     max_dim=st.none() | st.integers(0, 3),
 )

@@ -3,6 +3,7 @@
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import pms_mpi
@@ -39,3 +40,13 @@ def test_checkpoint_of_two_ranks(name, options, tmp_path):
     assert result.iterations > result.attributes["resumed_at"] == 3
     assert_same_bars(result, pms_mpi.load(DATA / "complete.h5"))
     assert_continues(result, pms_mpi.persistence(INPUT, **options))
+
+
+def test_checkpoint_of_condensed_columns(tmp_path):
+    data = DATA.with_name("version-2")
+    folder = shutil.copytree(data / "checkpoint-condensed", tmp_path / "saved")
+    with np.load(next(folder.rglob("0.npz"))) as part:
+        assert len(part["1/registry/pairs"]) and len(part["1/registry/keys"])
+    result = pms_mpi.persistence(data / "input.h5", checkpoint=folder, resume=True)
+    assert result.iterations > result.attributes["resumed_at"] == 3
+    assert_same_bars(result, pms_mpi.persistence(data / "input.h5", method="standard"))

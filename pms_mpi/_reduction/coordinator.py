@@ -70,9 +70,8 @@ class Coordinator:
     def pivots(self) -> Keys:
         """Rows of (column, low), as keys, of the columns whose low is final."""
         columns = np.flatnonzero(self.registry.state == State.PIVOT)
-        return np.concatenate(
-            [self._pairs, np.column_stack([self.keys[columns], self.registry.low[columns]])]
-        )
+        registered = np.column_stack([self.keys[columns], self.registry.low[columns]])
+        return np.concatenate([self._pairs, registered])
 
     def lows(self) -> Keys:
         """The low of every column, in no order. An empty one has -1, or is left out."""
@@ -102,13 +101,8 @@ class Coordinator:
 
     def dump(self) -> dict[str, Array]:
         registry = self.registry
-        arrays = {
-            "low": registry.low,
-            "beta": registry.beta,
-            "state": registry.state,
-            "decided": self.decided,
-        }
-        return arrays | {"rows": np.sort(self.rows()), "keys": self.keys, "pairs": self._pairs}
+        arrays = {"keys": self.keys, "low": registry.low, "beta": registry.beta, "state": registry.state}
+        return arrays | {"rows": np.sort(self.rows()), "decided": self.decided, "pairs": self._pairs}
 
     def restore(self, arrays: dict[str, Array]) -> None:
         """The columns that condensing had settled are absent from `keys`. Here they count as empty."""

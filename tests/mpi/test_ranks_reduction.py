@@ -77,7 +77,7 @@ def test_lowered_limits_change_no_bar(name, side, comm, monkeypatch):
 def test_condensing_with_any_room(family, example, comm, monkeypatch):
     """Where room is short, one rank gives up a sweep that the others finish."""
     rng = random.Random(f"{family.__name__} {example} {comm.size}")
-    room = {"GROWTH": rng.choice([0.3, 0.5]), "SPARE_ENTRIES": rng.randrange(8)} if example else {}
+    room = {"GROWTH": rng.choice([0.1, 0.2, 0.4]), "SPARE_ENTRIES": rng.randrange(8)} if example else {}
     limits.lower(monkeypatch, **limits.LEVELS, **limits.DEALT, **room)
     filtration = complexes.disguised(family, rng.getrandbits(32), size=6)
     check_against_textbook(comm, filtration, side="homology", coordinator="shared", all_pairs=True)

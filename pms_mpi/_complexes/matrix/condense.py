@@ -14,11 +14,11 @@ from ..._kernels.sets import Bitmap
 from ..._parallel.layout import Layout
 from ..base import Condensed
 from .block import MatrixBlock
-from .eliminate import Eliminator
+from .eliminate import Elimination
 from .phase0 import ApparentPairs
 
 _HEADROOM = 16  # offsets must be wide enough for so many times the largest block
-_LEAST_GAIN = 0.2  # a level must pair this share of the columns
+_LEAST_GAIN = 0.2  # a level must pair this share of the columns, and leave no more entries
 
 
 def condense(
@@ -31,10 +31,9 @@ def condense(
     cells = (critical - cleared).members(dtype) - start
 
     width = np.promote_types(dtype, index_type(_HEADROOM * int(team.table(len(block.entries)).max())))
-    eliminator, own = Eliminator(block.layout, width, sent), block.cells(dim - 1) & found.births
-    table = eliminator.table(matrix, found.pivots_of(dim), own, dropped)
-    columns = eliminator.apply(table, own, found.births, eliminator.taken(matrix, cells, dropped))
-    del table
+    elimination = Elimination(block.layout, found.births, block.cells(dim - 1) & found.births, width, sent)
+    columns = elimination.run(matrix, found.pivots_of(dim), cells, dropped)
+    del elimination
     if columns is None:
         return None
 
@@ -54,12 +53,9 @@ def condense(
 
 def _pair_levels(layout: Layout, keys: Keys, columns: Sparse, sent: Keys) -> tuple[Keys, Sparse, Keys]:
     """The columns that Phase 0 leaves when it is repeated, and rows of (key, low) for those that it pairs."""
-    team, eliminator, pairs = (
-        layout.team,
-        Eliminator(layout, columns.entries.dtype, sent),
-        [no_keys().reshape(0, 2)],
-    )
-    while team.total(len(columns.entries)) > _limits.CONDENSED_ENTRIES:
+    team, pairs = layout.team, [no_keys().reshape(0, 2)]
+    entries = team.total(len(columns.entries))
+    while entries > _limits.CONDENSED_ENTRIES:
         rows, firsts = apparent.first_appearances(columns.entries, layout.count)
         held, deaths = apparent.pair(*columns, 0, firsts, Bitmap(rows.size, team.union_before(rows.words)))
         pivots = apparent.pivots(*columns, 0, held, deaths)
@@ -69,9 +65,9 @@ def _pair_levels(layout: Layout, keys: Keys, columns: Sparse, sent: Keys) -> tup
             break
         is_left[pivots] = False
         own, left = lows.between(layout.start, layout.stop), np.flatnonzero(is_left)
-        table = eliminator.table(columns, pivots, own, None)
-        smaller = eliminator.apply(table, own, lows, eliminator.taken(columns, left))
-        if smaller is None:
+        smaller = Elimination(layout, lows, own, pivots.dtype, sent).run(columns, pivots, left, None)
+        before, entries = entries, team.total(len(smaller.entries) if smaller else 0)
+        if smaller is None or entries > before:
             break
         pairs.append(np.column_stack([keys.take(pivots), held.members(np.int64)]))
         keys, columns = keys.take(left), smaller
@@ -85,14 +81,10 @@ def _deal(layout: Layout, holders: int, keys: Keys, beta: Keys, columns: Sparse)
     team = layout.team
     counts, sizes = team.table(len(keys), len(columns.entries)).T
     busy = min(holders, 1 + int(sizes.sum()) // _limits.DEALT_ENTRIES)
-    cuts = np.clip(
-        Layout.even(team, busy, int(counts.sum())).bounds - counts[: team.rank].sum(), 0, len(keys)
-    )
-    return (
-        team.collect(pieces(keys, cuts)),
-        team.collect(pieces(beta, cuts)),
-        team.collect_columns(columns, cuts),
-    )
+    first, shares = counts[: team.rank].sum(), Layout.even(team, busy, int(counts.sum()))
+    cuts = np.clip(shares.bounds - first, 0, len(keys))
+    keys, beta = (team.collect(pieces(array, cuts)) for array in (keys, beta))
+    return keys, beta, team.collect_columns(columns, cuts)
 
 
 def _lows(matrix: Sparse, cells: Keys) -> Keys:

@@ -37,9 +37,8 @@ def coboundaries(block: MatrixBlock, rows: Bitmap, dim: int, skipped: Bitmap, ho
     for some, part in zip(place_parts, size_parts, strict=True):
         starts.append(totals[some])
         totals[some] += part
-    dtype = np.promote_types(
-        sizes.dtype, index_type(int(team.table(totals.sum() + len(block.entries)).max()))
-    )
+    largest = int(team.table(totals.sum() + len(block.entries)).max())
+    dtype = np.promote_types(sizes.dtype, index_type(largest))
     offsets = offsets_of(totals, dtype)
 
     # This rank's own pieces go straight to their places, and those to be sent go after the last column.
