@@ -4,11 +4,17 @@ import os
 import time
 
 import h5py
+import numpy as np
 import pytest
 
 import pms_mpi
+from pms_mpi._arrays import Sparse
+from pms_mpi._complexes.matrix.eliminate import Elimination
+from pms_mpi._kernels.sets import Bitmap
+from pms_mpi._parallel.layout import Layout
+from pms_mpi._parallel.mpi import MpiTeam
 from pms_mpi._reduction.layer import Layer
-from support import complexes
+from support import complexes, limits
 from support.collective import shared_verdict
 
 GRID = complexes.noise(0, (3, 3, 3))
@@ -46,6 +52,27 @@ def test_ranks_that_share_a_limit_are_counted_together(comm, monkeypatch):
     monkeypatch.setattr("pms_mpi._capacity._control_group", lambda: (f"/job/{comm.rank}", 1500))
     with shared_verdict(comm):
         pms_mpi.persistence(**options)
+
+
+@pytest.mark.parametrize("room", [60, 1000])
+def test_elimination_sends_nothing_that_a_rank_has_no_room_for(room, comm, monkeypatch):
+    """Each rank but the last has a pivot with 50 other rows, and the last one column with all their lows."""
+    limits.lower(monkeypatch, GROWTH=0, SPARE_ENTRIES=room)
+    team, sent, lows = MpiTeam(comm), np.zeros(2, np.int64), Bitmap(100 * comm.size)
+    layout, is_last = Layout.even(team, comm.size, lows.size), comm.rank == comm.size - 1
+    lows.add(np.arange(50, lows.size - 100, 100))
+    entries = lows.members(np.int64) if is_last else layout.start + np.arange(51)
+    elimination = Elimination(layout, lows, lows.between(layout.start, layout.stop), entries.dtype, sent)
+    matrix = Sparse(np.array([0, len(entries)]), entries)
+    result = elimination.run(matrix, np.arange(0 if is_last else 1), np.arange(1 if is_last else 0), None)
+    team.close()
+    with shared_verdict(comm):
+        expected = [row for row in range(lows.size - 100) if row % 100 < 50]
+        if len(expected) > room:
+            assert (result, sent.tolist()) == (None, [0, 0])
+        else:
+            assert result.entries.tolist() == (expected if is_last else [])
+            assert sent.tolist() == ([0, 0] if is_last else [1, 52])
 
 
 def test_history_comes_with_the_costs_of_each_rank_and_phase(comm, tmp_path):
