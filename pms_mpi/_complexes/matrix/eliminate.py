@@ -1,7 +1,8 @@
 """Adding a set of pivots to all other columns, until none of those holds a pivot's low.
 
 Chains would meet the same pivots again and again, one cache miss after another and each on another rank.
-Here every pivot is expanded once, in a sweep whose reads are known ahead.
+Here every pivot is expanded once, in a sweep whose reads are known ahead. Its terms are added one by one, so
+columns of many thousand entries use up the work that is allowed, and the elimination is given up.
 """
 
 from bisect import bisect_left
