@@ -10,6 +10,9 @@ from .._kernels.courier import Courier
 from .._parallel.team import Team
 from .coordinator import APPOINT, SERVE, Coordinator
 
+# The ranks that are still at work share the wishes ahead. More than a quarter takes one of them too long.
+_FEWEST_SHARERS = 4
+
 
 class Layer:
     """Making one, `assign`, `exchange_pivots` and `reduce` are collective. Rank 0 has a `coordinator`."""
@@ -77,10 +80,11 @@ class Layer:
             return
         self.block.trim(_limits.CACHE_ENTRIES)
         self.courier.trim(_limits.CACHE_ENTRIES // 8)
-        spare = _limits.AHEAD_COLUMNS // self._holders if ahead else 0
+        spare = _limits.AHEAD_COLUMNS if ahead else 0
+        busy = max(team.total(len(neighbours) > 0) if ahead else 1, min(self._holders, _FEWEST_SHARERS))
         entries = _limits.SEND_ENTRIES // team.size if ahead else 2**62
-        wishes, starts = team.allgather(self.courier.wishes(neighbours, spare))
-        spare //= max(1, int(np.count_nonzero(np.diff(starts))))
+        wishes, starts = team.allgather(self.courier.wishes(neighbours, spare // busy))
+        spare //= self._holders * max(1, int(np.count_nonzero(np.diff(starts))))
         parcels, cuts = self.courier.answer(wishes, starts, team.rank, spare, entries)
         self._sent[1] += len(parcels)
         self.block.receive(team.collect(pieces(parcels, cuts)))
