@@ -1,8 +1,8 @@
 """Saving a reduction between two iterations, and taking it up again on any number of ranks.
 
 Phase 0 and the untouched columns are rebuilt from the input. What is saved is the pairs of finished degrees,
-and for a degree under way its registry and the non-zero columns that additions have changed. Columns are
-saved by key, so they find their way to whichever rank has them next.
+and for a degree under way its registry and the non-zero columns that additions have changed, which condensed
+ones all are. Columns are saved by key, so they find their way to whichever rank has them next.
 """
 
 import json

@@ -25,7 +25,8 @@ class Reduction:
     """The parallel multi-scale reduction, after Phase 0. `run` is collective.
 
     The strict method adds only certain pivots, once for each neighbour, in all degrees at once. The default
-    takes one degree at a time, lets columns go on with whatever pivots their rank has, and sends ahead.
+    takes one degree at a time, condenses it where it can, lets columns go on with whatever pivots their rank
+    has, and sends ahead.
     """
 
     def __init__(

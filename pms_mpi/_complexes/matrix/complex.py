@@ -79,7 +79,7 @@ class MatrixComplex(Complex):
         cells, entries = source.cells, len(source.indices)
         width = index_type(max(cells, entries // holders)).itemsize
         block = ((width + 5) * cells + width * entries) / holders  # offsets, dims, tags and entries
-        need = Need(block, 2.2 * block + 2.5 * cells, 5 * cells, "Spread it over more ranks and nodes.")
+        need = Need(block, 2 * block + 4.5 * cells, 5 * cells, "Spread it over more ranks and nodes.")
         return f"boundary matrix of {counted(cells, 'cell')} and {counted(entries, 'entry', 'entries')}", need
 
     def fingerprint(self) -> str:
