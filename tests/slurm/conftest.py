@@ -16,7 +16,7 @@ import pytest
 
 from support.batch import SCRIPTS, wait_until
 
-PROGRAMS = ("munged", "slurmctld", "slurmd", "sbatch", "unshare", "nsenter", "ip")
+PROGRAMS = ("munged", "slurmctld", "slurmd", "sbatch", "unshare", "nsenter", "ip", "mount")
 
 CONFIGURATION = """
 ClusterName=test
@@ -50,9 +50,11 @@ PartitionName=all Nodes=ALL Default=YES State=UP
 """
 
 # The resolver gives SLURM no IPv4 address while 127.0.0.1 is the only one, hence a second.
+# Every cluster numbers its jobs from 1, so it needs its own /dev/shm: MPICH's names there would collide.
 # The namespace ends when its standard input is closed, which also happens if pytest is killed.
 START = """
 set -e
+mount -t tmpfs tmpfs /dev/shm
 ip link set lo up
 ip address add 127.0.0.2/8 dev lo
 munged --socket="$PWD/munge.socket" --key-file="$PWD/munge.key" --pid-file="$PWD/munged.pid" \\
