@@ -22,6 +22,10 @@ cdef inline Span _contents(int64_t record, bint wide) noexcept:
     return subspan(span, 2, get(span, 1))
 
 
+cdef inline int64_t _slot_of(int64_t claim, bint wide) noexcept:
+    return claim >> 1 if claim & 1 else _name(claim, wide)
+
+
 @cython.final
 @cython.no_gc_clear
 cdef class Block:
@@ -210,7 +214,7 @@ cdef class Block:
             return True
         self._cache.expect(row)
         claim = -1 if cell == ELSEWHERE else self.claims.get(row)
-        other = slot if claim < 0 else min(slot, claim >> 1 if claim & 1 else _name(claim, wide))
+        other = slot if claim < 0 else min(slot, _slot_of(claim, wide))
         record = self._cache.get(row)
         if record == -1 or _name(record, wide) >= self.keys[other]:
             if other == slot:
@@ -224,8 +228,7 @@ cdef class Block:
 
     cdef int64_t claimant(self, int64_t row) noexcept:
         """The slot that has claimed a row, or -1."""
-        cdef int64_t claim = self.claims.get(row)
-        return claim >> 1 if claim & 1 else _name(claim, self.columns.wide)
+        return _slot_of(self.claims.get(row), self.columns.wide)
 
     cdef int64_t _claim(self, int64_t slot) noexcept:
         return self._stored[slot] or 2 * slot + 1

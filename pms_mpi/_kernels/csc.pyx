@@ -140,17 +140,17 @@ def scatter(
             start += sizes[k]
 
 
-def padded(const index_t[::1] offsets, const index_t[::1] entries, const index_t[::1] columns, int width):
-    """Some columns as rows of a table, highest entry first, filled up with -1. None if one is too long."""
-    result = np.empty((columns.shape[0], width), np.int32 if sizeof(index_t) == 4 else np.int64)
+def face_pairs(const index_t[::1] offsets, const index_t[::1] entries, const index_t[::1] columns):
+    """The two entries of some columns, highest first, with -1 for none. None if one has three."""
+    result = np.empty((columns.shape[0], 2), np.int32 if sizeof(index_t) == 4 else np.int64)
     cdef index_t[:, ::1] out = result
     cdef int64_t n, k, stop, size
     for n in range(columns.shape[0]):
         stop = offsets[columns[n] + 1]
         size = stop - offsets[columns[n]]
-        if size > width:
+        if size > 2:
             return None
-        for k in range(width):
+        for k in range(2):
             out[n, k] = entries[stop - 1 - k] if k < size else -1
     return result
 

@@ -13,7 +13,7 @@ from .block import MatrixBlock
 def primal_edges(block: MatrixBlock, cells: Bitmap) -> Edges | None:
     """The boundaries of some of this block's cells, or None if one on any rank has three faces."""
     keys = cells.members(block.entries.dtype)
-    ends = csc.padded(block.offsets, block.entries, keys - block.layout.start, 2)
+    ends = csc.face_pairs(block.offsets, block.entries, keys - block.layout.start)
     return None if block.layout.team.total(ends is None) or ends is None else Edges(keys, ends)
 
 
