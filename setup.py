@@ -16,12 +16,12 @@ if platform.machine() == "x86_64" and "universal" not in sysconfig.get_platform(
 if checked:
     flags.append("-D_GLIBCXX_ASSERTIONS")
 
-runtime = "pms_mpi._kernels.runtime"  # Cython's own support code, compiled once for all kernels
+runtime = "pms_mpi._primitives.runtime"  # Cython's own support code, compiled once for all kernels
 setup(
     ext_modules=cythonize(
         [
-            Extension("*", ["pms_mpi/_kernels/*.pyx"], language="c++", extra_compile_args=flags),
-            Extension(runtime, ["pms_mpi/_kernels/runtime.c"], extra_compile_args=["-O2", "-g0"]),
+            Extension("*", ["pms_mpi/**/*.pyx"], language="c++", extra_compile_args=flags),
+            Extension(runtime, ["pms_mpi/_primitives/runtime.c"], extra_compile_args=["-O2", "-g0"]),
         ],
         shared_utility_qualified_name=runtime,
         build_dir="build/checked" if checked else "build/cython",

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 from .._arrays import Array, Keys, Sparse
 from .._capacity import Need
-from .._kernels.columns import Columns
 from .._options import Options
 from .._parallel.team import Team
+from .columns import Columns
 
 
 class Condensed(NamedTuple):

@@ -5,10 +5,10 @@ from abc import abstractmethod
 import numpy as np
 
 from .._arrays import Array, Keys, index_type, member, no_keys
-from .._kernels.computed import Cells, ComputedColumns
 from .._options import Options
 from .._parallel.team import Team
 from .base import Complex, Edges, Pairs, Share
+from .cells import Cells, ComputedColumns
 
 
 class ComputedComplex(Complex):

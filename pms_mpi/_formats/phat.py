@@ -7,8 +7,8 @@ import numpy as np
 from .. import _limits
 from .._arrays import Array, Keys
 from .._errors import InputError
-from .._kernels import records
 from .._parallel.team import Team
+from . import records
 from .binary import Words
 from .sources import BoundarySource, Lazy, Vector
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from .. import _limits
 from .._arrays import Array
-from .._kernels import checks
+from . import hashing
 from .team import Team
 
 
@@ -16,6 +16,6 @@ def digest(team: Team, *blocks: Array) -> str:
         for start in range(0, len(block), _limits.SLAB):
             slab = block[start : start + _limits.SLAB]
             words = (slab + 0.0).view(np.int64) if slab.dtype.kind == "f" else slab.astype(np.int64)
-            total += checks.digest(words, first + start)
+            total += hashing.digest(words, first + start)
         parts.append(sum(team.table(total % 2**63)[:, 0].tolist()) % 2**63)
     return "-".join(f"{part:016x}" for part in parts)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._arrays import Array, Keys, pieces
-from .._kernels.sets import Bitmap
+from .._primitives.sets import Bitmap
 from .team import Team
 
 

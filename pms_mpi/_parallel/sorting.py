@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._arrays import Array, offsets_of, pieces
-from .._kernels import order
+from . import order
 from .layout import Layout
 from .team import Team
 

@@ -15,9 +15,9 @@ from .._complexes.base import Pairs
 from .._errors import InputError
 from .._formats.atomic import require_writable
 from .._formats.checkpoint_folder import CheckpointFolder
-from .._kernels import csc
 from .._options import Options, label
 from .._parallel.team import Team
+from .._primitives import csc
 from .layer import Layer
 from .state import State
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._arrays import Array, Keys, ascending, member, no_keys, pieces
-from .._kernels.registry import Registry, State
+from .registry import Registry, State
 
 APPOINT, SERVE, DEFER = range(3)  # what an order tells a block to do with a column
 

@@ -5,10 +5,10 @@ import numpy as np
 from .. import _limits
 from .._arrays import Keys, no_keys, offsets_of, pieces
 from .._complexes.base import Share
-from .._kernels.block import Block
-from .._kernels.courier import Courier
 from .._parallel.team import Team
+from .block import Block
 from .coordinator import APPOINT, SERVE, Coordinator
+from .courier import Courier
 
 # The ranks that are still at work share the wishes ahead. More than a quarter takes one of them too long.
 _FEWEST_SHARERS = 4

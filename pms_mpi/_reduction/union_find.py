@@ -4,9 +4,9 @@ import numpy as np
 
 from .._arrays import Array, Keys, ascending, index_type
 from .._complexes.base import Complex, Pairs
-from .._kernels import forest
-from .._kernels.sets import Bitmap
 from .._parallel.team import Team
+from .._primitives.sets import Bitmap
+from .._settling import forest
 
 _SPARSE = 512  # with more possible keys than this for each end, sorting is cheaper than a bitmap
 

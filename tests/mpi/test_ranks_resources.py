@@ -10,9 +10,9 @@ import pytest
 import pms_mpi
 from pms_mpi._arrays import Sparse
 from pms_mpi._complexes.matrix.eliminate import Elimination
-from pms_mpi._kernels.sets import Bitmap
 from pms_mpi._parallel.layout import Layout
 from pms_mpi._parallel.mpi import MpiTeam
+from pms_mpi._primitives.sets import Bitmap
 from pms_mpi._reduction.layer import Layer
 from support import complexes, limits
 from support.collective import shared_verdict

@@ -8,7 +8,6 @@ from ..._arrays import Array, Keys, index_type
 from ..._capacity import Need
 from ..._errors import InputError
 from ..._formats.sources import ImageSource
-from ..._kernels.cubes import Cubes
 from ..._options import Options
 from ..._parallel.digest import digest
 from ..._parallel.layout import Layout
@@ -16,6 +15,7 @@ from ..._parallel.node import node_array, replicate
 from ..._parallel.sorting import sample_sort
 from ..._parallel.team import Team
 from ..computed import ComputedComplex
+from .cubes import Cubes
 from .grid import Grid, read_samples
 from .stars import critical_cubes
 

@@ -8,10 +8,10 @@ import numpy as np
 from ..._arrays import Array, Keys, index_type
 from ..._errors import InputError
 from ..._formats.sources import BoundarySource, Vector
-from ..._kernels.sets import Bitmap
 from ..._options import MAX_DIM
 from ..._parallel.layout import Layout
 from ..._parallel.team import Team
+from ..._primitives.sets import Bitmap
 from .values import Values
 
 _CELL_COST = 4  # a cell takes about as much memory and time as this many entries

@@ -3,9 +3,9 @@
 import numpy as np
 
 from ..._arrays import Array, Keys, pieces
-from ..._kernels import bars
-from ..._kernels.sets import Bitmap
+from ..._primitives.sets import Bitmap
 from ..base import Pairs
+from . import bars
 from .block import MatrixBlock
 
 

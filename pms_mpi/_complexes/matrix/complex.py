@@ -5,14 +5,14 @@ import numpy as np
 from ..._arrays import Array, Keys, index_type, no_keys
 from ..._capacity import Need
 from ..._formats.sources import BoundarySource
-from ..._kernels import apparent
-from ..._kernels.sets import Bitmap
-from ..._kernels.stored import StoredColumns
 from ..._options import Options
 from ..._parallel.digest import digest
 from ..._parallel.team import Team
+from ..._primitives.sets import Bitmap
+from ..._settling import apparent
 from ..._words import counted
 from ..base import Complex, Edges, Estimate, Pairs, Share
+from ..stored import StoredColumns
 from . import validate
 from .block import MatrixBlock, read_block
 from .collect import collect_bars, input_numbers

@@ -9,9 +9,9 @@ import numpy as np
 
 from ... import _limits
 from ..._arrays import Keys, Sparse, index_type, no_keys, pieces
-from ..._kernels import apparent
-from ..._kernels.sets import Bitmap
 from ..._parallel.layout import Layout
+from ..._primitives.sets import Bitmap
+from ..._settling import apparent
 from ..base import Condensed
 from .block import MatrixBlock
 from .eliminate import Elimination

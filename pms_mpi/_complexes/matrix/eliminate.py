@@ -11,9 +11,10 @@ import numpy as np
 
 from ... import _limits
 from ..._arrays import Array, Keys, Sparse, offsets_of, pieces
-from ..._kernels import csc, expansion
-from ..._kernels.sets import Bitmap
 from ..._parallel.layout import Layout
+from ..._primitives import csc
+from ..._primitives.sets import Bitmap
+from ..._settling import expansion
 
 
 class Elimination:

@@ -3,9 +3,10 @@
 import numpy as np
 
 from ..._arrays import pieces
-from ..._kernels import csc, forest
-from ..._kernels.sets import Bitmap
 from ..._parallel.layout import Layout
+from ..._primitives import csc
+from ..._primitives.sets import Bitmap
+from ..._settling import forest
 from ..base import Edges
 from .block import MatrixBlock
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from ..._arrays import Array, Keys
 from ..._errors import NotAComplex
-from ..._kernels import apparent
-from ..._kernels.sets import Bitmap
+from ..._primitives.sets import Bitmap
+from ..._settling import apparent
 from .block import MatrixBlock
 
 

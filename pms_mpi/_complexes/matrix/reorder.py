@@ -4,8 +4,8 @@ import numpy as np
 
 from ..._arrays import Array, index_type, offsets_of, pieces
 from ..._formats.sources import Vector
-from ..._kernels import csc
 from ..._parallel.sorting import sample_sort
+from ..._primitives import csc
 from .block import MatrixBlock
 from .validate import tidy
 from .values import Values

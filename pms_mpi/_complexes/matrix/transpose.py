@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._arrays import Array, index_type, offsets_of, pieces
-from ..._kernels import csc
-from ..._kernels.sets import Bitmap
 from ..._parallel.layout import Layout
+from ..._primitives import csc
+from ..._primitives.sets import Bitmap
 from .block import MatrixBlock
 
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from ..._arrays import Array, ascending
 from ..._errors import InputError
-from ..._kernels import checks
-from ..._kernels.sets import Bitmap
 from ..._options import MAX_DIM
+from ..._primitives.sets import Bitmap
+from . import checks
 from .block import MatrixBlock
 
 

@@ -8,19 +8,19 @@ from ..._arrays import Array, Keys, index_type
 from ..._capacity import Need
 from ..._errors import InputError
 from ..._formats.sources import DistancesSource, PointsSource, SparseSource
-from ..._kernels.cliques import Search
-from ..._kernels.cochains import Cochains
-from ..._kernels.computed import ComputedColumns
-from ..._kernels.simplices import Simplices
 from ..._options import Options
 from ..._parallel.digest import digest
 from ..._parallel.sorting import sample_sort
 from ..._parallel.team import Team
 from ..._words import counted
 from ..base import Edges
+from ..cells import ComputedColumns
 from ..computed import ComputedComplex
 from . import distances, edges, graph
+from .cliques import Search
+from .cochains import Cochains
 from .points import Cloud
+from .simplices import Simplices
 
 RipsSource = PointsSource | DistancesSource | SparseSource
 

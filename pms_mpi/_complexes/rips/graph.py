@@ -7,10 +7,10 @@ import numpy as np
 
 from ..._arrays import Array, Keys, offsets_of
 from ..._errors import InputError
-from ..._kernels import graphs
-from ..._kernels.simplices import Simplices
 from ..._parallel.node import node_array, replicate
 from ..._parallel.team import Team
+from . import graphs
+from .simplices import Simplices
 
 
 def degrees(team: Team, vertices: int, names: Keys) -> Keys:

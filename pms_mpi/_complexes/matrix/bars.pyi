@@ -1,0 +1,15 @@
+from ..._arrays import Array, Keys
+from ..._primitives.sets import Bitmap
+
+def tabulate(
+    births: Bitmap,
+    deaths: Array,
+    first: int,
+    dims: Array,
+    values: Array,
+    far: Bitmap,
+    far_values: Array,
+    all_pairs: bool,
+    tables: list[tuple[Keys, Array]],
+) -> Keys: ...
+def place(births: Bitmap, some_births: Array, their_deaths: Array, deaths: Array) -> None: ...

@@ -1,0 +1,35 @@
+cimport cython
+from libcpp.vector cimport vector
+
+from ..cells cimport Cells
+from .graphs cimport Graph
+from ..._primitives.typedefs cimport int32_t, int64_t
+
+cdef enum:
+    MOST_VERTICES = 258
+
+
+# The ends of the longest edge, higher first, then the other vertices, ascending. A vertex has the edge -1.
+cdef struct Simplex:
+    int64_t edge
+    int size
+    int32_t vertices[MOST_VERTICES]
+
+
+@cython.final
+cdef class Simplices(Cells):
+    cdef Graph graph
+    cdef int _bits
+    cdef int64_t _lead
+    cdef const int64_t[::1] _bases
+    cdef const int64_t[:, ::1] _binomials
+    cdef vector[int32_t] _joining, _longest
+
+    cdef int64_t edge_of(self, int64_t key) noexcept
+    cdef int64_t key_of(self, Simplex* simplex) noexcept
+    cdef void decode(self, int64_t key, Simplex* simplex) noexcept
+    cdef int64_t cofaces(self, int64_t key, int64_t start, int64_t stop, vector[int64_t]& out) except -1
+    cdef int64_t joining(self, Simplex* simplex, int64_t start, int64_t stop) except -1
+    cdef int32_t first_inside(self, Simplex* simplex, int32_t below) except -2
+    cdef int64_t _coface(self, Simplex* simplex, int32_t vertex, int64_t longest) noexcept
+    cdef int64_t _face(self, Simplex* simplex, int dropped) noexcept

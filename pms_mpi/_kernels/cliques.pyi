@@ -1,6 +1,0 @@
-from .._arrays import Keys
-from .simplices import Simplices
-
-class Search:
-    def __init__(self, simplices: Simplices, dim: int, phase0: bool) -> None: ...
-    def run(self, vertices: Keys) -> Keys: ...

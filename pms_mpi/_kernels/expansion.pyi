@@ -1,6 +1,0 @@
-from .._arrays import Array
-from .sets import Bitmap
-
-def substitute(
-    offsets: Array, entries: Array, rows: Bitmap, table_offsets: Array | None, table: Array | None, room: int
-) -> tuple[Array, Array] | None: ...

@@ -1,9 +1,0 @@
-from .._arrays import Array
-from .columns import Columns
-from .sets import Bitmap
-
-class StoredColumns(Columns):
-    def __init__(
-        self, offsets: Array, entries: Array, reverse: bool, paired: Bitmap, owned: Bitmap, pivots: Array
-    ) -> None: ...
-    def drop(self, rows: Bitmap) -> None: ...

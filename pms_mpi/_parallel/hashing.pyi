@@ -1,0 +1,3 @@
+from .._arrays import Array
+
+def digest(words: Array, first: int) -> int: ...

@@ -1,0 +1,100 @@
+"""Sorting doubles that are not NaN. Each has a distinct integer name, which breaks ties."""
+
+from libc.string cimport memcpy
+from libcpp.algorithm cimport sort
+from libcpp.pair cimport pair
+from libcpp.vector cimport vector
+
+from .._primitives.typedefs cimport index_t, int64_t, uint64_t
+
+import numpy as np
+
+
+cdef inline uint64_t _ordinal(double value) noexcept:
+    """An integer that rises with the value."""
+    cdef uint64_t bits
+    value += 0.0  # turns -0.0 into 0.0
+    memcpy(&bits, &value, 8)
+    return bits ^ (<uint64_t>(<int64_t>bits >> 63) | <uint64_t>1 << 63)
+
+
+def in_order(const double[::1] values, const index_t[::1] names):
+    """Copies of the values and the names, sorted.
+
+    NumPy sorts plain integers several times faster than it finds an order. So a value's leading bits and its
+    place are packed into one word, and only the runs whose leading bits agree are sorted again here.
+    """
+    cdef int64_t count = values.shape[0], k, start = 0
+    if count == 0:
+        return np.asarray(values), np.asarray(names)
+    packed, sorted_names = np.empty(count, np.uint64), np.empty_like(names)
+    cdef uint64_t[::1] words = packed
+    cdef double[::1] out = packed.view(np.float64)
+    cdef index_t[::1] out_names = sorted_names
+    cdef uint64_t least = _ordinal(np.min(values)), lead
+    cdef int bits = int(count).bit_length()
+    cdef int shift = max(0, int(_ordinal(np.max(values)) - least).bit_length() + bits - 64)
+    cdef uint64_t place = (<uint64_t>1 << bits) - 1
+    for k in range(count):
+        words[k] = (_ordinal(values[k]) - least) >> shift << bits | k
+    packed.sort()
+    for k in range(count):
+        lead = words[k] >> bits
+        out_names[k] = names[words[k] & place]
+        out[k] = values[words[k] & place]
+        if k + 1 == count or words[k + 1] >> bits != lead:
+            if k > start:
+                _sort_run(&out[start], &out_names[start], k + 1 - start)
+            start = k + 1
+    return packed.view(np.float64), sorted_names
+
+
+cdef int _sort_run(double* values, index_t* names, int64_t count) except -1:
+    cdef vector[pair[double, int64_t]] run
+    cdef int64_t k
+    for k in range(1, count):
+        if _before(values[k], names[k], values[k - 1], names[k - 1]):
+            break
+    else:
+        return 0
+    run.resize(count)
+    for k in range(count):
+        run[k].first, run[k].second = values[k], names[k]
+    sort(run.begin(), run.end())
+    for k in range(count):
+        values[k], names[k] = run[k].first, run[k].second
+    return 0
+
+
+cdef inline bint _before(double value, int64_t name, double other, int64_t other_name) noexcept:
+    return (value < other) | ((value == other) & (name < other_name))
+
+
+def partition(
+    const double[::1] values, const index_t[::1] names,
+    const double[::1] limits, const index_t[::1] limit_names,
+):
+    """Copies of the values and the names, grouped into the ranges that ascending limits make, with cuts."""
+    cuts = np.zeros(limits.shape[0] + 3, np.int64)
+    grouped, grouped_names = np.empty_like(values), np.empty_like(names)
+    cdef int64_t[::1] cursor = cuts[2:]
+    cdef double[::1] out = grouped
+    cdef index_t[::1] out_names = grouped_names
+    cdef int64_t k, part, left, half
+    cdef int sweep
+    for sweep in range(2):  # count, then place
+        for k in range(values.shape[0]):
+            part, left = 0, limits.shape[0] + 1
+            while left > 1:
+                half = left >> 1
+                left -= half
+                part += half * (not _before(
+                    values[k], names[k], limits[part + half - 1], limit_names[part + half - 1]
+                ))
+            if sweep:
+                out[cursor[part]], out_names[cursor[part]] = values[k], names[k]
+            cursor[part] += 1
+        if not sweep:
+            np.cumsum(cuts, out=cuts)
+            cursor = cuts[1:]
+    return grouped, grouped_names, cuts[:limits.shape[0] + 2]

@@ -1,0 +1,1 @@
+"""Integer types, sets and sparse columns, which the kernels of several parts share."""

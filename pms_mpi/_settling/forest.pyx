@@ -1,0 +1,100 @@
+"""Union-find, which reduces columns of at most two entries without storing them."""
+
+from .._primitives.sets cimport Bitmap, Word, has, holds, rank
+from .._primitives.typedefs cimport index_t, int64_t, prefetch, uint64_t
+
+import numpy as np
+
+
+def merge(const index_t[:, ::1] edges, int64_t nodes, bint reverse):
+    """For each edge in turn, the younger of the two components that it joins, or -1 if they are one.
+
+    Nodes are numbered from the oldest, and a component is named by its oldest node. With `reverse`, edges are
+    taken from the last, and the nodes after node 0 count from the youngest.
+    """
+    dtype = np.int32 if sizeof(index_t) == 4 else np.int64
+    result = np.empty(edges.shape[0], dtype)
+    cdef index_t[::1] lows = result, parents = np.arange(nodes, dtype=dtype)
+    cdef int64_t n, k, ahead, young, old
+    for n in range(edges.shape[0]):
+        k = edges.shape[0] - 1 - n if reverse else n
+        ahead = max(k - 8, 0) if reverse else min(k + 8, edges.shape[0] - 1)
+        prefetch(&parents[edges[ahead, 0]])
+        prefetch(&parents[edges[ahead, 1]])
+        young, old = _root(&parents[0], edges[k, 0]), _root(&parents[0], edges[k, 1])
+        if (<uint64_t>(young - 1) > <uint64_t>(old - 1)) if reverse else young < old:
+            young, old = old, young
+        parents[young] = old
+        lows[k] = young if young != old else -1
+    return result
+
+
+cdef inline int64_t _root(index_t* parents, int64_t node) noexcept:
+    while parents[node] != parents[parents[node]]:
+        parents[node] = parents[parents[node]]
+        node = parents[node]
+    return parents[node]
+
+
+def split(const index_t[::1] keys, const index_t[:, ::1] ends, Bitmap pivots, Bitmap lows):
+    """The ends of the edges among the `pivots`, and the keys and the ends of the others.
+
+    An end becomes a link: its rank if it is one of the `lows`, else a root, the negative number -2 - end.
+    """
+    links, others = np.empty((keys.shape[0] + 1, 2), np.asarray(keys).dtype), np.empty_like(keys)
+    cdef index_t[:, ::1] out = links
+    cdef index_t[::1] other_keys = others
+    cdef const Word* index = lows.index()
+    cdef int64_t k, side, end, inner, place, front = 0, back = 0, is_pivot, last = keys.shape[0]
+    for k in range(keys.shape[0]):  # pivots fill `links` from its back
+        for side in range(2):
+            prefetch(index + (ends[min(k + 16, last - 1), side] >> 6))
+        is_pivot = has(pivots.bits, keys[k])
+        place = front + is_pivot * (last - back - front)
+        for side in range(2):
+            end = max(ends[k, side], 0)
+            inner = -<int64_t>(holds(index, end) & (ends[k, side] >= 0))
+            out[place, side] = (rank(index, end) & inner) | ((-2 - ends[k, side]) & ~inner)
+        other_keys[front] = keys[k]
+        front += 1 - is_pivot
+        back += is_pivot
+    return links[front + 1:], others[:front], links[:front]
+
+
+def attach(const index_t[:, ::1] arrows, index_t[::1] parents, int64_t first):
+    """Enter the rows of (node, parent) for this block, which holds the nodes from `first` on.
+
+    Returns the other rows.
+    """
+    result = np.empty_like(arrows)
+    cdef index_t[:, ::1] others = result
+    cdef int64_t k, node, count = 0
+    for k in range(arrows.shape[0]):
+        node = arrows[k, 0] - first
+        if <uint64_t>node < <uint64_t>parents.shape[0]:
+            parents[node] = arrows[k, 1]
+        else:
+            others[count, 0], others[count, 1] = arrows[k, 0], arrows[k, 1]
+            count += 1
+    return result[:count]
+
+
+def follow(index_t[::1] links, const index_t[::1] parents, int64_t first):
+    """Move each link to its parent if that is in this block, which holds the nodes from `first` on."""
+    cdef int64_t k, node, local
+    for k in range(links.shape[0] if parents.shape[0] else 0):
+        node = links[k] - first
+        local = -<int64_t>(<uint64_t>node < <uint64_t>parents.shape[0])
+        links[k] = (parents[node & local] & local) | (links[k] & ~local)
+
+
+def shorten(index_t[::1] parents, int64_t first, bint reverse):
+    """Point each node past its ancestors in this block, which holds the nodes from `first` on.
+
+    A parent is a root, which is negative, or an earlier node (a later one, with `reverse`).
+    """
+    cdef int64_t count = parents.shape[0], k, node, parent
+    for k in range(count):
+        node = count - 1 - k if reverse else k
+        parent = parents[node] - first
+        parents[node] = parents[parent if <size_t>parent < <size_t>count else node]
