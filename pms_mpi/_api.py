@@ -8,11 +8,13 @@ from typing import TYPE_CHECKING, Any, Literal, Protocol, TypedDict, Unpack, ove
 from . import _driver
 from ._alarm import Alarm
 from ._errors import InputError, about
-from ._formats import inputs, memory, result_file
-from ._formats.sources import ARRAY_SOURCES, Source
+from ._inputs import memory
+from ._inputs.formats import open_source
+from ._inputs.sources import ARRAY_SOURCES, Source
 from ._options import Options
 from ._parallel.team import Team
 from ._result import Result
+from ._results import result_file
 
 if TYPE_CHECKING:
     from ._parallel.mpi import Communicator
@@ -143,7 +145,7 @@ def _open(arguments: dict[str, Any], team: Team) -> AbstractContextManager[Sourc
     if kind != "boundary" and (arguments["dims"] is not None or arguments["values"] is not None):
         raise InputError("dims= and values= go with boundary=")
     if kind == "path" and isinstance(data, str | os.PathLike):
-        return inputs.open_source(os.fspath(data), arguments["kind"], arguments["dataset"], team)
+        return open_source(os.fspath(data), arguments["kind"], arguments["dataset"], team)
     if kind == "path" and not hasattr(data, "get_filtration"):
         raise InputError(
             f"expected a path or a simplex tree, not {type(data).__name__}; "

@@ -6,8 +6,7 @@ from dataclasses import asdict
 from ._alarm import Alarm
 from ._capacity import Need, require_room
 from ._complexes.kinds import complex_type
-from ._formats import result_file
-from ._formats.sources import Source
+from ._inputs.sources import Source
 from ._options import Options
 from ._output import Output
 from ._parallel.costs import gather_costs
@@ -18,6 +17,7 @@ from ._reduction.outcome import conclude
 from ._reduction.pace import Pace
 from ._reduction.schedule import Observer, Reduction
 from ._reduction.state import State
+from ._results import result_file
 from ._version import VERSION
 
 

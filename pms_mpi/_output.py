@@ -7,9 +7,9 @@ import numpy as np
 
 from . import _limits
 from ._arrays import Array, Keys
-from ._formats import result_file
 from ._parallel.team import Team
 from ._result import Result
+from ._results import result_file
 
 
 class Output:

@@ -130,7 +130,7 @@ class Result:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a result file. An earlier file is replaced only once the new one is whole."""
-        from ._formats import result_file
+        from ._results import result_file
 
         result_file.write(os.fspath(path), self._attributes, self._datasets)
 

@@ -164,7 +164,7 @@ def test_another_automatic_side_is_refused(folder, monkeypatch):
 
 def test_later_format_is_refused(folder, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr("pms_mpi._formats.checkpoint_folder.FORMAT_VERSION", 99)
+        patch.setattr("pms_mpi._reduction.checkpoint_folder.FORMAT_VERSION", 99)
         run(folder, max_iterations=2)
     with pytest.raises(pms_mpi.InputError, match="format version 99"):
         run(folder, resume=True)

@@ -12,7 +12,7 @@ import scipy.sparse
 
 import pms_mpi
 from pms_mpi._driver import survey
-from pms_mpi._formats import memory
+from pms_mpi._inputs import memory
 from pms_mpi._options import Options
 from support import clouds, images, jobs, limits
 from support.computed import METHODS, SIDES, assert_identical, assert_right, solve

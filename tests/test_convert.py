@@ -11,7 +11,7 @@ from scipy.spatial.distance import pdist, squareform
 
 import pms_mpi
 from pms_mpi import _limits
-from pms_mpi._formats import input_file, memory
+from pms_mpi._inputs import input_file, memory
 from support import complexes, jobs, textbook
 from support.commands import RECTANGLE, call, output, saved
 from support.filtration import Filtration

@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 from scipy.spatial.distance import squareform
 
 from pms_mpi import InputError
-from pms_mpi._formats.sources import SparseSource
-from pms_mpi._formats.text import read_text, rows
+from pms_mpi._inputs.sources import SparseSource
+from pms_mpi._inputs.text import read_text, rows
 
 POINTS = [[1.5, -2], [0.25, 40], [3, 0.5]]
 CLEAN = "1.5,-2\n0.25,40\n3,0.5\n"

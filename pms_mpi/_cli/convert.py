@@ -8,10 +8,11 @@ from pathlib import Path
 
 from .._api import load
 from .._errors import InputError, about
-from .._formats import csv_bars, dipha_diagram, input_file, phat_pairs
-from .._formats.inputs import open_source
-from .._formats.sources import ARRAY_SOURCES
+from .._inputs import input_file
+from .._inputs.formats import open_source
+from .._inputs.sources import ARRAY_SOURCES
 from .._result import Result
+from .._results.exports import csv_bars, dipha_diagram, phat_pairs
 from .._words import counted
 from .serial import new_parser, require_output
 

@@ -11,8 +11,8 @@ from pathlib import Path
 from .. import _driver
 from .._alarm import Alarm
 from .._errors import InputError, about
-from .._formats.atomic import require_writable
-from .._formats.inputs import open_source
+from .._files.atomic import require_writable
+from .._inputs.formats import open_source
 from .._options import Options
 from .._parallel import launch
 from .._parallel.costs import gather_costs

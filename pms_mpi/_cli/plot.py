@@ -8,7 +8,7 @@ from .. import _plots
 from .._api import load
 from .._errors import about
 from .._extras import require
-from .._formats.atomic import replacing
+from .._files.atomic import replacing
 from .serial import new_parser, require_output
 
 _EXAMPLES = """\

@@ -8,7 +8,7 @@ from .._arrays import Array
 from .._capacity import available
 from .._driver import survey
 from .._errors import RankError, Report
-from .._formats.sources import Source
+from .._inputs.sources import Source
 from .._options import Options
 from .._output import Output
 from .._parallel.ledger import PHASES

@@ -8,7 +8,7 @@ from argparse import RawDescriptionHelpFormatter
 from importlib import import_module
 
 from .._errors import InputError
-from .._formats.atomic import require_writable
+from .._files.atomic import require_writable
 from .._parallel.launch import launched_rank
 from . import report
 from .arguments import Parser

@@ -1,7 +1,7 @@
 """The kind of complex that each kind of input makes."""
 
 from .._errors import InputError
-from .._formats.sources import Source
+from .._inputs.sources import Source
 from .._options import Options, label
 from .base import Complex
 

@@ -13,11 +13,11 @@ import numpy as np
 from .._arrays import Array, no_keys, offsets_of, pieces
 from .._complexes.base import Pairs
 from .._errors import InputError
-from .._formats.atomic import require_writable
-from .._formats.checkpoint_folder import CheckpointFolder
+from .._files.atomic import require_writable
 from .._options import Options, label
 from .._parallel.team import Team
 from .._primitives import csc
+from .checkpoint_folder import CheckpointFolder
 from .layer import Layer
 from .state import State
 

@@ -12,9 +12,9 @@ from pms_mpi import _limits
 from pms_mpi._parallel.launch import launched_rank
 
 ITERATION = "pms_mpi._reduction.layer:Layer.reduce"
-WRITE_PART = "pms_mpi._formats.checkpoint_folder:CheckpointFolder.write_part"
-COMMIT = "pms_mpi._formats.checkpoint_folder:CheckpointFolder.commit"
-WRITE_RESULT = "pms_mpi._formats.result_file:write"
+WRITE_PART = "pms_mpi._reduction.checkpoint_folder:CheckpointFolder.write_part"
+COMMIT = "pms_mpi._reduction.checkpoint_folder:CheckpointFolder.commit"
+WRITE_RESULT = "pms_mpi._results.result_file:write"
 
 
 def prelude(target, action, *arguments, call=1, rank=0, after=False, limits=None):

@@ -7,7 +7,7 @@ import numpy as np
 from ..._arrays import Array, Keys, index_type
 from ..._capacity import Need
 from ..._errors import InputError
-from ..._formats.sources import ImageSource
+from ..._inputs.sources import ImageSource
 from ..._options import Options
 from ..._parallel.digest import digest
 from ..._parallel.layout import Layout

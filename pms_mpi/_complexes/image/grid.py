@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._arrays import Array, Keys, index_type
 from ..._errors import InputError
-from ..._formats.sources import Table
+from ..._inputs.sources import Table
 from ..._parallel.layout import Layout
 from ..._parallel.team import Team
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._arrays import Array, Keys, index_type
 from ..._errors import InputError
-from ..._formats.sources import BoundarySource, Vector
+from ..._inputs.sources import BoundarySource, Vector
 from ..._options import MAX_DIM
 from ..._parallel.layout import Layout
 from ..._parallel.team import Team

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..._arrays import Array, Keys, index_type, no_keys
 from ..._capacity import Need
-from ..._formats.sources import BoundarySource
+from ..._inputs.sources import BoundarySource
 from ..._options import Options
 from ..._parallel.digest import digest
 from ..._parallel.team import Team

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..._arrays import Array, index_type, offsets_of, pieces
-from ..._formats.sources import Vector
+from ..._inputs.sources import Vector
 from ..._parallel.sorting import sample_sort
 from ..._primitives import csc
 from .block import MatrixBlock

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..._arrays import Array, ascending
 from ..._errors import InputError
-from ..._formats.sources import Vector
+from ..._inputs.sources import Vector
 
 
 class Values:

@@ -8,7 +8,7 @@ import numpy as np
 from ... import _limits
 from ..._arrays import Array, offsets_of
 from ..._errors import InputError
-from ..._formats.sources import SparseSource, Table
+from ..._inputs.sources import SparseSource, Table
 from .edges import Batch, differ, scale_of, tile_edges, tiles
 
 #: Two numbers count as equal within this share: a few roundings in single precision, or six printed digits.

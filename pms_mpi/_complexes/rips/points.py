@@ -8,7 +8,7 @@ import numpy as np
 from ... import _limits
 from ..._arrays import Array
 from ..._errors import InputError
-from ..._formats.sources import Table
+from ..._inputs.sources import Table
 from ..._options import label
 from .edges import Batch, tile_edges, tiles
 

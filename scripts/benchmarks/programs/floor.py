@@ -16,8 +16,8 @@ def main(source: str, output: str, size: str) -> None:
     import h5py
     import numpy as np
 
-    from pms_mpi._formats import result_file
     from pms_mpi._parallel import launch
+    from pms_mpi._results import result_file
 
     gc.freeze()
     team = launch.join()

@@ -8,8 +8,8 @@ import numpy as np
 
 from .._arrays import Array
 from .._errors import InputError
-from .hdf5 import open_hdf5
-from .hdf5_out import write_hdf5
+from .._files.hdf5_out import write_hdf5
+from .._files.opening import open_hdf5
 
 FORMAT = "pms-mpi/pairs"
 FORMAT_VERSION = 1

@@ -1,10 +1,10 @@
 """A result as a table of text, with a row for each bar."""
 
-from .. import _bars, _limits
-from .._arrays import Array
-from .._result import Result
-from .._words import counted
-from .atomic import replacing
+from ... import _bars, _limits
+from ..._arrays import Array
+from ..._files.atomic import replacing
+from ..._result import Result
+from ..._words import counted
 
 
 def write(path: str, result: Result) -> str:

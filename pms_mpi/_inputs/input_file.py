@@ -7,8 +7,8 @@ import h5py
 import numpy as np
 
 from .. import _limits
+from .._files.hdf5_out import write_hdf5
 from .._words import counted
-from .hdf5_out import write_hdf5
 from .sources import BoundarySource, Source, SparseSource, Table, Vector
 
 _SLABS_A_BOX = 16

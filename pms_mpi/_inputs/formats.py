@@ -8,6 +8,7 @@ from contextlib import contextmanager
 import h5py
 
 from .._errors import InputError
+from .._files.opening import read_head
 from .._options import MAX_DIM, label
 from .._parallel.team import Team
 from . import hdf5
@@ -31,7 +32,7 @@ def open_source(
     path: str, kind: str | None = None, dataset: str | None = None, team: Team | None = None
 ) -> Iterator[Source]:
     """What a file holds. `kind` and `dataset` settle what it does not say. Collective over a `team`."""
-    head = hdf5.read_head(path, _HEAD)
+    head = read_head(path, _HEAD)
     if h5py.is_hdf5(path):
         with hdf5.open_source(path, kind, dataset) as source:
             yield source

@@ -4,11 +4,11 @@ import json
 
 import numpy as np
 
-from .. import _limits
-from .._errors import InputError
-from .._result import Result
-from .._words import counted
-from .atomic import replacing
+from ... import _limits
+from ..._errors import InputError
+from ..._files.atomic import replacing
+from ..._result import Result
+from ..._words import counted
 
 
 def write(path: str, result: Result, binary: bool) -> str:

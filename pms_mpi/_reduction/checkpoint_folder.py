@@ -20,7 +20,7 @@ import numpy as np
 
 from .._arrays import Array
 from .._errors import InputError
-from .atomic import remove_leftovers, replacing, writing
+from .._files.atomic import remove_leftovers, replacing, writing
 
 FORMAT = "pms-mpi/checkpoint"
 FORMAT_VERSION = 2  # version 1 lacks the registry's "keys" and "pairs"

@@ -1,6 +1,5 @@
 """HDF5 inputs, among them MATLAB's of version 7.3."""
 
-import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
@@ -8,34 +7,11 @@ from typing import Any
 import h5py
 
 from .._errors import InputError
+from .._files.opening import open_hdf5, read_head
 from . import arrays, matlab
 from .binary import decoding
 from .sources import Source
 from .storage import require_stored
-
-
-def read_head(path: str, count: int) -> bytes:
-    """The first bytes of a file, or the reason why it cannot be opened."""
-    if os.path.exists(path) and not (os.path.isfile(path) or os.path.isdir(path)):
-        raise InputError("is a pipe or a device; write its contents to a file first")
-    try:
-        with open(path, "rb") as file:
-            return file.read(count)
-    except OSError as error:
-        raise InputError(f"cannot be opened: {os.strerror(error.errno or 0).lower()}") from None
-
-
-def open_hdf5(path: str) -> h5py.File:
-    """Open for reading, without a lock: locks fail on some cluster file systems."""
-    read_head(path, 0)
-    if not h5py.is_hdf5(path):
-        raise InputError("is not an HDF5 file")
-    try:
-        return h5py.File(path, "r", locking=False)
-    except OSError as error:
-        if "locking" in str(error):  # this process has the file open already, with a lock
-            return h5py.File(path, "r")
-        raise InputError(f"cannot be read as HDF5: {error}") from None
 
 
 @contextmanager

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from .._errors import InputError
-from .._result import Result
-from .._words import counted
-from .atomic import replacing
+from ..._errors import InputError
+from ..._files.atomic import replacing
+from ..._result import Result
+from ..._words import counted
 
 _MAGIC, _DIAGRAM = 8067171840, 2
 _TRIPLE = np.dtype([("dim", "<i8"), ("birth", "<f8"), ("death", "<f8")])

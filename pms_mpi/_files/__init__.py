@@ -1,0 +1,1 @@
+"""Opening and replacing files safely, for inputs, results and checkpoints alike."""

@@ -1,0 +1,31 @@
+"""Opening a file to read it, or saying why that cannot be done."""
+
+import os
+
+import h5py
+
+from .._errors import InputError
+
+
+def read_head(path: str, count: int) -> bytes:
+    """The first bytes of a file, or the reason why it cannot be opened."""
+    if os.path.exists(path) and not (os.path.isfile(path) or os.path.isdir(path)):
+        raise InputError("is a pipe or a device; write its contents to a file first")
+    try:
+        with open(path, "rb") as file:
+            return file.read(count)
+    except OSError as error:
+        raise InputError(f"cannot be opened: {os.strerror(error.errno or 0).lower()}") from None
+
+
+def open_hdf5(path: str) -> h5py.File:
+    """Open for reading, without a lock: locks fail on some cluster file systems."""
+    read_head(path, 0)
+    if not h5py.is_hdf5(path):
+        raise InputError("is not an HDF5 file")
+    try:
+        return h5py.File(path, "r", locking=False)
+    except OSError as error:
+        if "locking" in str(error):  # this process has the file open already, with a lock
+            return h5py.File(path, "r")
+        raise InputError(f"cannot be read as HDF5: {error}") from None

@@ -1,0 +1,1 @@
+"""Readers. Each describes an input as a `Source`, without reading its bulk."""

@@ -1,0 +1,1 @@
+"""A result: its bars, its file, its exports and its pictures."""
