@@ -13,8 +13,8 @@ from ._inputs.formats import open_source
 from ._inputs.sources import ARRAY_SOURCES, Source
 from ._options import Options
 from ._parallel.team import Team
-from ._result import Result
 from ._results import result_file
+from ._results.result import Result
 
 if TYPE_CHECKING:
     from ._parallel.mpi import Communicator

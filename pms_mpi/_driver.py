@@ -8,7 +8,6 @@ from ._capacity import Need, require_room
 from ._complexes.kinds import complex_type
 from ._inputs.sources import Source
 from ._options import Options
-from ._output import Output
 from ._parallel.costs import gather_costs
 from ._parallel.team import Team
 from ._reduction.baseline import Baseline
@@ -18,6 +17,7 @@ from ._reduction.pace import Pace
 from ._reduction.schedule import Observer, Reduction
 from ._reduction.state import State
 from ._results import result_file
+from ._results.output import Output
 from ._version import VERSION
 
 

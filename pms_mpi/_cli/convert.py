@@ -11,8 +11,8 @@ from .._errors import InputError, about
 from .._inputs import input_file
 from .._inputs.formats import open_source
 from .._inputs.sources import ARRAY_SOURCES
-from .._result import Result
 from .._results.exports import csv_bars, dipha_diagram, phat_pairs
+from .._results.result import Result
 from .._words import counted
 from .serial import new_parser, require_output
 

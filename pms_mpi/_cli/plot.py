@@ -4,11 +4,11 @@ import os
 import warnings
 from pathlib import Path
 
-from .. import _plots
 from .._api import load
 from .._errors import about
 from .._extras import require
 from .._files.atomic import replacing
+from .._results import plots
 from .serial import new_parser, require_output
 
 _EXAMPLES = """\
@@ -23,7 +23,7 @@ def run(argv: list[str]) -> None:
     add = parser.add_argument
     add("result", metavar="RESULT", help="a result file")
     add("-o", "--output", metavar="FIGURE", help="a .png, .svg or .pdf file (default: RESULT with .png)")
-    add("--kind", choices=_plots.KINDS, default="diagram", help="default: diagram")
+    add("--kind", choices=plots.KINDS, default="diagram", help="default: diagram")
     add("--title", metavar="TEXT", help="default: the name of the input")
     arguments = parser.parse_args(argv)
     result = load(arguments.result)
@@ -34,9 +34,9 @@ def run(argv: list[str]) -> None:
     require_output(output, arguments.result)
     os.environ.pop("MPLBACKEND", None)  # a notebook's shell names one that may not be installed here
     with about("plot"):
-        figure = require("matplotlib.figure", "plot").Figure(**_plots.FIGURE)
+        figure = require("matplotlib.figure", "plot").Figure(**plots.FIGURE)
     with about(arguments.result):
-        _plots.draw(result, arguments.kind, figure.subplots(), arguments.title)
+        plots.draw(result, arguments.kind, figure.subplots(), arguments.title)
     with replacing(output) as temporary, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # of a title in a script that the font lacks
         figure.savefig(temporary, format=suffix[1:], dpi=150)

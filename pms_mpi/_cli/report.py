@@ -10,8 +10,8 @@ from .._driver import survey
 from .._errors import RankError, Report
 from .._inputs.sources import Source
 from .._options import Options
-from .._output import Output
 from .._parallel.ledger import PHASES
+from .._results.output import Output
 from .._words import counted, size
 
 

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from .. import _bars
 from .._api import load
 from .._arrays import Keys
-from .._result import Result
+from .._results import summaries
+from .._results.result import Result
 from .._words import counted
 from .serial import new_parser
 
@@ -47,9 +47,9 @@ def _gist(result: Result, top: int) -> dict[str, Any]:
                 "degree": degree,
                 "bars": len(diagram),
                 "essential": len(lasting),
-                "essential_bounds": _bars.essential_bounds(result, degree),
+                "essential_bounds": summaries.essential_bounds(result, degree),
                 "essential_classes": _listed(result, degree, lasting[:top]),
-                "longest": _listed(result, degree, finite[_bars.longest(diagram[finite], top)]),
+                "longest": _listed(result, degree, finite[summaries.longest(diagram[finite], top)]),
             }
         )
     attributes = result.attributes
@@ -64,8 +64,8 @@ def _gist(result: Result, top: int) -> dict[str, Any]:
 
 
 def _listed(result: Result, degree: int, rows: Keys) -> list[dict[str, Any]]:
-    diagram, (born, died) = result.diagrams[degree][rows], _bars.cells(result, degree)
-    columns = *diagram.T, _bars.lengths(diagram), born[rows], died[rows], result.essential[degree][rows]
+    diagram, (born, died) = result.diagrams[degree][rows], summaries.cells(result, degree)
+    columns = *diagram.T, summaries.lengths(diagram), born[rows], died[rows], result.essential[degree][rows]
     return [
         {"birth": birth, "death": death, "length": length, "birth_cell": first}
         | {"death_cell": None if essential else last}
@@ -91,7 +91,7 @@ def _lines(result: Result, gist: dict[str, Any]) -> Iterator[str]:
         )
     noun = _CELL_NOUNS.get(gist["kind"], "simplex")
     for degree in gist["degrees"]:
-        yield f"\n{_bars.census(result, degree['degree'])}"
+        yield f"\n{summaries.census(result, degree['degree'])}"
         bars = degree["essential_classes"] + degree["longest"]
         if not bars:
             continue

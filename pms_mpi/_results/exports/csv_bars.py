@@ -1,18 +1,19 @@
 """A result as a table of text, with a row for each bar."""
 
-from ... import _bars, _limits
+from ... import _limits
 from ..._arrays import Array
 from ..._files.atomic import replacing
-from ..._result import Result
 from ..._words import counted
+from .. import summaries
+from ..diagrams import Diagrams
 
 
-def write(path: str, result: Result) -> str:
+def write(path: str, result: Diagrams) -> str:
     """Values have the fewest digits that read back as the same double."""
     with replacing(path) as temporary, open(temporary, "w", encoding="ascii") as file:
         file.write("degree,birth,death,birth_cell,death_cell\n")
         for degree, diagram in enumerate(result.diagrams):
-            born, died = _bars.cells(result, degree)
+            born, died = summaries.cells(result, degree)
             for start in range(0, len(diagram), _limits.SLAB):
                 some = slice(start, start + _limits.SLAB)
                 rows = zip(*diagram[some].T.tolist(), _names(born[some]), _names(died[some]), strict=True)

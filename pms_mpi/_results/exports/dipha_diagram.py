@@ -4,14 +4,14 @@ import numpy as np
 
 from ..._errors import InputError
 from ..._files.atomic import replacing
-from ..._result import Result
 from ..._words import counted
+from ..diagrams import Diagrams
 
 _MAGIC, _DIAGRAM = 8067171840, 2
 _TRIPLE = np.dtype([("dim", "<i8"), ("birth", "<f8"), ("death", "<f8")])
 
 
-def write(path: str, result: Result) -> str:
+def write(path: str, result: Diagrams) -> str:
     """Sorted triples. An essential class of Hk has dimension -k-1, and dies at the complex's last value.
 
     Bars of length zero and essential classes of the top cell dimension are left out.

@@ -7,11 +7,11 @@ import numpy as np
 from ... import _limits
 from ..._errors import InputError
 from ..._files.atomic import replacing
-from ..._result import Result
 from ..._words import counted
+from ..diagrams import Diagrams
 
 
-def write(path: str, result: Result, binary: bool) -> str:
+def write(path: str, result: Diagrams, binary: bool) -> str:
     """The count, then the birth and death column of every pair, sorted by birth."""
     _require_every_pair(result)
     pairs = np.concatenate(result.pairs)
@@ -25,7 +25,7 @@ def write(path: str, result: Result, binary: bool) -> str:
     return f"{counted(len(pairs), 'pair')} in PHAT's {'binary' if binary else 'text'} format"
 
 
-def _require_every_pair(result: Result) -> None:
+def _require_every_pair(result: Diagrams) -> None:
     """Without --all-pairs none is missing either if the bars name every cell, as they do without values."""
     attributes = result.attributes
     if not result.pairs:

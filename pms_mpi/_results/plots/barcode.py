@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .. import _bars
-from .._result import Result
+from .. import summaries
+from ..diagrams import Diagrams
 from .scale import Scale, degrees
 
 if TYPE_CHECKING:
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 _MOST_BARS = 60  # of a degree: more could not be told apart
 
 
-def draw(result: Result, ax: "Axes") -> None:
+def draw(result: Diagrams, ax: "Axes") -> None:
     scale, shown = Scale(result), degrees(result)
     counts = [min(len(result.diagrams[degree]), _MOST_BARS) for degree in shown]
     heading = max(1.0, sum(counts) / 12)  # the room above a band's bars, in rows
@@ -22,14 +22,14 @@ def draw(result: Result, ax: "Axes") -> None:
     row_points = 72 * ax.bbox.height / ax.figure.dpi / height
     width, top = min(4.0, 0.6 * row_points), 0.0
     for degree, count in zip(shown, counts, strict=True):
-        diagram, colour, label = result.diagrams[degree], f"C{degree}", _bars.census(result, degree)
+        diagram, colour, label = result.diagrams[degree], f"C{degree}", summaries.census(result, degree)
         if count < len(diagram):
             label += f" (the longest {count})"
         ax.text(
             0.015, top + heading / 2, label, transform=ax.get_yaxis_transform(), va="center", size="small"
         )
-        bars = diagram[np.sort(_bars.longest(diagram, count))]
-        bars = bars[np.lexsort((-_bars.lengths(bars), -bars[:, 0] if scale.falls else bars[:, 0]))]
+        bars = diagram[np.sort(summaries.longest(diagram, count))]
+        bars = bars[np.lexsort((-summaries.lengths(bars), -bars[:, 0] if scale.falls else bars[:, 0]))]
         rows, endless = top + heading + 0.5 + np.arange(count), np.isinf(bars[:, 1])
         births, deaths = scale.place(bars).T
         ax.hlines(rows, births, deaths, colors=colour, linewidth=width)

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._result import Result
+from ..diagrams import Diagrams
 from .scale import Scale, count_axis, degrees
 
 if TYPE_CHECKING:
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 _MOST_STEPS = 4000  # a curve with more is sampled at so many values, which is finer than the pixels
 
 
-def draw(result: Result, ax: "Axes") -> None:
+def draw(result: Diagrams, ax: "Axes") -> None:
     scale, most = Scale(result), 0
     sign = -1.0 if scale.falls else 1.0
     low, high = sorted(sign * limit for limit in scale.limits)

@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .. import _bars
-from .._arrays import Array
-from .._result import Result
+from ..._arrays import Array
+from .. import summaries
+from ..diagrams import Diagrams
 from .scale import GUIDE, Scale, degrees
 
 if TYPE_CHECKING:
@@ -17,7 +17,7 @@ _OUTLIERS = 100  # the longest bars stay points on top of a density
 _BINS = 200
 
 
-def draw(result: Result, ax: "Axes") -> None:
+def draw(result: Diagrams, ax: "Axes") -> None:
     scale, shaded = Scale(result), False
     ax.plot(scale.limits, scale.limits, **GUIDE)
     for degree in degrees(result):
@@ -27,10 +27,10 @@ def draw(result: Result, ax: "Axes") -> None:
         size = 18 if len(points) < 1000 else 6
         if len(points) > _MOST_POINTS:
             _shade(ax, points, scale, colour)
-            points, shaded = points[_bars.longest(points, _OUTLIERS)], True
+            points, shaded = points[summaries.longest(points, _OUTLIERS)], True
         if len(lasting) > _MOST_POINTS:  # all lie on one line, where one to a bin is enough
             lasting = lasting[np.unique(_bins(lasting[:, 0], scale), return_index=True)[1]]
-        label = _bars.census(result, degree)
+        label = summaries.census(result, degree)
         ax.scatter(
             points[:, 0], points[:, 1], size, color=colour, alpha=0.75, linewidths=0, label=label, zorder=3
         )

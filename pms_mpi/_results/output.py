@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from . import _limits
-from ._arrays import Array, Keys
-from ._parallel.team import Team
-from ._result import Result
-from ._results import result_file
+from .. import _limits
+from .._arrays import Array, Keys
+from .._parallel.team import Team
+from . import result_file
+from .result import Result
 
 
 class Output:

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._arrays import Array
-from .._result import Result
+from ..._arrays import Array
+from ..diagrams import Diagrams
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -18,7 +18,7 @@ _MOST_EMPTY = 6
 class Scale:
     """Finite values keep their places. An infinity stands a little beyond them."""
 
-    def __init__(self, result: Result) -> None:
+    def __init__(self, result: Diagrams) -> None:
         self.falls = bool(result.attributes.get("superlevel"))
         values = np.concatenate(result.diagrams).ravel()
         finite = values[np.abs(values) < _HUGE]
@@ -51,7 +51,7 @@ class Scale:
         ax.set_xlabel("filtration value" + ", falling" * self.falls)
 
 
-def degrees(result: Result) -> list[int]:
+def degrees(result: Diagrams) -> list[int]:
     """The degrees to draw: all of a few, and of many only those with bars."""
     diagrams = result.diagrams
     return [k for k, bars in enumerate(diagrams) if len(bars) or len(diagrams) <= _MOST_EMPTY] or [0]

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from .._result import Result
+from ..diagrams import Diagrams
 from .scale import count_axis
 
 if TYPE_CHECKING:
@@ -17,7 +17,7 @@ _CURVES = {
 _MOST_MARKERS = 50
 
 
-def draw(result: Result, ax: "Axes") -> None:
+def draw(result: Diagrams, ax: "Axes") -> None:
     history = result.history
     for name, label in _CURVES.items():
         ax.plot(history[name], marker="." if result.iterations < _MOST_MARKERS else "", label=label)

@@ -3,9 +3,9 @@
 import os
 from typing import TYPE_CHECKING, Any
 
-from .._errors import InputError, about
-from .._extras import require
-from .._result import Result
+from ..._errors import InputError, about
+from ..._extras import require
+from ..diagrams import Diagrams
 from . import barcode, betti, convergence, diagram
 
 if TYPE_CHECKING:
@@ -21,7 +21,7 @@ FIGURE: dict[str, Any] = {"figsize": (5.6, 5.0), "layout": "constrained"}
 _TITLE_LENGTH = 48
 
 
-def draw(result: Result, kind: str, ax: "Axes | None", title: str | None = None) -> "Axes":
+def draw(result: Diagrams, kind: str, ax: "Axes | None", title: str | None = None) -> "Axes":
     if kind not in KINDS:
         raise InputError(f"the kind of a plot is one of {', '.join(KINDS)}, not {kind!r}")
     if kind == "convergence" and not result.history:

@@ -1,28 +1,14 @@
-"""The outcome of a computation."""
+"""The contents of a result, which its pictures and exports read."""
 
-import os
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any
 
 import numpy as np
 
-from ._arrays import Array
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from .._arrays import Array
 
 
-class Result:
-    """The bars of a filtration, by degree. `persistence` and `load` make these.
-
-    >>> import pms_mpi
-    >>> result = pms_mpi.persistence(points=[[0, 0], [3, 0], [3, 4], [0, 4]])
-    >>> result
-    <pms_mpi.Result, complete, bars H0: 4, H1: 1>
-    >>> result.diagrams[1]  # the rectangle closes with its long sides, and fills with its diagonals
-    array([[4., 5.]])
-    """
-
-    __module__ = "pms_mpi"
+class Diagrams:
+    """Root attributes, and datasets named by their paths. Users get the subclass `Result`."""
 
     def __init__(self, attributes: dict[str, Any], datasets: dict[str, Array]) -> None:
         self._attributes = attributes
@@ -108,35 +94,6 @@ class Result:
             )
             counts.append(int(np.count_nonzero(alive)))
         return counts
-
-    def plot(
-        self,
-        kind: Literal["diagram", "barcode", "betti", "convergence"] = "diagram",
-        ax: "Axes | None" = None,
-    ) -> "Axes":
-        """Draw on Matplotlib axes, by default those of a new pyplot figure, and return them.
-
-        It needs the extra `plot`. The kind "convergence" needs a result computed with `history=True`.
-
-        >>> import pms_mpi
-        >>> from matplotlib.figure import Figure
-        >>> result = pms_mpi.persistence(points=[[0, 0], [3, 0], [3, 4], [0, 4]])
-        >>> result.plot("barcode", ax=Figure().subplots()).get_xlabel()
-        'filtration value'
-        """
-        from ._plots import draw
-
-        return draw(self, kind, ax)
-
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a result file. An earlier file is replaced only once the new one is whole."""
-        from ._results import result_file
-
-        result_file.write(os.fspath(path), self._attributes, self._datasets)
-
-    def __repr__(self) -> str:
-        bars = ", ".join(f"H{degree}: {len(diagram)}" for degree, diagram in enumerate(self.diagrams))
-        return f"<pms_mpi.Result, {'complete' if self.complete else 'partial'}, bars {bars}>"
 
     def _group(self, group: str) -> dict[str, Array]:
         paths = ((path.partition("/"), array) for path, array in self._datasets.items())

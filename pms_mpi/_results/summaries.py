@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ._arrays import Array, Keys
-from ._result import Result
-from ._words import counted
+from .._arrays import Array, Keys
+from .._words import counted
+from .diagrams import Diagrams
 
 
 def lengths(diagram: Array) -> Array:
@@ -23,21 +23,21 @@ def longest(diagram: Array, count: int) -> Keys:
     return rows[np.argsort(keys[rows], kind="stable")[:count]]
 
 
-def cells(result: Result, degree: int) -> tuple[Array, Array]:
+def cells(result: Diagrams, degree: int) -> tuple[Array, Array]:
     """Where the bars of a degree are born and die: a column number each, or a row of numbers."""
     if result.pairs:
         return result.pairs[degree][:, 0], result.pairs[degree][:, 1]
     return result.birth_cells[degree], result.death_cells[degree]
 
 
-def essential_bounds(result: Result, degree: int) -> list[int]:
+def essential_bounds(result: Diagrams, degree: int) -> list[int]:
     """The least and the greatest number of essential classes that a degree can have."""
     if result.complete:
         return [int(np.count_nonzero(result.essential[degree]))] * 2
     return [int(bound) for bound in result.estimate["essential_counts"][degree]]
 
 
-def census(result: Result, degree: int) -> str:
+def census(result: Diagrams, degree: int) -> str:
     """A line such as "H1: 12 bars, 2 essential"."""
     least, most = essential_bounds(result, degree)
     bars = counted(len(result.diagrams[degree]), "bar" if result.complete else "certain bar")

@@ -1,0 +1,51 @@
+"""The outcome of a computation."""
+
+import os
+from typing import TYPE_CHECKING, Literal
+
+from . import result_file
+from .diagrams import Diagrams
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class Result(Diagrams):
+    """The bars of a filtration, by degree. `persistence` and `load` make these.
+
+    >>> import pms_mpi
+    >>> result = pms_mpi.persistence(points=[[0, 0], [3, 0], [3, 4], [0, 4]])
+    >>> result
+    <pms_mpi.Result, complete, bars H0: 4, H1: 1>
+    >>> result.diagrams[1]  # the rectangle closes with its long sides, and fills with its diagonals
+    array([[4., 5.]])
+    """
+
+    __module__ = "pms_mpi"
+
+    def plot(
+        self,
+        kind: Literal["diagram", "barcode", "betti", "convergence"] = "diagram",
+        ax: "Axes | None" = None,
+    ) -> "Axes":
+        """Draw on Matplotlib axes, by default those of a new pyplot figure, and return them.
+
+        It needs the extra `plot`. The kind "convergence" needs a result computed with `history=True`.
+
+        >>> import pms_mpi
+        >>> from matplotlib.figure import Figure
+        >>> result = pms_mpi.persistence(points=[[0, 0], [3, 0], [3, 4], [0, 4]])
+        >>> result.plot("barcode", ax=Figure().subplots()).get_xlabel()
+        'filtration value'
+        """
+        from .plots import draw
+
+        return draw(self, kind, ax)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a result file. An earlier file is replaced only once the new one is whole."""
+        result_file.write(os.fspath(path), self._attributes, self._datasets)
+
+    def __repr__(self) -> str:
+        bars = ", ".join(f"H{degree}: {len(diagram)}" for degree, diagram in enumerate(self.diagrams))
+        return f"<pms_mpi.Result, {'complete' if self.complete else 'partial'}, bars {bars}>"
