@@ -24,6 +24,20 @@ class Sparse(NamedTuple):
         return cls(offsets_of(sizes, entries.dtype), entries)
 
 
+class Edges(NamedTuple):
+    """Columns of at most two entries, with -1 for a missing one."""
+
+    keys: Array
+    ends: Array
+
+
+class Pairs(NamedTuple):
+    """Every rank keeps those of the finished degrees, so they take 32 bits where the keys fit."""
+
+    births: Array
+    deaths: Array
+
+
 def no_keys() -> Keys:
     return np.empty(0, np.int64)
 

@@ -4,20 +4,12 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from .._arrays import Array, Keys, Sparse
+from .._arrays import Array, Edges, Keys, Pairs
 from .._capacity import Need
 from .._options import Options
 from .._parallel.team import Team
+from .._settling.condense import Condensed
 from .columns import Columns
-
-
-class Condensed(NamedTuple):
-    """Columns to which pivots have been added in bulk. Those that this settled are left out."""
-
-    contents: Sparse
-    pairs: Keys  # on rank 0: rows of (column, low) for the pivots that were found on the way
-    lows: Keys  # on rank 0: the critical rows that were lows of the columns that were cleared
-    sent: Keys  # how many pivots, and how many integers, this rank sent
 
 
 class Share(NamedTuple):
@@ -31,20 +23,6 @@ class Share(NamedTuple):
     #: Phase 0 paired them the other way or because they are among these keys, along the filtration.
     tune: Callable[[Keys], None]
     condensed: Condensed | None = None  # if so, `cells` is empty
-
-
-class Edges(NamedTuple):
-    """Columns of at most two entries, with -1 for a missing one."""
-
-    keys: Array
-    ends: Array
-
-
-class Pairs(NamedTuple):
-    """Every rank keeps those of the finished degrees, so they take 32 bits where the keys fit."""
-
-    births: Array
-    deaths: Array
 
 
 class Estimate(NamedTuple):

@@ -4,10 +4,10 @@ from abc import abstractmethod
 
 import numpy as np
 
-from .._arrays import Array, Keys, index_type, member, no_keys
+from .._arrays import Array, Edges, Keys, Pairs, index_type, member, no_keys
 from .._options import Options
 from .._parallel.team import Team
-from .base import Complex, Edges, Pairs, Share
+from .base import Complex, Share
 from .cells import Cells, ComputedColumns
 
 

@@ -10,8 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import Array, no_keys, offsets_of, pieces
-from .._complexes.base import Pairs
+from .._arrays import Array, Pairs, no_keys, offsets_of, pieces
 from .._errors import InputError
 from .._files.atomic import require_writable
 from .._options import Options, label

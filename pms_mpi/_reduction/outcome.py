@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import Keys, member, no_keys
-from .._complexes.base import Estimate, Pairs
+from .._arrays import Keys, Pairs, member, no_keys
+from .._complexes.base import Estimate
 from .state import State
 
 

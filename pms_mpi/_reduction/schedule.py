@@ -7,13 +7,13 @@ import numpy as np
 from .._arrays import Array, Keys, no_keys
 from .._errors import NotAComplex
 from .._options import Options
+from .._settling.union_find import pair_as_graph
 from . import priority
 from .checkpoint import Checkpoints
 from .compression import Compression
 from .history import History
 from .pace import Pace
 from .state import State
-from .union_find import pair_as_graph
 
 #: Told after each iteration: its number, the degrees at work, and their unsettled and total columns.
 Observer = Callable[[int, Sequence[int], int, int], None]
@@ -127,7 +127,9 @@ class Reduction:
                 below = state.finished.get(degree - 1)
                 cleared = below.deaths if below else no_keys()
                 with state.team.ledger.phase("forest"):
-                    pairs = pair_as_graph(state.complex, degree, reverse, cleared, state.team)
+                    edges = state.complex.graph(degree, reverse, cleared)
+                    pairs = edges and pair_as_graph(edges, state.complex.key_bound, reverse, state.team)
+                    del edges
                 if pairs is not None:
                     state.finish(degree, pairs)
                     self._count_iteration([degree])

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .._arrays import Keys, index_type, no_keys
-from .._complexes.base import Complex, Pairs
+from .._arrays import Keys, Pairs, index_type, no_keys
+from .._complexes.base import Complex
 from .._parallel.team import Team
 from .layer import Layer
 

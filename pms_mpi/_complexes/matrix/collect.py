@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from ..._arrays import Array, Keys, pieces
+from ..._arrays import Array, Keys, Pairs, pieces
 from ..._primitives.sets import Bitmap
-from ..base import Pairs
 from . import bars
 from .block import MatrixBlock
 

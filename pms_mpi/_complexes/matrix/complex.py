@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..._arrays import Array, Keys, index_type, no_keys
+from ..._arrays import Array, Edges, Keys, Pairs, Sparse, index_type, no_keys
 from ..._capacity import Need
 from ..._inputs.sources import BoundarySource
 from ..._options import Options
@@ -10,14 +10,15 @@ from ..._parallel.digest import digest
 from ..._parallel.team import Team
 from ..._primitives.sets import Bitmap
 from ..._settling import apparent
+from ..._settling.condense import Dimension, condense
+from ..._settling.contract import contract
 from ..._words import counted
-from ..base import Complex, Edges, Estimate, Pairs, Share
+from ..base import Complex, Estimate, Share
 from ..stored import StoredColumns
 from . import validate
 from .block import MatrixBlock, read_block
 from .collect import collect_bars, input_numbers
-from .condense import condense
-from .graph import contract, dual_edges, primal_edges
+from .graph import dual_edges, primal_edges
 from .phase0 import ApparentPairs
 from .reorder import reorder
 from .transpose import coboundaries
@@ -119,7 +120,11 @@ class MatrixComplex(Complex):
         if reverse or self._critical_counts[degree + 1] * _CONDENSED_SHARE < self.key_bound:
             return None
         dropped, zero = _widened(found.deaths, spent), _widened(Bitmap(self.key_bound), cleared)
-        if (share := condense(block, found, degree + 1, dropped, zero, self._holders)) is None:
+        given = Dimension(
+            block.layout, Sparse(block.offsets, block.entries), found.pivots_of(degree + 1),
+            found.critical(degree + 1), block.cells(degree), found.births, found.beta,
+        )  # fmt: skip
+        if (share := condense(given, dropped, zero, self._holders)) is None:
             return None
         keys, beta, contents = share
         none, unpaired = block.entries[:0], Bitmap(self.key_bound)

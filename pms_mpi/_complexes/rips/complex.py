@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..._arrays import Array, Keys, index_type
+from ..._arrays import Array, Edges, Keys, index_type
 from ..._capacity import Need
 from ..._errors import InputError
 from ..._inputs.sources import DistancesSource, PointsSource, SparseSource
@@ -13,7 +13,6 @@ from ..._parallel.digest import digest
 from ..._parallel.sorting import sample_sort
 from ..._parallel.team import Team
 from ..._words import counted
-from ..base import Edges
 from ..cells import ComputedColumns
 from ..computed import ComputedComplex
 from . import distances, edges, graph

@@ -2,28 +2,24 @@
 
 import numpy as np
 
-from .._arrays import Array, Keys, ascending, index_type
-from .._complexes.base import Complex, Pairs
+from .._arrays import Array, Edges, Pairs, ascending, index_type
 from .._parallel.team import Team
 from .._primitives.sets import Bitmap
-from .._settling import forest
+from . import forest
 
 _SPARSE = 512  # with more possible keys than this for each end, sorting is cheaper than a bitmap
 
 
-def pair_as_graph(complex_: Complex, degree: int, reverse: bool, cleared: Keys, team: Team) -> Pairs | None:
-    """The pairs of critical cells of a degree, on all ranks, or None if its columns are not a graph."""
-    edges = complex_.graph(degree, reverse, cleared)
-    if edges is None:
-        return None
+def pair_as_graph(edges: Edges, key_bound: int, reverse: bool, team: Team) -> Pairs:
+    """Collective. The pairs that the ranks' edges give, on all ranks."""
     keys, ends = team.gather(edges.keys), team.gather(edges.ends)
     if not ascending(keys):
         order = np.argsort(keys, kind="stable")  # merges the ranks' ascending runs
         keys, ends = keys.take(order), ends.take(order, axis=0)
-    nodes, numbers = _numbered(ends + 1, complex_.key_bound + 1)
+    nodes, numbers = _numbered(ends + 1, key_bound + 1)
     lows = forest.merge(numbers, len(nodes), reverse)
     joins = np.flatnonzero(lows >= 0)
-    dtype, found = index_type(complex_.key_bound), (keys.take(joins), nodes.take(lows.take(joins)) - 1)
+    dtype, found = index_type(key_bound), (keys.take(joins), nodes.take(lows.take(joins)) - 1)
     columns, rows = (team.broadcast(cells.astype(dtype, copy=False)) for cells in found)
     return Pairs(columns, rows) if reverse else Pairs(rows, columns)
 

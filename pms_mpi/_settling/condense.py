@@ -5,44 +5,64 @@ alone, and mostly far smaller than the matrix. There Phase 0 finds new pairs, wh
 Every rank has its part in each such level, whereas in the iterations later blocks wait for earlier ones.
 """
 
+from collections.abc import Callable
+from typing import NamedTuple
+
 import numpy as np
 
-from ... import _limits
-from ..._arrays import Keys, Sparse, index_type, no_keys, pieces
-from ..._parallel.layout import Layout
-from ..._primitives.sets import Bitmap
-from ..._settling import apparent
-from ..base import Condensed
-from .block import MatrixBlock
+from .. import _limits
+from .._arrays import Array, Keys, Sparse, index_type, no_keys, pieces
+from .._parallel.layout import Layout
+from .._primitives.sets import Bitmap
+from . import apparent
 from .eliminate import Elimination
-from .phase0 import ApparentPairs
 
 _HEADROOM = 16  # offsets must be wide enough for so many times the largest block
 _LEAST_GAIN = 0.2  # a level must pair this share of the columns, and leave no more entries
 
 
+class Condensed(NamedTuple):
+    """Columns to which pivots have been added in bulk. Those that this settled are left out."""
+
+    contents: Sparse
+    pairs: Keys  # on rank 0: rows of (column, low) for the pivots that were found on the way
+    lows: Keys  # on rank 0: the critical rows that were lows of the columns that were cleared
+    sent: Keys  # how many pivots, and how many integers, this rank sent
+
+
+class Dimension(NamedTuple):
+    """This rank's stored columns of one dimension after Phase 0. Bitmaps run over all cells."""
+
+    layout: Layout
+    matrix: Sparse  # the rank's whole block
+    pivots: Array  # its columns that Phase 0 paired, in the order of their lows
+    critical: Bitmap  # its other columns
+    rows: Bitmap  # its cells of the dimension below
+    lows: Bitmap  # all rows that Phase 0 paired, on any rank
+    beta: Callable[[Keys], Keys]
+
+
 def condense(
-    block: MatrixBlock, found: ApparentPairs, dim: int, dropped: Bitmap, cleared: Bitmap, holders: int
+    given: Dimension, dropped: Bitmap, cleared: Bitmap, holders: int
 ) -> tuple[Keys, Keys, Condensed] | None:
     """Collective. The keys, beta and contents of this rank's new share, or None if the columns fill up."""
-    team, start, dtype = block.layout.team, block.layout.start, block.entries.dtype
-    matrix, sent = Sparse(block.offsets, block.entries), np.zeros(2, np.int64)
-    critical = found.critical(dim)
+    team, start, matrix, critical = given.layout.team, given.layout.start, given.matrix, given.critical
+    dtype, sent = matrix.entries.dtype, np.zeros(2, np.int64)
     cells = (critical - cleared).members(dtype) - start
 
-    width = np.promote_types(dtype, index_type(_HEADROOM * int(team.table(len(block.entries)).max())))
-    elimination = Elimination(block.layout, found.births, block.cells(dim - 1) & found.births, width, sent)
-    columns = elimination.run(matrix, found.pivots_of(dim), cells, dropped)
+    width = np.promote_types(dtype, index_type(_HEADROOM * int(team.table(len(matrix.entries)).max())))
+    elimination = Elimination(given.layout, given.lows, given.rows & given.lows, width, sent)
+    columns = elimination.run(matrix, given.pivots, cells, dropped)
     del elimination
     if columns is None:
         return None
 
-    rows = Bitmap(dropped.size, team.union(block.cells(dim - 1, found.births, dropped).words))
-    layout = Layout(team, rows.ranks(block.layout.bounds))
+    rows = Bitmap(dropped.size, team.union((given.rows - given.lows - dropped).words))
+    layout = Layout(team, rows.ranks(given.layout.bounds))
     keys, columns, pairs = _pair_levels(
         layout, cells.astype(np.int64) + start, Sparse(columns.offsets, rows.ranks(columns.entries)), sent
     )
-    keys, beta, columns = _deal(layout, holders, keys, found.beta(keys), columns)
+    keys, beta, columns = _deal(layout, holders, keys, given.beta(keys), columns)
     pairs = team.gather(pairs)
     if len(keys) or len(pairs):
         row_keys = rows.members(width)

@@ -9,12 +9,12 @@ from bisect import bisect_left
 
 import numpy as np
 
-from ... import _limits
-from ..._arrays import Array, Keys, Sparse, offsets_of, pieces
-from ..._parallel.layout import Layout
-from ..._primitives import csc
-from ..._primitives.sets import Bitmap
-from ..._settling import expansion
+from .. import _limits
+from .._arrays import Array, Keys, Sparse, offsets_of, pieces
+from .._parallel.layout import Layout
+from .._primitives import csc
+from .._primitives.sets import Bitmap
+from . import expansion
 
 
 class Elimination:
