@@ -16,12 +16,16 @@ if platform.machine() == "x86_64" and "universal" not in sysconfig.get_platform(
 if checked:
     flags.append("-D_GLIBCXX_ASSERTIONS")
 
+# One wheel serves every CPython from 3.11 on. A free-threaded build has no stable ABI.
+stable = platform.python_implementation() == "CPython" and not sysconfig.get_config_var("Py_GIL_DISABLED")
+abi = {"py_limited_api": True, "define_macros": [("Py_LIMITED_API", "0x030B0000")]} if stable else {}
+
 runtime = "pms_mpi._primitives.runtime"  # Cython's own support code, compiled once for all kernels
 setup(
     ext_modules=cythonize(
         [
-            Extension("*", ["pms_mpi/**/*.pyx"], language="c++", extra_compile_args=flags),
-            Extension(runtime, ["pms_mpi/_primitives/runtime.c"], extra_compile_args=["-O2", "-g0"]),
+            Extension("*", ["pms_mpi/**/*.pyx"], language="c++", extra_compile_args=flags, **abi),
+            Extension(runtime, ["pms_mpi/_primitives/runtime.c"], extra_compile_args=["-O2", "-g0"], **abi),
         ],
         shared_utility_qualified_name=runtime,
         build_dir="build/checked" if checked else "build/cython",
@@ -36,5 +40,5 @@ setup(
             "binding": False,
         },
     ),
-    options={"build_ext": {"parallel": jobs}},
+    options={"build_ext": {"parallel": jobs}, "bdist_wheel": {"py_limited_api": "cp311"} if stable else {}},
 )

@@ -3,8 +3,11 @@
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
-from ._errors import InputError
-from ._version import VERSION as __version__
+from . import _installed
+
+if _installed.is_compiled() or not _installed.hand_over(__name__):
+    from ._errors import InputError
+    from ._version import VERSION as __version__
 
 __all__ = ["InputError", "Result", "__version__", "load", "persistence"]
 
@@ -15,6 +18,8 @@ else:
     def __getattr__(name: str) -> object:
         if name not in __all__:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        if not _installed.is_compiled():
+            raise ImportError(_installed.remedy())
         return getattr(_import_module("._api", __name__), name)
 
     def __dir__() -> list[str]:

@@ -1,5 +1,6 @@
 """Files that an earlier release wrote still open and resume. See data/README.md."""
 
+import pickle
 import shutil
 from pathlib import Path
 
@@ -21,6 +22,13 @@ def test_complete_result():
     assert stored.complete
     assert stored.betti(100) == [1, 0, 0, 0]
     assert_same_bars(pms_mpi.persistence(INPUT), stored)
+
+
+def test_pickled_result():
+    stored = pickle.loads((DATA / "complete.pickle").read_bytes())
+    assert type(stored) is pms_mpi.Result
+    assert_same_bars(stored, pms_mpi.load(DATA / "complete.h5"))
+    assert_same_bars(pickle.loads(pickle.dumps(stored)), stored)
 
 
 def test_partial_result_with_history():

@@ -4,6 +4,7 @@ import gc
 import os
 import sys
 
+from .. import _installed
 from .._alarm import Alarm
 
 _SERIAL_COMMANDS = ("show", "plot", "convert")
@@ -12,6 +13,12 @@ _SERIAL_COMMANDS = ("show", "plot", "convert")
 def main() -> int:
     # No step here uses BLAS, and a pool of threads in each of many ranks only slows their start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if not _installed.is_compiled():
+        from .._parallel.launcher import launched_rank
+
+        if launched_rank() == 0:
+            print(f"pms-mpi: error: {_installed.remedy()}", file=sys.stderr)
+        return 1
     if len(sys.argv) > 1 and sys.argv[1] in _SERIAL_COMMANDS:
         from . import serial
 

@@ -16,6 +16,7 @@ from .._inputs.formats import open_source
 from .._options import Options
 from .._parallel import launch
 from .._parallel.costs import gather_costs
+from .._parallel.launcher import launched_rank
 from .._parallel.team import Team
 from . import report
 from .arguments import main_parser
@@ -26,7 +27,7 @@ _STOPPED = 75  # EX_TEMPFAIL: try again later
 
 def run(argv: list[str], alarm: Alarm) -> int:
     """Returns the exit status, the same on all ranks. Rank 0 alone prints."""
-    speaks = launch.launched_rank() == 0
+    speaks = launched_rank() == 0
     team, status = Team(), 0
     try:
         team = launch.join()

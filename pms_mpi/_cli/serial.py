@@ -9,7 +9,7 @@ from importlib import import_module
 
 from .._errors import InputError
 from .._files.atomic import require_writable
-from .._parallel.launch import launched_rank
+from .._parallel.launcher import launched_rank
 from . import report
 from .arguments import Parser
 

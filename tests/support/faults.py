@@ -9,7 +9,7 @@ from itertools import count
 from pathlib import Path
 
 from pms_mpi import _limits
-from pms_mpi._parallel.launch import launched_rank
+from pms_mpi._parallel.launcher import launched_rank
 
 ITERATION = "pms_mpi._reduction.layer:Layer.reduce"
 WRITE_PART = "pms_mpi._reduction.checkpoint_folder:CheckpointFolder.write_part"
