@@ -19,13 +19,20 @@ def read_head(path: str, count: int) -> bytes:
 
 
 def open_hdf5(path: str) -> h5py.File:
-    """Open for reading, without a lock: locks fail on some cluster file systems."""
     read_head(path, 0)
     if not h5py.is_hdf5(path):
         raise InputError("is not an HDF5 file")
     try:
+        return open_unlocked(path)
+    except OSError as error:
+        raise InputError(f"cannot be read as HDF5: {error}") from None
+
+
+def open_unlocked(path: str) -> h5py.File:
+    """Open HDF5 for reading, without a lock: locks fail on some cluster file systems."""
+    try:
         return h5py.File(path, "r", locking=False)
     except OSError as error:
-        if "locking" in str(error):  # this process has the file open already, with a lock
-            return h5py.File(path, "r")
-        raise InputError(f"cannot be read as HDF5: {error}") from None
+        if "locking" not in str(error):
+            raise
+        return h5py.File(path, "r")  # this process has the file open already, with a lock

@@ -9,6 +9,7 @@ from contextlib import AbstractContextManager, nullcontext
 import h5py
 
 from .._errors import InputError
+from .._files.opening import open_unlocked
 from .._words import size
 
 _SMALL = 2**28  # bytes; a smaller dataset may be left mostly unwritten, as the background of a mask is
@@ -88,7 +89,7 @@ def _open_beside(file_name: str, dataset: h5py.Dataset) -> AbstractContextManage
     prefixes = os.environ.get("HDF5_VDS_PREFIX", "").replace("${ORIGIN}", origin).split(os.pathsep)
     folders = (*filter(None, prefixes), origin, "", os.path.dirname(os.path.realpath(here)))
     places = [file_name] * os.path.isabs(file_name) + [os.path.join(folder, relative) for folder in folders]
-    return h5py.File(next(filter(os.path.exists, places), file_name), "r", locking=False)
+    return open_unlocked(next(filter(os.path.exists, places), file_name))
 
 
 def _external_bytes(name: str, dataset: h5py.Dataset, declared: int) -> int:

@@ -11,10 +11,11 @@ import json
 import os
 import re
 import shutil
+import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 
@@ -65,7 +66,7 @@ class CheckpointFolder:
         with writing(str(path)):
             path.parent.mkdir(exist_ok=True)
             with open(path, "w+b") as file:
-                np.savez(file, **arrays)
+                _write_arrays(file, arrays)
                 file.flush()
                 os.fsync(file.fileno())
                 file.seek(0)
@@ -103,6 +104,14 @@ class CheckpointFolder:
             raise InputError(
                 f"the checkpoint is damaged: {path}: {cause}. Remove {self.path} to start afresh"
             ) from None
+
+
+def _write_arrays(file: IO[bytes], arrays: dict[str, Any]) -> None:
+    """As np.savez, which in NumPy 2.0 leaves the archive open on a full disk, to fail again at exit."""
+    with zipfile.ZipFile(file, "w") as archive:
+        for name, array in arrays.items():
+            with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+                np.lib.format.write_array(member, np.asarray(array), allow_pickle=False)
 
 
 def _checksum(manifest: dict[str, Any]) -> str:
