@@ -1,5 +1,7 @@
 """Array types, and set operations on ascending arrays of keys."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,6 +11,34 @@ from . import _limits
 
 Array = NDArray[Any]
 Keys = NDArray[np.int64]
+
+
+@dataclass(frozen=True)
+class Lazy:
+    """Stands for an array whose parts are worked out as they are asked for."""
+
+    shape: tuple[int, ...]
+    dtype: np.dtype[Any]
+    read: Callable[[Any], Array]
+    is_fortran: bool = False  # whether slabs along the last axis are the cheap ones
+    chunks: tuple[int, ...] | None = None  # as in HDF5: less than this is no cheaper to read
+
+    def __len__(self) -> int:
+        return self.shape[0]
+
+    def __getitem__(self, box: Any) -> Array:
+        return self.read(box)
+
+    @classmethod
+    def vector(cls, length: int, dtype: Any, read: Callable[[int, int], Array], chunk: int = 1) -> "Lazy":
+        """`read` is given a start and a stop that are in range."""
+
+        def read_slice(box: Any) -> Array:
+            part = (box or (slice(None),))[0] if isinstance(box, tuple) else box
+            start, stop, _ = part.indices(length)
+            return read(start, stop) if start < stop else np.empty(0, dtype)
+
+        return cls((length,), np.dtype(dtype), read_slice, chunks=(chunk,))
 
 
 class Sparse(NamedTuple):

@@ -17,6 +17,7 @@ from ._reduction.pace import Pace
 from ._reduction.schedule import Observer, Reduction
 from ._reduction.state import State
 from ._results import result_file
+from ._results.diagrams import Diagrams
 from ._results.output import Output
 from ._version import VERSION
 
@@ -90,4 +91,6 @@ def compute(
         **complex_.attributes,
     }
     with team.ledger.phase("collect"):
-        return Output(team, attributes, bars, datasets)
+        return Output(
+            team, attributes, dict(bars), [int(some.sum()) for some in Diagrams({}, bars).essential], datasets
+        )

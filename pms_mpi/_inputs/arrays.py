@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import Array
+from .._arrays import Array, Lazy
 from .._errors import InputError
 from .._options import label
 from . import memory, sparse_group
 from .binary import require_memory
-from .sources import ARRAY_SOURCES, BoundarySource, Lazy, Source, Table, Vector
+from .sources import ARRAY_SOURCES, BoundarySource, Source, Table, Vector
 
 #: The contents of a file by name: arrays, SciPy sparse matrices and other groups.
 Group = Mapping[str, Any]

@@ -8,11 +8,10 @@ from typing import Any, Literal
 
 import numpy as np
 
-from .._arrays import Array
+from .._arrays import Array, Lazy
 from .._capacity import available
 from .._errors import InputError
 from .._words import size
-from .sources import Lazy
 
 Order = Literal["C", "F"]
 

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from .. import _limits
-from .._arrays import Array, offsets_of
+from .._arrays import Array, Lazy, offsets_of
 from .._errors import InputError
 from .binary import Words, mapped
-from .sources import BoundarySource, DistancesSource, ImageSource, Lazy, Source, SparseSource, Table, Vector
+from .sources import BoundarySource, DistancesSource, ImageSource, Source, SparseSource, Table, Vector
 
 _DOUBLE = np.dtype("<f8")
 _MOST_AXES = 32

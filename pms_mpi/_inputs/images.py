@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import Array
+from .._arrays import Array, Lazy
 from .._errors import InputError
 from .._extras import require
 from .binary import byte_count, decoding, mapped, require_length, require_memory, unpacked
-from .sources import ImageSource, Lazy, Table
+from .sources import ImageSource, Table
 
 _ADVICE = "convert it to grey, or save one channel as .npy"
 _LOSSES = re.compile("missing|reshape|no pages|invalid offset|failed to read")  # among tifffile's warnings

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import Array
+from .._arrays import Array, Lazy
 from .._errors import InputError
 from . import arrays
 from .binary import decoding, require_memory
-from .sources import Lazy, Source
+from .sources import Source
 
 
 def dense_variable(name: str, dataset: Any) -> Any:

@@ -5,12 +5,12 @@ from collections.abc import Callable
 import numpy as np
 
 from .. import _limits
-from .._arrays import Array, Keys
+from .._arrays import Array, Keys, Lazy
 from .._errors import InputError
 from .._parallel.team import Team
 from . import records
 from .binary import Words
-from .sources import BoundarySource, Lazy, Vector
+from .sources import BoundarySource, Vector
 
 
 def read_phat(path: str, team: Team) -> BoundarySource:

@@ -3,7 +3,7 @@
 The `origin` of a source is a phrase for the summary, such as "DIPHA image", that says how its file was read.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -12,31 +12,6 @@ import numpy as np
 from .. import _limits
 from .._arrays import Array
 from .._errors import InputError
-
-
-@dataclass(frozen=True)
-class Lazy:
-    """Stands for an array whose parts are worked out as they are asked for."""
-
-    shape: tuple[int, ...]
-    dtype: np.dtype[Any]
-    read: Callable[[Any], Array]
-    is_fortran: bool = False  # whether slabs along the last axis are the cheap ones
-    chunks: tuple[int, ...] | None = None  # as in HDF5: less than this is no cheaper to read
-
-    def __getitem__(self, box: Any) -> Array:
-        return self.read(box)
-
-    @classmethod
-    def vector(cls, length: int, dtype: Any, read: Callable[[int, int], Array], chunk: int = 1) -> "Lazy":
-        """`read` is given a start and a stop that are in range."""
-
-        def read_slice(box: Any) -> Array:
-            part = (box or (slice(None),))[0] if isinstance(box, tuple) else box
-            start, stop, _ = part.indices(length)
-            return read(start, stop) if start < stop else np.empty(0, dtype)
-
-        return cls((length,), np.dtype(dtype), read_slice, chunks=(chunk,))
 
 
 class Vector:
@@ -105,12 +80,30 @@ class Table:
             np.isfortran(data) if isinstance(data, np.ndarray) else getattr(data, "is_fortran", False)
         )
 
-    def read(self, box: slice | tuple[slice, ...]) -> Array:
-        """As doubles in C order. It may be a view of the user's array, so it is not to be changed."""
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        return np.dtype(self._data.dtype)
+
+    @property
+    def chunks(self) -> tuple[int, ...]:
+        """A box that is smaller than this is no cheaper to read."""
+        return getattr(self._data, "chunks", None) or (1,) * len(self.shape)
+
+    @property
+    def resident(self) -> int:
+        """The bytes that every rank holds because the file had to be unpacked whole."""
+        return 0
+
+    def stored(self, box: slice | tuple[slice, ...]) -> Array:
+        """In its own type and any layout. It may be a view of the user's array, so do not change it."""
         try:
-            return np.require(np.ascontiguousarray(self._data[box], np.float64), None, "A")
+            return np.asarray(self._data[box])
         except OSError as error:
             raise InputError(f"{self.name} cannot be read: {error}") from None
+
+    def read(self, box: slice | tuple[slice, ...]) -> Array:
+        """As `stored`, but as doubles in C order."""
+        return np.require(np.ascontiguousarray(self.stored(box), np.float64), None, "A")
 
 
 def require_numbers(name: str, data: Any) -> None:

@@ -1,12 +1,12 @@
 """A result whose bars are still spread over the ranks, and its two ways to rank 0."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from .. import _limits
-from .._arrays import Array, Keys
+from .._arrays import Array, Keys, Lazy
 from .._parallel.team import Team
 from . import result_file
 from .result import Result
@@ -19,10 +19,16 @@ class Output:
     """
 
     def __init__(
-        self, team: Team, attributes: dict[str, Any], bars: dict[str, Array], others: dict[str, Array]
+        self,
+        team: Team,
+        attributes: dict[str, Any],
+        bars: dict[str, Array | Lazy],
+        essential: Sequence[int],
+        others: dict[str, Array],
     ) -> None:
+        """`essential` counts this rank's essential bars in each degree."""
         self.attributes, self.others, self._team, self._bars = attributes, others, team, bars
-        mine = [(len(lasting), np.count_nonzero(lasting)) for lasting in Result(attributes, bars).essential]
+        mine = [(len(bars[f"dim_{degree}/diagram"]), count) for degree, count in enumerate(essential)]
         counts = team.joined(np.array([mine], np.int64))
         self.counts: Keys = counts.sum(axis=0)  # for each degree, its bars and its essential ones
         self._sizes = dict(zip(bars, team.joined(np.array([list(map(len, bars.values()))])).T, strict=True))
@@ -31,7 +37,7 @@ class Output:
         """All of it in the memory of rank 0."""
         datasets = dict(self.others)
         for name, sizes in self._sizes.items():
-            rows = self._bars.pop(name)
+            rows = self._bars.pop(name)[:]
             datasets[name] = self._team.gather(rows) if sizes[1:].any() else rows
         return Result(self.attributes, datasets) if self._team.is_root else None
 
@@ -50,7 +56,7 @@ class Output:
                 pass
 
     def _slabs(self, name: str) -> Iterator[Array]:
-        team, rows, sizes = self._team, self._bars.pop(name), self._sizes[name]
+        team, rows, sizes = self._team, self._bars.pop(name)[:], self._sizes[name]
         yield rows
         if team.is_root:
             rows = rows[:0].copy()
