@@ -31,6 +31,10 @@ class ComputedComplex(Complex):
     def _describe(self, keys: Keys, dim: int) -> tuple[Array, Keys]:
         """Collective. The values of some cells of a dimension, and a row that names each for the user."""
 
+    def _row_order(self, births: Keys, deaths: Keys) -> Keys:
+        """What sorts the bars of a degree into rows. An essential class dies at `key_bound`."""
+        return np.argsort(births)
+
     def _columns(self, reverse: bool, wide: bool) -> ComputedColumns:
         return ComputedColumns(self._cells, reverse, self._phase0, wide)
 
@@ -71,12 +75,14 @@ class ComputedComplex(Complex):
         for degree, found in enumerate(pairs):
             lasting = team.gather(essential[degree])
             births, deaths = (cells.astype(np.int64) if team.is_root else no_keys() for cells in found)
-            born, birth_cells = self._describe(np.concatenate([births, lasting]), degree)
+            births = np.concatenate([births, lasting])
+            born, birth_cells = self._describe(births, degree)
             died, death_cells = self._describe(deaths, degree + 1)
+            deaths = np.concatenate([deaths, np.full(len(lasting), self.key_bound)])
             died = np.concatenate([died, np.full(len(lasting), np.inf)])
             death_cells = np.concatenate([death_cells, np.full((len(lasting), death_cells.shape[1]), -1)])
             rows = np.flatnonzero(born != died)
-            rows = rows[np.argsort(np.concatenate([births, lasting])[rows])]
+            rows = rows[self._row_order(births[rows], deaths[rows])]
             sign = -1.0 if self._options.superlevel else 1.0
             datasets[f"dim_{degree}/diagram"] = np.column_stack([born[rows], died[rows]]) * sign + 0.0
             datasets[f"dim_{degree}/birth_cell"] = birth_cells.take(rows, axis=0)

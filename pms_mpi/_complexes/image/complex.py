@@ -94,6 +94,10 @@ class ImageComplex(ComputedComplex):
         keys, self._found[dim] = self._found[dim], self._found[dim][:0].copy()
         return keys
 
+    def _row_order(self, births: Keys, deaths: Keys) -> Keys:
+        """By birth sample, then by death sample: so it does not depend on how a sample's cubes are keyed."""
+        return np.lexsort((deaths >> 2 * self.top, births >> 2 * self.top))
+
     def _describe(self, keys: Keys, dim: int) -> tuple[Array, Keys]:
         ranks = keys >> 2 * self.top
         return self._layout.look_up(self._values, ranks), self._grid.coordinates(self._sites[ranks])
