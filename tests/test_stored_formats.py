@@ -4,17 +4,22 @@ import pickle
 import shutil
 from pathlib import Path
 
+import h5py
 import numpy as np
 import pytest
 
 import pms_mpi
 from support.compare import assert_same_bars
+from support.computed import assert_right
+from support.images import Image
 from support.resuming import assert_continues
 from support.stopping import COUNTS
 
 DATA = Path(__file__).with_name("data") / "version-1"
 INPUT = DATA / "input.h5"
 STRICT = {"method": "pms-strict", "history": True}
+SECOND = DATA.with_name("version-2")
+IMAGES = {"image": {}, "masked": {"construction": "cells", "superlevel": True}}
 
 
 def test_complete_result():
@@ -51,10 +56,40 @@ def test_checkpoint_of_two_ranks(name, options, tmp_path):
 
 
 def test_checkpoint_of_condensed_columns(tmp_path):
-    data = DATA.with_name("version-2")
-    folder = shutil.copytree(data / "checkpoint-condensed", tmp_path / "saved")
+    folder = shutil.copytree(SECOND / "checkpoint-condensed", tmp_path / "saved")
     with np.load(next(folder.rglob("0.npz"))) as part:
         assert len(part["1/registry/pairs"]) and len(part["1/registry/keys"])
-    result = pms_mpi.persistence(data / "input.h5", checkpoint=folder, resume=True)
+    result = pms_mpi.persistence(SECOND / "input.h5", checkpoint=folder, resume=True)
     assert result.iterations > result.attributes["resumed_at"] == 3
-    assert_same_bars(result, pms_mpi.persistence(data / "input.h5", method="standard"))
+    assert_same_bars(result, pms_mpi.persistence(SECOND / "input.h5", method="standard"))
+
+
+def assert_as_released(result, name):
+    """The stored values and cells of an image. Rows of one birth sample may change places."""
+    stored = pms_mpi.load(SECOND / f"{name}.pairs.h5")
+    assert result.complete
+    assert [born.tolist() for born in result.birth_cells] == [born.tolist() for born in stored.birth_cells]
+    assert sorted_rows(result) == sorted_rows(stored)
+
+
+def sorted_rows(result):
+    degrees = zip(result.birth_cells, result.death_cells, result.diagrams, strict=True)
+    return [sorted(np.hstack(arrays).tolist()) for arrays in degrees]
+
+
+@pytest.mark.parametrize("name", IMAGES)
+def test_result_of_an_image(name):
+    with h5py.File(SECOND / f"{name}.h5") as file:
+        assert_right(pms_mpi.load(SECOND / f"{name}.pairs.h5"), Image(file["image"][()], IMAGES[name]))
+    assert_as_released(pms_mpi.persistence(SECOND / f"{name}.h5", **IMAGES[name]), name)
+
+
+@pytest.mark.parametrize("name", IMAGES)
+def test_checkpoint_of_an_image(name, tmp_path):
+    folder = shutil.copytree(SECOND / f"checkpoint-{name}", tmp_path / "saved")
+    for rank in (0, 1):
+        with np.load(next(folder.rglob(f"{rank}.npz"))) as part:
+            assert len(part["1/columns/keys"])
+    result = pms_mpi.persistence(SECOND / f"{name}.h5", **IMAGES[name], checkpoint=folder, resume=True)
+    assert result.iterations > result.attributes["resumed_at"] == 4
+    assert_as_released(result, name)
