@@ -42,6 +42,7 @@ class _Keywords(TypedDict, total=False):
     image: Any
     max_dim: int | None
     all_pairs: bool
+    min_persistence: float | None
     threshold: float | None
     metric: str | None
     construction: Literal["vertices", "cells"]
@@ -80,6 +81,7 @@ def persistence(
     image: Any = None,
     max_dim: int | None = None,
     all_pairs: bool = False,
+    min_persistence: float | None = None,
     threshold: float | None = None,
     metric: str | None = None,
     construction: Literal["vertices", "cells"] = "vertices",
@@ -121,6 +123,11 @@ def persistence(
 
     >>> pms_mpi.persistence(image=[[1, 5], [5, 2]]).diagrams[0].tolist()
     [[1.0, inf], [2.0, 5.0]]
+
+    With `min_persistence`, only longer bars are kept, and essential ones:
+
+    >>> pms_mpi.persistence(image=[[1, 5], [5, 2]], min_persistence=3).diagrams[0].tolist()
+    [[1.0, inf]]
 
     Two vertices and the edge between them. Pairs name columns, with -1 for no death:
 

@@ -30,6 +30,7 @@ _FREE_ON_RESUME = (
 class Options:
     max_dim: int | None = None
     all_pairs: bool = False
+    min_persistence: float | None = None
     threshold: float | None = None
     metric: str | None = None
     construction: str = "vertices"
@@ -68,6 +69,14 @@ class Options:
         for name in ("time_limit", "checkpoint_every"):
             if getattr(self, name) is not None:
                 object.__setattr__(self, name, _seconds(name, getattr(self, name)))
+        if (length := self.min_persistence) is not None:
+            try:
+                number = float(length) if isinstance(length, Real) and type(length) is not bool else math.nan
+            except OverflowError:
+                number = math.inf
+            if not 0 <= number < math.inf:
+                raise InputError(f"{label('min_persistence')} is a finite number from 0 up, not {length!r}")
+            object.__setattr__(self, "min_persistence", abs(number))  # not -0
         if self.threshold is not None:
             if (
                 isinstance(self.threshold, bool)

@@ -93,3 +93,14 @@ def test_checkpoint_of_an_image(name, tmp_path):
     result = pms_mpi.persistence(SECOND / f"{name}.h5", **IMAGES[name], checkpoint=folder, resume=True)
     assert result.iterations > result.attributes["resumed_at"] == 4
     assert_as_released(result, name)
+
+
+def test_files_that_record_no_min_persistence(tmp_path):
+    stored = pms_mpi.load(SECOND / "image.pairs.h5")
+    assert "min_persistence" not in stored.attributes["options"] and stored.min_persistence is None
+    folder = shutil.copytree(SECOND / "checkpoint-image", tmp_path / "saved")
+    result = pms_mpi.persistence(SECOND / "image.h5", min_persistence=20, checkpoint=folder, resume=True)
+    assert (result.attributes["resumed_at"], result.min_persistence) == (4, 20)
+    assert sorted_rows(result) == [
+        [row for row in rows if row[-1] - row[-2] > 20] for rows in sorted_rows(stored)
+    ]

@@ -79,6 +79,7 @@ def main_parser() -> Parser:
     add = parser.add_argument_group("result").add_argument
     add("-o", "--output", metavar="FILE", help="default: INPUT with its last suffix replaced by .pairs.h5")
     add("--max-dim", type=int, metavar="K", help="report H0 to HK (default: all; 1 for points and distances)")
+    add("--min-persistence", type=float, metavar="P", help="keep only bars longer than P, and essential ones")
 
     add = parser.add_argument_group("method").add_argument
     add(

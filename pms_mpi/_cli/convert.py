@@ -2,7 +2,7 @@
 
 import argparse
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
@@ -11,6 +11,7 @@ from .._errors import InputError, about
 from .._inputs import input_file
 from .._inputs.formats import open_source
 from .._inputs.sources import ARRAY_SOURCES
+from .._results import summaries
 from .._results.exports import csv_bars, dipha_diagram, phat_pairs
 from .._results.result import Result
 from .._words import counted
@@ -49,7 +50,11 @@ def run(argv: list[str]) -> None:
     add("--to", choices=_SUFFIXES, help="the format of OUT, whatever its suffix")
     add("--kind", choices=("boundary", *ARRAY_SOURCES), help="what an input is, if its file does not say")
     add("--dataset", metavar="PATH", help="where an input is in an HDF5 or .npz file")
-    add("--allow-partial", action="store_true", help="convert a partial result, though OUT cannot mark it")
+    add(
+        "--allow-partial",
+        action="store_true",
+        help="convert a partial result, or one that lacks its short bars, though OUT cannot mark it",
+    )
     arguments = parser.parse_args(argv)
     suffix = Path(arguments.output).suffix.lower()
     target = arguments.to or next((name for name, ends in _SUFFIXES.items() if suffix in ends), None)
@@ -73,12 +78,26 @@ def _convert_result(arguments: argparse.Namespace, target: str) -> str:
         result = load(arguments.input)
     except InputError as error:
         raise InputError(f"{error} (a result converts to {target}, and an input only to hdf5)") from None
-    unsettled = counted(result.attributes.get("unsettled", 0), "column")
-    caveat = f"is a PARTIAL result, with {unsettled} unsettled, and {arguments.output} cannot say so"
+    gaps = dict(_gaps(result, target))
+    caveat = f"{', and '.join(gaps)}, and {arguments.output} cannot say so"
     with about(arguments.input):
-        if not result.complete and not arguments.allow_partial:
-            raise InputError(f"{caveat}; finish the run, or give --allow-partial for its certain bars")
+        if gaps and not arguments.allow_partial:
+            bars = "the bars that it has" if result.complete else "its certain bars"
+            raise InputError(f"{caveat}; {' and '.join(gaps.values())}, or give --allow-partial for {bars}")
         written = _WRITERS[target](arguments.output, result)
-    if not result.complete:
+    if gaps:
         print(f"pms-mpi: warning: {arguments.input} {caveat}", file=sys.stderr)
     return written
+
+
+def _gaps(result: Result, target: str) -> Iterator[tuple[str, str]]:
+    """Each reason why a result is less than the format stands for, with its remedy."""
+    if not result.complete:
+        unsettled = counted(result.attributes.get("unsettled", 0), "column")
+        yield f"is a PARTIAL result, with {unsettled} unsettled", "finish the run"
+    needs_zero_lengths = target.startswith("phat")
+    if summaries.omitted_note(result.attributes) and (result.min_persistence or needs_zero_lengths):
+        yield (
+            f"lacks the bars that --min-persistence {result.min_persistence:.15g} left out",
+            "compute it again without --min-persistence",
+        )

@@ -57,6 +57,7 @@ def _gist(result: Result, top: int) -> dict[str, Any]:
         **{name: attributes.get(name) for name in ("input", "taken_for", "kind")},
         "superlevel": bool(attributes.get("superlevel")),
         "complete": result.complete,
+        "min_persistence": result.min_persistence,
         "unsettled": attributes.get("unsettled"),
         "stopped_by": attributes.get("stopped_by") or None,
         "degrees": degrees,
@@ -89,6 +90,8 @@ def _lines(result: Result, gist: dict[str, Any]) -> Iterator[str]:
             f"PARTIAL result, stopped by {gist['stopped_by']} with {counted(gist['unsettled'], 'column')} "
             "unsettled: these bars are certain, and longer ones may be missing"
         )
+    if note := summaries.omitted_note(result.attributes):
+        yield f"{note} (--min-persistence)"
     noun = _CELL_NOUNS.get(gist["kind"], "simplex")
     for degree in gist["degrees"]:
         yield f"\n{summaries.census(result, degree['degree'])}"

@@ -7,6 +7,7 @@ import numpy as np
 from .._arrays import Array, Edges, Keys, Pairs, index_type, member, no_keys
 from .._options import Options
 from .._parallel.team import Team
+from .._results.summaries import persistent
 from .base import Complex, Share
 from .cells import Cells, ComputedColumns
 
@@ -81,10 +82,11 @@ class ComputedComplex(Complex):
             deaths = np.concatenate([deaths, np.full(len(lasting), self.key_bound)])
             died = np.concatenate([died, np.full(len(lasting), np.inf)])
             death_cells = np.concatenate([death_cells, np.full((len(lasting), death_cells.shape[1]), -1)])
-            rows = np.flatnonzero(born != died)
+            diagram = np.column_stack([born, died])
+            rows = persistent(diagram, deaths == self.key_bound, self._options.min_persistence or 0.0)
             rows = rows[self._row_order(births[rows], deaths[rows])]
             sign = -1.0 if self._options.superlevel else 1.0
-            datasets[f"dim_{degree}/diagram"] = np.column_stack([born[rows], died[rows]]) * sign + 0.0
+            datasets[f"dim_{degree}/diagram"] = diagram.take(rows, axis=0) * sign + 0.0
             datasets[f"dim_{degree}/birth_cell"] = birth_cells.take(rows, axis=0)
             datasets[f"dim_{degree}/death_cell"] = death_cells.take(rows, axis=0)
         return datasets

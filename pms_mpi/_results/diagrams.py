@@ -1,10 +1,16 @@
 """The contents of a result, which its pictures and exports read."""
 
+import json
 from typing import Any
 
 import numpy as np
 
 from .._arrays import Array
+
+
+def recorded_option(attributes: dict[str, Any], name: str) -> Any:
+    """An option of the run that made a result. None if the release that made it had no such option."""
+    return json.loads(attributes.get("options", "{}")).get(name)
 
 
 class Diagrams:
@@ -55,6 +61,12 @@ class Diagrams:
         return bool(self._attributes["complete"])
 
     @property
+    def min_persistence(self) -> float | None:
+        """Bars of at most this length were left out, unless they are essential. None if it was not given."""
+        length = recorded_option(self._attributes, "min_persistence")
+        return None if length is None else float(length)
+
+    @property
     def iterations(self) -> int:
         return int(self._attributes["iterations"])
 
@@ -76,7 +88,8 @@ class Diagrams:
     def betti(self, value: float) -> list[int]:
         """For each degree, the number of bars that the sweep has reached at a value, and not yet ended.
 
-        A partial result raises ValueError, since bars may be missing at any value.
+        A partial result raises ValueError, since bars may be missing at any value. So does one whose
+        `min_persistence` is above 0.
 
         >>> import pms_mpi
         >>> pms_mpi.persistence(image=[[0, 0, 0], [0, 9, 0], [0, 0, 0]]).betti(5)
@@ -86,6 +99,11 @@ class Diagrams:
             raise ValueError(
                 "a partial result has no Betti numbers: its bars are certain, but others are missing. "
                 "estimate['essential_counts'] bounds those at the end of the filtration"
+            )
+        if self.min_persistence:
+            raise ValueError(
+                f"a result with min_persistence={self.min_persistence} has no Betti numbers: short bars, "
+                "which count too, are left out. Compute it again without min_persistence (--min-persistence)"
             )
         counts, sign = [], -1 if self._attributes.get("superlevel") else 1
         for diagram, essential in zip(self.diagrams, self.essential, strict=True):

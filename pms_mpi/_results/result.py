@@ -48,4 +48,5 @@ class Result(Diagrams):
 
     def __repr__(self) -> str:
         bars = ", ".join(f"H{degree}: {len(diagram)}" for degree, diagram in enumerate(self.diagrams))
-        return f"<pms_mpi.Result, {'complete' if self.complete else 'partial'}, bars {bars}>"
+        cut = "" if self.min_persistence is None else f", min_persistence={self.min_persistence}"
+        return f"<pms_mpi.Result, {'complete' if self.complete else 'partial'}{cut}, bars {bars}>"

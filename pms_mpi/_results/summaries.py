@@ -1,10 +1,12 @@
 """What tables and pictures of a result have in common."""
 
+from typing import Any
+
 import numpy as np
 
 from .._arrays import Array, Keys
 from .._words import counted
-from .diagrams import Diagrams
+from .diagrams import Diagrams, recorded_option
 
 
 def lengths(diagram: Array) -> Array:
@@ -12,6 +14,19 @@ def lengths(diagram: Array) -> Array:
     births, deaths = diagram.T
     with np.errstate(invalid="ignore", over="ignore"):
         return np.where(births == deaths, 0.0, np.abs(deaths - births))
+
+
+def persistent(diagram: Array, essential: Array, min_persistence: float) -> Keys:
+    """The rows that --min-persistence keeps: the essential bars, and those that are strictly longer."""
+    return np.flatnonzero(essential | (lengths(diagram) > min_persistence))
+
+
+def omitted_note(attributes: dict[str, Any]) -> str:
+    """A line that says which bars --min-persistence left out of a result. Empty if it can have left none."""
+    length = recorded_option(attributes, "min_persistence")
+    if length is None or not (length or recorded_option(attributes, "all_pairs")):
+        return ""
+    return f"Finite bars of length {f'up to {length:.15g}' if length else 'zero'} are left out"
 
 
 def longest(diagram: Array, count: int) -> Keys:

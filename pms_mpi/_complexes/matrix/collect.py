@@ -3,13 +3,15 @@
 import numpy as np
 
 from ..._arrays import Array, Keys, Pairs, pieces
+from ..._options import Options
 from ..._primitives.sets import Bitmap
+from ..._results.summaries import persistent
 from . import bars
 from .block import MatrixBlock
 
 
 def collect_bars(
-    block: MatrixBlock, apparent: Pairs, pairs: list[Pairs], essential: list[Keys], all_pairs: bool
+    block: MatrixBlock, apparent: Pairs, pairs: list[Pairs], essential: list[Keys], options: Options
 ) -> dict[str, Array]:
     """`apparent` holds this rank's pairs from Phase 0, in the order of their births."""
     layout, team, dtype = block.layout, block.layout.team, apparent.births.dtype
@@ -31,6 +33,7 @@ def collect_bars(
     far.add(deaths[deaths >= layout.stop])
     values = block.values.read()
     far_values = layout.fetch(values, far)
+    all_pairs = options.all_pairs and options.min_persistence is None
     arguments = births, deaths, layout.start, block.dims, values, far, far_values, all_pairs
     counts = bars.tabulate(*arguments, [])[: len(pairs)]
     tables = [(np.empty((rows, 2), np.int64), np.empty((rows, 2))) for rows in counts]
@@ -38,6 +41,9 @@ def collect_bars(
     del arguments, values, deaths
     datasets: dict[str, Array] = {}
     for degree, (cells, diagram) in enumerate(tables):
+        if options.min_persistence is not None:
+            kept = persistent(diagram, cells[:, 1] < 0, options.min_persistence)
+            cells, diagram = cells.take(kept, axis=0), diagram.take(kept, axis=0)
         datasets |= {f"dim_{degree}/pairs": input_numbers(block, cells), f"dim_{degree}/diagram": diagram}
     return datasets
 

@@ -179,7 +179,7 @@ class MatrixComplex(Complex):
         block, found = self._block, self._apparent
         block.offsets = block.entries = block.entries[:0].copy()
         apparent_pairs = Pairs(found.held.members(found.pivots.dtype), found.pivots + block.layout.start)
-        return collect_bars(block, apparent_pairs, pairs, essential, self._options.all_pairs)
+        return collect_bars(block, apparent_pairs, pairs, essential, self._options)
 
 
 def _widened(bitmap: Bitmap, members: Array) -> Bitmap:

@@ -36,8 +36,10 @@ def _require_every_pair(result: Diagrams) -> None:
     if sum(np.count_nonzero(pairs >= 0) for pairs in result.pairs) == attributes["cells"]:
         return
     options, changes = json.loads(attributes["options"]), []
-    if not options["all_pairs"]:
+    if not options["all_pairs"] and not result.min_persistence:  # above 0, --all-pairs would add nothing
         changes.append("with --all-pairs")
+        if result.min_persistence is not None:
+            changes.append("without --min-persistence")
     if options["max_dim"] is not None and len(result.pairs) < attributes.get("top_dim", np.inf):
         changes.append("without --max-dim")
     if changes:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..._errors import InputError, about
 from ..._extras import require
+from .. import summaries
 from ..diagrams import Diagrams
 from . import barcode, betti, convergence, diagram
 
@@ -35,9 +36,12 @@ def draw(result: Diagrams, kind: str, ax: "Axes | None", title: str | None = Non
         title = name if len(name) <= _TITLE_LENGTH else f"…{name[-_TITLE_LENGTH:]}"
     if title:
         ax.set_title(title.encode(errors="backslashreplace").decode(), parse_math=False, usetex=False)
-    if not result.complete:
+    notes = [] if result.complete else ["PARTIAL result: bars may be missing"]
+    if note := summaries.omitted_note(result.attributes):
+        notes.append(note)
+    if notes:
         ax.text(
-            1.025, 0.5, "PARTIAL result: bars may be missing", transform=ax.transAxes,
+            1.025, 0.5, "\n".join(notes), transform=ax.transAxes,
             rotation=90, ha="left", va="center", color="firebrick", fontweight="bold",
         )  # fmt: skip
     return ax
