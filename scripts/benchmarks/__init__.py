@@ -1,6 +1,7 @@
 """The modules behind scripts/benchmark.
 
 filtrations       builds boundary matrices of Rips, alpha and cubical complexes
+samples           generates random images and point clouds
 workloads         names the inputs, and keeps their files in a folder
 timing            runs one command, and measures its time and memory
 ours, phat, peers each tool's command, and what it answered

@@ -20,9 +20,15 @@ from .records import Record
 from .suites import SUITES
 from .suites.base import Settings, Suite
 from .timing import ROOT, RunError, log
-from .workloads import FAMILIES, PUBLIC, Workload
+from .workloads import FAMILIES, PUBLIC, Workload, seeded
 
 PROGRAM = "scripts/benchmark"
+
+
+def natural_number(text: str) -> int:
+    if not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"{text!r} is not an integer from 0")
+    return int(text)
 
 
 def positive_integer(text: str) -> int:
@@ -35,7 +41,7 @@ def make_parser(name: str) -> argparse.ArgumentParser:
     suite = SUITES[name]
     suites = "\n".join(f"  {key:10}{each.summary}" for key, each in SUITES.items())
     families = "\n".join(
-        f"  {family}, from ../shared/data" if family in PUBLIC else f"  {family + '-N':10}{FAMILIES[family]}"
+        f"  {family}, from ../shared/data" if family in PUBLIC else f"  {family + '-N':12}{FAMILIES[family]}"
         for family in suite.families
     )
     parser = argparse.ArgumentParser(
@@ -58,6 +64,13 @@ def make_parser(name: str) -> argparse.ArgumentParser:
     parser.set_defaults(rounds=suite.rounds or 1)
     if suite.rounds:
         add("--rounds", type=positive_integer, metavar="N", help="runs of each tool (default: %(default)s)")
+    add(
+        "--seed",
+        type=natural_number,
+        default=0,
+        metavar="N",
+        help="of the random workloads; any but 0 has its own files and results, named -seedN (default: 0)",
+    )
     add(
         "--folder",
         type=Path,
@@ -116,9 +129,10 @@ def main(arguments: list[str]) -> int:
     suite, parser = SUITES[name], make_parser(name)
     options = parser.parse_args(arguments)
     folder = options.folder.resolve()
-    store = folder / "results" / f"{name}.json"
+    store = folder / "results" / f"{seeded(name, options.seed)}.json"
     try:
-        workloads = [Workload.named(each, folder) for each in dict.fromkeys(options.names or suite.workloads)]
+        names = dict.fromkeys(options.names or suite.workloads)
+        workloads = [Workload.named(each, folder, options.seed) for each in names]
     except ValueError as error:
         parser.error(str(error))
     for workload in workloads:

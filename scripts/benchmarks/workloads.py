@@ -1,4 +1,4 @@
-"""The benchmark's inputs. A name fixes the data; each file is made when it is first needed, and kept."""
+"""The benchmark's inputs. A name and a seed fix the data; a file is made when first needed, and kept."""
 
 import math
 import re
@@ -10,10 +10,10 @@ from tempfile import TemporaryDirectory
 
 import h5py
 import numpy as np
-from scipy.ndimage import gaussian_filter
 from scipy.spatial.distance import cdist
 
 from .filtrations import Array, Filtration, alpha, cubical, rips
+from .samples import generate
 from .timing import ROOT, log
 
 FAMILIES = {
@@ -24,7 +24,13 @@ FAMILIES = {
     "alpha": "alpha complex of N uniform points in a cube; only a matrix",
     "noise": "lower-star cubical complex of N^3 uniform values",
     "smooth": "the same for a Gaussian random field",
-    "pixels": "the same for N^2 uniform values",
+    "smooth32": "the field of smooth-N, in single precision",
+    "scan": "N^3 bytes like a CT scan: two smooth materials under correlated noise",
+    "binary": "N^3 bytes that are fair coin tosses",
+    "noise2d": "a picture of N^2 uniform values",
+    "pixels": "another name for noise2d-N",
+    "smooth2d": "a picture of N^2 values of a Gaussian random field",
+    "walk": "a series of N steps of a Gaussian random walk",
 }
 #: Other projects' point clouds, by their folder in PUBLIC_DATA.
 PUBLIC = {"dragon_2000": "roadmap", "klein_400": "roadmap", "random_50_16": "roadmap", "o3_1024": "ripser"}
@@ -32,12 +38,13 @@ PUBLIC_DATA = ROOT.parent / "shared" / "data"
 RIPS_DEGREES = {"sphere": 2, "torus": 1, "cloud": 2, "paper": 4}
 RIPS_DEGREES |= {"dragon_2000": 1, "klein_400": 2, "random_50_16": 7, "o3_1024": 3}
 
-IMAGES = ("noise", "smooth", "pixels")
+VOLUMES = ("noise", "smooth", "smooth32", "scan", "binary")
+PICTURES_AND_SERIES = ("noise2d", "pixels", "smooth2d", "walk")
+IMAGES = (*VOLUMES, *PICTURES_AND_SERIES)
 CLOUDS = ("sphere", "torus", "cloud", *PUBLIC)
 MATRICES = ("sphere", "torus", "paper", "alpha", *IMAGES)
 STANDARD = ("sphere-128", "torus-400", "alpha-300000", "noise-112", "smooth-112")
 NEIGHBOURS = 30
-SEED = 0
 
 
 @dataclass(frozen=True)
@@ -50,6 +57,7 @@ class Input:
     threshold: float = math.inf
     cells: int | None = None
     entries: int | None = None
+    samples: int | None = None  # of an image
 
 
 @dataclass(frozen=True)
@@ -58,15 +66,16 @@ class Workload:
     family: str
     size: int
     folder: Path
+    seed: int
 
     @classmethod
-    def named(cls, name: str, folder: Path) -> "Workload":
+    def named(cls, name: str, folder: Path, seed: int = 0) -> "Workload":
         if name in PUBLIC:
-            return cls(name, name, 0, folder)
-        match = re.fullmatch(r"([a-z]+)-([0-9]+)", name)
+            return cls(name, name, 0, folder, 0)
+        match = re.fullmatch(r"([a-z0-9]+)-([0-9]+)", name)
         if not match or match[1] not in FAMILIES or int(match[2]) < 2:
             raise ValueError(f"{name!r} is not FAMILY-N, with N from 2 and a family of {', '.join(FAMILIES)}")
-        return cls(name, match[1], int(match[2]), folder)
+        return cls(name, match[1], int(match[2]), folder, seed)
 
     @property
     def is_rips(self) -> bool:
@@ -93,7 +102,8 @@ class Workload:
             return Input(path, kind, RIPS_DEGREES[self.family], self.threshold)
         with h5py.File(path, "r") as file:
             shape = file[kind].shape
-        return Input(path, kind, len(shape) - 1, cells=math.prod(2 * extent - 1 for extent in shape))
+        cells = math.prod(2 * extent - 1 for extent in shape)
+        return Input(path, kind, len(shape) - 1, cells=cells, samples=math.prod(shape))
 
     def phat_file(self) -> Path:
         return self._file(".phat", lambda path: write_phat(path, read_filtration(self.matrix().path)))
@@ -105,7 +115,7 @@ class Workload:
         return self._file(".txt", lambda path: np.savetxt(path, self._samples(), "%.17g"))
 
     def _file(self, suffix: str, write: Callable[[Path], None]) -> Path:
-        path = self.folder / f"{self.name}{suffix}"
+        path = self.folder / f"{seeded(self.name, self.seed)}{suffix}"
         if not path.exists():
             log(f"Generating {path}")
             with draft_of(path) as draft:
@@ -113,28 +123,9 @@ class Workload:
         return path
 
     def _samples(self) -> Array:
-        rng, n = np.random.default_rng(SEED), self.size
-        match self.family:
-            case "sphere":
-                points = rng.normal(size=(n, 3))
-                return points / np.linalg.norm(points, axis=1, keepdims=True)
-            case "torus":
-                u, v = rng.uniform(0, 2 * np.pi, (2, n))
-                ring = 2 + np.cos(v)
-                points = np.column_stack([ring * np.cos(u), ring * np.sin(u), np.sin(v)])
-                return points + rng.normal(0, 0.05, (n, 3))
-            case "paper":
-                return rng.normal(size=(n, 3))
-            case "alpha" | "cloud":
-                return rng.random((n, 3))
-            case "noise":
-                return rng.random((n, n, n))
-            case "smooth":
-                return gaussian_filter(rng.normal(size=(n, n, n)), 4, mode="wrap")
-            case "pixels":
-                return rng.random((n, n))
-            case _:
-                return np.loadtxt(public_file(self.name))
+        if self.name in PUBLIC:
+            return np.loadtxt(public_file(self.name))
+        return generate(self.family, self.size, self.seed)
 
     def _filtration(self) -> Filtration:
         samples = self._samples()
@@ -146,6 +137,10 @@ class Workload:
         if self.family == "paper":
             return rips(np.ceil(distances * 2) / 2, top, threshold=5.0)
         return rips(distances, top)
+
+
+def seeded(stem: str, seed: int) -> str:
+    return f"{stem}-seed{seed}" if seed else stem
 
 
 def public_file(name: str) -> Path:

@@ -1,0 +1,72 @@
+"""The random images and point clouds. A family, a size and a seed fix the data."""
+
+import os
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+from scipy.ndimage import gaussian_filter
+
+from .filtrations import Array
+
+SMOOTH_WIDTH = 4
+
+
+def generate(family: str, n: int, seed: int) -> Array:
+    rng = np.random.default_rng(seed)
+    picture, volume = (n, n), (n, n, n)
+    match family:
+        case "sphere":
+            points = rng.normal(size=(n, 3))
+            return points / np.linalg.norm(points, axis=1, keepdims=True)
+        case "torus":
+            u, v = rng.uniform(0, 2 * np.pi, (2, n))
+            ring = 2 + np.cos(v)
+            points = np.column_stack([ring * np.cos(u), ring * np.sin(u), np.sin(v)])
+            return points + rng.normal(0, 0.05, (n, 3))
+        case "paper":
+            return rng.normal(size=(n, 3))
+        case "alpha" | "cloud":
+            return rng.random((n, 3))
+        case "noise":
+            return rng.random(volume)
+        case "smooth":
+            return _blurred(rng.standard_normal(volume), SMOOTH_WIDTH)
+        case "smooth32":
+            return _narrowed(generate("smooth", n, seed))
+        case "scan":
+            material = _blurred(rng.standard_normal(volume), 6)
+            grey = 128 + 60 * np.tanh(3 * material / material.std())
+            grey += 24 * _blurred(rng.standard_normal(volume), 0.7)
+            return np.clip(np.rint(grey), 0, 255).astype(np.uint8)
+        case "binary":
+            return (rng.random(volume) > 0.5).view(np.uint8)
+        case "noise2d" | "pixels":
+            return rng.random(picture)
+        case "smooth2d":
+            return gaussian_filter(rng.standard_normal(picture), SMOOTH_WIDTH, mode="wrap")
+        case "walk":
+            return np.cumsum(rng.standard_normal(n))
+    raise ValueError(f"no generator for {family!r}")
+
+
+def _blurred(volume: Array, width: float) -> Array:
+    """SciPy's periodic Gaussian filter to the last bit, but in place, a plane at a time and on all cores."""
+
+    def blur(plane: Array, widths: tuple[float, float]) -> None:
+        # Rows that lie a power of two apart would evict each other from the cache.
+        padded = np.empty((len(plane), plane.shape[1] + 8))[:, :-8]
+        padded[...] = plane
+        plane[...] = gaussian_filter(padded, widths, mode="wrap", output=padded)
+
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        list(pool.map(lambda plane: blur(plane, (width, 0)), volume.swapaxes(0, 1)))
+        list(pool.map(lambda plane: blur(plane, (width, width)), volume))
+    return volume
+
+
+def _narrowed(volume: Array) -> Array:
+    """The doubles as floats, written over the first half of their own memory."""
+    floats = np.ndarray(volume.shape, np.float32, buffer=volume.data)
+    for target, plane in zip(floats, volume, strict=True):
+        target[...] = plane.astype(np.float32)
+    return floats
