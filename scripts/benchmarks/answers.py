@@ -44,8 +44,10 @@ def diagram_difference(
 
 
 def _sorted(bars: Array) -> Array:
-    bars = bars[bars[:, 0] != bars[:, 1]]
-    return bars[np.lexsort(bars.T[::-1])]
+    """By birth and then death, which is how complex numbers sort. Ours are nearly in that order."""
+    kept = np.ascontiguousarray(bars[bars[:, 0] != bars[:, 1]], float)
+    kept.view(complex).sort(axis=0, kind="stable")
+    return kept
 
 
 def _unmatched(bars: Array, partners: Array, distance: float) -> Array:
