@@ -6,14 +6,16 @@ from importlib import import_module
 from pathlib import Path
 from types import SimpleNamespace
 
+import h5py
 import numpy as np
 import pytest
+from scipy.ndimage import gaussian_filter
 
 
 @pytest.fixture
 def bench(monkeypatch):
     monkeypatch.syspath_prepend(Path(__file__).parents[1] / "scripts")
-    names = ("answers", "filtrations", "peers", "timing", "workloads")
+    names = ("answers", "filtrations", "ours", "peers", "samples", "timing", "workloads")
     modules = {name: import_module(f"benchmarks.{name}") for name in names}
     return SimpleNamespace(main=import_module("benchmarks.__main__").main, **modules)
 
@@ -51,12 +53,101 @@ def test_scaling_adds_up_over_invocations(suite, tmp_path, capsys):
     assert "noise-4" in capsys.readouterr().out
 
 
+def test_large_models_the_median_run_from_reading_to_writing(suite):
+    saved = suite("large scan-6 --ranks 2 --rounds 2")
+    alone, both = saved["scan-6 on 1"], saved["scan-6 on 2"]
+    assert alone["modelled_seconds"] == min(alone["modelled_range"])
+    assert alone["difference"] == both["difference"] == ""
+    assert {"read", "write"} <= set(both["modelled_phases"])
+    assert sum(both["modelled_phases"].values()) == pytest.approx(both["modelled_seconds"], abs=0.01)
+
+
+def test_images_can_run_the_peer_once(suite):
+    pytest.importorskip("cripser")
+    saved = suite("images binary-6 --rounds 2 --peer-once --main-peer-only")
+    both = saved["binary-6 on 2"]
+    assert (both["peer_runs"], both["difference"], both["others"]) == (1, "", [])
+    assert both["over_one_rank"] > 0
+    assert saved["binary-6 on 1"]["over_one_rank"] is None
+
+
+def test_gudhis_slow_path_is_not_shown_for_a_picture(suite):
+    others = suite("images pixels-5 --ranks 1 --rounds 1")["pixels-5 on 1"]["others"]
+    (gudhi,) = (other for other in others if other["peer"] == "GUDHI")
+    assert "speed_up" not in gudhi
+    assert "calls" in gudhi["note"]
+
+
+@pytest.mark.parametrize(
+    ("name", "module", "peer"),
+    [
+        ("smooth2d-65", "gudhi.sklearn.cubical_persistence", "GUDHI"),
+        ("walk-5000", "gudhi.sklearn.cubical_persistence", "GUDHI"),
+        ("noise2d-5", "cripser", "CubicalRipser"),
+    ],
+)
+def test_calls_agree_with_the_peer(suite, name, module, peer):
+    pytest.importorskip(module)
+    record = suite(f"calls {name} --rounds 1")[f"{name} on 1"]
+    assert record["peer"].startswith(peer)
+    assert record["difference"] == ""
+    assert record["bars"] > 1
+
+
+def test_memory_has_an_allowance_and_an_estimate(suite):
+    record = suite("memory smooth32-6")["smooth32-6 on 2"]
+    assert record["bars"] > 0
+    assert record["allowance"] == 4 * 6**3 + 64 * record["bars"]
+    assert record["estimate"] > record["root_estimate"] > 0
+    assert record["difference"] is None
+
+
+def test_estimates_are_summed_over_the_ranks(bench):
+    plan = "Estimated:\n  rank 0: 1.5 GB\n  each other rank: 45 MB\n  and once for each node: 2 kB\n"
+    assert bench.ours.estimates(plan, 3) == (1.5e9, 1.5e9 + 90e6 + 2e3)
+    with pytest.raises(bench.timing.RunError, match="each other rank"):
+        bench.ours.estimates("  rank 0: 12 bytes\n", 2)
+
+
+def test_a_digest_covers_every_piece(bench, tmp_path, monkeypatch):
+    def digest(last):
+        bench.workloads.write_hdf5(
+            tmp_path / "r.h5", {"dim_0/diagram": np.array([[0, 1], [0, 2], [0, last]])}
+        )
+        return bench.ours.digest(tmp_path / "r.h5")
+
+    whole = digest(3)
+    monkeypatch.setattr(bench.ours, "ROWS_AT_ONCE", 2)
+    assert bench.ours.disagreement([whole, digest(3)]) == ""
+    assert bench.ours.disagreement([whole, digest(4)])
+
+
+def test_a_seed_has_its_own_files(bench, tmp_path):
+    images = []
+    for seed, stem in (("0", "scan-5"), ("7", "scan-5-seed7")):
+        assert (
+            bench.main(["images", "scan-5", "--generate-only", "--seed", seed, "--folder", str(tmp_path)])
+            == 0
+        )
+        with h5py.File(tmp_path / f"{stem}.source.h5") as file:
+            images.append(file["image"][()])
+    assert images[0].dtype == np.uint8
+    assert not np.array_equal(*images)
+
+
+@pytest.mark.parametrize(("family", "dtype"), [("smooth", np.float64), ("smooth32", np.float32)])
+def test_a_field_made_in_place_is_scipys(bench, family, dtype):
+    expected = gaussian_filter(np.random.default_rng(3).normal(size=(11, 11, 11)), 4, mode="wrap")
+    np.testing.assert_array_equal(bench.samples.generate(family, 11, 3), expected.astype(dtype), strict=True)
+
+
 def test_growth_counts_cells(suite):
     assert suite("growth noise-3 --ranks 1 --rounds 1")["noise-3 on 1"]["cells"] == 125
 
 
 @pytest.mark.parametrize(
-    "line", ["rips noise-4", "cloud-9", "noise-1", "scaling --rounds 2", "large --saved"]
+    "line",
+    ["rips noise-4", "cloud-9", "noise-1", "calls --ranks 2", "calls noise-4", "--seed -1", "large --saved"],
 )
 def test_bad_usage_is_refused(bench, tmp_path, line):
     with pytest.raises(SystemExit, match="2"):

@@ -1,4 +1,4 @@
-"""Measure pms-mpi as whole processes, and check its answers.
+"""Measure pms-mpi, and check its answers.
 
 A suite prints Markdown tables, with progress on standard error, and adds each result to
 FOLDER/results/SUITE.json as it goes. It exits 1 if a run of ours fails or answers differ.
@@ -53,17 +53,21 @@ def make_parser(name: str) -> argparse.ArgumentParser:
     )
     add = parser.add_argument
     add("names", nargs="*", metavar="WORKLOAD", help=f"default: {' '.join(suite.workloads)}")
+    parser.set_defaults(ranks=suite.ranks or (1,), rounds=suite.rounds, timeout=suite.timeout)
+    if suite.ranks:
+        add(
+            "--ranks",
+            nargs="+",
+            type=positive_integer,
+            metavar="N",
+            help=f"rank counts; 1 runs without a launcher (default: {' '.join(map(str, suite.ranks))})",
+        )
     add(
-        "--ranks",
-        nargs="+",
+        "--rounds",
         type=positive_integer,
-        default=suite.ranks,
         metavar="N",
-        help=f"rank counts; 1 runs without a launcher (default: {' '.join(map(str, suite.ranks))})",
+        help=f"runs of {suite.repeated} (default: %(default)s)",
     )
-    parser.set_defaults(rounds=suite.rounds or 1)
-    if suite.rounds:
-        add("--rounds", type=positive_integer, metavar="N", help="runs of each tool (default: %(default)s)")
     add(
         "--seed",
         type=natural_number,
@@ -77,7 +81,7 @@ def make_parser(name: str) -> argparse.ArgumentParser:
         default=ROOT / "build" / "workloads",
         help="where workloads and results are kept, in several GB (default: build/workloads)",
     )
-    add("--timeout", type=positive_integer, default=600, metavar="S", help="seconds for a run (default: 600)")
+    add("--timeout", type=positive_integer, metavar="S", help="seconds for a run (default: %(default)s)")
     for switch, meaning in suite.switches.items():
         add(f"--{switch.replace('_', '-')}", action="store_true", help=meaning)
     instead = parser.add_mutually_exclusive_group().add_argument

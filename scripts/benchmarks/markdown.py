@@ -21,6 +21,10 @@ def megabytes(size: float) -> str:
     return whole(size / 1e6)
 
 
+def milliseconds(seconds: float) -> str:
+    return hundredths(seconds * 1e3)
+
+
 def verdict(difference: str) -> str:
     return "**DIFFER**" if difference else "agree"
 

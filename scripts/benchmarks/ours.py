@@ -6,6 +6,8 @@ import os
 import re
 import shlex
 import sys
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +19,8 @@ from .timing import PROGRAMS, Job, Measurement, RunError
 from .workloads import Input, write_hdf5
 
 REDUCTION_PHASES = ("phase0", "transpose", "forest", "condense", "reduce")
+UNITS = {"bytes": 1, "kB": 1e3, "MB": 1e6, "GB": 1e9, "TB": 1e12}
+ROWS_AT_ONCE = 1 << 20
 NEXT_TO_NOTHING: dict[str, dict[str, Array]] = {
     "boundary": {"indptr": np.zeros(2, np.int64), "indices": np.zeros(0, np.int32)},
     "image": {"image": np.eye(2)},
@@ -48,6 +52,11 @@ def empty_job(like: Input, ranks: int, scratch: Path) -> Job:
     return job(Input(path, like.kind, threshold=like.threshold), ranks, scratch, label="empty run")
 
 
+def dry_job(source: Input, ranks: int, scratch: Path) -> Job:
+    plan = job(source, ranks, scratch, "--dry-run", label="dry run")
+    return replace(plan, output=scratch / "plan.txt", prints_output=True)
+
+
 def floor_job(finished: Job) -> Job:
     """A run that only starts, reads and writes as much as the finished one did."""
     output, size = finished.output.with_name("floor.h5"), finished.output.stat().st_size
@@ -63,6 +72,17 @@ def costs(run: Measurement, heading: str) -> dict[str, float]:
     column = 1 + re.split(r" {2,}", table[1]).index(heading)
     rows = re.findall(r"^\w+(?: +[0-9.]+)+$", table[2], re.MULTILINE)
     return {words[0]: float(words[column]) for words in map(str.split, rows)}
+
+
+def estimates(plan: str, ranks: int) -> tuple[float, float]:
+    """The bytes that --dry-run expects on rank 0, and on all ranks of one node together."""
+    lines = re.findall(rf"^  ([\w ]+): ([0-9.]+) ({'|'.join(UNITS)})\b", plan, re.MULTILINE)
+    sizes = {whose: float(number) * UNITS[unit] for whose, number, unit in lines}
+    try:
+        root, others = sizes["rank 0"], (ranks - 1) * sizes["each other rank"] if ranks > 1 else 0
+    except KeyError as error:
+        raise RunError(f"pms-mpi printed no estimate for {error}:\n{plan}") from None
+    return root, root + others + sizes.get("and once for each node", 0)
 
 
 def reduction_seconds(run: Measurement) -> float:
@@ -87,6 +107,12 @@ def read(path: Path, ranks: int, dataset: str) -> list[Array]:
         return [file[f"dim_{degree}/{dataset}"][()] for degree in range(degrees)]
 
 
+def count_bars(path: Path, ranks: int) -> int:
+    attributes(path, ranks)
+    with h5py.File(path, "r") as file:
+        return sum(len(file[name]["diagram"]) for name in file if name.startswith("dim_"))
+
+
 def digest(path: Path) -> str:
     """Equal for results whose bars, pairs and cells are equal."""
     checksum = hashlib.sha256()
@@ -94,5 +120,13 @@ def digest(path: Path) -> str:
         for degree in (name for name in file if name.startswith("dim_")):
             for dataset in file[degree].values():
                 checksum.update(f"{dataset.name}{dataset.shape}".encode())
-                checksum.update(dataset[()].tobytes())
+                for start in range(0, len(dataset), ROWS_AT_ONCE):
+                    checksum.update(dataset[start : start + ROWS_AT_ONCE])
     return checksum.hexdigest()
+
+
+def disagreement(digests: Sequence[str]) -> str | None:
+    """Among our own runs: empty if they agree, and None if there is nothing to compare."""
+    if len(digests) < 2:
+        return None
+    return "" if len(set(digests)) == 1 else "our runs gave different results"

@@ -12,7 +12,7 @@ import numpy as np
 
 from .filtrations import Array
 from .timing import PROGRAMS, Job
-from .workloads import Workload
+from .workloads import PICTURES_AND_SERIES, Workload
 
 SINGLE_PRECISION = 2e-5  # Ripser also prints only six digits.
 
@@ -23,6 +23,7 @@ class PythonPeer:
     module: str
     threads: int = 1
     tolerance: float = 0
+    faster_elsewhere: tuple[str, ...] = ()  # families for which it has a faster path than this one
 
     def is_installed(self) -> bool:
         return find_spec(self.module) is not None
@@ -42,6 +43,7 @@ class PythonPeer:
 class Ripser:
     name: str = "Ripser"
     tolerance: float = SINGLE_PRECISION
+    faster_elsewhere: tuple[str, ...] = ()
 
     def is_installed(self) -> bool:
         return shutil.which("ripser") is not None
@@ -66,7 +68,7 @@ PEERS: dict[str, tuple[Peer, ...]] = {
     "image": (
         PythonPeer("CubicalRipser", "cripser"),
         PythonPeer("CubicalRipser, 2 threads", "cripser", threads=2),
-        PythonPeer("GUDHI", "gudhi"),
+        PythonPeer("GUDHI", "gudhi", faster_elsewhere=PICTURES_AND_SERIES),
         PythonPeer("Oineus, 2 threads", "oineus", threads=2),
     ),
     "points": (Ripser(), PythonPeer("giotto-ph, 2 threads", "gph", threads=2, tolerance=SINGLE_PRECISION)),

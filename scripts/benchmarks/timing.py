@@ -6,7 +6,7 @@ import signal
 import subprocess
 import sys
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -59,6 +59,13 @@ def log(message: str) -> None:
 def median_ratio(above: Iterable[float], below: Iterable[float]) -> float:
     """Ratios are taken within a round, so that a drift in the machine's speed cancels."""
     return median(a / b for a, b in zip(above, below, strict=True))
+
+
+def over_one_rank(runs: Mapping[int, Sequence[Measurement]], ranks: int) -> float | None:
+    """The speed-up of so many ranks over one, if both ran."""
+    if ranks == 1 or 1 not in runs:
+        return None
+    return median_ratio((run.seconds for run in runs[1]), (run.seconds for run in runs[ranks]))
 
 
 def measure(job: Job, timeout: float) -> Measurement:

@@ -16,7 +16,8 @@ Array = NDArray[Any]
 def with_cripser(image: Array, max_dim: int, threshold: float, threads: int) -> list[Array]:
     import cripser
 
-    bars = cripser.compute_ph(image, maxdim=max_dim, n_threads=threads)
+    # It prefers Fortran order, and the transpose has the same diagrams. Its `top_dim` gives only one degree.
+    bars = cripser.compute_ph(image.T, maxdim=max_dim, location="none", n_threads=threads)
     return [bars[bars[:, 0] == degree, 1:3] for degree in range(max_dim + 1)]
 
 

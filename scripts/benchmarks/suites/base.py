@@ -7,6 +7,8 @@ from pathlib import Path
 from ..records import Record
 from ..workloads import Input, Workload
 
+LONG_TIMEOUT = 3600
+
 
 @dataclass(frozen=True)
 class Settings:
@@ -16,6 +18,11 @@ class Settings:
     rounds: int = 1
     retune: bool = False
     main_peer_only: bool = False
+    peer_once: bool = False
+
+    def ranks_in_round(self, number: int) -> tuple[int, ...]:
+        """They take turns to go first, since a run is faster soon after a large one."""
+        return self.ranks[:: -1 if number % 2 else 1]
 
 
 @dataclass(frozen=True)
@@ -28,7 +35,9 @@ class Suite:
     run: Callable[[Workload, Input, Settings], Iterator[Record]]
     render: Callable[[Sequence[Record]], str]
     workloads: tuple[str, ...]
-    ranks: tuple[int, ...] = (2,)
-    rounds: int | None = 3  # None: each run is made once
+    ranks: tuple[int, ...] | None = (2,)  # None: always one process
+    rounds: int = 3
+    repeated: str = "each tool"  # what runs in every round
+    timeout: int = 600
     switches: Mapping[str, str] = field(default_factory=dict)  # the help for each, by its name in Settings
     draw: Callable[[Sequence[Record], Path], None] | None = None

@@ -10,7 +10,7 @@ from .. import ours, phat
 from ..answers import row_difference
 from ..markdown import Columns, hundredths, megabytes, table, tenths, verdict, whole, with_means
 from ..records import Record
-from ..timing import Measurement, measure, median_ratio
+from ..timing import Measurement, measure, median_ratio, over_one_rank
 from ..workloads import MATRICES, STANDARD, Input, Workload
 from .base import Settings, Suite
 
@@ -56,7 +56,7 @@ def run(workload: Workload, source: Input, settings: Settings) -> Iterator[Recor
     for number in range(settings.rounds):
         theirs.append(measure(peer, settings.timeout))
         expected = phat.read_pairs(peer.output, dims, max_dim)
-        for ranks in settings.ranks[:: -1 if number % 2 else 1]:  # a run is faster soon after a large one
+        for ranks in settings.ranks_in_round(number):
             job = ours.job(source, ranks, settings.scratch, "--all-pairs")
             mine[ranks].append(measure(job, settings.timeout))
             floors[ranks].append(measure(ours.floor_job(job), settings.timeout).seconds)
@@ -65,7 +65,6 @@ def run(workload: Workload, source: Input, settings: Settings) -> Iterator[Recor
 
     for ranks, runs in mine.items():
         seconds = [run.seconds for run in runs]
-        alone = [run.seconds for run in mine.get(1, []) if ranks > 1]
         yield {
             "ranks": ranks,
             "cells": source.cells,
@@ -79,7 +78,7 @@ def run(workload: Workload, source: Input, settings: Settings) -> Iterator[Recor
             "floor_seconds": median(floors[ranks]),
             "memory": median(run.memory for run in runs),
             "speed_up": median_ratio((run.seconds for run in theirs), seconds),
-            "over_one_rank": median_ratio(alone, seconds) if alone else None,
+            "over_one_rank": over_one_rank(mine, ranks),
             "memory_ratio": median_ratio((run.memory for run in runs), (run.memory for run in theirs)),
             "difference": differences[ranks],
         }

@@ -1,4 +1,4 @@
-"""One run on each rank count: traffic, memory by rank, and the modelled speed-up over one process."""
+"""Runs on many rank counts: traffic, memory by rank, and the modelled speed-up over one process."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -9,7 +9,7 @@ from ..markdown import Columns, hundredths, megabytes, percent, table, tenths, t
 from ..records import Record
 from ..timing import measure
 from ..workloads import CLOUDS, IMAGES, MATRICES, STANDARD, Input, Workload
-from .base import Settings, Suite
+from .base import LONG_TIMEOUT, Settings, Suite
 
 RUN: Columns = {"workload": ("workload", str), "ranks": ("ranks", whole)}
 TIME: Columns = {
@@ -19,6 +19,7 @@ TIME: Columns = {
     "measured, s": ("seconds", hundredths),
     "CPU spent waiting": ("waiting_share", percent),
     "model, s": ("modelled_seconds", thousandths),
+    "its range, s": ("modelled_range", "{0[0]:,.3f} to {0[1]:,.3f}".format),
     "modelled speed-up": ("modelled_speed_up", hundredths),
     "answers": ("difference", verdict),
 }
@@ -35,15 +36,22 @@ measure_once = cache(measure)  # The workloads share their empty runs, which are
 
 
 def run(workload: Workload, source: Input, settings: Settings) -> Iterator[Record]:
-    alone = run_on(source, 1, settings)
-    yield alone | {"modelled_speed_up": 1.0}
+    repeats = [run_on(source, 1, settings) for _ in range(settings.rounds)]
+    repeats.sort(key=lambda record: record["modelled_seconds"])
+    alone = repeats[(len(repeats) - 1) // 2]  # a real run, so that its phases add up
+    times = [record["modelled_seconds"] for record in repeats]
+    yield alone | {
+        "modelled_speed_up": 1.0,
+        "modelled_range": [times[0], times[-1]] if len(times) > 1 else None,
+        "difference": ours.disagreement([record["digest"] for record in repeats]),
+    }
     for ranks in settings.ranks:
         if ranks > 1:
             record = run_on(source, ranks, settings)
             yield record | {
                 "modelled_speed_up": alone["modelled_seconds"] / record["modelled_seconds"],
                 "worker_share": record["worker_memory"] / alone["memory"] if alone["memory"] > 0 else None,
-                "difference": "" if record["digest"] == alone["digest"] else "not the result of one process",
+                "difference": ours.disagreement([alone["digest"], record["digest"]]),
             }
 
 
@@ -75,11 +83,13 @@ def run_on(source: Input, ranks: int, settings: Settings) -> Record:
 
 def render(records: Sequence[Record]) -> str:
     records = sorted(records, key=lambda record: (record["workload"], record["ranks"]))
-    phases = {phase: (phase, thousandths) for record in records for phase in record["modelled_phases"]}
+    fullest_first = sorted((record["modelled_phases"] for record in records), key=len, reverse=True)
+    phases = {phase: (phase, thousandths) for names in fullest_first for phase in names}
     return (
         f"{table(records, TIME)}\n\n"
         "The model is no measurement. It is the critical path with a core for every rank: the sum over\n"
-        "steps of the busiest rank's CPU time and a network cost. It leaves out start-up.\n"
+        "steps of the busiest rank's CPU time and a network cost. It covers every phase below, from reading\n"
+        "to writing, and leaves out start-up. One process is its median run (of two, the faster).\n"
         "Sent: the integers sent as pivots, headers included, over the matrix's entries.\n"
         "Waiting: CPU time outside the ranks' own work, above an empty run's, as a share of all CPU time.\n"
         "Answers are compared with those of one process.\n\n"
@@ -98,14 +108,17 @@ SCALING = Suite(
     render,
     STANDARD,
     ranks=(4, 8, 16, 32, 64),
-    rounds=None,
+    rounds=1,
+    repeated="one process; other rank counts run once",
     draw=plot.draw,
 )
 LARGE = replace(
     SCALING,
-    summary="the same for a large volume and a large point cloud",
+    summary="the same for large volumes, or a large point cloud such as cloud-100000",
     families=(*IMAGES, *CLOUDS),
     prepare=Workload.source,
-    workloads=("smooth-384", "cloud-100000"),
-    ranks=(2, 16),
+    workloads=("smooth-512", "scan-512", "noise-384"),
+    ranks=(64,),
+    rounds=3,
+    timeout=LONG_TIMEOUT,
 )

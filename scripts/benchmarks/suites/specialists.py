@@ -5,24 +5,26 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from statistics import median
 
-from .. import ours
+from .. import footprint, ours
 from ..answers import diagram_difference
 from ..filtrations import Array
 from ..markdown import Columns, hundredths, megabytes, table, verdict, whole, with_means
 from ..peers import PEERS, Peer
 from ..records import Record
-from ..timing import Measurement, RunError, log, measure, median_ratio
+from ..timing import Measurement, RunError, log, measure, median_ratio, over_one_rank
 from ..workloads import CLOUDS, IMAGES, PUBLIC, Input, Workload, public_file
-from .base import Settings, Suite
+from .base import LONG_TIMEOUT, Settings, Suite
 
 COLUMNS: Columns = {
     "workload": ("workload", str),
     "up to": ("max_dim", "H{}".format),
     "ranks": ("ranks", whole),
     "peer": ("peer", str),
+    "its runs": ("peer_runs", whole),
     "peer, s": ("peer_seconds", hundredths),
     "ours, s": ("seconds", hundredths),
     "speed-up": ("speed_up", hundredths),
+    "over one rank": ("over_one_rank", hundredths),
     "peer, MB": ("peer_memory", megabytes),
     "ours, MB": ("memory", megabytes),
     "memory ratio": ("memory_ratio", hundredths),
@@ -32,18 +34,21 @@ COLUMNS: Columns = {
 
 
 class Rival:
-    """One peer's runs on a workload, and its answer. A peer that is absent or fails leaves a note."""
+    """One peer's runs on a workload, and its answer. A peer that is left out or fails leaves a note."""
 
-    def __init__(self, peer: Peer) -> None:
+    def __init__(self, peer: Peer, workload: Workload) -> None:
         self.peer = peer
+        self.workload = workload
         self.runs: list[Measurement] = []
         self.answer: list[Array] = []
         self.note = None if peer.is_installed() else "absent"
+        if workload.family in peer.faster_elsewhere:
+            self.note = "see the suite `calls` for its fast path"
 
-    def run(self, workload: Workload, settings: Settings) -> None:
+    def run(self, settings: Settings) -> None:
         if self.note:
             return
-        job = self.peer.job(workload, settings.scratch)
+        job = self.peer.job(self.workload, settings.scratch)
         try:
             self.runs.append(measure(job, settings.timeout))
         except RunError as error:
@@ -58,6 +63,7 @@ class Rival:
             return record
         theirs, peak = [run.seconds for run in self.runs], median(run.memory for run in self.runs)
         return record | {
+            "peer_runs": len(theirs),
             "peer_seconds": median(theirs),
             "speed_up": median_ratio(theirs, seconds if len(theirs) > 1 else [median(seconds)]),
             "peer_memory": peak,
@@ -68,39 +74,51 @@ class Rival:
 
 
 def run(workload: Workload, source: Input, settings: Settings) -> Iterator[Record]:
-    main, *others = map(Rival, PEERS[source.kind][: 1 if settings.main_peer_only else None])
+    peers = PEERS[source.kind][: 1 if settings.main_peer_only else None]
+    main, *others = (Rival(peer, workload) for peer in peers)
     mine: dict[int, list[Measurement]] = defaultdict(list)
+    digests: dict[int, list[str]] = defaultdict(list)
     answers: dict[int, list[Array]] = {}
-    for _ in range(settings.rounds):
-        for ranks in settings.ranks:
+    for number in range(settings.rounds):
+        for ranks in settings.ranks_in_round(number):
             job = ours.job(source, ranks, settings.scratch)
             mine[ranks].append(measure(job, settings.timeout))
-            answer = ours.read(job.output, ranks, "diagram")
-            if difference := diagram_difference(answer, answers.setdefault(ranks, answer)):
-                raise RunError(f"{job.label} changed its answer between rounds: {difference}")
-        main.run(workload, settings)
+            digests[ranks].append(ours.digest(job.output))
+            if ours.disagreement(digests[ranks]):
+                raise RunError(f"{job.label} changed its answer between rounds")
+            if ranks not in answers:
+                answers[ranks] = ours.read(job.output, ranks, "diagram")
+        if number == 0 or not settings.peer_once:
+            main.run(settings)
     for other in others:
-        other.run(workload, settings)
+        other.run(settings)
 
     for ranks, runs in mine.items():
-        empty = measure(ours.empty_job(source, ranks, settings.scratch), settings.timeout)
-        seconds, memory = [run.seconds for run in runs], median(run.memory for run in runs) - empty.memory
-        record, *shown = (rival.against(seconds, memory, answers[ranks], source) for rival in (main, *others))
-        yield record | {
-            "ranks": ranks,
-            "max_dim": source.max_dim,
-            "empty_memory": empty.memory,
-            "others": shown,
-            "printed": runs[-1].printed,
-        }
+        seconds, answer = [run.seconds for run in runs], answers[ranks]
+        used = footprint.figures(source, runs, sum(map(len, answer)), settings.scratch, settings.timeout)
+        record, *shown = (rival.against(seconds, used["memory"], answer, source) for rival in (main, *others))
+        yield (
+            record
+            | used
+            | {
+                "ranks": ranks,
+                "max_dim": source.max_dim,
+                "over_one_rank": over_one_rank(mine, ranks),
+                "others": shown,
+                "printed": runs[-1].printed,
+            }
+        )
 
 
 def render(records: Sequence[Record]) -> str:
     text = (
-        f"{table(with_means(records, 'speed_up'), COLUMNS)}\n\n"
+        f"{table(with_means(records, 'speed_up', 'over_one_rank'), COLUMNS)}\n\n"
         "Whole processes. Figures are medians over the rounds; speed-ups are taken within a round.\n"
+        "A peer that ran once is set against our median.\n"
         "Memory is the peak resident size: the peer's whole, ours summed over the ranks above an empty run."
     )
+    if images := [record for record in records if "allowance" in record]:
+        text += f"\n\n{footprint.render(images)}"
     others = [
         {key: record[key] for key in ("workload", "max_dim", "ranks")} | other
         for record in records
@@ -121,12 +139,18 @@ IMAGE = Suite(
     Workload.source,
     run,
     render,
-    ("noise-112", "smooth-112", "pixels-2048"),
-    switches={"main_peer_only": "leave out the peers that are only shown"},
+    ("noise-256", "smooth-256", "scan-256", "binary-160"),
+    ranks=(1, 2),
+    timeout=LONG_TIMEOUT,
+    switches={
+        "main_peer_only": "leave out the peers that are only shown",
+        "peer_once": "run the main peer in the first round only",
+    },
 )
 RIPS = replace(
     IMAGE,
     summary="point clouds, beside Ripser and giotto-ph",
     families=CLOUDS,
+    ranks=(2,),
     workloads=("sphere-250", "torus-1200", *(name for name in PUBLIC if public_file(name).exists())),
 )
