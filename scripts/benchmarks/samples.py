@@ -53,10 +53,7 @@ def _blurred(volume: Array, width: float) -> Array:
     """SciPy's periodic Gaussian filter to the last bit, but in place, a plane at a time and on all cores."""
 
     def blur(plane: Array, widths: tuple[float, float]) -> None:
-        # Rows that lie a power of two apart would evict each other from the cache.
-        padded = np.empty((len(plane), plane.shape[1] + 8))[:, :-8]
-        padded[...] = plane
-        plane[...] = gaussian_filter(padded, widths, mode="wrap", output=padded)
+        plane[...] = gaussian_filter(np.ascontiguousarray(plane), widths, mode="wrap")
 
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         list(pool.map(lambda plane: blur(plane, (width, 0)), volume.swapaxes(0, 1)))
