@@ -67,10 +67,10 @@ def interpret(name: str, data: Any, kind: str | None, origin: str, beside: Group
         return replace(matrix, **_vectors(beside or {}, "dims", "values"), origin=origin)
     if hasattr(data, "tocoo"):
         return replace(memory.array_source(kind, data), origin=origin)
-    table = Table(name, data)
+    table = Table(name, data, data.nbytes if isinstance(data, np.ndarray) else 0)
     if kind == "distances" and len(table.shape) == 2 and min(table.shape) == 1 < max(table.shape):
         row = Vector(name, data)  # MATLAB has no other way to store a condensed vector
-        table = Table(name, Lazy.vector(len(row), row.dtype, row.read))
+        table = Table(name, Lazy.vector(len(row), row.dtype, row.read, row.chunk), table.resident)
     return ARRAY_SOURCES[kind](table, origin)
 
 
@@ -119,7 +119,8 @@ def _vectors(group: Group, *names: str) -> dict[str, Any]:
         if isinstance(item, Mapping) or hasattr(item, "tocoo"):
             raise InputError(f"{name} is a group or a sparse matrix, not a dataset")
     return {
-        name: Vector(name, item[...].reshape(1) if item.shape == () else item) for name, item in found.items()
+        name: Vector(name, np.reshape(item[()], 1) if item.shape == () else item)
+        for name, item in found.items()
     }
 
 

@@ -1,4 +1,4 @@
-"""What the readers of binary files share: sizes are checked before anything is mapped or allocated."""
+"""What the readers of binary files share: sizes are checked before anything is read or allocated."""
 
 import math
 import os
@@ -15,9 +15,11 @@ from .._words import size
 
 Order = Literal["C", "F"]
 
+SHRUNK = "became shorter while the job was running"
+
 
 class Words:
-    """A file of little-endian 64-bit words. It is read, not mapped, so what has passed takes no memory."""
+    """A file of little-endian 64-bit words."""
 
     def __init__(self, path: str) -> None:
         self.path = path
@@ -27,7 +29,7 @@ class Words:
         require_length(8 * (start + count), 8 * self.count + self.spare_bytes)
         words = np.fromfile(self.path, f"<{dtype}", count, offset=8 * start)
         if len(words) < count:
-            raise InputError("became shorter while the job was running")
+            raise InputError(SHRUNK)
         return words.astype(dtype, copy=False)
 
     def lazy(self, start: int, count: int, dtype: str = "i8") -> Lazy:
@@ -59,15 +61,6 @@ def byte_count(dtype: np.dtype[Any], shape: tuple[int, ...]) -> int:
     if min(shape, default=0) < 0:
         raise InputError(f"is damaged: it declares the shape {shape}")
     return math.prod(shape) * dtype.itemsize
-
-
-def mapped(path: str, offset: int, dtype: np.dtype[Any], shape: tuple[int, ...], order: Order = "C") -> Array:
-    """An array in a file, of which a rank reads only what it touches."""
-    count = byte_count(dtype, shape)
-    require_length(offset + count, os.path.getsize(path))
-    if not count:
-        return np.empty(shape, dtype)
-    return np.asarray(np.memmap(path, dtype, "r", offset, shape, order))
 
 
 def unpacked(name: str, stream: Any, dtype: np.dtype[Any], shape: tuple[int, ...], order: Order) -> Array:

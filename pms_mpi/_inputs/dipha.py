@@ -8,7 +8,8 @@ import numpy as np
 from .. import _limits
 from .._arrays import Array, Lazy, offsets_of
 from .._errors import InputError
-from .binary import Words, mapped
+from .binary import Words
+from .raw import RawFile
 from .sources import BoundarySource, DistancesSource, ImageSource, Source, SparseSource, Table, Vector
 
 _DOUBLE = np.dtype("<f8")
@@ -95,13 +96,14 @@ def _image(file: Words) -> Source:
     if math.prod(shape) != samples or not samples:
         raise InputError(f"is damaged: it declares {samples:,} samples for an image of shape {shape}")
     file.require_end(4 + axes + samples)
-    return ImageSource(Table("image", mapped(file.path, 8 * (4 + axes), _DOUBLE, shape, "F")), "DIPHA image")
+    image = RawFile(file.path).array(8 * (4 + axes), _DOUBLE, shape, "F")
+    return ImageSource(Table("image", image), "DIPHA image")
 
 
 def _distances(file: Words) -> Source:
     (count,) = _counts(file, 2, 1)
     file.require_end(3 + count**2)
-    matrix = mapped(file.path, 8 * 3, _DOUBLE, (count, count))
+    matrix = RawFile(file.path).array(8 * 3, _DOUBLE, (count, count))
     return DistancesSource(Table("distances", matrix), f"DIPHA distances{_BY_RADIUS}")
 
 
@@ -113,8 +115,8 @@ def _sparse_distances(file: Words) -> Source:
     entries = int(sizes.sum())
     file.require_end(3 + count + 2 * entries)
     rows = np.repeat(np.arange(count), sizes)
-    columns = mapped(file.path, 8 * (3 + count), np.dtype("<i8"), (entries,))
+    columns = file.read(3 + count, entries)
     for k in np.flatnonzero((columns < 0) | (columns >= count))[:1]:
         raise InputError(f"row {rows[k]} names column {columns[k]}, of {count}")
-    lengths = mapped(file.path, 8 * (3 + count + entries), _DOUBLE, (entries,))
+    lengths = file.read(3 + count + entries, entries, "f8")
     return SparseSource(count, rows, columns, lengths, f"DIPHA sparse distances{_BY_RADIUS}")

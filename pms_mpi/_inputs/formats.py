@@ -93,10 +93,14 @@ def _read(path: str, form: str, is_gzip: bool, kind: str | None, dataset: str | 
             from .matlab import read_mat
 
             return read_mat(path, kind, dataset)
-        case "PNG" | "TIFF":
-            from .images import read_png, read_tiff
+        case "PNG":
+            from .images import read_png
 
-            return read_png(path) if form == "PNG" else read_tiff(path)
+            return read_png(path)
+        case "TIFF":
+            from .tiff import read_tiff
+
+            return read_tiff(path)
         case "NIfTI-1" | "NIfTI-2":
             from .images import read_nifti
 

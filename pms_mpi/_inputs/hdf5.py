@@ -8,10 +8,13 @@ import h5py
 
 from .._errors import InputError
 from .._files.opening import open_hdf5, read_head
-from . import arrays, matlab
+from . import arrays, boxes, matlab
 from .binary import decoding
+from .raw import RawFile
 from .sources import Source
 from .storage import require_stored
+
+_CACHE_SLOTS = 10007  # a prime, well above the number of chunks that the cache usually holds
 
 
 @contextmanager
@@ -57,4 +60,31 @@ class _Group(Mapping[str, Any]):
             if not isinstance(found, h5py.Dataset):
                 raise InputError(f"{name} is not a dataset")
             require_stored(name, found)
-            return matlab.dense_variable(name, found) if "MATLAB_class" in found.attrs else found
+            attributes = {key: found.attrs[key] for key in matlab.ATTRIBUTES if key in found.attrs}
+            data = _for_boxes(self._group, name, found)
+            return matlab.dense_variable(name, data, attributes) if "MATLAB_class" in attributes else data
+
+
+def _for_boxes(group: h5py.Group, name: str, dataset: h5py.Dataset) -> Any:
+    """HDF5 reads 64 KiB for a row however short, and forgets the chunks that a box shares with the next."""
+    if sum(extent > 1 for extent in dataset.shape or ()) < 2 or dataset.dtype.kind not in "iuf":
+        return dataset
+    if dataset.chunks:
+        access = dataset.id.get_access_plist()
+        access.set_chunk_cache(_CACHE_SLOTS, boxes.CACHE_BYTES, 0.0)
+        dataset.id.close()  # an open dataset keeps the cache that it has
+        return h5py.Dataset(h5py.h5d.open(group.id, name.encode(errors="surrogateescape"), access))
+    if _is_plain(dataset):
+        return RawFile(dataset.file.filename).array(dataset.id.get_offset(), dataset.dtype, dataset.shape)
+    return dataset
+
+
+def _is_plain(dataset: h5py.Dataset) -> bool:
+    """Whether all its bytes are in one stretch of its file, as NumPy would lay them out."""
+    return bool(
+        dataset.id.get_offset() is not None
+        and not dataset.external
+        and dataset.id.get_storage_size() == dataset.nbytes
+        and dataset.id.get_type() == h5py.h5t.py_create(dataset.dtype)
+        and (dataset.file.driver, dataset.file.mode) == ("sec2", "r")  # else HDF5 may hold newer data
+    )

@@ -1,5 +1,6 @@
 """MATLAB's variables: in the HDF5 files of version 7.3, and in the older files that SciPy reads."""
 
+import math
 import warnings
 from typing import Any
 
@@ -9,29 +10,30 @@ from .._arrays import Array, Lazy
 from .._errors import InputError
 from . import arrays
 from .binary import decoding, require_memory
+from .boxes import chunks_of, slices_of
 from .sources import Source
 
+ATTRIBUTES = ("MATLAB_class", "MATLAB_empty")
 
-def dense_variable(name: str, dataset: Any) -> Any:
+
+def dense_variable(name: str, dataset: Any, attributes: dict[str, Any]) -> Any:
     """HDF5 holds the axes in reverse, and of an empty array only its shape."""
-    if np.asarray(dataset.attrs["MATLAB_class"]).astype(str).item() in ("char", "string"):
+    if np.asarray(attributes["MATLAB_class"]).astype(str).item() in ("char", "string"):
         raise InputError(f"{name} holds text, not numbers")
-    if dataset.attrs.get("MATLAB_empty"):
+    if attributes.get("MATLAB_empty"):
         return np.empty([int(length) for length in dataset[()].ravel()])
 
     def read(box: Any) -> Array:
-        parts = box if isinstance(box, tuple) else (box,)
-        parts += (slice(None),) * (dataset.ndim - len(parts))
-        return np.asarray(dataset[parts[::-1]]).T
+        return np.asarray(dataset[slices_of(box, len(dataset.shape))[::-1]]).T
 
-    return Lazy(dataset.shape[::-1], dataset.dtype, read, is_fortran=True, chunks=dataset.chunks)
+    return Lazy(dataset.shape[::-1], dataset.dtype, read, is_fortran=True, chunks=chunks_of(dataset)[::-1])
 
 
 def sparse_variable(name: str, group: arrays.Group, rows: int) -> Any:
     """A group in CSC form, counted from 0. A matrix of zeros has only its offsets."""
     stored = {part: group[part] for part in group}
     parts = [stored.get(part, np.empty(0, np.int64)) for part in ("data", "ir", "jc")]
-    require_memory(name, 8 * sum(part.size for part in parts))
+    require_memory(name, 8 * sum(math.prod(part.shape) for part in parts))
     data, indices, indptr = (part[()].ravel() for part in parts)
     return arrays.compressed_matrix("csc", data, indices, indptr, (rows, len(indptr) - 1))
 

@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.lib import format as npy
 
-from .._arrays import Array
+from .._arrays import Array, Lazy
 from .._errors import InputError
 from . import arrays
-from .binary import Order, byte_count, decoding, mapped, require_length, unpacked
+from .binary import Order, byte_count, decoding, require_length, require_memory, unpacked
+from .raw import RawFile
 from .sources import Source
 
 _LOCAL_HEADER = struct.Struct("<26xHH")  # of a member of a zip file: ends with the lengths of what follows
@@ -20,7 +21,7 @@ _LOCAL_HEADER = struct.Struct("<26xHH")  # of a member of a zip file: ends with 
 def read_npy(path: str, kind: str | None) -> Source:
     with decoding("a .npy file"), open(path, "rb") as stream:
         header = _header("the array", stream)
-        data = mapped(path, stream.tell(), *header)
+        data = RawFile(path).array(stream.tell(), *header)
     return arrays.interpret("the array", data, kind, "NumPy .npy")
 
 
@@ -38,8 +39,8 @@ def read_npz(path: str, kind: str | None, dataset: str | None) -> Source:
         return arrays.choose(archive, kind, dataset, "NumPy .npz")
 
 
-class _Archive(Mapping[str, Array]):
-    """Members that are not compressed are mapped where they lie."""
+class _Archive(Mapping[str, Array | Lazy]):
+    """Members that are not compressed are read where they lie."""
 
     def __init__(self, path: str, file: zipfile.ZipFile) -> None:
         self._path, self._file = path, file
@@ -54,7 +55,7 @@ class _Archive(Mapping[str, Array]):
     def __contains__(self, name: object) -> bool:
         return name in self._members
 
-    def __getitem__(self, name: str) -> Array:
+    def __getitem__(self, name: str) -> Array | Lazy:
         member = self._members[name]
         with decoding("a .npz file"), self._file.open(member) as stream:
             dtype, shape, order = _header(name, stream)
@@ -64,7 +65,12 @@ class _Archive(Mapping[str, Array]):
             with open(self._path, "rb") as raw:
                 raw.seek(member.header_offset)
                 skipped = sum(_LOCAL_HEADER.unpack(raw.read(_LOCAL_HEADER.size)))
-                return mapped(self._path, raw.tell() + skipped + stream.tell(), dtype, shape, order)
+                return RawFile(self._path).array(raw.tell() + skipped + stream.tell(), dtype, shape, order)
+
+    def whole(self, name: str) -> Array:
+        member = self[name]
+        require_memory(name, byte_count(member.dtype, member.shape))
+        return np.asarray(member[()])
 
 
 def _header(name: str, stream: Any) -> tuple[np.dtype[Any], tuple[int, ...], Order]:
@@ -79,16 +85,13 @@ def _header(name: str, stream: Any) -> tuple[np.dtype[Any], tuple[int, ...], Ord
 def _sparse(archive: _Archive) -> Any:
     import scipy.sparse
 
-    form, shape, data = (
-        archive["format"].astype(str).item(),
-        tuple(archive["shape"].tolist()),
-        archive["data"],
-    )
+    form, shape = archive.whole("format").astype(str).item(), tuple(archive.whole("shape").tolist())
+    data = archive.whole("data")
     if form == "coo":
-        places = archive["coords"] if "coords" in archive else (archive["row"], archive["col"])
+        places = archive.whole("coords") if "coords" in archive else map(archive.whole, ("row", "col"))
         return scipy.sparse.coo_array((data, tuple(places)), shape)
     if form == "dia":
-        return scipy.sparse.dia_array((data, archive["offsets"]), shape)
+        return scipy.sparse.dia_array((data, archive.whole("offsets")), shape)
     if form not in ("csc", "csr", "bsr"):
         raise InputError(f"has the unknown sparse format {form!r}")
-    return arrays.compressed_matrix(form, data, archive["indices"], archive["indptr"], shape)
+    return arrays.compressed_matrix(form, data, archive.whole("indices"), archive.whole("indptr"), shape)

@@ -12,6 +12,7 @@ import numpy as np
 from .. import _limits
 from .._arrays import Array
 from .._errors import InputError
+from .boxes import chunks_of
 
 
 class Vector:
@@ -30,6 +31,7 @@ class Vector:
         else:
             raise InputError(f"{name} must be a vector, but has shape {shape}")
         self.dtype: np.dtype[Any] = data.dtype
+        self.chunk = max(chunks_of(data))  # fewer elements are no cheaper to read
 
     def __len__(self) -> int:
         return self._length
@@ -43,10 +45,10 @@ class Vector:
             if direct and out is not None and out.dtype == self.dtype:
                 self._data.read_direct(out, np.s_[start:stop])
                 return out
-            piece = self._data[0, start:stop] if self._is_row else self._data[start:stop]
+            piece = self._data[:1, start:stop] if self._is_row else self._data[start:stop]
         except OSError as error:
             raise InputError(f"{self.name} cannot be read: {error}") from None
-        return np.require(np.asarray(piece), None, "A").reshape(-1)  # a member of a .npz lies unaligned
+        return np.require(np.asarray(piece), None, "A").reshape(-1)
 
     def item(self, position: int) -> Any:
         return self.read(position, position + 1)[0].item()
@@ -56,8 +58,7 @@ class Vector:
 
         Where it can, a piece is read straight to its place in `out`; copying it there is then free.
         """
-        chunk = max(getattr(self._data, "chunks", None) or (1,))
-        step = -(-_limits.SLAB // chunk) * chunk
+        step = -(-_limits.SLAB // self.chunk) * self.chunk
         for edge in range(start - start % step, stop, step):
             first, last = max(edge, start), min(edge + step, stop)
             if first < last:
@@ -68,10 +69,13 @@ class Vector:
 
 
 class Table:
-    """An array of numbers with any number of axes, in memory or in a file, that is read a box at a time."""
+    """An array of numbers with any number of axes, in memory or in a file, that is read a box at a time.
 
-    def __init__(self, name: str, data: Any) -> None:
-        self.name, self._data = name, data
+    `resident` is the bytes that every rank holds because the file had to be unpacked whole.
+    """
+
+    def __init__(self, name: str, data: Any, resident: int = 0) -> None:
+        self.name, self._data, self.resident = name, data, resident
         require_numbers(name, data)
         self.shape: tuple[int, ...] = tuple(data.shape)
         if not self.shape:
@@ -87,12 +91,7 @@ class Table:
     @property
     def chunks(self) -> tuple[int, ...]:
         """A box that is smaller than this is no cheaper to read."""
-        return getattr(self._data, "chunks", None) or (1,) * len(self.shape)
-
-    @property
-    def resident(self) -> int:
-        """The bytes that every rank holds because the file had to be unpacked whole."""
-        return 0
+        return chunks_of(self._data)
 
     def stored(self, box: slice | tuple[slice, ...]) -> Array:
         """In its own type and any layout. It may be a view of the user's array, so do not change it."""

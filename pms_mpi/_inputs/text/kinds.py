@@ -84,7 +84,7 @@ def _infer(rows: Rows, notes: list[str]) -> str:
 
 
 def _array(kind: str, data: Array) -> Source:
-    return ARRAY_SOURCES[kind](Table(kind, data))
+    return ARRAY_SOURCES[kind](Table(kind, data, data.nbytes))
 
 
 def _resembles_phat(rows: Rows) -> bool:

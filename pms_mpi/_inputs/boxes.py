@@ -1,0 +1,46 @@
+"""Arrays that are read a box at a time, and those that are put together from others."""
+
+import itertools
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .._arrays import Array, Lazy
+
+#: The bytes of decoded chunks or pages that a rank keeps, since neighbouring boxes share them.
+CACHE_BYTES = 2**25
+
+
+def slices_of(box: slice | tuple[slice, ...], axes: int) -> tuple[slice, ...]:
+    """A slice for every axis."""
+    parts = box if isinstance(box, tuple) else (box,)
+    return parts + (slice(None),) * (axes - len(parts))
+
+
+def ranges_of(box: slice | tuple[slice, ...], shape: tuple[int, ...]) -> list[range]:
+    return [range(extent)[part] for extent, part in zip(shape, slices_of(box, len(shape)), strict=True)]
+
+
+def chunks_of(data: Any) -> tuple[int, ...]:
+    """The box that costs as much to read as any part of it. HDF5's chunks may be larger than the array."""
+    chunks = getattr(data, "chunks", None) or (1,) * len(data.shape)
+    return tuple(max(1, min(pair)) for pair in zip(chunks, data.shape, strict=True))
+
+
+def stacked(layers: Sequence[Array | Lazy], leading: tuple[int, ...]) -> Lazy:
+    """Arrays of one shape, arranged in C order along new first axes of the extents `leading`."""
+    shape, count = leading + layers[0].shape, len(leading)
+    dtype = np.result_type(*{layer.dtype for layer in layers})
+    numbers = np.arange(len(layers)).reshape(leading)
+
+    def read(box: Any) -> Array:
+        parts = slices_of(box, len(shape))
+        samples = np.empty([len(along) for along in ranges_of(box, shape)], dtype)
+        wanted = numbers[parts[:count]]
+        for place in itertools.product(*map(range, wanted.shape)) if samples.size else ():
+            samples[place] = layers[wanted[place]][parts[count:]]
+        return samples
+
+    chunks = tuple(map(max, zip(*map(chunks_of, layers), strict=True)))
+    return Lazy(shape, dtype, read, chunks=(1,) * count + chunks)

@@ -1,0 +1,101 @@
+"""Arrays that lie in a file as they would in memory. Boxes are read by position, and nothing is mapped."""
+
+import itertools
+import math
+import os
+import weakref
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from .._arrays import Array, Lazy
+from .._errors import InputError
+from .binary import SHRUNK, Order, byte_count, require_length
+from .boxes import ranges_of
+
+#: Rows are read in one call across a gap of up to so many bytes. Copying more takes longer than a call does.
+GAP_BYTES = 2**14
+
+#: The most that such a call reads. It fits the processor's cache.
+SCRATCH_BYTES = 2**18
+
+
+class RawFile:
+    """A file that stays open for as long as one of its arrays is in use."""
+
+    def __init__(self, path: str) -> None:
+        self._descriptor = os.open(path, os.O_RDONLY)
+        weakref.finalize(self, os.close, self._descriptor)
+        self._length = os.fstat(self._descriptor).st_size
+
+    def array(self, offset: int, dtype: np.dtype[Any], shape: tuple[int, ...], order: Order = "C") -> Lazy:
+        require_length(offset + byte_count(dtype, shape), self._length)
+        is_fortran = order == "F" and sum(extent > 1 for extent in shape) > 1
+        return Lazy(shape, dtype, partial(self._box, offset, dtype, shape, is_fortran), is_fortran)
+
+    def _box(
+        self, offset: int, dtype: np.dtype[Any], shape: tuple[int, ...], is_fortran: bool, box: Any
+    ) -> Array:
+        ranges = ranges_of(box, shape)
+        if is_fortran:
+            ranges, shape = ranges[::-1], shape[::-1]
+        samples = np.empty([len(along) for along in ranges], dtype)
+        if samples.nbytes:
+            strides = []
+            for axis, along in enumerate(ranges):
+                stride = dtype.itemsize * math.prod(shape[axis + 1 :])
+                offset += stride * along.start
+                strides += [stride * along.step] * (len(along) > 1)
+            self._fill(samples.squeeze(), offset, strides)
+        return samples.T if is_fortran else samples
+
+    def _fill(self, samples: Array, offset: int, strides: list[int]) -> None:
+        """`samples` is in C order, and `strides` are the file's. A run is what has no gap in the file."""
+        axis, run = samples.ndim, samples.itemsize
+        while axis and strides[axis - 1] == run:
+            axis -= 1
+            run *= samples.shape[axis]
+        if axis and strides[axis - 1] - run <= GAP_BYTES and strides[axis - 1] + run <= SCRATCH_BYTES:
+            self._fill_across_gaps(samples, offset, strides)
+            return
+        room, descriptor = samples.reshape(-1).view(np.uint8).data, self._descriptor
+        places = _places(offset, samples.shape[:axis], strides[:axis])
+        for start, place in zip(range(0, len(room), run), places, strict=True):
+            if os.preadv(descriptor, (room[start : start + run],), place) < run:
+                self._read(room[start : start + run], place)
+
+    def _fill_across_gaps(self, samples: Array, offset: int, strides: list[int]) -> None:
+        """A call reads `step` layers along `axis`, each of which spans `span` bytes of the file."""
+        axis, span = samples.ndim - 1, samples.itemsize
+        while axis:
+            wider = span + strides[axis] * (samples.shape[axis] - 1)
+            if wider > SCRATCH_BYTES or strides[axis - 1] - wider > GAP_BYTES:
+                break
+            axis, span = axis - 1, wider
+        stride, layers = strides[axis], samples.shape[axis]
+        step = min(layers, 1 + (SCRATCH_BYTES - span) // stride)
+        scratch = np.empty(span + stride * (step - 1), np.uint8)
+        wanted = np.ndarray((step, *samples.shape[axis + 1 :]), samples.dtype, scratch, 0, strides[axis:])
+        places = _places(offset, samples.shape[:axis], strides[:axis])
+        for block, place in zip(samples.reshape(-1, *samples.shape[axis:]), places, strict=True):
+            for first in range(0, layers, step):
+                count = min(step, layers - first)
+                self._read(scratch.data[: span + stride * (count - 1)], place + stride * first)
+                block[first : first + count] = wanted[:count]
+
+    def _read(self, room: memoryview, place: int) -> None:
+        while room:
+            count = os.preadv(self._descriptor, (room,), place)
+            if not count:
+                raise InputError(SHRUNK)
+            room, place = room[count:], place + count
+
+
+def _places(offset: int, shape: tuple[int, ...], strides: list[int]) -> Iterator[int]:
+    """Where each element of a strided array begins, in C order."""
+    if not shape:
+        return iter([offset])
+    starts, stride = _places(offset, shape[:-1], strides[:-1]), strides[-1]
+    return itertools.chain.from_iterable(range(at, at + stride * shape[-1], stride) for at in starts)

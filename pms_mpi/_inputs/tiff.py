@@ -1,0 +1,131 @@
+"""TIFF images and stacks. Plain samples are read by position, and compressed ones a page at a time."""
+
+import logging
+import math
+import os
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from functools import lru_cache
+from typing import Any
+
+from .._arrays import Array, Lazy
+from .._errors import InputError
+from .._extras import require
+from . import boxes, channels
+from .binary import SHRUNK, decoding, require_length, require_memory
+from .raw import RawFile
+from .sources import ImageSource, Table
+
+_LOSSES = re.compile("missing|reshape|no pages|invalid offset|failed to read")  # among tifffile's warnings
+_FEW_PAGES = 4  # so many are unpacked once and kept, since nearly every box would need them all
+
+
+def read_tiff(path: str) -> ImageSource:
+    tifffile = require("tifffile", "images")
+    with decoding("TIFF"), _complaints(), tifffile.TiffFile(path) as file:
+        stack = [series for series in file.series if not series.keyframe.is_reduced]
+        if len({(series.shape, series.axes) for series in stack}) != 1:
+            shapes = ", ".join(str(series.shape) for series in stack[:4]) or "none"
+            raise InputError(f"must hold one image, or a stack of equal ones, but its shapes are: {shapes}")
+        reader = _Reader(path, file, stack)
+        layers = [_greys(reader.samples(series), series, file.is_imagej) for series in stack]
+    image = boxes.stacked(layers, (len(layers),)) if len(layers) > 1 else layers[0]
+    table = Table("image", image, reader.resident)
+    with decoding("TIFF"):
+        channels.probe(image)
+    return ImageSource(table, "TIFF")
+
+
+class _Reader:
+    """Finds the cheapest way to the samples of each series. Those ways outlast the open `file`."""
+
+    def __init__(self, path: str, file: Any, stack: list[Any]) -> None:
+        self.resident = 0
+        self._path, self._file, self._raw = path, file, RawFile(path)
+        self._has_few_pages = sum(map(len, stack)) <= _FEW_PAGES
+        kept = max(1, boxes.CACHE_BYTES // max(1, stack[0].keyframe.nbytes))
+        self._decoded = lru_cache(kept)(_decode)
+
+    def samples(self, series: Any) -> Array | Lazy:
+        shape = tuple(series.shape)
+        if series.dataoffset is not None:
+            return self._plain(series.dataoffset, series, shape)
+        pages = list(series.pages)
+        for page in pages:
+            if page is not None and page.parent is self._file:
+                require_length(_end(page), os.path.getsize(self._path))
+        axes = next((k for k in range(len(shape)) if math.prod(shape[:k]) == len(pages)), None)
+        is_regular = series.transform is None and all(
+            page is not None and page.size * len(pages) == series.size for page in pages
+        )
+        if axes is None or not is_regular or (self._has_few_pages and not series.keyframe.is_final):
+            require_memory("the image", self.resident + series.nbytes)
+            whole: Array = series.asarray(maxworkers=1)
+            self.resident += whole.nbytes
+            return whole
+        if not series.keyframe.is_final:
+            require_memory("a page", series.keyframe.nbytes)
+        layers = [self._page(page, series, shape[axes:]) for page in pages]
+        return boxes.stacked(layers, shape[:axes]) if axes else layers[0]
+
+    def _plain(self, offset: int, series: Any, shape: tuple[int, ...]) -> Lazy:
+        return self._raw.array(offset, series.dtype.newbyteorder(self._file.byteorder), shape)
+
+    def _page(self, page: Any, series: Any, shape: tuple[int, ...]) -> Lazy:
+        if page.is_final and page.parent is self._file and page.dtype == series.dtype:
+            return self._plain(page.dataoffsets[0], series, shape)
+        decoded = self._decoded
+        return Lazy(shape, series.dtype, lambda box: decoded(page, shape)[box], chunks=shape)
+
+
+def _decode(page: Any, shape: tuple[int, ...]) -> Array:
+    handle = page.parent.filehandle
+    with decoding("TIFF"), _complaints(), closing(handle):
+        if os.path.getsize(handle.path) < _end(page):
+            raise InputError(SHRUNK)
+        handle.open()
+        samples: Array = page.asarray(maxworkers=1).reshape(shape)
+    return samples
+
+
+def _end(page: Any) -> int:
+    """The byte after the last of a page's strips or tiles."""
+    return int(max(map(sum, zip(page.dataoffsets, page.databytecounts, strict=True)), default=0))
+
+
+def _greys(samples: Array | Lazy, series: Any, is_imagej: bool) -> Array | Lazy:
+    page = series.keyframe
+    for axis in reversed(range(len(series.axes))):
+        if series.axes[axis] in "SC":  # the samples of a pixel, and a microscope's channels
+            has_alpha = series.axes[axis] == "S" and tuple(page.extrasamples) in ((1,), (2,))
+            samples = channels.grey(samples, axis, has_alpha)
+    if page.photometric == 3 and not is_imagej:  # a palette; ImageJ's is only for display
+        palette = page.colormap >> 8 if page.colormap.max() > 255 else page.colormap
+        samples = channels.through_palette(samples, palette)
+    return samples
+
+
+@contextmanager
+def _complaints() -> Iterator[None]:
+    """tifffile logs what is wrong with a file, and goes on with the pages that it could find."""
+    faults = []
+
+    def note(record: logging.LogRecord) -> bool:
+        if record.levelno >= logging.ERROR or _LOSSES.search(record.getMessage()):
+            faults.append(re.sub(r"^<.*?> ", "", record.getMessage()))
+        return False
+
+    logger = logging.getLogger("tifffile")
+    level = logger.level
+    logger.setLevel(logging.WARNING)
+    logger.addFilter(note)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    finally:
+        logger.removeFilter(note)
+        logger.setLevel(level)
+        if faults:
+            raise InputError(f"is a truncated or damaged TIFF file: {faults[0]}") from None
