@@ -12,6 +12,8 @@ from support.compare import assert_matches_textbook
 GRID = complexes.noise(0, (4, 4, 4))
 CAUSE = os.strerror(errno.EFBIG)  # a limit on the size of files stands in for a full disk
 EARLIER = "an earlier result"
+WRITE_ROWS = "pms_mpi._results.direct:write"
+ALL_WRITE = "\nfrom pms_mpi._results import direct; direct.LEAST_BYTES, direct.PAGE_BYTES = 1, 64"
 
 
 @pytest.fixture
@@ -33,6 +35,29 @@ def test_full_disk_for_the_result(share, ranks, path, output, tmp_path_factory):
     prelude = faults.prelude(faults.WRITE_RESULT, faults.fill_disk, int(share * sample.stat().st_size))
     jobs.assert_failed(jobs.run(path, ranks=ranks, prelude=prelude), output.name, CAUSE)
     assert output.read_text() == EARLIER
+    assert sorted(path.parent.iterdir()) == [path, output]
+
+
+@pytest.mark.parametrize(
+    ("target", "rank", "size"), [(faults.WRITE_RESULT, 0, 9000), (WRITE_ROWS, 0, 100), (WRITE_ROWS, 1, 100)]
+)
+def test_full_disk_while_all_ranks_write(target, rank, size, path, output):
+    prelude = faults.prelude(target, faults.fill_disk, size, rank=rank) + ALL_WRITE
+    jobs.assert_failed(jobs.run(path, "--all-pairs", ranks=2, prelude=prelude), output.name, CAUSE)
+    assert output.read_text() == EARLIER
+    assert sorted(path.parent.iterdir()) == [path, output]
+
+
+def test_kill_while_all_ranks_write(path, output):
+    prelude = faults.prelude("os:pwrite", faults.die, rank=1) + ALL_WRITE
+    assert jobs.run(path, "--all-pairs", ranks=2, prelude=prelude).returncode not in (0, 1, 2, 75)
+    assert output.read_text() == EARLIER
+
+
+@pytest.mark.parametrize("method", ["pms", "twist"])
+def test_job_in_which_all_ranks_write(method, path, output):
+    jobs.succeed(path, "--method", method, "--verbose", ranks=3, prelude=ALL_WRITE)
+    assert_matches_textbook(pms_mpi.load(output), GRID)
     assert sorted(path.parent.iterdir()) == [path, output]
 
 

@@ -1,4 +1,4 @@
-"""Writing an HDF5 file that replaces an earlier one only when whole, and fails cleanly on a full disk."""
+"""Writing an HDF5 file so that a full disk is a clean failure."""
 
 import io
 from collections.abc import Callable, Iterable
@@ -6,12 +6,10 @@ from typing import Any
 
 import h5py
 
-from .atomic import replacing
 
-
-def write_hdf5(path: str, fill: Callable[[h5py.File], Iterable[object]]) -> None:
+def create_hdf5(path: str, fill: Callable[[h5py.File], Iterable[object]]) -> None:
     """`fill` yields after each piece that it writes, and is abandoned once a write has failed."""
-    with replacing(path) as temporary, _Sink(temporary, "w+") as sink:
+    with _Sink(path, "w+") as sink:
         with h5py.File(sink, "w") as file:
             for _ in fill(file):
                 if sink.failure:

@@ -7,7 +7,8 @@ import h5py
 import numpy as np
 
 from .. import _limits
-from .._files.hdf5_out import write_hdf5
+from .._files.atomic import replacing
+from .._files.hdf5_out import create_hdf5
 from .._words import counted
 from .sources import BoundarySource, Source, SparseSource, Table, Vector
 
@@ -16,7 +17,8 @@ _SLABS_A_BOX = 16
 
 def write(path: str, source: Source) -> str:
     """Numbers are copied as they are. What the main command would refuse in them, it refuses in the copy."""
-    write_hdf5(path, lambda file: _copy(file, source))
+    with replacing(path) as temporary:
+        create_hdf5(temporary, lambda file: _copy(file, source))
     if isinstance(source, BoundarySource):
         return f"boundary matrix of {counted(source.cells, 'cell')}"
     if isinstance(source, SparseSource):

@@ -1,21 +1,23 @@
-"""A result whose bars are still spread over the ranks, and its two ways to rank 0."""
+"""A result whose bars are still spread over the ranks, and its ways to rank 0's memory and to a file."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from .. import _limits
 from .._arrays import Array, Keys, Lazy
 from .._parallel.team import Team
-from . import result_file
+from . import direct, result_file
 from .result import Result
+from .spread import Spread
 
 
 class Output:
     """Making one is collective, and so are `result` and `write`. Rank 0's `attributes` and `others` count.
 
-    Each dataset of `bars` is the ranks' rows, one after another. They are given up as they go to rank 0.
+    Each dataset of `bars` is the ranks' rows, one after another. `result` and `write` give them up. A rank
+    slices its `Lazy` rows on its own, in any order, and some of them twice.
     """
 
     def __init__(
@@ -28,38 +30,40 @@ class Output:
     ) -> None:
         """`essential` counts this rank's essential bars in each degree."""
         self.attributes, self.others, self._team, self._bars = attributes, others, team, bars
-        mine = [(len(bars[f"dim_{degree}/diagram"]), count) for degree, count in enumerate(essential)]
-        counts = team.joined(np.array([mine], np.int64))
-        self.counts: Keys = counts.sum(axis=0)  # for each degree, its bars and its essential ones
-        self._sizes = dict(zip(bars, team.joined(np.array([list(map(len, bars.values()))])).T, strict=True))
+        mine = [*map(len, bars.values()), *essential]
+        columns = team.joined(np.array([mine], np.int64)).T.tolist()
+        self._sizes: dict[str, list[int]] = dict(zip(bars, columns, strict=False))
+        counts = [
+            (sum(self._sizes[f"dim_{degree}/diagram"]), sum(column))
+            for degree, column in enumerate(columns[len(bars) :])
+        ]
+        self.counts: Keys = np.array(counts, np.int64)  # for each degree, its bars and its essential ones
 
     def result(self) -> Result | None:
         """All of it in the memory of rank 0."""
         datasets = dict(self.others)
         for name, sizes in self._sizes.items():
             rows = self._bars.pop(name)[:]
-            datasets[name] = self._team.gather(rows) if sizes[1:].any() else rows
+            datasets[name] = self._team.gather(rows) if any(sizes[1:]) else rows
         return Result(self.attributes, datasets) if self._team.is_root else None
 
     def write(self, path: str) -> None:
-        """Rank 0 writes a result file, and holds only a slab of the other ranks' rows at a time."""
+        """Rank 0 makes the file and writes the small datasets. Then all ranks write the large ones."""
+        team = self._team
+        spread = {name: Spread(self._bars.pop(name), sizes) for name, sizes in self._sizes.items()}
+        large = direct.chosen(spread)
         streams = {
-            name: result_file.Stream(
-                (int(self._sizes[name].sum()), *rows.shape[1:]), rows.dtype, self._slabs(name)
-            )
-            for name, rows in self._bars.items()
+            name: result_file.Stream(dataset.shape, dataset.rows.dtype, dataset.through_root(team))
+            for name, dataset in spread.items()
+            if name not in large
         }
-        if self._team.is_root:
-            result_file.write(path, self.attributes, {**self.others, **streams})
+        fill = partial(direct.write, team, path, large)
+        if team.is_root:
+            rooms = {name: result_file.Room(each.shape, each.rows.dtype) for name, each in large.items()}
+            result_file.write(path, self.attributes, {**self.others, **streams, **rooms}, fill)
+            return
         for stream in streams.values():
             for _ in stream.slabs:
                 pass
-
-    def _slabs(self, name: str) -> Iterator[Array]:
-        team, rows, sizes = self._team, self._bars.pop(name)[:], self._sizes[name]
-        yield rows
-        if team.is_root:
-            rows = rows[:0].copy()
-        first = int(sizes[1 : team.rank].sum())
-        for start in range(-first, int(sizes[1:].sum()) - first, _limits.SLAB):
-            yield team.gather(rows[max(start, 0) : max(start + _limits.SLAB, 0)])
+        if large:
+            fill("", {})

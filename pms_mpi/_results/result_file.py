@@ -1,6 +1,6 @@
 """The result file: root attributes, and datasets named by their paths."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import h5py
@@ -8,7 +8,8 @@ import numpy as np
 
 from .._arrays import Array
 from .._errors import InputError
-from .._files.hdf5_out import write_hdf5
+from .._files.atomic import replacing
+from .._files.hdf5_out import create_hdf5
 from .._files.opening import open_hdf5
 
 FORMAT = "pms-mpi/pairs"
@@ -23,20 +24,47 @@ class Stream(NamedTuple):
     slabs: Iterator[Array]
 
 
-def write(path: str, attributes: dict[str, Any], datasets: Mapping[str, Array | Stream]) -> None:
+class Room(NamedTuple):
+    """A dataset of at least one byte, whose rows are written in place once HDF5 has closed the file."""
+
+    shape: tuple[int, ...]
+    dtype: np.dtype[Any]
+
+
+def write(
+    path: str,
+    attributes: dict[str, Any],
+    datasets: Mapping[str, Array | Stream | Room],
+    fill_rooms: Callable[[str, dict[str, int]], None] | None = None,
+) -> None:
+    """If there are rooms, `fill_rooms` is given the file's temporary name, and the offset of each."""
+    offsets: dict[str, int] = {}
+
     def fill(file: h5py.File) -> Iterator[object]:
         file.attrs.update(attributes)
         for name, data in datasets.items():
-            if not isinstance(data, Stream):
+            if isinstance(data, Room):
+                offsets[name] = _reserve(file, name, data)
+            elif isinstance(data, Stream):
+                dataset, start = file.create_dataset(name, data.shape, data.dtype), 0
+                for slab in data.slabs:
+                    dataset[start : start + len(slab)] = slab
+                    start += len(slab)
+                    yield dataset
+            else:
                 yield file.create_dataset(name, data=data)
-                continue
-            dataset, start = file.create_dataset(name, data.shape, data.dtype), 0
-            for slab in filter(len, data.slabs):
-                dataset[start : start + len(slab)] = slab
-                start += len(slab)
-                yield dataset
 
-    write_hdf5(path, fill)
+    with replacing(path) as temporary:
+        create_hdf5(temporary, fill)
+        if fill_rooms and offsets:
+            fill_rooms(temporary, offsets)
+
+
+def _reserve(file: h5py.File, name: str, room: Room) -> int:
+    plan = h5py.h5p.create(h5py.h5p.DATASET_CREATE)
+    plan.set_alloc_time(h5py.h5d.ALLOC_TIME_EARLY)
+    plan.set_fill_time(h5py.h5d.FILL_TIME_NEVER)
+    return int(file.create_dataset(name, room.shape, room.dtype, dcpl=plan).id.get_offset())
 
 
 def read(path: str) -> tuple[dict[str, Any], dict[str, Array]]:

@@ -1,6 +1,6 @@
 """floor.py INPUT OUTPUT BYTES: what a run costs with no reduction.
 
-It starts as pms-mpi does, each rank reads its slice of every dataset, and rank 0 writes BYTES of result.
+It starts as pms-mpi does. Each rank reads its slice of every dataset, and writes its share of BYTES.
 """
 
 import gc
@@ -17,7 +17,7 @@ def main(source: str, output: str, size: str) -> None:
     import numpy as np
 
     from pms_mpi._parallel import launch
-    from pms_mpi._results import result_file
+    from pms_mpi._results.output import Output
 
     gc.freeze()
     team = launch.join()
@@ -27,8 +27,8 @@ def main(source: str, output: str, size: str) -> None:
             for dataset in file.values()
         ]
     read = team.total(sum(part.nbytes for part in held))
-    if team.is_root:
-        result_file.write(output, {"bytes_read": read}, {"filler": np.ones(int(size), np.uint8)})
+    rows = np.ones((-(-int(size) // (16 * team.size)), 2))
+    Output(team, {"bytes_read": read}, {"filler": rows}, [], {}).write(output)
 
 
 if __name__ == "__main__":
