@@ -4,8 +4,9 @@ cimport cython
 from libcpp.vector cimport vector
 
 from .columns cimport ELSEWHERE, UNPAIRED, Columns, WorkingColumn
+from .._primitives.bit_tree cimport BitTree, highest, lay_out, toggle
 from .._primitives.sets cimport Bitmap, Word, has, holds, rank
-from .._primitives.typedefs cimport Span, bit, get, int64_t, leading_zeros, prefetch, span_of, subspan, uint64_t
+from .._primitives.typedefs cimport Span, get, int64_t, prefetch, span_of, subspan, uint64_t
 
 import numpy as np
 
@@ -71,54 +72,26 @@ cdef class StoredColumns(Columns):
         return self._owned != NULL and holds(self._owned, self.turn(row))
 
     cdef WorkingColumn working_column(self):
-        return BitTree(self)
+        return TreeColumn(self)
 
 
 @cython.final
-cdef class BitTree(WorkingColumn):
-    """One bit a row, under levels of 64-bit words in which a bit says that the word below is not zero.
-
-    Toggling a row and finding the highest both take one step a level: four for 16 million rows.
-    """
-
+cdef class TreeColumn(WorkingColumn):
     cdef StoredColumns _columns
     cdef object _array
-    cdef uint64_t* _words
-    cdef int64_t _starts[12]  # of each level in _words, from the rows up
-    cdef int _levels
+    cdef BitTree _tree
     cdef int64_t _size
     cdef vector[int64_t] _rows
 
     def __init__(self, StoredColumns columns):
-        cdef int64_t count = max(columns.key_bound, 2), total = 0
-        while count > 1:
-            count = (count + 63) >> 6
-            self._starts[self._levels] = total
-            self._levels += 1
-            total += count
-        self._array = np.zeros(total, np.int64)
-        self._words = <uint64_t*>span_of(self._array).data
+        self._array = np.zeros(lay_out(&self._tree, columns.key_bound), np.int64)
+        self._tree.words = <uint64_t*>span_of(self._array).data
         self._columns = columns
 
     cdef inline void _toggle(self, int64_t row) noexcept:
-        """Without branches, which would be mispredicted: a level that stays as it is gets a zero."""
-        cdef uint64_t* word = self._words + (row >> 6)
-        cdef uint64_t old = word[0], new = old ^ bit(row)
-        cdef int level
-        word[0] = new
-        self._size += 2 * (new > old) - 1
-        self.xor_operations += new > old
-        for level in range(1, self._levels):
-            row >>= 6
-            word = self._words + self._starts[level] + (row >> 6)
-            new = word[0] = (word[0] & ~bit(row)) | <uint64_t>(new != 0) << (row & 63)
-
-    cdef inline int64_t _highest(self) noexcept:
-        cdef int64_t row = 0
-        cdef int level
-        for level in range(self._levels - 1, -1, -1):
-            row = (row << 6) + 63 - leading_zeros(self._words[self._starts[level] + row])
-        return row
+        cdef bint is_set = toggle(&self._tree, row)
+        self._size += 2 * is_set - 1
+        self.xor_operations += is_set
 
     cdef int add_cell(self, int64_t cell) except -1:
         self._columns.read(cell, self._rows)
@@ -135,13 +108,13 @@ cdef class BitTree(WorkingColumn):
         return 0
 
     cdef int64_t low(self) except -2:
-        return self._highest() if self._size else -1
+        return highest(&self._tree)
 
     cdef int store(self, vector[int64_t]& out) except -1:
         cdef size_t k
         out.resize(self._size)
         self.work += self._size
         for k in range(out.size()):
-            out[k] = self._highest()
+            out[k] = highest(&self._tree)
             self._toggle(out[k])
         return 0

@@ -1,21 +1,12 @@
 """Sorting doubles that are not NaN. Each has a distinct integer name, which breaks ties."""
 
-from libc.string cimport memcpy
 from libcpp.algorithm cimport sort
 from libcpp.pair cimport pair
 from libcpp.vector cimport vector
 
-from .._primitives.typedefs cimport index_t, int64_t, uint64_t
+from .._primitives.typedefs cimport index_t, int64_t, ordinal, uint64_t
 
 import numpy as np
-
-
-cdef inline uint64_t _ordinal(double value) noexcept:
-    """An integer that rises with the value."""
-    cdef uint64_t bits
-    value += 0.0  # turns -0.0 into 0.0
-    memcpy(&bits, &value, 8)
-    return bits ^ (<uint64_t>(<int64_t>bits >> 63) | <uint64_t>1 << 63)
 
 
 def in_order(const double[::1] values, const index_t[::1] names):
@@ -31,12 +22,12 @@ def in_order(const double[::1] values, const index_t[::1] names):
     cdef uint64_t[::1] words = packed
     cdef double[::1] out = packed.view(np.float64)
     cdef index_t[::1] out_names = sorted_names
-    cdef uint64_t least = _ordinal(np.min(values)), lead
+    cdef uint64_t least = ordinal(np.min(values)), lead
     cdef int bits = int(count).bit_length()
-    cdef int shift = max(0, int(_ordinal(np.max(values)) - least).bit_length() + bits - 64)
+    cdef int shift = max(0, int(ordinal(np.max(values)) - least).bit_length() + bits - 64)
     cdef uint64_t place = (<uint64_t>1 << bits) - 1
     for k in range(count):
-        words[k] = (_ordinal(values[k]) - least) >> shift << bits | k
+        words[k] = (ordinal(values[k]) - least) >> shift << bits | k
     packed.sort()
     for k in range(count):
         lead = words[k] >> bits

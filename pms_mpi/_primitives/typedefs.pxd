@@ -1,4 +1,5 @@
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
+from libc.string cimport memcpy
 
 # Stored indices. Arithmetic on them is always done in 64 bits.
 ctypedef fused index_t:
@@ -49,6 +50,14 @@ cdef inline Span span_of(object array) except *:
 
 cdef inline uint64_t bit(int64_t position) noexcept nogil:
     return <uint64_t>1 << (position & 63)
+
+
+cdef inline uint64_t ordinal(double value) noexcept:
+    """An integer that rises with the value."""
+    cdef uint64_t bits
+    value += 0.0  # turns -0.0 into 0.0
+    memcpy(&bits, &value, 8)
+    return bits ^ (<uint64_t>(<int64_t>bits >> 63) | <uint64_t>1 << 63)
 
 
 cdef inline uint64_t scramble(uint64_t x) noexcept nogil:
