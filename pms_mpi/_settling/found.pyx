@@ -1,0 +1,67 @@
+"""Where cancelling leaves its bars."""
+
+cimport cython
+from libc.math cimport INFINITY
+
+from .keys cimport records_of
+from .piece cimport Degree, Piece
+
+import numpy as np
+
+from .keys import BAR
+
+
+@cython.final
+cdef class Found:
+    """Keeps the bars of each degree that are longer than its `least`, and counts all `pairs` and the `work`.
+
+    A bar names its cells without their last `shift` bits. With a `mirror` other than -1, the complex is the
+    dual of the user's: a bar is turned round, its values are negated, and its names count back from the
+    mirror.
+    """
+
+    def __init__(self, least, int shift, int64_t mirror):
+        for length in least:
+            self._least.push_back(length)
+        self.bars.resize(self._least.size())
+        self._shift, self._mirror = shift, mirror
+
+    def add(self, int degree, births, deaths):
+        """Report pairs that were found elsewhere, as two contiguous arrays of cells."""
+        cdef const Cell* born = <Cell*>records_of(births, sizeof(Cell))
+        cdef const Cell* died = <Cell*>records_of(deaths, sizeof(Cell))
+        cdef int64_t k
+        for k in range(len(births)):
+            self.report(degree, born + k, died + k)
+
+    def add_components(self, Piece whole):
+        """Report the nodes that the piece of all bricks has left in degree 0. They never die."""
+        cdef Cell node, never = Cell(INFINITY, 0, 0, 0)
+        for node in (<Degree>whole.degrees[0]).rows:
+            self.report(0, &node, &never)
+
+    @property
+    def nbytes(self):
+        """Of the fullest degree."""
+        cdef size_t k, most = 0
+        for k in range(self.bars.size()):
+            most = max(most, self.bars[k].size())
+        return most * sizeof(Bar)
+
+    def take(self):
+        """For each degree that has new bars: the degree, the bars in no order, and how many never die."""
+        cdef size_t degree, k
+        cdef int64_t essential
+        cdef Bar* out
+        taken = []
+        for degree in range(self.bars.size()):
+            if self.bars[degree].empty():
+                continue
+            bars, essential = np.empty(self.bars[degree].size(), BAR), 0
+            out = <Bar*>records_of(bars, sizeof(Bar))
+            for k in range(self.bars[degree].size()):
+                out[k] = self.bars[degree][k]
+                essential += out[k].death_value == INFINITY
+            self.bars[degree].clear()
+            taken.append((degree, bars, essential))
+        return taken
