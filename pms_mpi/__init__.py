@@ -20,7 +20,8 @@ else:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         if not _installed.is_compiled():
             raise ImportError(_installed.remedy())
-        return getattr(_import_module("._api", __name__), name)
+        globals()[name] = found = getattr(_import_module("._api", __name__), name)
+        return found
 
     def __dir__() -> list[str]:
         return __all__

@@ -138,6 +138,7 @@ def persistence(
     arguments = locals()
     with _team(comm) as team, team.together():
         options = Options.among(arguments)
+        team.ledger.keeps_phases = options.history
         name = os.fspath(path) if isinstance(path, str | os.PathLike) else None
         with about(name), _open(arguments, team) as source:
             output = _driver.compute(source, name, options, team, Alarm())

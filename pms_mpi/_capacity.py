@@ -17,26 +17,27 @@ _UNLIMITED = 2**62
 
 
 class Need(NamedTuple):
-    """Bytes, beyond those of an empty run. `least` is certain; the others are estimates."""
+    """Bytes, beyond those of an empty run. `least` is a lower bound; the others are estimates."""
 
     least: float  # for a rank that holds columns
     worker: float
     root: float  # for rank 0, on top of any columns that it holds
     advice: str  # what to do if it does not fit
     node: float = 0  # on top of these, once for each node
+    node_least: float = 0  # the part of that which is certain
 
 
 def require_room(need: Need, holders: int, team: Team) -> None:
-    """Collective. Refuses only what certainly cannot fit, so that no input that could is turned away."""
+    """Collective. Goes by the least need, so that no input that could fit is turned away."""
     least = need.least if team.rank >= team.size - holders else 0
     for cause, limit, group in _limits():
         groups, needs = team.table(zlib.crc32(group.encode()), int(min(least, _UNLIMITED))).T
         sharers = needs[groups == groups[team.rank]]
-        if sharers.sum(dtype=np.float64) > limit:
+        if (total := sharers.sum(dtype=np.float64) + need.node_least) > limit:
             count = np.count_nonzero(sharers)
             where = "in one process" if count == 1 else f"for the {count} ranks that share it"
             raise InputError(
-                f"this input needs at least {size(count * need.least)} of memory {where}, "
+                f"this input needs at least {size(total)} of memory {where}, "
                 f"but {cause} is {size(limit)}. {need.advice}"
             )
 

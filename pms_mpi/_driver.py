@@ -1,33 +1,48 @@
 """One computation from input to result, for the command line and for Python alike."""
 
 import json
-from dataclasses import asdict
+from collections.abc import Sequence
+from typing import NamedTuple
 
 from ._alarm import Alarm
 from ._capacity import Need, require_room
-from ._complexes.kinds import complex_type
-from ._inputs.sources import Source
+from ._complexes.image.description import describe, fits_bricks, suits_bricks
+from ._complexes.kinds import complex_type, refuse_idle_options
+from ._inputs.sources import ImageSource, Source
 from ._options import Options
 from ._parallel.costs import gather_costs
 from ._parallel.team import Team
-from ._reduction.baseline import Baseline
 from ._reduction.checkpoint import Checkpoints
-from ._reduction.outcome import conclude
 from ._reduction.pace import Pace
-from ._reduction.schedule import Observer, Reduction
-from ._reduction.state import State
+from ._reduction.run import Observer
+from ._reduction.whole import reduce_whole
 from ._results import result_file
-from ._results.diagrams import Diagrams
 from ._results.output import Output
 from ._version import VERSION
 
 
-def survey(source: Source, options: Options, ranks: int) -> tuple[str, Need]:
-    """What the input is taken for and how it was read, and the memory that it needs."""
-    description, need = complex_type(source, options).survey(source, options, options.holders(ranks))
-    if source.origin:
-        description += f" ({source.origin})".encode(errors="backslashreplace").decode()
-    return description, need
+class Plan(NamedTuple):
+    description: str  # what the input is taken for, and how it was read
+    workers: int  # how many ranks, of the first number, have the `worker` need
+    needs: list[Need]
+
+
+def plan(source: Source, options: Options, sizes: Sequence[int]) -> Plan:
+    """For a fresh run on each of some numbers of ranks. This may look at a sample of the input."""
+    refuse_idle_options(source, options)
+    footprint = None
+    if isinstance(source, ImageSource) and fits_bricks(source):
+        from ._complexes.image.footprint import Footprint
+
+        footprint = Footprint(source, options)
+        if suits_bricks(source, options):
+            needs = [footprint.need(options.workers(ranks)) for ranks in sizes]
+            return Plan(_with_origin(describe(source, options), source), options.workers(sizes[0]), needs)
+    needs = []
+    for holders in map(options.holders, sizes):
+        description, need = complex_type(source).survey(source, options, holders)
+        needs.append(footprint.whole(need, holders) if footprint else need)
+    return Plan(_with_origin(description, source), options.holders(sizes[0]), needs)
 
 
 def compute(
@@ -44,53 +59,40 @@ def compute(
         if not team.is_root:
             return None
         team = Team()
-    description, need = survey(source, options, team.size)
-    require_room(need, options.holders(team.size), team)
+    refuse_idle_options(source, options)
     checkpoints = None if options.checkpoint is None else Checkpoints(options.checkpoint, options, team)
-    complex_ = complex_type(source, options)(source, options, team)
-    reverse = options.side == "cohomology" or (
-        options.side == "auto" and options.method == "pms" and complex_.prefers_cohomology()
-    )
-    state = State(complex_, team, reverse, clearing=options.method != "standard")
-    pace = Pace(options, alarm, team)
-    with team.ledger.phase("reduce"):
-        method = (
-            Baseline(state, options, pace)
-            if options.is_baseline
-            else Reduction(state, options, pace, checkpoints, observer)
-        )
-        method.run()
-        history = method.history() if options.history else {}
-    with team.ledger.phase("collect"):
-        pivots_sent, entries_sent = state.effort()[2:].tolist()
-        pairs, essential, estimate = conclude(state)
-        state.layers.clear()
-        datasets = history | (complex_.estimate(estimate) if estimate else {})
-        bars = complex_.bars(pairs, essential)
+    saved, pace = checkpoints and checkpoints.manifest, Pace(options, alarm, team)
+    if isinstance(source, ImageSource) and suits_bricks(source, options) and (not saved or "splits" in saved):
+        from ._complexes.image.footprint import require_room_for_bricks
+        from ._reduction.in_bricks import InBricks
+
+        description = describe(source, options)
+        require_room_for_bricks(source, options, team)
+        run = InBricks(source, options, team, pace, checkpoints, observer).run()
+    else:
+        kind, holders = complex_type(source), options.holders(team.size)
+        description, need = kind.survey(source, options, holders)
+        require_room(need, holders, team)
+        run = reduce_whole(kind(source, options, team), options, team, pace, checkpoints, observer)
     if options.history:
-        datasets |= {f"costs/{name}": array for name, array in gather_costs(team).items()}
-    if checkpoints and not estimate:
+        run.others.update({f"costs/{name}": array for name, array in gather_costs(team).items()})
+    if checkpoints and run.attributes["complete"]:
         checkpoints.supersede()
-    attributes = {
+    attributes = run.attributes | {
         "format": result_file.FORMAT,
         "format_version": result_file.FORMAT_VERSION,
-        "complete": estimate is None,
-        "iterations": state.iterations,
         "ranks": ranks,
         "method": options.method,
-        "side": "cohomology" if reverse else "homology",
         "version": VERSION,
         "input": (name or "").encode(errors="backslashreplace").decode(),
-        "taken_for": description,
-        "stopped_by": pace.stopped_by if estimate else "",
-        "resumed_at": state.resumed_at,
-        "options": json.dumps(asdict(options)),
-        "pivots_sent": pivots_sent,
-        "entries_sent": entries_sent,
-        "unsettled": len(estimate.cells) if estimate else 0,
-        **complex_.attributes,
+        "taken_for": _with_origin(description, source),
+        "stopped_by": "" if run.attributes["complete"] else pace.stopped_by,
+        "options": json.dumps(vars(options)),
     }
     with team.ledger.phase("collect"):
-        return Output(
-            team, attributes, dict(bars), [int(some.sum()) for some in Diagrams({}, bars).essential], datasets
-        )
+        return Output(team, attributes, run.bars, run.essential, run.others)
+
+
+def _with_origin(description: str, source: Source) -> str:
+    origin = source.origin.encode(errors="backslashreplace").decode()
+    return f"{description} ({origin})" if origin else description

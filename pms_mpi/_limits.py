@@ -29,6 +29,15 @@ CONDENSED_ENTRIES = 2**17
 #: Condensed columns are dealt to one rank for so many entries.
 DEALT_ENTRIES = 2**21
 
+#: An image is halved until a brick has at most so many samples. A brick's arrays should stay in the cache.
+BRICK_SAMPLES = 2**16
+
+#: Bricks are read together, in boxes of up to so many bytes, or of the file's chunks if those are larger.
+BRICK_SLAB_BYTES = 5 * 2**20
+
+#: Cancelling a piece's matrix is given up after so many entries have been added for each one that it had.
+CANCEL_WORK = 1000.0
+
 #: Elements read from a file at a time.
 SLAB = 2**18
 

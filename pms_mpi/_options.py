@@ -53,7 +53,7 @@ class Options:
 
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():
-            if getattr(self, name) not in (*choices, getattr(Options, name)):
+            if getattr(self, name) not in choices and getattr(self, name) != getattr(Options, name):
                 raise InputError(f"{label(name)} is one of {', '.join(choices)}, not {getattr(self, name)!r}")
         for name, (least, most) in _RANGES.items():
             value = getattr(self, name)
@@ -63,9 +63,7 @@ class Options:
                 span = f"from {least} up" if most == 2**62 else f"from {least} to {most}"
                 raise InputError(f"{label(name)} is a whole number {span}, not {value!r}")
             object.__setattr__(self, name, int(value))
-        for field in fields(self):
-            if field.type is bool:
-                object.__setattr__(self, field.name, bool(getattr(self, field.name)))
+        vars(self).update({name: bool(getattr(self, name)) for name in _SWITCHES})
         for name in ("time_limit", "checkpoint_every"):
             if getattr(self, name) is not None:
                 object.__setattr__(self, name, _seconds(name, getattr(self, name)))
@@ -114,16 +112,24 @@ class Options:
     @classmethod
     def among(cls, values: dict[str, Any]) -> "Options":
         """The options that a larger set of named values holds."""
-        return cls(**{field.name: values[field.name] for field in fields(cls)})
+        return cls(**{name: values[name] for name in _NAMES})
 
     def settings(self) -> dict[str, Any]:
         """The options that a resumed run must share with its checkpoint."""
         return {name: value for name, value in asdict(self).items() if name not in _FREE_ON_RESUME}
 
+    def workers(self, ranks: int) -> int:
+        """How many ranks settle bricks: the last ones. The registry is idle then, so rank 0 may help."""
+        return max(1, ranks - (self.coordinator == "dedicated"))
+
     def holders(self, ranks: int) -> int:
         """How many ranks hold columns: the last ones."""
         dedicated = ranks >= 4 if self.coordinator == "auto" else self.coordinator == "dedicated"
         return max(1, ranks - dedicated)
+
+
+_NAMES = [field.name for field in fields(Options)]
+_SWITCHES = [field.name for field in fields(Options) if field.type is bool]
 
 
 def _seconds(name: str, value: Any) -> float:

@@ -11,7 +11,7 @@ import pytest
 import scipy.sparse
 
 import pms_mpi
-from pms_mpi._driver import survey
+from pms_mpi._driver import plan
 from pms_mpi._inputs import memory
 from pms_mpi._options import Options
 from support import clouds, images, jobs, limits
@@ -93,7 +93,7 @@ def test_damage_gives_the_right_answer_or_a_refusal(batch, monkeypatch):
 @pytest.mark.parametrize(
     ("kind", "shape", "options", "advice"),
     [
-        ("image", (200, 200, 200), {}, "downsample"),
+        ("image", (200, 200, 200), {"side": "homology"}, "downsample"),
         ("points", (5000, 3), {}, "--threshold.*--max-dim"),
         ("points", (5000, 3), {"threshold": 1}, "--threshold, or a lower one"),
     ],
@@ -120,7 +120,8 @@ def test_threshold_lifts_the_refusal(monkeypatch):
 def test_dry_run(kind, shape, description, fits, path):
     job = jobs.succeed(declare(path, kind, shape), "--dry-run")
     assert description in job.stdout
-    assert re.search(r"rank 0: [\d.]+ .B\n  and once for each node: [\d.]+ .B", job.stdout)
+    assert re.search(r"rank 0: [\d.]+ .B\n", job.stdout)
+    assert ("and once for each node" in job.stdout) == (kind != "image")
     assert ("unlikely to fit. Give a --threshold" not in job.stdout) == fits
     assert list(path.parent.iterdir()) == [path]
 
@@ -176,5 +177,5 @@ def test_zeros_that_pad_blocks_are_no_edges():
 def test_a_threshold_lowers_the_estimate_for_a_large_matrix():
     places = np.arange(4096, dtype=np.int16)
     source = memory.array_source("distances", abs(places[:, None] - places))
-    whole, cut = (survey(source, Options(threshold=limit), 1)[1].node for limit in (None, 20))
+    whole, cut = (plan(source, Options(threshold=limit), [1]).needs[0].node for limit in (None, 20))
     assert whole / cut == pytest.approx(100, rel=0.2)

@@ -9,8 +9,9 @@ import numpy as np
 import pytest
 
 import pms_mpi
+from support.bricks import porous, textbook_result
 from support.compare import assert_same_bars
-from support.computed import assert_right
+from support.computed import assert_identical, assert_right
 from support.images import Image
 from support.resuming import assert_continues
 from support.stopping import COUNTS
@@ -27,6 +28,15 @@ def test_complete_result():
     assert stored.complete
     assert stored.betti(100) == [1, 0, 0, 0]
     assert_same_bars(pms_mpi.persistence(INPUT), stored)
+
+
+@pytest.mark.parametrize(("name", "resumed_at"), [("bricks", 6), ("remainder", 21)])
+def test_checkpoint_of_bricks(name, resumed_at, tmp_path):
+    data = DATA.with_name("version-3")
+    folder = shutil.copytree(data / f"checkpoint-{name}", tmp_path / "saved")
+    result = pms_mpi.persistence(data / "image.h5", checkpoint=folder, resume=True)
+    assert result.iterations > result.attributes["resumed_at"] == resumed_at
+    assert_identical(result, textbook_result(porous((6, 6, 5))))
 
 
 def test_pickled_result():

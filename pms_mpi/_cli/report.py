@@ -4,14 +4,15 @@ import json
 
 import numpy as np
 
+from .. import _driver
 from .._arrays import Array
 from .._capacity import available
-from .._driver import survey
 from .._errors import RankError, Report
 from .._inputs.sources import Source
 from .._options import Options
 from .._parallel.ledger import PHASES
 from .._results.output import Output
+from .._results.summaries import omitted_note
 from .._words import counted, size
 
 
@@ -24,6 +25,8 @@ def summary(result: Output, output: str, seconds: float) -> str:
         else:
             least, most = result.others["estimate/essential_counts"][degree]
             lines.append(f"  H{degree}: {counted(bars, 'certain bar')}, {least:,} to {most:,} essential")
+    if note := omitted_note(attributes):
+        lines.append(note)
     if not attributes["complete"]:
         unsettled, cells = attributes["unsettled"], attributes.get("cells")
         if cells:
@@ -31,6 +34,10 @@ def summary(result: Output, output: str, seconds: float) -> str:
             lines.append(
                 f"PARTIAL result: {share:.1f}% of the columns are settled, and {unsettled:,} are not"
             )
+        elif "bricks" in attributes:
+            done, bricks = attributes["bricks_settled"], counted(attributes["bricks"], "brick")
+            rest = ", but not what lies across them" if done == attributes["bricks"] else ""
+            lines.append(f"PARTIAL result: {done:,} of {bricks} are settled{rest}")
         else:
             lines.append(f"PARTIAL result: all but {counted(unsettled, 'column')} are settled")
         checkpoint = json.loads(attributes["options"])["checkpoint"]
@@ -74,14 +81,18 @@ def costs(figures: dict[str, Array]) -> str:
 
 def plan(name: str, source: Source, options: Options, ranks: int) -> str:
     """The answer to --dry-run, with larger jobs too, so that one can be sized on a login node."""
-    (description, need), holders = survey(source, options, ranks), options.holders(ranks)
-    lines = [f"{name}: {description}", f"Estimated memory on {counted(ranks, 'rank')}, beyond an empty run:"]
-    lines.append(f"  rank 0: {size(need.root + need.worker * (holders == ranks))}")
+    sizes = [count for count in (16, 64, 256) if count > ranks]
+    description, holders, (need, *others) = _driver.plan(source, options, [ranks, *sizes])
+    lines = [
+        f"{name}: {description}",
+        f"Estimated memory on {counted(ranks, 'rank')}, beyond an empty run:",
+        f"  rank 0: {size(need.root + need.worker * (holders == ranks))}",
+    ]
     if ranks > 1:
         lines.append(f"  each other rank: {size(need.worker)}")
     if need.node:
         lines.append(f"  and once for each node: {size(need.node)}")
-    larger = [f"{size(survey(source, options, n)[1].worker)} on {n}" for n in (16, 64, 256) if n > ranks]
+    larger = [f"{size(other.worker)} on {count}" for other, count in zip(others, sizes, strict=True)]
     if larger:
         lines.append(f"With more ranks, each but rank 0: {', '.join(larger)}.")
     cause, limit = available()

@@ -34,8 +34,8 @@ class Estimate(NamedTuple):
     bounds: Keys  # the least and the greatest cell that each may be paired with
 
 
-class Complex(ABC):
-    """A filtration after Phase 0, spread over the ranks.
+class Reducible(ABC):
+    """What the iteration needs of a filtration after Phase 0, which is spread over the ranks.
 
     A cell is named by its key, an integer below `key_bound` that rises along the filtration. It is critical
     if Phase 0 left it unpaired. Degree k pairs births of dimension k with deaths of dimension k + 1.
@@ -46,32 +46,10 @@ class Complex(ABC):
     key_bound: int
     top: int  # the highest dimension that a cell may have
     max_dim: int  # the highest degree to report
-    attributes: dict[str, Any]  # for the result file
-
-    @abstractmethod
-    def __init__(self, source: Any, options: Options, team: Team) -> None:
-        """Read and check the input, and carry out Phase 0."""
-
-    @staticmethod
-    @abstractmethod
-    def survey(source: Any, options: Options, holders: int) -> tuple[str, Need]:
-        """What the input is taken for, and its memory on so many ranks, without reading its bulk."""
 
     @abstractmethod
     def fingerprint(self) -> str:
         """A text that differs for another filtration, and not for another number of ranks."""
-
-    @abstractmethod
-    def critical(self, dim: int) -> Keys:
-        """This rank's critical cells of a dimension, ascending."""
-
-    @abstractmethod
-    def apparent_totals(self, reverse: bool) -> tuple[int, float]:
-        """The number of Phase 0's pivots in the reported degrees, and the sum of their lows from 1."""
-
-    @abstractmethod
-    def prefers_cohomology(self) -> bool:
-        """Whether that side promises to be the faster."""
 
     @abstractmethod
     def share(self, degree: int, reverse: bool) -> Share:
@@ -88,6 +66,33 @@ class Complex(ABC):
         Phase 0's pivots have been added until both ends are critical. Keys are not turned round.
         Columns that this has shown to be zero may be left out, and so may the `cleared` ones.
         """
+
+
+class Complex(Reducible):
+    """A whole input, which can also list its critical cells and name its bars."""
+
+    attributes: dict[str, Any]  # for the result file
+
+    @abstractmethod
+    def __init__(self, source: Any, options: Options, team: Team) -> None:
+        """Read and check the input, and carry out Phase 0."""
+
+    @staticmethod
+    @abstractmethod
+    def survey(source: Any, options: Options, holders: int) -> tuple[str, Need]:
+        """What the input is taken for, and its memory on so many ranks, without reading its bulk."""
+
+    @abstractmethod
+    def critical(self, dim: int) -> Keys:
+        """This rank's critical cells of a dimension, ascending."""
+
+    @abstractmethod
+    def apparent_totals(self, reverse: bool) -> tuple[int, float]:
+        """The number of Phase 0's pivots in the reported degrees, and the sum of their lows from 1."""
+
+    @abstractmethod
+    def prefers_cohomology(self) -> bool:
+        """Whether that side promises to be the faster."""
 
     def estimate(self, estimate: Estimate) -> dict[str, Array]:
         """The datasets that a partial result adds, on rank 0."""

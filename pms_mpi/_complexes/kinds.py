@@ -15,13 +15,17 @@ _APPLIES_TO = {
 }
 
 
-def complex_type(source: Source, options: Options) -> type[Complex]:
-    """Refuses options that would have no effect. Imports only the kind that is needed."""
+def refuse_idle_options(source: Source, options: Options) -> None:
+    """An option that would have no effect on this kind of input is a mistake."""
     for name, kinds in _APPLIES_TO.items():
         if source.kind not in kinds and getattr(options, name) != getattr(Options, name):
             raise InputError(
                 f"{label(name)} is for {' or '.join(kinds)} input, and this is {source.kind} input"
             )
+
+
+def complex_type(source: Source) -> type[Complex]:
+    """Imports only the kind that is needed."""
     if source.kind == "boundary":
         from .matrix.complex import MatrixComplex
 

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 
 import numpy as np
 
@@ -13,6 +13,8 @@ PHASES = (
     "check",
     "order",
     "phase0",
+    "bricks",
+    "merge",
     "transpose",
     "forest",
     "condense",
@@ -33,13 +35,17 @@ class Ledger:
 
     def __init__(self) -> None:
         self.bytes_sent = 0
+        self.keeps_phases = True  # reading the clocks is a good part of a small call from Python
         self._phase = PHASES[0]
         self._steps: list[tuple[float, ...]] = []
         self._cpu = time.thread_time()
         self._wall = time.perf_counter()
 
+    def phase(self, name: str) -> AbstractContextManager[None]:
+        return self._in_phase(name) if self.keeps_phases else nullcontext()
+
     @contextmanager
-    def phase(self, name: str) -> Iterator[None]:
+    def _in_phase(self, name: str) -> Iterator[None]:
         outer = self._phase
         self._close(time.thread_time(), 0, 0, 0)
         self._phase = name

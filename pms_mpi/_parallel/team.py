@@ -71,7 +71,10 @@ class Team:
         return np.zeros(len(words), words.dtype)
 
     def total(self, number: int) -> int:
-        return int(self.table(number).sum())
+        return self.totals(number)[0]
+
+    def totals(self, *numbers: int) -> list[int]:
+        return [sum(column) for column in self.table(*numbers).T.tolist()]
 
     def gather(self, array: Array) -> Array:
         """All ranks' arrays joined on rank 0; empty elsewhere."""

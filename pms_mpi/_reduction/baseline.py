@@ -9,6 +9,7 @@ import time
 import numpy as np
 
 from .._arrays import Array, Keys, member, no_keys
+from .._complexes.base import Complex
 from .._options import Options
 from .history import COUNTS, as_datasets
 from .layer import Layer
@@ -19,7 +20,7 @@ from .state import State
 class Baseline:
     """Runs on a team of one."""
 
-    def __init__(self, state: State, options: Options, pace: Pace) -> None:
+    def __init__(self, state: State[Complex], options: Options, pace: Pace) -> None:
         self._state, self._options, self._pace = state, options, pace
         self._twist = options.method == "twist"
         dims = [state.column_dim(degree) for degree in state.degrees]

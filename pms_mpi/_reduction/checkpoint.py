@@ -6,11 +6,13 @@ ones all are. Columns are saved by key, so they find their way to whichever rank
 """
 
 import json
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from .._arrays import Array, Pairs, no_keys, offsets_of, pieces
+from .._complexes.base import Reducible
 from .._errors import InputError
 from .._files.atomic import require_writable
 from .._options import Options, label
@@ -32,23 +34,34 @@ class Checkpoints:
         self._settings = options.settings()
         self._fingerprint: str | None = None
         manifest = self._inspect(options.resume) if team.is_root else None
-        self._manifest: dict[str, Any] | None = json.loads(team.texts(json.dumps(manifest))[0])
+        self.manifest: dict[str, Any] | None = json.loads(team.texts(json.dumps(manifest))[0])
         self._is_current = False  # whether the manifest is of this run
+        #: Gives further fields of the manifest, and further arrays of this rank, for every checkpoint.
+        self.companion: Callable[[], tuple[dict[str, Any], dict[str, Array]]] = lambda: ({}, {})
 
-    def restore(self, state: State) -> dict[str, Array]:
-        """Bring a fresh state to the checkpoint, if there is one. Returns rank 0's arrays."""
-        manifest, team = self._manifest, self._team
+    def load(self, fingerprint: str, side: str) -> list[dict[str, Array]]:
+        """This rank's share of the parts, if there is a checkpoint. Rank 0 gets its own first."""
+        manifest, team = self.manifest, self._team
         if manifest is None:
-            return {}
-        if manifest["input"] != self._identify(state):
+            return []
+        if manifest["input"] != fingerprint:
             raise InputError(f"the checkpoint in {self._folder.path} was made from another input")
-        if manifest["side"] != _side(state):
+        if manifest["side"] != side:
             raise InputError(
                 f"the checkpoint in {self._folder.path} is of the {manifest['side']} side, which this "
                 "release does not choose for this input; resume it with the release that made it"
             )
-        numbers = range(team.rank, len(manifest["parts"]), team.size)
-        parts = [self._folder.read_part(manifest, number) for number in numbers]
+        self._is_current = True
+        return [
+            self._folder.read_part(manifest, k) for k in range(team.rank, len(manifest["parts"]), team.size)
+        ]
+
+    def restore(self, state: State[Reducible]) -> dict[str, Array]:
+        """Bring a fresh state to the checkpoint, if there is one ahead of it. Returns rank 0's arrays."""
+        manifest, team = self.manifest, self._team
+        if manifest is None or manifest["iterations"] < state.iterations:
+            return {}
+        parts = self.load(self._identify(state), _side(state))
         first = parts[0] if team.is_root else {}
         for degree in manifest["finished"]:
             cells = (team.broadcast(first.get(f"{degree}/{name}", no_keys())) for name in Pairs._fields)
@@ -62,14 +75,13 @@ class Checkpoints:
         state.iterations = state.resumed_at = manifest["iterations"]
         if team.is_root:
             state.spent[:] = manifest["effort"]
-        self._is_current = True
         return first
 
-    def save(self, state: State, extra: dict[str, Array]) -> None:
+    def save(self, state: State[Reducible], extra: dict[str, Array]) -> None:
         """`extra` holds further arrays of rank 0."""
         team = self._team
         under_way = [degree for degree, layer in state.layers.items() if layer.begun]
-        if self._is_current and self._manifest and self._manifest["iterations"] == state.iterations:
+        if self._holds(state.iterations):
             return
         arrays = dict(extra)
         for degree in under_way:
@@ -79,17 +91,29 @@ class Checkpoints:
                 arrays |= _under(f"{degree}/registry/", layer.coordinator.dump())
         for degree, pairs in state.finished.items() if team.is_root else ():
             arrays |= {f"{degree}/{name}": cells.astype(np.int64) for name, cells in pairs._asdict().items()}
-        folder = team.texts(self._folder.new_folder_name())[0]
+        fields = {"effort": state.effort().tolist(), "finished": list(state.finished), "under_way": under_way}
+        self.store(self._identify(state), _side(state), state.iterations, fields, arrays)
+
+    def store(
+        self, fingerprint: str, side: str, iterations: int, fields: dict[str, Any], arrays: dict[str, Array]
+    ) -> None:
+        """Make these arrays of each rank, and the `companion`'s, the current checkpoint."""
+        if self._holds(iterations):
+            return
+        team, (more_fields, more_arrays) = self._team, self.companion()
+        folder, arrays = team.texts(self._folder.new_folder_name())[0], arrays | more_arrays
         manifest = {
-            "input": self._identify(state),
+            "input": fingerprint,
             "settings": self._settings,
-            "side": _side(state),
-            "iterations": state.iterations,
-            "effort": state.effort().tolist(),
-            "finished": list(state.finished),
-            "under_way": under_way,
+            "side": side,
+            "iterations": iterations,
+            "effort": [0] * 4,
+            "finished": [],
+            "under_way": [],
             "superseded": False,
             "folder": folder,
+            **fields,
+            **more_fields,
         }
         try:
             manifest["parts"] = team.texts(self._folder.write_part(folder, team.rank, arrays))
@@ -98,12 +122,15 @@ class Checkpoints:
             raise
         if team.is_root:
             self._folder.commit(manifest)
-        self._manifest, self._is_current = manifest, True
+        self.manifest, self._is_current = manifest, True
 
     def supersede(self) -> None:
         """The run is complete. Its checkpoint stays usable, but a fresh run may now replace it."""
-        if self._team.is_root and self._manifest and not self._manifest["superseded"]:
-            self._folder.commit(self._manifest | {"superseded": True})
+        if self._team.is_root and self.manifest and not self.manifest["superseded"]:
+            self._folder.commit(self.manifest | {"superseded": True})
+
+    def _holds(self, iterations: int) -> bool:
+        return self._is_current and self.manifest is not None and self.manifest["iterations"] == iterations
 
     def _inspect(self, resume: bool) -> dict[str, Any] | None:
         """The manifest to resume from."""
@@ -130,7 +157,7 @@ class Checkpoints:
                 )
         return manifest
 
-    def _identify(self, state: State) -> str:
+    def _identify(self, state: State[Reducible]) -> str:
         if self._fingerprint is None:
             self._fingerprint = state.complex.fingerprint()
         return self._fingerprint
@@ -152,7 +179,7 @@ class Checkpoints:
         layer.block.restore(places - layer.starts[team.rank], lows, sizes, contents)
 
 
-def _side(state: State) -> str:
+def _side(state: State[Reducible]) -> str:
     return "cohomology" if state.reverse else "homology"
 
 

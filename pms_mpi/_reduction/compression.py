@@ -3,6 +3,7 @@
 import numpy as np
 
 from .._arrays import Keys, member
+from .._complexes.base import Complex
 from .state import State
 
 
@@ -14,7 +15,7 @@ class Compression:
     into a pivot only once additions have brought its low down to that row.
     """
 
-    def __init__(self, state: State) -> None:
+    def __init__(self, state: State[Complex]) -> None:
         """Collective."""
         self._state = state
         self._free: dict[int, Keys] = {}  # for each degree, the rows not known to be paired, on rank 0

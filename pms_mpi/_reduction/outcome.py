@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arrays import Keys, Pairs, member, no_keys
-from .._complexes.base import Estimate
+from .._complexes.base import Complex, Estimate
 from .state import State
 
 
@@ -24,7 +24,7 @@ class _Doubts(NamedTuple):
     more: int  # at most so many more cells will be paired here
 
 
-def conclude(state: State) -> Outcome:
+def conclude(state: State[Complex]) -> Outcome:
     """Collective."""
     state.open_all()
     for degree, layer in list(state.layers.items()):
@@ -53,7 +53,7 @@ def conclude(state: State) -> Outcome:
     return Outcome(pairs, certain, Estimate(np.array(counts), np.sort(essential), *_bounds(state)))
 
 
-def _doubts(state: State, degree: int, dim: int) -> _Doubts:
+def _doubts(state: State[Complex], degree: int, dim: int) -> _Doubts:
     paired = unsettled = no_keys()
     reach = count = -1
     if layer := state.layers[degree].coordinator:
@@ -69,7 +69,7 @@ def _doubts(state: State, degree: int, dim: int) -> _Doubts:
     return _Doubts(paired, unsettled, *team.table(reach, count)[0].tolist())
 
 
-def _bounds(state: State) -> tuple[Keys, Keys]:
+def _bounds(state: State[Complex]) -> tuple[Keys, Keys]:
     """On rank 0, the unsettled columns and the inclusive range of each partner, along the filtration."""
     rows = [np.empty((0, 3), np.int64)]
     for layer in state.layers.values():

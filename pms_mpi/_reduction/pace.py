@@ -18,9 +18,10 @@ class Pace:
     def must_stop(self, iterations: int = -1) -> bool:
         """Collective. Once true, it stays true."""
         options, now = self._options, time.monotonic()
-        late = options.time_limit is not None and now - self._alarm.started >= options.time_limit
         due = options.checkpoint_every is not None and now - self._saved >= options.checkpoint_every
-        number, any_late, any_due = self._team.table(self._alarm.signal, late, due).max(axis=0)
+        number, any_late, any_due = map(
+            max, self._team.table(self._alarm.signal, self._is_late(), due).T.tolist()
+        )
         self.checkpoint_due = bool(any_due)
         if not self.stopped_by:
             if options.max_iterations is not None and iterations >= options.max_iterations:
@@ -30,6 +31,14 @@ class Pace:
             elif any_late:
                 self.stopped_by = "time-limit"
         return bool(self.stopped_by)
+
+    def is_urgent(self) -> bool:
+        """Whether this rank knows of a stop that the ranks have yet to agree on."""
+        return bool(self._alarm.signal) or self._is_late()
+
+    def _is_late(self) -> bool:
+        limit = self._options.time_limit
+        return limit is not None and time.monotonic() - self._alarm.started >= limit
 
     def saved(self) -> None:
         self._saved = time.monotonic()

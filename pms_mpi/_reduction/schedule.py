@@ -1,6 +1,7 @@
 """The order in which degrees are reduced, and the iteration that reduces them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -13,10 +14,8 @@ from .checkpoint import Checkpoints
 from .compression import Compression
 from .history import History
 from .pace import Pace
+from .run import IterationObserver
 from .state import State
-
-#: Told after each iteration: its number, the degrees at work, and their unsettled and total columns.
-Observer = Callable[[int, Sequence[int], int, int], None]
 
 UNLIMITED = 2**62
 
@@ -26,16 +25,16 @@ class Reduction:
 
     The strict method adds only certain pivots, once for each neighbour, in all degrees at once. The default
     takes one degree at a time, condenses it where it can, lets columns go on with whatever pivots their rank
-    has, and sends ahead.
+    has, and sends ahead. A history and compression need the state of a whole `Complex`.
     """
 
     def __init__(
         self,
-        state: State,
+        state: State[Any],
         options: Options,
         pace: Pace,
         checkpoints: Checkpoints | None,
-        observer: Observer | None,
+        observer: IterationObserver | None,
     ) -> None:
         self._state, self._options, self._observer = state, options, observer
         self._pace, self._checkpoints = pace, checkpoints
@@ -64,7 +63,7 @@ class Reduction:
 
     def history(self) -> dict[str, Array]:
         """The datasets of the result, on rank 0."""
-        return self._history.datasets() if self._history and self._history.rows else {}
+        return self._history.datasets() if self._history else {}
 
     def _reduce(self, degrees: Sequence[int]) -> None:
         state = self._state

@@ -1,20 +1,24 @@
 """How far each degree has got: not yet opened, open as a layer, or finished."""
 
+from typing import Generic, TypeVar
+
 import numpy as np
 
 from .._arrays import Keys, Pairs, index_type, no_keys
-from .._complexes.base import Complex
+from .._complexes.base import Reducible
 from .._parallel.team import Team
 from .layer import Layer
 
+Kind = TypeVar("Kind", bound=Reducible, covariant=True)
 
-class State:
+
+class State(Generic[Kind]):
     """Pairs number cells along the filtration. A layer numbers them along its side: see `turn`.
 
     The rows of a degree are the columns of the one `downstream`, so its pivots clear columns there.
     """
 
-    def __init__(self, complex_: Complex, team: Team, reverse: bool, clearing: bool) -> None:
+    def __init__(self, complex_: Kind, team: Team, reverse: bool, clearing: bool) -> None:
         self.complex, self.team, self.reverse, self._clearing = complex_, team, reverse, clearing
         degrees = range(min(complex_.max_dim + 1, complex_.top))
         self.degrees = degrees if reverse else degrees[::-1]  # in the order that lets clearing work

@@ -13,6 +13,7 @@ import numpy as np
 from .. import _limits
 from .._arrays import Array, Keys, Sparse, index_type, no_keys, pieces
 from .._parallel.layout import Layout
+from .._parallel.team import Team
 from .._primitives.sets import Bitmap
 from . import apparent
 from .eliminate import Elimination
@@ -62,7 +63,7 @@ def condense(
     keys, columns, pairs = _pair_levels(
         layout, cells.astype(np.int64) + start, Sparse(columns.offsets, rows.ranks(columns.entries)), sent
     )
-    keys, beta, columns = _deal(layout, holders, keys, given.beta(keys), columns)
+    keys, beta, columns = deal(team, holders, keys, given.beta(keys), columns)
     pairs = team.gather(pairs)
     if len(keys) or len(pairs):
         row_keys = rows.members(width)
@@ -96,9 +97,8 @@ def _pair_levels(layout: Layout, keys: Keys, columns: Sparse, sent: Keys) -> tup
     return keys.take(filled), Sparse(offsets, columns.entries), np.concatenate(pairs)
 
 
-def _deal(layout: Layout, holders: int, keys: Keys, beta: Keys, columns: Sparse) -> tuple[Keys, Keys, Sparse]:
+def deal(team: Team, holders: int, keys: Keys, beta: Keys, columns: Sparse) -> tuple[Keys, Keys, Sparse]:
     """Equal shares, in the same order. Columns wait for each other, so a small matrix goes to few ranks."""
-    team = layout.team
     counts, sizes = team.table(len(keys), len(columns.entries)).T
     busy = min(holders, 1 + int(sizes.sum()) // _limits.DEALT_ENTRIES)
     first, shares = counts[: team.rank].sum(), Layout.even(team, busy, int(counts.sum()))

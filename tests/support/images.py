@@ -26,7 +26,7 @@ class Image:
         """GUDHI's. It is given the places of the values in their order, so it never sees an infinity."""
         import gudhi
 
-        levels, places = np.unique(self._sublevel(), return_inverse=True)
+        levels, places = np.unique(self.sublevel(), return_inverse=True)
         name = "top_dimensional_cells" if self.options.get("construction") == "cells" else "vertices"
         grid = gudhi.CubicalComplex(**{name: places.reshape(self.samples.shape).astype(float)})
         levels = np.append(levels, np.inf)
@@ -35,7 +35,7 @@ class Image:
 
     def filtration(self):
         """Cells have doubled coordinates, and extend along the axes where those are odd."""
-        values, dual = self._sublevel(), self.options.get("construction") == "cells"
+        values, dual = self.sublevel(), self.options.get("construction") == "cells"
         entries = {}
         for cell in product(*(range(2 * n + (1 if dual else -1)) for n in values.shape)):
             box = values[tuple(slice(max(x - dual, 0) // 2, (x + 3 - dual) // 2) for x in cell)]
@@ -65,7 +65,7 @@ class Image:
         assert cells.shape == (len(values), self.samples.ndim)
         assert_array_equal(self.samples[tuple(cells.T)].astype(float), values, f"dimension {dim}")
 
-    def _sublevel(self):
+    def sublevel(self):
         values = np.ma.filled(self.samples.astype(float), np.inf)
         return np.where(np.isinf(values), np.inf, -values) if self.options.get("superlevel") else values
 

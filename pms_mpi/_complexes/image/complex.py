@@ -16,6 +16,7 @@ from ..._parallel.sorting import sample_sort
 from ..._parallel.team import Team
 from ..computed import ComputedComplex
 from .cubes import Cubes
+from .description import describe
 from .grid import Grid, read_samples
 from .stars import critical_cubes
 
@@ -54,6 +55,7 @@ class ImageComplex(ComputedComplex):
 
     @staticmethod
     def survey(source: ImageSource, options: Options, holders: int) -> tuple[str, Need]:
+        """Without the critical cells, which depend on the samples: `Footprint.whole` adds those."""
         shape = source.image.shape
         grid, samples = Grid(shape), math.prod(shape)
         if samples << 2 * len(grid.strides) >= 2**62:
@@ -63,13 +65,12 @@ class ImageComplex(ComputedComplex):
         need = Need(
             least=(8 + width) * samples / holders,
             worker=(16 + 3 * width + 24) * samples / holders,
-            root=32 * samples,
+            root=0,
             advice="Crop or downsample the image, or use more nodes; a lower --max-dim saves a little.",
             node=order,
+            node_least=width * grid.size,
         )
-        sweep = "superlevel" if options.superlevel else "sublevel"
-        cells = "top cells" if options.construction == "cells" else "vertices"
-        return f"image of {' x '.join(map(str, shape))}, {sweep} sets, samples as {cells}", need
+        return describe(source, options), need
 
     def fingerprint(self) -> str:
         sites = self._sites[self._layout.start : self._layout.stop]

@@ -1,0 +1,41 @@
+cimport cython
+from libcpp.vector cimport vector
+
+from ..._primitives.typedefs cimport int32_t, int64_t, uint8_t
+from ..._settling.keys cimport Cell
+
+cdef enum:
+    MOST_AXES = 8  # a byte holds a set of them
+
+# What has become of a cube. One that is paired along axis a has the code 4 (a + 1), plus the last two.
+cdef enum:
+    CRITICAL = 0
+    ABSENT = 1  # it would reach out of the brick
+    SAME_SITE = 1  # the smaller of the pair is the larger's lower face, and not its upper one
+    SMALLER = 2
+
+
+@cython.final
+cdef class Matching:
+    cdef int axes
+    cdef int64_t sites
+    cdef int64_t steps[MOST_AXES]
+    cdef int shared_low, shared_high
+    cdef vector[uint8_t] codes, at_low, at_high
+    cdef vector[uint8_t] _corners
+    cdef vector[double] _maxima
+    cdef vector[int64_t] _positions, _corner_steps
+    cdef vector[int32_t] _first, _last
+    cdef const double* _values
+    cdef int64_t _origin
+    cdef object _extents, _strides, _samples
+
+    cdef int critical(self, int dim, vector[Cell]& out) except -1
+    cdef int _lay_out(self, extents) except -1
+    cdef void _find_owners(self, int spans, int lowest, const double* maxima, double* spare) noexcept
+    cdef void _pair(self, int spans, int axis) noexcept
+
+    cdef inline Cell as_row(self, Cell cube) noexcept:
+        """A critical cube, with the first and the last brick that hold it in place of site and span."""
+        cdef int low = self.at_low[cube.first] & ~cube.last, high = self.at_high[cube.first] & ~cube.last
+        return Cell(cube.value, cube.name, self._first[low], self._last[high])

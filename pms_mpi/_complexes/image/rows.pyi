@@ -1,0 +1,6 @@
+from collections.abc import Sequence
+
+from ..._arrays import Array, Keys
+
+def diagram(bars: Array, sign: float) -> Array: ...
+def coordinates(bars: Array, of_deaths: bool, strides: Sequence[int], margin: int) -> Keys: ...

@@ -1,0 +1,77 @@
+"""Cutting a box of samples into closed bricks, which share their faces."""
+
+import math
+from collections.abc import Sequence
+
+from ... import _limits
+
+Box = tuple[slice, ...]
+
+
+def plan_splits(extents: Sequence[int], chunks: Sequence[int]) -> list[int]:
+    """The axes to halve, one after another: always the longest, but a file's chunks are cut last."""
+    sizes = [extent - 1.0 for extent in extents]
+    splits: list[tuple[bool, int, int]] = []
+    while math.prod(math.ceil(size) + 1 for size in sizes) > _limits.BRICK_SAMPLES and max(sizes) >= 2:
+        axis = sizes.index(max(sizes))
+        sizes[axis] /= 2
+        splits.append((sizes[axis] + 1 < chunks[axis], len(splits), axis))
+    return [axis for *_, axis in sorted(splits)]
+
+
+class Tiling:
+    """Each bit of a brick's number, from the highest, says on which side of one of the `splits` it lies.
+
+    So a block, the 2^k bricks from a multiple of 2^k, is a box, and numbers rise along every axis.
+    """
+
+    def __init__(self, extents: Sequence[int], splits: Sequence[int]) -> None:
+        self.extents, self.splits, self.count = tuple(extents), list(splits), 1 << len(splits)
+        self._masks = [0] * len(extents)  # for each axis, its bits in a number
+        parts = [[0] for _ in extents]
+        for bit, axis in enumerate(reversed(splits)):
+            self._masks[axis] |= 1 << bit
+            parts[axis] += [part | 1 << bit for part in parts[axis]]
+        self._edges = [
+            {
+                part: ((n - 1) * k // len(some), (n - 1) * (k + 1) // len(some) + 1)
+                for k, part in enumerate(some)
+            }
+            for n, some in zip(extents, parts, strict=True)
+        ]
+
+    def box(self, first: int, count: int = 1) -> Box:
+        """The samples of a block."""
+        return tuple(
+            slice(edges[first & mask][0], edges[first + count - 1 & mask][1])
+            for edges, mask in zip(self._edges, self._masks, strict=True)
+        )
+
+    def samples(self, count: int = 1) -> int:
+        """About how many samples a block of so many bricks has."""
+        return math.prod(part.stop - part.start for part in self.box(self.count - count, count))
+
+    def extents_of(self, number: int) -> list[int]:
+        return [part.stop - part.start for part in self.box(number)]
+
+    def faces(self, level: int) -> float:
+        """The mean number of shared samples of the blocks that the first so many splits make."""
+        parts = [1 << self.splits[:level].count(axis) for axis in range(len(self.extents))]
+        planes = sum(2 * (count - 1) / extent for count, extent in zip(parts, self.extents, strict=True))
+        return math.prod(self.extents) * planes / (1 << level)
+
+    def neighbours(self, number: int) -> tuple[list[int], list[int]]:
+        """For each axis, what leads from a brick's number to that of the one below, and above; or 0."""
+        parts = [(number & mask, mask) for mask in self._masks]
+        below = [part and (part - 1 & mask) - part for part, mask in parts]
+        return below, [0 if part == mask else (part - mask & mask) - part for part, mask in parts]
+
+    def slab_bricks(self, itemsize: int, chunks: Sequence[int]) -> int:
+        """How many bricks to read together. A block is not halved if that would unpack a chunk twice."""
+        count, sizes = self.count, [extent - 1.0 for extent in self.extents]
+        for axis in self.splits:
+            sizes[axis] /= 2
+            if itemsize * self.samples(count) <= _limits.BRICK_SLAB_BYTES or sizes[axis] + 1 < chunks[axis]:
+                break
+            count //= 2
+        return count

@@ -1,0 +1,52 @@
+"""The reduction of a whole complex, by any of the methods."""
+
+from .._complexes.base import Complex
+from .._options import Options
+from .._parallel.team import Team
+from .._results.diagrams import Diagrams
+from .baseline import Baseline
+from .checkpoint import Checkpoints
+from .outcome import conclude
+from .pace import Pace
+from .run import Observer, Run
+from .schedule import Reduction
+from .state import State
+
+
+def reduce_whole(
+    complex_: Complex,
+    options: Options,
+    team: Team,
+    pace: Pace,
+    checkpoints: Checkpoints | None,
+    observer: Observer | None,
+) -> Run:
+    """Collective."""
+    reverse = options.side == "cohomology" or (
+        options.side == "auto" and options.method == "pms" and complex_.prefers_cohomology()
+    )
+    state = State(complex_, team, reverse, clearing=options.method != "standard")
+    with team.ledger.phase("reduce"):
+        method = (
+            Baseline(state, options, pace)
+            if options.is_baseline
+            else Reduction(state, options, pace, checkpoints, observer)
+        )
+        method.run()
+        history = method.history() if options.history else {}
+    with team.ledger.phase("collect"):
+        pivots_sent, entries_sent = state.effort()[2:].tolist()
+        pairs, essential, estimate = conclude(state)
+        state.layers.clear()
+        others = history | (complex_.estimate(estimate) if estimate else {})
+        bars = complex_.bars(pairs, essential)
+    attributes = complex_.attributes | {
+        "complete": estimate is None,
+        "iterations": state.iterations,
+        "resumed_at": state.resumed_at,
+        "side": "cohomology" if reverse else "homology",
+        "pivots_sent": pivots_sent,
+        "entries_sent": entries_sent,
+        "unsettled": len(estimate.cells) if estimate else 0,
+    }
+    return Run(attributes, dict(bars), [int(some.sum()) for some in Diagrams({}, bars).essential], others)

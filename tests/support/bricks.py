@@ -1,0 +1,59 @@
+"""Small images in tiny bricks, and the textbook's datasets for them."""
+
+import math
+import random
+from types import SimpleNamespace
+
+import numpy as np
+
+from . import limits, textbook
+from .images import Image, random_image
+
+#: Every brick has two samples along each axis, so each kind of face, edge and corner is shared.
+TINY = {"BRICK_SAMPLES": 1}
+#: Also a round for each brick and each merge.
+SLOW = {"BRICK_SAMPLES": 30, "WORK_QUOTA": 1}
+#: Every matrix is left to the iteration.
+GIVEN_UP = {"CANCEL_WORK": 0}
+
+
+def random_case(seed, monkeypatch, axes=None, construction=None):
+    """An image, under random limits."""
+    rng = random.Random(f"bricks {seed}")
+    limits.lower(
+        monkeypatch,
+        BRICK_SAMPLES=rng.choice([1, 1, 12, 40]),
+        BRICK_SLAB_BYTES=rng.choice([0, 300, 2**20]),
+        CANCEL_WORK=rng.choice([0, 0.3, 1000, 1000]),
+        DEALT_ENTRIES=rng.choice([1, 2**20]),
+    )
+    axes = axes or rng.choice([1, 2, 3, 3, 3, 4])
+    return random_image(seed, axes, construction, samples=[60, 120, 250, 90][axes - 1])
+
+
+def textbook_result(image):
+    """The datasets, row for row. The textbook reduces the complex of the samples' places in their order."""
+    values = image.sublevel().ravel()
+    order = np.argsort(values, kind="stable")
+    places = np.where(values == np.inf, np.inf, np.argsort(order)).reshape(image.samples.shape)
+    ranked = Image(places, {"construction": image.options.get("construction")})
+    sign, axes = -1 if image.options.get("superlevel") else 1, image.samples.ndim
+    levels = np.append(values[order], np.inf)
+    cells = np.vstack([np.column_stack(np.unravel_index(order, places.shape)), np.full(axes, -1)])
+    result = SimpleNamespace(diagrams=[], birth_cells=[], death_cells=[])
+    for bars in textbook.barcode(
+        ranked.filtration(), max_dim=image.options.get("max_dim", axes - 1)
+    ).diagrams:
+        rows = np.array(sorted(np.minimum(bars, len(order)).tolist()), np.int64).reshape(-1, 2)
+        rows = rows[levels[rows[:, 0]] < levels[rows[:, 1]]]
+        result.diagrams.append(sign * levels[rows])
+        result.birth_cells.append(cells[rows[:, 0]])
+        result.death_cells.append(cells[rows[:, 1]])
+    return result
+
+
+def porous(shape, construction="vertices"):
+    """Noise with ties, and masks enough for essential classes in several degrees."""
+    draw = np.random.default_rng(1)
+    samples = np.where(draw.random(shape) < 0.1, math.inf, draw.random(shape).round(2))
+    return Image(samples, {"construction": construction})
