@@ -55,7 +55,7 @@ cdef int cancel_graph(
     cdef Degree graph = piece.degrees[number]
     cdef Cell* nodes = graph.rows.data()
     cdef Cell* edges = graph.columns.data()
-    cdef int64_t count = graph.columns.size(), size = graph.rows.size(), n, k, old, young, kept = 0
+    cdef int64_t count = graph.columns.size(), size = graph.rows.size(), n, k, old, young, change, kept = 0
     cdef bint dual = graph.form == DUAL_GRAPH, swapped
     cdef vector[int32_t] forest = vector[int32_t](size)
     cdef vector[uint8_t] states = vector[uint8_t](size)
@@ -73,7 +73,8 @@ cdef int cancel_graph(
         if old == young:
             continue
         swapped = before(nodes + young, nodes + old) != dual
-        old, young = (young if swapped else old), (old if swapped else young)
+        change = (old ^ young) & -<int64_t>swapped  # a branch would be mispredicted half the time
+        old, young = old ^ change, young ^ change
         parents[young] = old
         if state[young]:
             spent[k], state[old] = not state[old], True

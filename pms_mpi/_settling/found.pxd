@@ -15,12 +15,14 @@ cdef class Found:
 
     cdef inline int report(self, int degree, const Cell* birth, const Cell* death) except -1:
         cdef int64_t born = birth.name >> self._shift, died = death.name >> self._shift
+        cdef Bar* bar
         self.pairs += 1
         if death.value - birth.value > self._least[degree]:
+            self.bars[degree].emplace_back()
+            bar = &self.bars[degree].back()
             if self._mirror < 0:
-                self.bars[degree].push_back(Bar(birth.value, born, death.value, died))
+                bar.value, bar.name, bar.death_value, bar.death_name = birth.value, born, death.value, died
             else:
-                self.bars[degree].push_back(
-                    Bar(-death.value, self._mirror - died, -birth.value, self._mirror - born)
-                )
+                bar.value, bar.name = -death.value, self._mirror - died
+                bar.death_value, bar.death_name = -birth.value, self._mirror - born
         return 0

@@ -1,7 +1,7 @@
 cimport cython
 from libcpp.vector cimport vector
 
-from ..._primitives.typedefs cimport int32_t, int64_t, uint8_t
+from ..._primitives.typedefs cimport int32_t, int64_t, uint8_t, uint64_t
 from ..._settling.keys cimport Cell
 
 cdef enum:
@@ -24,6 +24,7 @@ cdef class Matching:
     cdef vector[uint8_t] codes, at_low, at_high
     cdef vector[uint8_t] _corners
     cdef vector[double] _maxima
+    cdef vector[uint64_t] _free
     cdef vector[int64_t] _positions, _corner_steps
     cdef vector[int32_t] _first, _last
     cdef const double* _values
@@ -31,11 +32,12 @@ cdef class Matching:
     cdef object _extents, _strides, _samples
 
     cdef int critical(self, int dim, vector[Cell]& out) except -1
+    cdef void _list(self, int64_t spans, int64_t words, Cell* out) noexcept
     cdef int _lay_out(self, extents) except -1
     cdef void _find_owners(self, int spans, int lowest, const double* maxima, double* spare) noexcept
     cdef void _pair(self, int spans, int axis) noexcept
 
-    cdef inline Cell as_row(self, Cell cube) noexcept:
-        """A critical cube, with the first and the last brick that hold it in place of site and span."""
+    cdef inline void make_row(self, Cell* cube) noexcept:
+        """Give a critical cube the first and the last brick that hold it, in place of its site and span."""
         cdef int low = self.at_low[cube.first] & ~cube.last, high = self.at_high[cube.first] & ~cube.last
-        return Cell(cube.value, cube.name, self._first[low], self._last[high])
+        cube.first, cube.last = self._first[low], self._last[high]

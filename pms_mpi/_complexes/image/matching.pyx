@@ -8,7 +8,7 @@ of cube at all sites, on bytes and without branches, so that the compiler does m
 cimport cython
 from libc.string cimport memcpy
 
-from ..._primitives.typedefs cimport bit, popcount, trailing_zeros, uint64_t
+from ..._primitives.typedefs cimport bit, popcount, trailing_zeros
 
 
 @cython.final
@@ -63,29 +63,43 @@ cdef class Matching:
                     self._pair(spans, axis)
 
     cdef int critical(self, int dim, vector[Cell]& out) except -1:
-        """Replace `out` with the unpaired cubes of a dimension, in no order.
+        """Replace `out` with the unpaired cubes of a dimension, by span and then by site.
 
         `first` is the site, and `last` the span. A name is the owner's position, then the span, then the
         owner's corner.
         """
-        cdef int64_t spans, start, site, corner, owner, name
-        cdef uint64_t free
+        cdef int64_t spans, words = (self.sites + 63) >> 6, word, count
+        cdef const uint8_t* codes
+        cdef uint64_t* free = self._free.data()
         out.clear()
         for spans in range(1 << self.axes):
-            if popcount(spans) != dim:
-                continue
-            for start in range(0, self.sites, 64):
-                free = _zeros(self.codes.data() + spans * self.sites + start)
-                if self.sites - start < 64:
-                    free &= bit(self.sites - start) - 1
-                while free:
-                    site, free = start + trailing_zeros(free), free & (free - 1)
-                    corner = self._corners[spans * self.sites + site]
-                    owner = site + self._corner_steps[corner]
-                    name = (self._origin + self._positions[owner]) << self.axes | spans
-                    name = name << self.axes | corner
-                    out.push_back(Cell(self._values[owner], name, site, spans))
+            if popcount(spans) == dim:
+                codes, count = self.codes.data() + spans * self.sites, 0
+                for word in range(words):
+                    free[word] = _zeros(codes + 64 * word)
+                free[words - 1] &= 2 * bit(self.sites - 1) - 1
+                for word in range(words):
+                    count += popcount(free[word])
+                out.resize(out.size() + count)
+                self._list(spans, words, out.data() + out.size() - count)
         return 0
+
+    cdef void _list(self, int64_t spans, int64_t words, Cell* out) noexcept:
+        cdef const uint8_t* corners = self._corners.data() + spans * self.sites
+        cdef const int64_t* positions = self._positions.data()
+        cdef const int64_t* steps = self._corner_steps.data()
+        cdef const double* values = self._values
+        cdef int64_t word, site, owner, shift = 2 * self.axes
+        cdef int64_t base = self._origin << shift | spans << self.axes
+        cdef uint64_t free
+        for word in range(words):
+            free = self._free[word]
+            while free:
+                site, free = 64 * word + trailing_zeros(free), free & (free - 1)
+                owner = site + steps[corners[site]]
+                out.value, out.name = values[owner], base + (positions[owner] << shift) + corners[site]
+                out.first, out.last = site, spans
+                out += 1
 
     cdef int _lay_out(self, extents) except -1:
         cdef int64_t step = 1, extent, stride, planes, start, count, site
@@ -96,6 +110,7 @@ cdef class Matching:
         self.codes.resize((self.sites << self.axes) + 64)  # they are read 64 at a time
         self._corners.assign(self.sites << self.axes, 0)
         self._maxima.resize(self.sites * (self.axes - 1))
+        self._free.resize((self.sites + 63) >> 6)
         self._positions.resize(self.sites)
         self.at_low.resize(self.sites)
         self.at_high.resize(self.sites)

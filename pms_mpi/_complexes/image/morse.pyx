@@ -9,12 +9,13 @@ from libcpp.vector cimport vector
 from ..._primitives.typedefs cimport int32_t, int64_t, popcount, trailing_zeros, uint8_t
 from ..._settling.cancel cimport cancel_graph, cancel_matrix
 from ..._settling.found cimport Found
-from ..._settling.keys cimport Cell, sort_cells
+from ..._settling.keys cimport Cell, before, sort_cells
 from ..._settling.piece cimport DUAL_GRAPH, GRAPH, MATRIX, Degree, Piece
 from .matching cimport ABSENT, MOST_AXES, SAME_SITE, SMALLER, Matching
 
 cdef enum:
     SITE_WORK = 4  # a sample takes about as long as adding so many entries
+    LINE_WORK = 8  # and a pair of a series, so many
     OUTSIDE = 0  # the first node of a dual graph
     CODES = 4 * (MOST_AXES + 1)
 
@@ -49,7 +50,10 @@ cdef class Morse:
         found.work += SITE_WORK * self._matching.sites
         for k, degree in enumerate(piece.degrees):
             if degree.form == GRAPH:
-                self._graph(degree)
+                if self._matching.axes == 1:
+                    self._line(degree, found)
+                else:
+                    self._graph(degree)
                 self._cancel_graph(piece, k, 1, found)
             elif degree.form == DUAL_GRAPH:
                 self._dual_graph(degree)
@@ -92,13 +96,13 @@ cdef class Morse:
         return 0
 
     cdef int _add_nodes(self, Degree graph, int dim) except -1:
-        cdef Cell cube
+        cdef size_t k, first = graph.rows.size()
         fill(self._known.begin(), self._known.begin() + self._matching.sites, -1)
         self._matching.critical(dim, self._nodes)
-        graph.rows.reserve(graph.rows.size() + self._nodes.size())
-        for cube in self._nodes:
-            self._known[cube.first] = graph.rows.size()
-            graph.rows.push_back(self._matching.as_row(cube))
+        graph.rows.insert(graph.rows.end(), self._nodes.begin(), self._nodes.end())
+        for k in range(first, graph.rows.size()):
+            self._known[graph.rows[k].first] = k
+            self._matching.make_row(&graph.rows[k])
         return 0
 
     cdef int _graph(self, Degree graph) except -1:
@@ -106,8 +110,6 @@ cdef class Morse:
         cdef size_t k
         cdef int64_t step
         self._add_nodes(graph, 0)
-        if self._matching.axes == 1:
-            self._descend_line()
         graph.columns = self._cubes(1)[0]
         for k in range(graph.columns.size()):
             edge = &graph.columns[k]
@@ -115,16 +117,40 @@ cdef class Morse:
             edge.first, edge.last = self._descend(edge.first), self._descend(edge.first + step)
         return 0
 
-    cdef void _descend_line(self) noexcept:
-        """In a series, a vertex flows to the critical one before it or to the next. That needs no branch."""
-        cdef const uint8_t* codes = self._matching.codes.data()
-        cdef int32_t* known = self._known.data()
-        cdef int32_t node = -1
-        cdef int64_t site
-        for site in range(self._matching.sites):  # the last critical vertex so far; they are numbered in turn
-            node = known[site] = max(node, known[site])
-        for site in range(self._matching.sites):
-            known[site] += codes[site] & SAME_SITE
+    cdef int _line(self, Degree graph, Found found) except -1:
+        """In a series, critical vertices and edges alternate, so most pairs show without a sort.
+
+        A vertex pairs with the earlier of its two edges if that leads to an older one. Those that cannot yet
+        are kept on a stack. The first and the last vertex, which may be shared, are left to the union-find.
+        """
+        self._matching.critical(0, self._nodes)
+        self._matching.critical(1, self._critical[1])
+        cdef Cell* nodes = self._nodes.data()
+        cdef Cell* edges = self._critical[1].data()
+        cdef Cell* edge
+        cdef int64_t k, top = 0
+        cdef bint leftwards
+        for k in range(<int64_t>self._critical[1].size()):
+            edge = edges + k
+            while top:
+                leftwards = before(edges + top - 1, edge)
+                if before(nodes + top, nodes + (top - 1 if leftwards else k + 1)):
+                    break
+                found.report(0, nodes + top, edges + top - 1 if leftwards else edge)
+                edge = edge if leftwards else edges + top - 1
+                top -= 1
+            edges[top], nodes[top + 1] = edge[0], nodes[k + 1]
+            top += 1
+        found.work += LINE_WORK * self._nodes.size()
+        self._critical[1].resize(top)
+        for k in range(top + 1):
+            graph.rows.push_back(nodes[k])
+            self._matching.make_row(&graph.rows[k])
+        for k in range(top):
+            edges[k].first, edges[k].last = k, k + 1
+        sort_cells(self._critical[1], self._spare)
+        graph.columns, self._listed = self._critical[1], 1 << 1
+        return 0
 
     cdef inline int32_t _descend(self, int64_t site) noexcept:
         """The critical vertex that a vertex flows to."""
@@ -157,7 +183,8 @@ cdef class Morse:
             low, high = matching.at_low[site] & 1 << axis, matching.at_high[site] & 1 << axis
             if low & matching.shared_low or high & matching.shared_high:
                 beyond = graph.rows.size()
-                graph.rows.push_back(matching.as_row(edge[0]))
+                graph.rows.push_back(edge[0])
+                matching.make_row(&graph.rows.back())
             edge.first = beyond if high else self._ascend(site)
             edge.last = beyond if low else self._ascend(site - matching.steps[axis])
         return 0
@@ -195,11 +222,10 @@ cdef class Morse:
         self._rows, self._filled = self._cubes(dim).size(), 1
         self._sums.resize(max(self._sums.size(), <size_t>(4 * self._rows + 2)))
         self._sums[0] = -1
-        matrix.rows.resize(self._rows)
+        matrix.rows = self._critical[dim]
         for k in range(self._rows):
-            cell = self._critical[dim][k]
-            matrix.rows[k] = matching.as_row(cell)
-            self._known[cell.last * sites + cell.first] = self._filled
+            self._known[matrix.rows[k].last * sites + matrix.rows[k].first] = self._filled
+            matching.make_row(&matrix.rows[k])
             self._sums[self._filled], self._sums[self._filled + 1] = k, -1
             self._filled += 2
 
@@ -215,7 +241,8 @@ cdef class Morse:
                 matrix.entries.push_back(self._sums[k])
                 k += 1
             if k > start:
-                matrix.columns.push_back(Cell(cell.value, cell.name, k - start, 0))
+                matrix.columns.push_back(cell)
+                matrix.columns.back().first = k - start
         return 0
 
     cdef int _list_faces(self, int dim) except -1:

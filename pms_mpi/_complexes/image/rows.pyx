@@ -42,7 +42,9 @@ def coordinates(bars, bint of_deaths, strides, int64_t margin):
         rest = bar.death_name if of_deaths else bar.name
         for axis in range(out.shape[1]):
             step, quotient = steps[axis], margin
-            if step:
+            if step == 1:
+                quotient, rest = rest, 0
+            elif step:
                 quotient = <int64_t>(rest * inverses[axis])
                 rest -= quotient * step
                 while rest < 0:
