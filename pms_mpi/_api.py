@@ -34,6 +34,12 @@ class _Keywords(TypedDict, total=False):
 
     kind: Literal["boundary", "points", "distances", "image"] | None
     dataset: str | None
+    columns: str | Sequence[str | int] | None
+    triangle: Literal["lower", "upper"] | None
+    frame: int | None
+    drop_isolated: bool
+    shape: str | Sequence[int] | None
+    dtype: Any
     boundary: Any
     dims: Any
     values: Any
@@ -73,6 +79,12 @@ def persistence(
     *,
     kind: Literal["boundary", "points", "distances", "image"] | None = None,
     dataset: str | None = None,
+    columns: str | Sequence[str | int] | None = None,
+    triangle: Literal["lower", "upper"] | None = None,
+    frame: int | None = None,
+    drop_isolated: bool = False,
+    shape: str | Sequence[int] | None = None,
+    dtype: Any = None,
     boundary: Any = None,
     dims: Any = None,
     values: Any = None,
@@ -140,12 +152,12 @@ def persistence(
         options = Options.among(arguments)
         team.ledger.keeps_phases = options.history
         name = os.fspath(path) if isinstance(path, str | os.PathLike) else None
-        with about(name), _open(arguments, team) as source:
+        with about(name), _open(arguments, options, team) as source:
             output = _driver.compute(source, name, options, team, Alarm())
             return output.result() if output else None
 
 
-def _open(arguments: dict[str, Any], team: Team) -> AbstractContextManager[Source]:
+def _open(arguments: dict[str, Any], options: Options, team: Team) -> AbstractContextManager[Source]:
     given = [name for name in ("path", "boundary", *ARRAY_SOURCES) if arguments[name] is not None]
     if len(given) != 1:
         raise InputError("give one of: a path, a simplex tree, boundary=, points=, distances=, image=")
@@ -153,7 +165,7 @@ def _open(arguments: dict[str, Any], team: Team) -> AbstractContextManager[Sourc
     if kind != "boundary" and (arguments["dims"] is not None or arguments["values"] is not None):
         raise InputError("dims= and values= go with boundary=")
     if kind == "path" and isinstance(data, str | os.PathLike):
-        return open_source(os.fspath(data), arguments["kind"], arguments["dataset"], team)
+        return open_source(os.fspath(data), options, team)
     if kind == "path" and not hasattr(data, "get_filtration"):
         raise InputError(
             f"expected a path or a simplex tree, not {type(data).__name__}; "

@@ -5,7 +5,11 @@ from types import ModuleType
 
 from ._errors import InputError
 
-_LIBRARIES = {"images": "imagecodecs nibabel pillow tifffile", "plot": "matplotlib"}
+_LIBRARIES = {
+    "formats": "hdf5plugin mrcfile pynrrd python-calamine zarr",
+    "images": "imagecodecs nibabel pillow tifffile",
+    "plot": "matplotlib",
+}
 
 
 def require(module: str, extra: str) -> ModuleType:

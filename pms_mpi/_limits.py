@@ -38,6 +38,12 @@ BRICK_SLAB_BYTES = 5 * 2**20
 #: Cancelling a piece's matrix is given up after so many entries have been added for each one that it had.
 CANCEL_WORK = 1000.0
 
+#: Input beyond these is refused: the bytes of a line of text, and of a text once it is unpacked; the axes of
+#: an image that are longer than one.
+LINE_BYTES = 2**28
+TEXT_BYTES = 2**32
+AXES = 16
+
 #: Elements read from a file at a time.
 SLAB = 2**18
 

@@ -3,9 +3,12 @@
 import math
 import os
 import re
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass, fields
 from numbers import Integral, Real
 from typing import Any
+
+import numpy as np
 
 from ._errors import InputError
 
@@ -13,15 +16,18 @@ MAX_DIM = 254  # a cell's dimension is kept in a byte
 
 CHOICES = {
     "kind": ("boundary", "points", "distances", "image"),
+    "triangle": ("lower", "upper"),
     "method": ("pms", "pms-strict", "twist", "standard"),
     "priority": ("none", "neighbours", "negative"),
     "construction": ("vertices", "cells"),
     "side": ("auto", "homology", "cohomology"),
     "coordinator": ("auto", "dedicated", "shared"),
 }
-_RANGES = {"max_dim": (0, MAX_DIM), "max_iterations": (0, 2**62), "budget": (1, 2**62)}
+_RANGES = {"max_dim": (0, MAX_DIM), "max_iterations": (0, 2**62), "budget": (1, 2**62), "frame": (0, 2**62)}
+#: The options that say how to read the input. A checkpoint compares what was read instead.
+READING = ("kind", "dataset", "columns", "triangle", "frame", "drop_isolated", "shape", "dtype")
 _FREE_ON_RESUME = (
-    "kind", "dataset", "coordinator", "max_iterations", "no_check",
+    *READING, "coordinator", "max_iterations", "no_check",
     "time_limit", "checkpoint", "checkpoint_every", "resume",
 )  # fmt: skip
 
@@ -50,6 +56,12 @@ class Options:
     resume: bool = False
     kind: str | None = None
     dataset: str | None = None
+    columns: tuple[str | int, ...] | None = None  # names, or numbers from 0
+    triangle: str | None = None
+    frame: int | None = None
+    drop_isolated: bool = False
+    shape: tuple[int, ...] | None = None
+    dtype: str | None = None
 
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():
@@ -93,6 +105,9 @@ class Options:
             if not isinstance(self.checkpoint, str | os.PathLike) or not os.fspath(self.checkpoint):
                 raise InputError(f"{label('checkpoint')} is the path of a folder, not {self.checkpoint!r}")
             object.__setattr__(self, "checkpoint", os.fspath(self.checkpoint))
+        for name, parse in (("columns", _columns), ("shape", _shape), ("dtype", _dtype)):
+            if getattr(self, name) is not None:
+                object.__setattr__(self, name, parse(getattr(self, name)))
         self._check_combinations()
 
     def _check_combinations(self) -> None:
@@ -142,6 +157,47 @@ def _seconds(name: str, value: Any) -> float:
     return sum(
         float(part or 0) * unit for part, unit in zip(match.groups(), (86400, 3600, 60, 1), strict=True)
     )
+
+
+def _items(value: Any) -> list[Any]:
+    """Of a list, or of a text with commas."""
+    if isinstance(value, str):
+        return [item.strip() for item in value.split(",")]
+    return list(value) if isinstance(value, Iterable) else [value]
+
+
+def _is_count(item: Any) -> bool:
+    if isinstance(item, str):
+        return item.isascii() and item.isdecimal() and len(item) < 19
+    return isinstance(item, Integral) and not isinstance(item, bool) and int(item) >= 0
+
+
+def _columns(value: Any) -> tuple[str | int, ...]:
+    """Digits stay text here, since a column may have them as its name."""
+    items = _items(value)
+    if not items or not all(_is_count(item) or (isinstance(item, str) and item) for item in items):
+        raise InputError(f"{label('columns')} lists names, or numbers from 0, such as x,y,z; not {value!r}")
+    return tuple(item if isinstance(item, str) else int(item) for item in items)
+
+
+def _shape(value: Any) -> tuple[int, ...]:
+    items = _items(value)
+    if not items or not all(map(_is_count, items)):
+        raise InputError(f"{label('shape')} lists the extents, such as 64,128,128; not {value!r}")
+    return tuple(map(int, items))
+
+
+def _dtype(value: Any) -> str:
+    """With its byte order, which is little-endian unless it is given."""
+    try:
+        dtype = np.dtype(value)
+    except (TypeError, ValueError, SyntaxError):
+        dtype = np.dtype(object)
+    if dtype.kind not in "biuf":
+        raise InputError(
+            f"{label('dtype')} is a real type, such as uint8, float32 or >i2 (big-endian); not {value!r}"
+        )
+    return dtype.str
 
 
 def label(name: str) -> str:

@@ -15,6 +15,7 @@ import tifffile
 import pms_mpi
 from pms_mpi._inputs import boxes, memory, raw
 from pms_mpi._inputs.formats import open_source
+from pms_mpi._options import Options
 from support import faults, jobs
 
 VOLUME = np.random.default_rng(0).integers(0, 2**16, (6, 20, 9), np.uint16)
@@ -128,7 +129,7 @@ def test_rows_are_joined_or_not(shape, dtype, order, gap, scratch, path, monkeyp
     monkeypatch.setattr(raw, "SCRATCH_BYTES", scratch)
     array = np.random.default_rng(2).integers(0, 2 if dtype == "?" else 999, shape).astype(dtype, order)
     npy(path, array)
-    with open_source(str(path), "image") as source:
+    with open_source(str(path), Options(kind="image")) as source:
         assert source.image.dtype == array.dtype
         assert_boxes(source.image, array)
 
@@ -182,7 +183,7 @@ def test_hdf5_that_is_not_as_numpy_would_store_it(path):
         file["shifted"][...] = VOLUME >> 4
         file.create_dataset("unwritten", VOLUME.shape, "u2", fillvalue=7)
     for name, array in {"shifted": VOLUME >> 4, "unwritten": np.full(VOLUME.shape, 7)}.items():
-        with open_source(str(path), dataset=name) as source:
+        with open_source(str(path), Options(dataset=name)) as source:
             assert_boxes(source.image, array)
 
 

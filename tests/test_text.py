@@ -14,6 +14,7 @@ from scipy.spatial.distance import squareform
 from pms_mpi import InputError
 from pms_mpi._inputs.sources import SparseSource
 from pms_mpi._inputs.text import read_text, rows
+from pms_mpi._options import Options
 
 POINTS = [[1.5, -2], [0.25, 40], [3, 0.5]]
 CLEAN = "1.5,-2\n0.25,40\n3,0.5\n"
@@ -26,7 +27,7 @@ def read(tmp_path_factory):
 
     def read(content, kind=None):
         path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_text(str(path), kind)
+        return read_text(str(path), Options(kind=kind))
 
     return read
 

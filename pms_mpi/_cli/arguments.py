@@ -38,6 +38,24 @@ class Parser(argparse.ArgumentParser):
         raise InputError(f"{message} (see {self.prog} --help)")
 
 
+def add_reading_options(parser: Parser) -> argparse._ArgumentGroup:
+    group = parser.add_argument_group("input")
+    add = group.add_argument
+    add("--kind", choices=CHOICES["kind"], help="what the input is, where the file does not say")
+    add("--dataset", metavar="PATH", help="which array, group or sheet of a file that has several")
+    add("--columns", metavar="A,B,C", help="the columns of a table to use, by name or by number from 0")
+    add(
+        "--triangle",
+        choices=CHOICES["triangle"],
+        help="the order of distances in one line or column: Ripser's is lower, and pdist's is upper",
+    )
+    add("--frame", type=int, metavar="K", help="which frame or model of a file that has several, from 0")
+    add("--drop-isolated", action="store_true", help="leave out the numbers that no line of a graph uses")
+    add("--shape", metavar="X,Y,Z", help="the extents of a raw binary volume; the last is the fastest")
+    add("--dtype", metavar="T", help="the numbers of a raw binary file, such as uint8, float32 or '>i2'")
+    return group
+
+
 def main_parser() -> Parser:
     parser = Parser(
         prog="pms-mpi",
@@ -50,9 +68,7 @@ def main_parser() -> Parser:
     parser.add_argument("input", metavar="INPUT", help="a boundary matrix, points, distances or an image")
     parser.add_argument("--version", action="version", version=f"pms-mpi {VERSION}")
 
-    add = parser.add_argument_group("input").add_argument
-    add("--kind", choices=CHOICES["kind"], help="what the input is, where the file does not say")
-    add("--dataset", metavar="PATH", help="which array or group of an HDF5, .mat or .npz file")
+    add = add_reading_options(parser).add_argument
     add(
         "--dry-run",
         action="store_true",

@@ -10,11 +10,12 @@ from .._api import load
 from .._errors import InputError, about
 from .._inputs import input_file
 from .._inputs.formats import open_source
-from .._inputs.sources import ARRAY_SOURCES
+from .._options import READING, Options
 from .._results import summaries
 from .._results.exports import csv_bars, dipha_diagram, phat_pairs
 from .._results.result import Result
 from .._words import counted
+from .arguments import add_reading_options
 from .serial import new_parser, require_output
 
 _EXAMPLES = """\
@@ -48,27 +49,29 @@ def run(argv: list[str]) -> None:
     add("input", metavar="IN", help="an input or a result")
     add("output", metavar="OUT", help=f"its suffix names the format: {suffixes}")
     add("--to", choices=_SUFFIXES, help="the format of OUT, whatever its suffix")
-    add("--kind", choices=("boundary", *ARRAY_SOURCES), help="what an input is, if its file does not say")
-    add("--dataset", metavar="PATH", help="where an input is in an HDF5 or .npz file")
     add(
         "--allow-partial",
         action="store_true",
         help="convert a partial result, or one that lacks its short bars, though OUT cannot mark it",
     )
+    add_reading_options(parser)
     arguments = parser.parse_args(argv)
+    options = Options(**{name: getattr(arguments, name) for name in READING})
     suffix = Path(arguments.output).suffix.lower()
     target = arguments.to or next((name for name, ends in _SUFFIXES.items() if suffix in ends), None)
     if target is None:
         parser.error(f"the suffix of {arguments.output} names no format; give --to, or use {suffixes}")
-    if target != "hdf5" and (arguments.kind or arguments.dataset):
-        parser.error(f"--kind and --dataset are for an input, and only a result converts to {target}")
+    if target != "hdf5" and options != Options():
+        parser.error(
+            f"--kind, --dataset and the like are for an input, and only a result converts to {target}"
+        )
     require_output(arguments.output, arguments.input)
-    written = _convert_input(arguments) if target == "hdf5" else _convert_result(arguments, target)
+    written = _convert_input(arguments, options) if target == "hdf5" else _convert_result(arguments, target)
     print(f"wrote {arguments.output}: {written}")
 
 
-def _convert_input(arguments: argparse.Namespace) -> str:
-    with about(arguments.input), open_source(arguments.input, arguments.kind, arguments.dataset) as source:
+def _convert_input(arguments: argparse.Namespace, options: Options) -> str:
+    with about(arguments.input), open_source(arguments.input, options) as source:
         written = input_file.write(arguments.output, source)
     return f"{written}, from {source.origin}" if source.origin else written
 

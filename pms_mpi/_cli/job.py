@@ -53,7 +53,7 @@ def run(argv: list[str], alarm: Alarm) -> int:
 def _compute(arguments: argparse.Namespace, team: Team, alarm: Alarm) -> int:
     options = Options.among(vars(arguments))
     speaks = team.is_root and not arguments.quiet
-    with about(arguments.input), open_source(arguments.input, options.kind, options.dataset, team) as source:
+    with about(arguments.input), open_source(arguments.input, options, team) as source:
         output = arguments.output or str(Path(arguments.input).with_suffix(".pairs.h5"))
         if arguments.dry_run:
             if team.is_root:

@@ -9,7 +9,7 @@ import h5py
 
 from .._errors import InputError
 from .._files.opening import read_head
-from .._options import MAX_DIM, label
+from .._options import MAX_DIM, Options, label
 from .._parallel.team import Team
 from . import hdf5
 from .sources import Source
@@ -28,10 +28,10 @@ _SIGNATURES = {
 
 
 @contextmanager
-def open_source(
-    path: str, kind: str | None = None, dataset: str | None = None, team: Team | None = None
-) -> Iterator[Source]:
-    """What a file holds. `kind` and `dataset` settle what it does not say. Collective over a `team`."""
+def open_source(path: str, options: Options | None = None, team: Team | None = None) -> Iterator[Source]:
+    """What a file holds. The options in `READING` settle what it does not say. Collective over a `team`."""
+    options = options or Options()
+    kind, dataset = options.kind, options.dataset
     head = read_head(path, _HEAD)
     if h5py.is_hdf5(path):
         with hdf5.open_source(path, kind, dataset) as source:
@@ -43,7 +43,7 @@ def open_source(
         raise InputError(f"is a {form} file inside gzip; unpack it with gunzip first")
     if dataset is not None and form not in (".npz", "MATLAB"):
         raise InputError(f"{label('dataset')} is for HDF5, .npz and MATLAB files, and this is a {form} file")
-    source = _read(path, form, is_gzip, kind, dataset, team or Team())
+    source = _read(path, form, is_gzip, options, team or Team())
     if kind not in (None, source.kind):
         raise InputError(f"{label('kind')} is {kind}, but this {form} file holds {source.kind} input")
     yield source
@@ -75,7 +75,8 @@ def _inflated(head: bytes) -> bytes:
         raise InputError(f"is a damaged gzip file: {error}") from None
 
 
-def _read(path: str, form: str, is_gzip: bool, kind: str | None, dataset: str | None, team: Team) -> Source:
+def _read(path: str, form: str, is_gzip: bool, options: Options, team: Team) -> Source:
+    kind, dataset = options.kind, options.dataset
     match form:
         case "PHAT":
             from .phat import read_phat
@@ -107,4 +108,4 @@ def _read(path: str, form: str, is_gzip: bool, kind: str | None, dataset: str | 
             return read_nifti(path, int(form[-1]), is_gzip)
     from .text import read_text
 
-    return read_text(path, kind)
+    return read_text(path, options)

@@ -1,9 +1,11 @@
 """What an input holds, described without reading its bulk.
 
-The `origin` of a source is a phrase for the summary, such as "DIPHA image", that says how its file was read.
+The `origin` of a source is a phrase for the summary, such as "DIPHA image", that says how its file was read:
+the columns used and left out, and each assumption. Its `doubts` are sentences that become warnings, each with
+the option that settles it. `names`, if any, are the user's for the points or vertices, in their order.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -122,6 +124,7 @@ class BoundarySource:
     dims: Vector | None = None
     values: Vector | None = None
     origin: str = ""
+    doubts: tuple[str, ...] = ()
 
     @property
     def cells(self) -> int:
@@ -135,6 +138,8 @@ class PointsSource:
     kind: ClassVar[str] = "points"
     points: Table
     origin: str = ""
+    doubts: tuple[str, ...] = ()
+    names: Sequence[str] | None = None
 
     def __post_init__(self) -> None:
         if len(self.points.shape) > 2:
@@ -150,6 +155,8 @@ class DistancesSource:
     kind: ClassVar[str] = "distances"
     distances: Table
     origin: str = ""
+    doubts: tuple[str, ...] = ()
+    names: Sequence[str] | None = None
 
 
 @dataclass(frozen=True)
@@ -162,6 +169,8 @@ class SparseSource:
     columns: Array
     lengths: Array
     origin: str = ""
+    doubts: tuple[str, ...] = ()
+    names: Sequence[str] | None = None
 
 
 @dataclass(frozen=True)
@@ -169,6 +178,7 @@ class ImageSource:
     kind: ClassVar[str] = "image"
     image: Table
     origin: str = ""
+    doubts: tuple[str, ...] = ()
 
 
 Source = BoundarySource | PointsSource | DistancesSource | SparseSource | ImageSource

@@ -7,6 +7,7 @@ stands above the numbers), `rows` (the numbers), `labels` (those that only name 
 
 from dataclasses import replace
 
+from ..._options import Options
 from ..sources import Source
 from . import decoding, kinds, labels
 from .dialect import Dialect
@@ -16,8 +17,9 @@ from .rows import Rows
 __all__ = ["read_text"]
 
 
-def read_text(path: str, kind: str | None) -> Source:
+def read_text(path: str, options: Options) -> Source:
     """Read a whole file. Without a `kind`, its content must settle what it is."""
+    kind = options.kind
     notes: list[str] = []
     text, comment = decoding.without_comments(decoding.plain_text(path, notes), notes)
     dialect = Dialect.of(text)
