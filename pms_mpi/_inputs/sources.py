@@ -179,6 +179,7 @@ class ImageSource:
     image: Table
     origin: str = ""
     doubts: tuple[str, ...] = ()
+    construction: str | None = None  # "cells" if the format says that its samples are top cells
 
 
 Source = BoundarySource | PointsSource | DistancesSource | SparseSource | ImageSource
