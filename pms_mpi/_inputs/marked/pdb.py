@@ -1,0 +1,82 @@
+"""The atoms of a PDB file: its ATOM and HETATM records, whose fields have fixed columns and may touch."""
+
+import re
+
+import numpy as np
+
+from ..._arrays import Array
+from ..._options import Options
+from ..._words import counted
+from ..sources import Source
+from . import choices
+from .lines import Lines, parsed
+from .points import PERIODIC, points_source
+
+_RECORD = re.compile(rb"\n[ \t]*(?:ATOM +|HETATM *)\d+ +\d?[A-Za-z]")
+_INDENTED = re.compile(rb"\n[ \t]+(?:ATOM|HETATM)")
+_SPACE = ord(" ")
+
+#: Columns, from 0.
+_LOCATION, _RESIDUE, _COORDINATES = 16, slice(21, 27), slice(30, 54)
+
+
+def read(text: bytes, options: Options) -> Source | None:
+    if not _RECORD.search(text):
+        return None
+    choices.allow_only(options, "PDB", "frame")
+    lines = Lines(text, "PDB")
+    if indented := _INDENTED.search(text):
+        raise lines.fault(text.count(b"\n", 0, indented.end()), "a record must start in the first column")
+    rows, cells = lines.starting(b"ATOM", b"HETATM"), lines.starting(b"CRYST1")
+    breaks = np.union1d(cells, lines.starting(b"MODEL", b"ENDMDL", b"END ", b"END\n"))
+    parts, models = np.unique(np.searchsorted(breaks, rows), return_inverse=True)
+    chosen, notes = choices.frame(len(parts), options, "PDB", "model")
+    rows = rows[models == chosen]
+
+    for row in rows[lines.feeds[rows] - lines.feeds[rows - 1] <= _COORDINATES.stop][:1]:
+        raise lines.fault(row, "it ends before its coordinates do, in column 54")
+    records = np.lib.stride_tricks.sliding_window_view(lines.codes, _COORDINATES.stop)[
+        lines.feeds[rows - 1] + 1
+    ]
+    points, kept = _coordinates(lines, rows, records), _in_first_location(records)
+    others = np.count_nonzero(records[kept, 0] == ord("H"))
+    notes.append(f"{np.count_nonzero(kept) - others:,} ATOM and {others:,} HETATM records")
+    notes += [f"{counted(int((~kept).sum()), 'alternate location')} left out"] * (not kept.all())
+    notes.append("elements left out")
+    is_periodic = len(cells) and _is_cell(lines.line(cells[max(np.searchsorted(cells, rows[0]) - 1, 0)]))
+    return points_source("PDB", points[kept], notes, [PERIODIC] * bool(is_periodic))
+
+
+def _coordinates(lines: Lines, rows: Array, records: Array) -> Array:
+    """Each ends with its field, or the line is shifted and a sign or a digit could be lost."""
+    fields = np.full((len(rows), 3, 9), _SPACE, np.uint8)
+    fields[:, :, 1:] = records[:, _COORDINATES].reshape(-1, 3, 8)
+    blank = fields <= _SPACE
+    is_sound = ~(~blank[:, :, :-1] & blank[:, :, 1:]).any((1, 2)) & ~blank[:, :, -1].any(1)
+    is_sound &= records[:, _COORDINATES.start - 1] == _SPACE
+    after = lines.codes[lines.feeds[rows - 1] + 1 + _COORDINATES.stop]
+    is_sound &= (after <= _SPACE) | (fields[:, 2, 5] == ord("."))
+    for row in rows[~is_sound][:1]:
+        raise lines.fault(row, "its coordinates should fill columns 31 to 54, eight for each")
+    values = parsed(fields.tobytes())
+    if values is not None and np.isfinite(values).all():
+        return values.reshape(-1, 3)
+    feeds = np.diff(rows, prepend=0).tolist()  # the same numbers on the same lines, to word the fault
+    spaced = b"".join(b"\n" * count + row.tobytes() for count, row in zip(feeds, fields, strict=True))
+    return Lines(spaced + b"\n", "PDB").table(rows, [3], range(3))
+
+
+def _in_first_location(records: Array) -> Array:
+    """Whether each atom has no alternate location, or the first one that its residue has."""
+    locations = records[:, _LOCATION]
+    kept = locations == _SPACE
+    varied = np.flatnonzero(~kept)
+    residues = np.ascontiguousarray(records[varied, _RESIDUE]).view("S6").ravel()
+    _, firsts, groups = np.unique(residues, return_index=True, return_inverse=True)
+    kept[varied] = locations[varied] == locations[varied[firsts[groups]]]
+    return kept
+
+
+def _is_cell(record: bytes) -> bool:
+    """A structure that is no crystal has sides of 1 or 0."""
+    return not re.match(rb"CRYST1(?: +[01]\.0+){3}", record)

@@ -1,0 +1,20 @@
+"""The source that each reader of points returns."""
+
+from collections.abc import Iterable, Sequence
+
+from ..._arrays import Array
+from ..sources import PointsSource, Table
+
+PERIODIC = "the file's periodic box is ignored, so points near opposite faces of it count as far apart"
+
+
+def points_source(
+    form: str,
+    points: Array,
+    notes: Iterable[str],
+    doubts: Iterable[str] = (),
+    names: Sequence[str] | None = None,
+) -> PointsSource:
+    return PointsSource(
+        Table("points", points, points.nbytes), ", ".join([form, *notes]), tuple(doubts), names
+    )

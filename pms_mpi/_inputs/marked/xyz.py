@@ -1,0 +1,69 @@
+"""The atoms of an XYZ file, plain or extended: a count, a comment and a line for each atom, in each frame."""
+
+import re
+
+import numpy as np
+
+from ..._options import Options
+from ..._words import counted
+from ..sources import Source
+from . import choices
+from .lines import Lines
+from .points import PERIODIC, points_source
+
+_PROPERTIES = re.compile(r'(?:^| )Properties ?= ?"?([^ "]*)', re.I)
+_PROPERTY = re.compile(r"([^:]+):[SRIL]:([1-9][0-9]{0,4})(?::|$)", re.I)
+_LATTICE = re.compile(r"(?:^| )Lattice ?=", re.I)
+_OPEN = re.compile(r'(?:^| )pbc ?= ?["\[]? ?(?:F(?:alse)?\b[ ,]*){3}', re.I)
+
+
+def read(text: bytes, options: Options) -> Source:
+    lines = Lines(text, "XYZ")
+    frames = _frames(lines)
+    chosen, notes = choices.frame(len(frames), options, "XYZ")
+    line, count = frames[chosen]
+    rows, comment = np.arange(count) + line + 2, " ".join(lines.fields(line + 1))
+    width = int(lines.widths(rows[:1])[0]) if count else 4
+    if properties := _PROPERTIES.search(comment):
+        form = "extended XYZ"
+        choices.allow_only(options, form, "frame", "columns")
+        names = _names(lines, line + 1, properties[1])
+        columns, used = choices.columns(names, list("xyz") * ("z" in names), options, form)
+        width, notes = len(names), notes + used
+    else:
+        form, columns, width = "XYZ", [1, 2, 3], max(width, 4)
+        choices.allow_only(options, form, "frame")
+        notes += ["elements left out"] + [f"{counted(width - 4, 'further column')} left out"] * (width > 4)
+    is_periodic = _LATTICE.search(comment) and not _OPEN.search(comment)
+    return points_source(form, lines.table(rows, [width], columns), notes, [PERIODIC] * bool(is_periodic))
+
+
+def _frames(lines: Lines) -> list[tuple[int, int]]:
+    """The first line of each, and its count of atoms."""
+    filled = lines.filled()
+    frames: list[tuple[int, int]] = []
+    place, meaning = 0, "the count of atoms"
+    while place < len(filled):
+        line = int(filled[place])
+        (count,) = lines.counts(line, 1, meaning)
+        first, place = map(int, np.searchsorted(filled, (line + 2, line + 2 + count)))
+        lines.require_count(filled[first:place], count, line, f"{counted(count, 'atom')} after a comment")
+        frames.append((line, count))
+        meaning = f"line {line} declares {counted(count, 'atom')}, so the end or another frame's count"
+    return frames
+
+
+def _names(lines: Lines, line: int, properties: str) -> list[str]:
+    """Of the columns: `pos` is x, y and z, and the parts of another vector are numbered, as `forces_0`."""
+    names: list[str] = []
+    position = 0
+    while position < len(properties):
+        found = _PROPERTY.match(properties, position)
+        if found is None or len(names) > 2**17:
+            raise lines.fault(line, f"Properties should list name:type:count, not {properties[:60]!r}")
+        name, count, position = found[1], int(found[2]), found.end()
+        if name.lower() in ("pos", "positions") and count == 3:
+            names += "xyz"
+        else:
+            names += [name] if count == 1 else [f"{name[:40]}_{part}" for part in range(count)]
+    return names
