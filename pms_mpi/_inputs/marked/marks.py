@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import cache
 from typing import NamedTuple
 
 _HEAD = 2**16
@@ -36,18 +37,23 @@ def _graph(function: str) -> str:
     return f"read it with networkx.{function}, and pass the graph to pms_mpi.persistence as distances"
 
 
-#: The first that fits counts.
+#: They are tried in this order.
 MARKS = (
     Mark("Matrix Market", r"\s*+(?i:%%?MatrixMarket)\s", "matrix_market"),
     Mark("PLY", r"\s*+(?i:ply)<end>(?:\s*+(?:comment|obj_info)<line>)*+\s*+(?:format|element)\s", "ply"),
     Mark("a LAMMPS dump", r"<start>ITEM: (?:TIME|UNITS|NUMBER OF)", "lammps"),
     Mark(
         "OFF",
-        r"<start>(?:ST)?[Cc]?N?4?n?(?i:OFF)"
+        r"(?:<start>[A-Za-z]<line>){0,3}?<start>(?:ST)?[Cc]?N?4?n?(?i:OFF)"
         r"(?: BINARY|<start>\d++(?:[ \t,;]++\d++)*+[ \t,;]*+(?=[#\n])<start>(?![A-Za-z]))",
         "off",
     ),
-    Mark("a legacy VTK file", r"\s*+(?i:# vtk DataFile)", remedy=_VTK),
+    Mark(
+        "VTK",
+        r"\s*+(?i:# vtk DataFile<line><line>\s*+ASCII\s++DATASET\s++(?:POLYDATA|UNSTRUCTURED_GRID))",
+        "vtk",
+    ),
+    Mark("a legacy VTK file of a grid or in binary", r"\s*+(?i:# vtk DataFile)", remedy=_VTK),
     Mark("an XML file of VTK", r"\s*+(?=<)[\s\S]{0,999}?<VTKFile\b", remedy=_VTK),
     Mark("GraphML", r"\s*+(?=<)[\s\S]{0,999}?<graphml\b", remedy=_graph("read_graphml")),
     Mark("GEXF", r"\s*+(?=<)[\s\S]{0,999}?<gexf\b", remedy=_graph("read_gexf")),
@@ -127,7 +133,7 @@ MARKS = (
     ),
     Mark(
         "a TSPLIB problem",
-        r"(?=\s*+(?:NAME|TYPE|COMMENT) *+:)<later>(?:NODE_COORD|EDGE_WEIGHT)_SECTION",
+        r"(?=\s*+(?:NAME|TYPE|COMMENT) *+:)<later>NODE_COORD_SECTION",
         remedy="keep the lines of its coordinates, under the header id x y",
     ),
     Mark(
@@ -172,7 +178,7 @@ MARKS = (
     ),
     Mark(
         "OBJ",
-        r"<start>(?:(?:mtllib|usemtl|[ogs]|v[tn])(?=\s)<line><start>)*+v[ \t](?:<number>){2}",
+        r"<later>v[ \t](?:<number>){2}",
         "obj",
     ),
     Mark("Perseus", r"<start>[1-9]\d?<end>\s*+-?[1-9]\d*+<end>", "perseus"),
@@ -180,7 +186,9 @@ MARKS = (
 
 
 def marks_in(text: bytes) -> Iterator[Mark]:
-    for mark in MARKS:
-        pattern = re.sub("|".join(_PARTS), lambda part: _PARTS[part[0]], mark.pattern)
-        if re.compile(pattern.encode()).match(text, 0, _HEAD):
-            yield mark
+    return (mark for mark in MARKS if _compiled(mark.pattern).match(text, 0, _HEAD))
+
+
+@cache
+def _compiled(pattern: str) -> re.Pattern[bytes]:
+    return re.compile(re.sub("|".join(_PARTS), lambda part: _PARTS[part[0]], pattern).encode())

@@ -1,6 +1,7 @@
 """The vertices of a Wavefront OBJ file."""
 
 import re
+from itertools import islice
 
 from ..._options import Options
 from ..._words import counted
@@ -18,6 +19,7 @@ _STRAY = re.compile(
     rb"|(?:mtllib|usemtl|maplib|usemap|mg|cstype|deg|bmat|step|curv2?|surf|parm|trim|hole|scrv|sp|end|con"
     rb"|bevel|[cd]_interp|lod|shadow_obj|trace_obj|[cs]tech|vc)\s)"
 )
+_OF_A_MESH = re.compile(rb"\n(?:(?:mtllib|usemtl|v[tn])\s|[fl](?:[ \t]++-?[1-9][-\d/]*+){2,}+[ \t]*+\n)")
 _PARTS = {b"vn": "normal", b"vt": "texture coordinate", b"f": "face", b"l": "line"}
 
 
@@ -32,9 +34,8 @@ def read(text: bytes, options: Options) -> Source | None:
     width = int(lines.widths(rows[:1])[0]) - 1
     stray = _STRAY.search(text)
     counts = {name: len(lines.starting(word + b" ", word + b"\t")) for word, name in _PARTS.items()}
-    is_certain = len(lines.starting(b"mtllib", b"usemtl")) or (len(rows) > 2 and any(counts.values()))
-    if not is_certain and (stray or width not in (3, 6)):
-        return None  # a table whose first row is named v
+    if (stray or width not in (3, 6)) and not _is_certain(text, len(rows)):
+        return None  # a table with a row named v
     choices.allow_only(options, "OBJ")
     if stray:
         line = text.count(b"\n", 0, stray.end())
@@ -44,3 +45,9 @@ def read(text: bytes, options: Options) -> Source | None:
     parts = ["weights"] * (width == 4) + ["colours"] * bool(lines.widths(rows).max() > 6)
     parts += [counted(count, name) for name, count in counts.items() if count]
     return points_source("OBJ", points, [f"{part} left out" for part in parts])
+
+
+def _is_certain(text: bytes, vertices: int) -> bool:
+    """Whether it has more of a mesh than vertices, and few lines that are no statements."""
+    is_mostly_sound = next(islice(_STRAY.finditer(text), 1 + vertices // 10, None), None) is None
+    return vertices > 2 and is_mostly_sound and _OF_A_MESH.search(text) is not None

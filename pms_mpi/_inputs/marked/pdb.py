@@ -13,7 +13,10 @@ from .lines import Lines, parsed
 from .points import PERIODIC, points_source
 
 _RECORD = re.compile(rb"\n[ \t]*(?:ATOM +|HETATM *)\d+ +\d?[A-Za-z]")
-_INDENTED = re.compile(rb"\n[ \t]+(?:ATOM|HETATM)")
+#: A line that is no record, or that would be an atom but for its name.
+_STRAY = re.compile(
+    rb"\n(?!ATOM|HETATM|SIGATM|REMARK|#|[ \t]*+(?:\n|\Z))(?:(?![A-Z]{3})|.{30}(?:[ \d-]{4}\.\d{3}){3})"
+)
 _SPACE = ord(" ")
 
 #: Columns, from 0.
@@ -25,8 +28,11 @@ def read(text: bytes, options: Options) -> Source | None:
         return None
     choices.allow_only(options, "PDB", "frame")
     lines = Lines(text, "PDB")
-    if indented := _INDENTED.search(text):
-        raise lines.fault(text.count(b"\n", 0, indented.end()), "a record must start in the first column")
+    if stray := _STRAY.search(text):
+        line = text.count(b"\n", 0, stray.start() + 1)
+        raise lines.fault(
+            line, "it should start with the name of a record, such as ATOM, in the first column"
+        )
     rows, cells = lines.starting(b"ATOM", b"HETATM"), lines.starting(b"CRYST1")
     breaks = np.union1d(cells, lines.starting(b"MODEL", b"ENDMDL", b"END ", b"END\n"))
     parts, models = np.unique(np.searchsorted(breaks, rows), return_inverse=True)

@@ -8,7 +8,6 @@ import re
 
 import numpy as np
 
-from ... import _limits
 from ..._arrays import Array
 from ..._errors import InputError
 from ..._options import Options, label
@@ -20,6 +19,7 @@ from .points import points_source
 
 #: One row of fewer cells is as likely to be chance: 1, 3, 5, 7, 9 would be three.
 _SURE_ROW = 8
+_NUMPY_AXES = 64
 
 
 def read(text: bytes, options: Options) -> Source | None:
@@ -27,7 +27,7 @@ def read(text: bytes, options: Options) -> Source | None:
         return None
     lines = Lines(without_comments(text), "Perseus")
     rows = lines.filled()
-    header = [lines.line(row).strip() for row in rows[: _limits.AXES + 1]]
+    header = [lines.line(row).strip() for row in rows[: _NUMPY_AXES + 1]]
     if not header[0].isdigit() or not (axes := int(header[0])) < len(header):
         return None
     if not all(re.fullmatch(rb"-?[1-9]\d{0,17}", extent) for extent in header[1 : axes + 1]):
