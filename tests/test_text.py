@@ -12,35 +12,12 @@ from hypothesis import strategies as st
 from scipy.spatial.distance import squareform
 
 from pms_mpi import InputError
-from pms_mpi._inputs.sources import SparseSource
-from pms_mpi._inputs.text import read_text, rows
-from pms_mpi._options import Options
+from pms_mpi._inputs.text import body
+from support.texts import content, read
 
 POINTS = [[1.5, -2], [0.25, 40], [3, 0.5]]
 CLEAN = "1.5,-2\n0.25,40\n3,0.5\n"
 MATRIX = [[0, 1, 2, 4], [1, 0, 3, 5], [2, 3, 0, 6.5], [4, 5, 6.5, 0]]
-
-
-@pytest.fixture(scope="module")
-def read(tmp_path_factory):
-    path = tmp_path_factory.mktemp("text") / "input"
-
-    def read(content, kind=None):
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_text(str(path), Options(kind=kind))
-
-    return read
-
-
-def content(source):
-    """The kind, and the numbers as lists: cells as in PHAT's text, and dense distances as a square."""
-    if isinstance(source, SparseSource):
-        return "triplets", np.column_stack([source.rows, source.columns, source.lengths]).tolist()
-    if source.kind == "boundary":
-        indptr, indices, dims = (v.read(0, len(v)) for v in (source.indptr, source.indices, source.dims))
-        return "boundary", [[dim, *indices[indptr[k] : indptr[k + 1]]] for k, dim in enumerate(dims)]
-    array = getattr(source, source.kind).read(slice(None))
-    return source.kind, (squareform(array) if array.ndim == 1 else array).tolist()
 
 
 FORMS = {
@@ -68,17 +45,20 @@ FORMS = {
     ),
     "comments": ("# 1,2\n% a\n1.5,-2 # b\n  // c\n0.25,40\n! d\n3,0.5\n#", "comments skipped"),
     "blank lines": ("\n \n" + CLEAN.replace("\n", "\n\t\n"), "commas"),
-    "pandas": (",x,y\n0,1.5,-2\n1,0.25,40\n2,3,0.5\n", "1 header line and an index column skipped"),
-    "pandas without names": (",0,1\n7,1.5,-2\n1,0.25,40\n4,3,0.5\n", "an index column"),
-    "pandas twice": (",Unnamed: 0,x,y\n0,0,1.5,-2\n1,1,0.25,40\n2,2,3,0.5\n", "2 index columns"),
-    "pandas printed": ("     x   y\n0  1.5  -2\n1 0.25  40\n2    3 0.5\n", "an index column"),
-    "R's write.csv": ('"","x","y"\n"1",1.5,-2\n"2",0.25,40\n"3",3,0.5\n', "an index column"),
-    "R's write.csv2": ('"";"x";"y"\n"1";1,5;-2\n"2";0,25;40\n"3";3;0,5\n', "an index column"),
-    "R's write.table": ('"V1" "V2"\n"1" 1.5 -2\n"5" 0.25 40\n"3" 3 0.5\n', "an index column"),
-    "named rows": ('name,x,y\n"A, 1.",1.5,-2\nb 2,0.25,40\nd,3,0.5\n', "an index column"),
-    "named rows without header": ("p1 1.5 -2\np2 0.25 40\np3 3 0.5\n", "an index column"),
-    "id last": ("x,y,ID\n1.5,-2,9\n0.25,40,4\n3,0.5,6\n", "an index column"),
-    "NumPy's header": ("# id x y\n1 1.5 -2\n2 0.25 40\n3 3 0.5\n", "an index column"),
+    "pandas": (",x,y\n0,1.5,-2\n1,0.25,40\n2,3,0.5\n", "columns 'x' and 'y' used, column 0 left out"),
+    "pandas without names": (",0,1\n7,1.5,-2\n1,0.25,40\n4,3,0.5\n", "column 0 left out"),
+    "pandas twice": (
+        ",Unnamed: 0,x,y\n0,0,1.5,-2\n1,1,0.25,40\n2,2,3,0.5\n",
+        "columns 0 and 'Unnamed: 0' left out",
+    ),
+    "pandas printed": ("     x   y\n0  1.5  -2\n1 0.25  40\n2    3 0.5\n", "column 0 left out"),
+    "R's write.csv": ('"","x","y"\n"1",1.5,-2\n"2",0.25,40\n"3",3,0.5\n', "column 0 left out"),
+    "R's write.csv2": ('"";"x";"y"\n"1";1,5;-2\n"2";0,25;40\n"3";3;0,5\n', "column 0 left out"),
+    "R's write.table": ('"V1" "V2"\n"1" 1.5 -2\n"5" 0.25 40\n"3" 3 0.5\n', "column 0 left out"),
+    "named rows": ('name,x,y\n"A, 1.",1.5,-2\nb 2,0.25,40\nd,3,0.5\n', "text column 'name' left out"),
+    "named rows without header": ("p1 1.5 -2\np2 0.25 40\np3 3 0.5\n", "column 0 left out"),
+    "id last": ("x,y,ID\n1.5,-2,9\n0.25,40,4\n3,0.5,6\n", "column 'ID' left out"),
+    "NumPy's header": ("# id x y\n1 1.5 -2\n2 0.25 40\n3 3 0.5\n", "column 'id' left out"),
     "byte-order mark": (CLEAN.encode("utf-8-sig"), "commas"),
     "UTF-16": (CLEAN.encode("utf-16"), "UTF-16"),
     "UTF-16 without mark": (CLEAN.encode("utf-16-be"), "UTF-16"),
@@ -99,7 +79,7 @@ FORMS = {
 
 
 @pytest.mark.parametrize("name", FORMS)
-def test_form_of_a_table(name, read):
+def test_form_of_a_table(name):
     text, note = FORMS[name]
     source = read(text)
     assert content(source) == ("points", POINTS)
@@ -125,7 +105,7 @@ def test_form_of_a_table(name, read):
     ],
 )
 @pytest.mark.parametrize("kind", [None, "distances"])
-def test_form_of_distances(text, kind, read):
+def test_form_of_distances(text, kind):
     assert content(read(text, kind)) == ("distances", MATRIX)
 
 
@@ -145,7 +125,7 @@ def test_form_of_distances(text, kind, read):
         "1 2 3",
     ],
 )
-def test_ordinary_coordinates_need_no_option(text, read):
+def test_ordinary_coordinates_need_no_option(text):
     table = [list(map(float, re.split("[ ,]", line))) for line in text.splitlines()]
     assert content(read(text)) == ("points", table)
 
@@ -165,7 +145,7 @@ def test_ordinary_coordinates_need_no_option(text, read):
         ("", "boundary", ("boundary", [])),
     ],
 )
-def test_option_or_header_settles_the_reading(text, kind, expected, read):
+def test_option_or_header_settles_the_reading(text, kind, expected):
     assert content(read(text, kind)) == expected
 
 
@@ -208,18 +188,17 @@ def test_option_or_header_settles_the_reading(text, kind, expected, read):
         ("", None, "empty"),
         ("Dear reader,\nhello.", None, "format is not recognised"),
         (bytes(range(256)), None, "format is not recognised"),
-        ("%%MatrixMarket matrix\n2 2 1\n1 2 3", None, "Matrix Market"),
         (gzip.compress(CLEAN.encode(), mtime=0)[:-9], None, "gzip data is damaged"),
         (CLEAN.encode("utf-16")[:-1], None, "UTF-16 text is damaged"),
     ],
 )
-def test_refusal(text, kind, message, read):
+def test_refusal(text, kind, message):
     with pytest.raises(InputError, match=message):
         read(text, kind)
 
 
-def test_lines_are_counted_across_blocks(read, monkeypatch):
-    monkeypatch.setattr(rows, "BLOCK_BYTES", 16)
+def test_lines_are_counted_across_blocks(monkeypatch):
+    monkeypatch.setattr(body, "BLOCK_BYTES", 16)
     assert content(read((CLEAN + "\n" * 40) * 5)) == ("points", POINTS * 5)
     with pytest.raises(InputError, match="line 151, column 2"):
         read(CLEAN * 50 + "1,x\n" + CLEAN)
@@ -250,7 +229,7 @@ def styles(draw):
 
 @settings(max_examples=60)
 @given(table=TABLES, save=styles(), header=st.booleans(), index=st.booleans())
-def test_any_table_is_read_exactly(table, save, header, index, read):
+def test_any_table_is_read_exactly(table, save, header, index):
     fields = [["id"] * index + list("xyzuv"[: len(table[0])])] * (header or index)
     fields += [[number] * index + row for number, row in enumerate(table)]
     try:
@@ -260,7 +239,7 @@ def test_any_table_is_read_exactly(table, save, header, index, read):
 
 
 @given(table=TABLES, save=styles(), gap=st.sampled_from(["NA", "nan", "1.2.3", None]), data=st.data())
-def test_any_damaged_row_is_refused_with_its_line(table, save, gap, data, read):
+def test_any_damaged_row_is_refused_with_its_line(table, save, gap, data):
     row, column = data.draw(st.integers(0, len(table) - 1)), data.draw(st.integers(0, len(table[0]) - 1))
     table[row][column : column + 1] = [gap] if gap else []
     with pytest.raises(InputError, match=rf"line {row + 2}\b|comma between thousands"):
@@ -268,7 +247,7 @@ def test_any_damaged_row_is_refused_with_its_line(table, save, gap, data, read):
 
 
 @given(side=st.integers(4, 9), seed=st.integers(0, 99), save=styles(), data=st.data())
-def test_any_distances_are_recognised(side, seed, save, data, read):
+def test_any_distances_are_recognised(side, seed, save, data):
     matrix = squareform(np.random.default_rng(seed).random(side * (side - 1) // 2)).tolist()
     lower = [row[:k] for k, row in enumerate(matrix)]
     upper = [row[k + 1 :] for k, row in enumerate(matrix)]
@@ -277,7 +256,7 @@ def test_any_distances_are_recognised(side, seed, save, data, read):
 
 
 @given(edges=st.lists(st.lists(st.integers(0, 4), min_size=2, max_size=2), min_size=1), save=styles())
-def test_any_graph_in_phat_text_is_recognised(edges, save, read):
+def test_any_graph_in_phat_text_is_recognised(edges, save):
     cells = [[0]] * 5 + [[1, *edge] for edge in edges]
     assert content(read(save(cells))) == ("boundary", cells)
 
@@ -287,6 +266,6 @@ def test_any_graph_in_phat_text_is_recognised(edges, save, read):
     pieces=st.lists(st.sampled_from([*'0012\n\n\n,,;\t  .-"#e|x\x00é', "inf", "id", "1,234"]), max_size=25),
     kind=st.sampled_from([None, "boundary", "points", "distances", "image"]),
 )
-def test_any_text_is_read_or_refused(pieces, kind, read):
+def test_any_text_is_read_or_refused(pieces, kind):
     with suppress(InputError):
         read("".join(pieces), kind)

@@ -1,7 +1,10 @@
 """How a file writes its fields, judged from a sample of its lines."""
 
+import csv
 import re
+from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 
@@ -11,8 +14,15 @@ DELIMITERS = {";": "semicolons", "\t": "tabs", "|": "bars", ",": "commas", " ": 
 _NUMBER = re.compile(r"[-+]?(?:(?:\d+(?:\.\d*|,\d+)?|[.,]\d+)(?:[ed][-+]?\d+)?|inf(?:inity)?)", re.I | re.A)
 _MISSING = re.compile(r"|[-+]?nan|#?n/?a|<na>|null|none|missing|[-?.]|#[A-Z/0]+[!?]|#NV", re.I)
 _GROUPED = re.compile(r"[-+]?\d{1,3}(?:[ ,.'\xa0\u2009\u2019\u202f]\d{3})+(?:[.,]\d+)?")
+#: Not a name, but numbers with another delimiter.
+_UNSPLIT = re.compile(r"(?![EeDd]|.*\d-\d)(?=.*[,;|\s])(?:[-+\d.,;|\sEeDd]|[Ii]nf)+")
+#: R quotes the numbers of its rows, and no other numbers.
+R_ROW = re.compile(r'\s*"\d+"[^"]+')
 _LINE = re.compile(rb"\n([ \t,;|\"]*[^\s,;|\"][^\n]*)")
 _SAMPLE_LINES, _SAMPLE_WIDTH = 40, 400
+
+#: The columns that hold words, and how many columns there are. That is 0, for any, if only the first does.
+Shape = tuple[tuple[int, ...], int]
 
 
 def is_number(field: str) -> bool:
@@ -45,60 +55,68 @@ def line_number(text: bytes, position: int) -> int:
 @dataclass(frozen=True)
 class Dialect:
     delimiter: str
-    #: Whether each row starts with a name.
-    named_rows: bool = False
+    #: The `Shape` of a typical row.
+    words: tuple[int, ...] = ()
+    width: int = 0
 
     @classmethod
-    def of(cls, text: bytes) -> "Dialect":
-        """The delimiter under which the sample holds most numbers."""
+    def of(cls, text: bytes, delimiter: str | None = None) -> "Dialect":
+        """The delimiter and the shape of row that account for most of the sample."""
         sample = _sample(text)
-        present = [cls(mark) for mark in DELIMITERS if mark == " " or any(mark in line for line in sample)]
-        best = max(present, key=lambda dialect: sum(map(dialect._score, sample)))
-        if best.delimiter == "," and _is_column_of_fractions(sample):
-            best = cls(" ")
-        rows = [line for line in sample if best._score(line)]
-        return cls(best.delimiter, 2 * sum(map(best._has_name, rows)) > len(rows))
-
-    @property
-    def field(self) -> str:
-        """A pattern for one field."""
-        if self.delimiter == " ":
-            return r'(?:"[^"\n]*"|[^ \t\n])+'
-        return rf'(?:"[^"\n]*"|[^{self.delimiter}\n])*'
+        if delimiter is None and _is_column_of_fractions(sample):
+            delimiter = " "
+        present = [mark for mark in DELIMITERS if mark == " " or any(mark in line for line in sample)]
+        weights: dict[Dialect, float] = defaultdict(float)
+        for mark in [delimiter] if delimiter else present:
+            weights[cls(mark)] = 0
+            for shape, weight in map(cls(mark).shape, sample):
+                dialect = cls(mark, *shape)
+                is_lone = dialect.width and dialect not in weights  # a title, as likely as a row
+                weights[dialect] += min(weight, 1) if is_lone else weight
+        return max(weights, key=weights.__getitem__)
 
     def split(self, line: str) -> list[str]:
-        """The fields without their quotes, up to the last that is not empty."""
-        before = "" if self.delimiter == " " else f"(?:^|[{self.delimiter}])"
-        found = re.findall(f"{before}({self.field})", " " * (line[:1] == self.delimiter) + line.rstrip(" ;"))
-        fields = [field.strip().strip('"').strip() for field in found]
+        """The fields without their quotes, up to the last that is not empty. A lone quote is a letter."""
+        line, fields = line.rstrip(" ;"), None
+        if self.delimiter != "\t":
+            line = line.replace("\t", " ").strip(" ")
+        if '"' in line and line.count('"') % 2 == 0:
+            with suppress(csv.Error):
+                fields = next(csv.reader([line], delimiter=self.delimiter, skipinitialspace=True))
+        if fields is None:
+            fields = line.split(self.delimiter)
+            if self.delimiter == " ":
+                return list(filter(None, fields))
+        if " " in line or not line.isascii():
+            fields = [field.strip() for field in fields]
         while fields and not fields[-1]:
             fields.pop()
         return fields
 
-    def _score(self, line: str) -> int:
+    def shape(self, line: str) -> tuple[Shape, float]:
+        """Also how strongly the line speaks for this delimiter: numbers count for more than words."""
         fields = self.split(line)
-        if fields and is_word(fields[0]) and not re.search(r"[^-+\d.,;|\sEeDd]|^[EeDd]|\d-\d", fields[0]):
-            return 0  # not a name, but numbers with another delimiter
-        if any(map(is_word, fields[1:])):
-            return 0
+        words = tuple(k for k, field in enumerate(fields) if is_word(field))
+        if any(_UNSPLIT.fullmatch(fields[k]) and f'"{fields[k]}"' not in line for k in words):
+            return ((), 0), 0
+        if words and self.delimiter == " ":
+            others = (Dialect(mark) for mark in ";\t|," if mark in line.strip(" ;\t"))
+            if any(other.shape(line)[1] for other in others):
+                return ((), 0), 0
         groups = re.compile(r" \d{3}" if self.delimiter in ";\t" else "$^")
-        return sum(
-            1 + len(groups.findall(field)) for field in fields if is_number(field) or is_grouped(field)
-        )
-
-    def _has_name(self, line: str) -> bool:
-        """R quotes the numbers of its rows, and no other numbers."""
-        fields = self.split(line)
-        quoted = re.fullmatch(r'\s*"\d+"[^"]+', line) is not None
-        return len(fields) > 1 and (is_word(fields[0]) or quoted)
+        numbers = sum(1 + len(groups.findall(f)) for f in fields if is_number(f) or is_grouped(f))
+        if words in ((), (0,)):
+            return ((0,) if R_ROW.fullmatch(line) else words, 0), numbers
+        is_setting = any(fields[k].endswith((":", "=")) for k in words)
+        return (words, len(fields)), 0 if is_setting else numbers or 0.3
 
 
 def _sample(text: bytes) -> list[str]:
-    """Lines from the start and from the middle, cut short after a digit."""
+    """Lines from the start and from the middle, cut short after a whole field."""
     sample = dict(islice(lines(text), _SAMPLE_LINES))
     sample.update(islice(lines(text, len(text) // 2), _SAMPLE_LINES))
     return [
-        line if len(line) < _SAMPLE_WIDTH else re.sub(r"[-+.,;|\sEeDd\"]+$", "", line[:_SAMPLE_WIDTH])
+        line if len(line) < _SAMPLE_WIDTH else re.sub(r"[,;|\s]+[^,;|\s]*$", "", line[:_SAMPLE_WIDTH])
         for line in sample.values()
     ]
 
@@ -106,6 +124,8 @@ def _sample(text: bytes) -> list[str]:
 def _is_column_of_fractions(sample: list[str]) -> bool:
     """`3,05` is one number, since nobody writes the point (3, 5) so."""
     rows = [line.strip() for line in sample if not re.search("[A-Za-z]", line)]
+    if any(re.fullmatch(r"\w+,\w+", line) for line in sample if line.strip() not in rows):
+        return False
     return all(re.fullmatch(r"-?(0|[1-9]\d*)(,\d+)?", row) for row in rows) and any(
         re.search(r",0\d", row) for row in rows
     )

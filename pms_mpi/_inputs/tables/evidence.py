@@ -1,27 +1,33 @@
-"""What a table's numbers and names show about its meaning."""
-
-import re
+"""What a table's numbers show about its meaning."""
 
 import numpy as np
 
 from ..._arrays import Array
+from .grid import EXACT
 
-_ENDS = re.compile(
-    r"i j|u v|rows? col(umn)?s?|from to|source target|src dst|(v|id|node|vertex)_?[01i] \2_?[12j]"
-)
+_SAMPLE_ROWS = 1000
+
+
+def integral(values: Array) -> Array:
+    return (np.abs(values) < np.inf) & (values == np.floor(values))
 
 
 def whole(values: Array) -> Array:
-    """Which values could number a cell or a vertex."""
-    return (values >= 0) & (values < 2**53) & (values == np.floor(values))
+    """Which values could number a cell or a row."""
+    return (values >= 0) & (values < EXACT) & (values == np.floor(values))
 
 
 def counts_up(values: Array) -> bool:
     return values[0] in (0, 1) and np.array_equal(values, values[0] + np.arange(len(values)))
 
 
-def names_triplets(names: tuple[str, ...]) -> bool:
-    return len(names) == 3 and names[2] != "k" and _ENDS.fullmatch(" ".join(names[:2])) is not None
+def are_serials(values: Array) -> bool:
+    """Whether they are whole and distinct, as what is left of a count when rows are dropped or shuffled."""
+    return counts_up(values) or bool(whole(values).all() and np.diff(np.sort(values)).all())
+
+
+def sample_of(table: Array) -> Array:
+    return table[:: 1 + len(table) // _SAMPLE_ROWS].astype(np.float64)
 
 
 def matrix_fault(table: Array) -> str | None:
@@ -70,6 +76,16 @@ def resembles_triplets(table: Array) -> bool:
     if (rows <= columns).all() or (rows >= columns).all():
         return vertices <= len(table) + 1 or (len(table) > 4 and vertices < 2 * len(table))
     return vertices <= len(table) + 1 and not lengths[~is_edge].any()
+
+
+def may_be_edges(table: Array) -> bool:
+    """Whether the first two columns could be vertices: whole numbers that recur, but seldom within a row."""
+    ends = table[:, :2]
+    if table.shape[1] < 2 or len(table) < 3 or not integral(sample_of(ends)).all():
+        return False
+    if np.count_nonzero(ends[:, 0] == ends[:, 1]) > len(ends) / 5:
+        return False
+    return bool(np.count_nonzero(np.diff(np.sort(ends, axis=None))) < 1.5 * len(ends))
 
 
 def _first(mask: Array) -> list[tuple[int, int]]:

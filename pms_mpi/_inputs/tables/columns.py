@@ -1,0 +1,176 @@
+"""Which columns hold the data: those that the user chose, or all but text and indexes."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..._errors import InputError
+from ..._options import label
+from . import names
+from .account import Account, quoted
+from .evidence import are_serials, counts_up, integral, is_distance_matrix, sample_of
+from .grid import Grid
+
+_DATE = re.compile(r"\d+([-/.:])\d+\1\d|\d+:\d\d")
+_HOLDS_NUMBER = re.compile(r"(?:^|\s)[-+$(\[]*[.,]?\d")
+_SUMMARY = re.compile(r"((grand |sub)?totals?|sum|mean|average|median|std|sd|min|max|count)\W*", re.I)
+
+
+def chosen(grid: Grid, wanted: Sequence[str | int]) -> list[int]:
+    columns = [_find(grid, str(item)) for item in wanted]
+    if len(set(columns)) < len(columns):
+        twice = next(column for column in columns if columns.count(column) > 1)
+        raise InputError(f"{label('columns')} lists {grid.title([twice])} twice")
+    return columns
+
+
+def _find(grid: Grid, item: str) -> int:
+    """A name wins over a number, and one in the same case over one in another."""
+    found = [k for k in grid.columns if grid.name(k) == item]
+    found = found or [k for k in grid.columns if grid.name(k).casefold() == item.casefold()]
+    if len(found) > 1:
+        numbers = " or ".join(map(str, found))
+        raise InputError(f"several columns are called {quoted(item)}; give {label('columns')} {numbers}")
+    if found or (item.isdecimal() and len(item) < 19 and int(item) in grid.columns):
+        return found[0] if found else int(item)
+    raise InputError(
+        f"{label('columns')} asks for {quoted(item)}, but the table has {grid.title(grid.columns)}"
+        + ", and no header" * (not grid.header)
+    )
+
+
+def holding_data(grid: Grid, kind: str | None, account: Account) -> list[int]:
+    texts = [k for k in grid.columns if grid.is_text(k)]
+    if not grid.is_printed:
+        if texts:
+            raise InputError(f"no numbers in {grid.title(texts)}; choose the others with {label('columns')}")
+        return grid.columns
+    columns = [k for k in grid.columns if not grid.is_text(k)]
+    if not columns:
+        raise InputError(
+            "the format is not recognised: it is text, but no column of it holds numbers; "
+            "if its lines are edges between named vertices, give --kind distances"
+        )
+    _doubt_texts(grid, texts, account)
+    indexes = [k for k in columns if _is_named_index(grid, k)][: len(columns) - 1]
+    if columns[0] == grid.columns[0] and not indexes and _starts_with_index(grid, columns, kind, account):
+        indexes = columns[:1]
+    for column in indexes:
+        _doubt_index(grid, column, account)
+    return [k for k in columns if k not in indexes]
+
+
+def enter_use(grid: Grid, used: Sequence[int], account: Account) -> None:
+    """Name the columns that are left out, and the others unless the table is just numbers."""
+    unused = sorted(set(grid.columns) - set(used))
+    if grid.header or list(used) != grid.columns:
+        account.notes.append(f"{grid.title(used)} used")
+    for is_text in (True, False):
+        if columns := [k for k in unused if grid.is_text(k) == is_text]:
+            account.notes.append(f"{'text ' * is_text}{grid.title(columns)} left out")
+
+
+def row_names(grid: Grid, used: Sequence[int]) -> list[str] | None:
+    """From a column that is left out and tells all rows apart, unless it merely counts them."""
+    for column in sorted(set(grid.columns) - set(used)):
+        if _is_named_index(grid, column) or (column == grid.columns[0] and grid.is_text(column)):
+            serials = grid.serials(column)
+            if serials is None or (are_serials(serials) and not counts_up(serials)):
+                words = grid.words(column)
+                if all(words) and len(set(words)) == len(words):
+                    return words
+    return None
+
+
+def _is_named_index(grid: Grid, column: int) -> bool:
+    name = grid.name(column)
+    return bool(names.INDEX.fullmatch(name) or (grid.header and not name and column == grid.columns[0]))
+
+
+def _starts_with_index(grid: Grid, columns: list[int], kind: str | None, account: Account) -> bool:
+    if len(columns) < 2:
+        return False
+    table, name = grid.numbers(columns), grid.name(columns[0])
+    if not counts_up(table[:, 0]):
+        return False
+    if names.COUNTER.fullmatch(name):
+        return True
+    if kind in (None, "distances") and len(table) > 2 and is_distance_matrix(table[:, 1:]):
+        return True
+    if len(table) < (4 if integral(table).all() else 3) or kind == "distances":
+        return False
+    if kind is None and not grid.header and not is_distance_matrix(table):
+        raise InputError(
+            f"the first column counts from {table[0, 0]:.0f} to {table[-1, 0]:.0f}, so it may be an index or "
+            "a coordinate; for a coordinate, give --kind points; for an index, add a header that calls it id "
+            "or choose the others with --columns; for the vertices of edges, give --kind distances"
+        )
+    if name.lower() != "x":
+        account.doubts.append(
+            f"{grid.title(columns[:1])} counts the rows, but is taken for data; choose with --columns"
+        )
+    return False
+
+
+def _doubt_index(grid: Grid, column: int, account: Account) -> None:
+    serials, name = grid.serials(column), grid.name(column)
+    if serials is not None and counts_up(serials):
+        return
+    is_plain = names.UNNAMED.fullmatch(name) or name.lower() == "id"
+    if not is_plain or serials is None or not are_serials(serials):
+        account.doubts.append(
+            f"{grid.title([column])} holds numbers, but is left out as an index or a label; "
+            "choose with --columns"
+        )
+
+
+def _doubt_texts(grid: Grid, texts: list[int], account: Account) -> None:
+    """A column of names or of classes is ordinary. Other text may be the marks of another format."""
+    for column in texts:
+        words, title = grid.words(column), grid.title([column])
+        distinct = dict.fromkeys(words)
+        numeric = _HOLDS_NUMBER.match if grid.header else _HOLDS_NUMBER.search
+        number = next((word for word in distinct if numeric(word) and not _DATE.match(word)), None)
+        summary = next(filter(_SUMMARY.fullmatch, distinct), None)
+        names_rows = column == grid.columns[0] and len(distinct) == len(words)
+        if summary is not None:
+            cause = f"{grid.place(words.index(summary))} is taken for data, but {title} calls it {summary!r}"
+            account.doubts.append(f"{cause}; remove it, or confirm the table with --columns")
+        elif number is not None and not _is_named_index(grid, column):
+            cause = f"{title} is left out as text, but holds {quoted(number)}"
+            account.doubts.append(f"{cause}; correct it, or choose the others with --columns")
+        elif not grid.header and not names_rows and column != grid.columns[-1]:
+            account.doubts.append(
+                f"{title} is left out as text, but no header says what it is, and it may mark lines of "
+                "another format; choose with --columns, and for edges add --kind distances"
+            )
+
+
+def doubt_coordinates(grid: Grid, columns: list[int], account: Account) -> None:
+    """Warn of columns that are used, but look like times, classes or other attributes of the points."""
+    sample = sample_of(grid.numbers(columns))
+    is_integral = [bool(column.all()) for column in integral(sample).T]
+    has_axes = names.has_axes([grid.name(k) for k in columns])
+    suspects = []
+    for position, column in enumerate(columns):
+        name, values = grid.name(column), sample[:, position]
+        if has_axes:
+            is_suspect = name.lower() not in ("x", "y", "z", "w")
+        elif names.NO_COORDINATE.fullmatch(name) or names.INDEX.fullmatch(name):
+            is_suspect = True
+        elif names.COUNTER.fullmatch(name) or (grid.header and names.UNNAMED.fullmatch(name)):
+            is_suspect = is_integral[position] and not name.lower().endswith(" index")
+        elif position in (0, len(columns) - 1) and len(columns) > 2:
+            is_class = is_integral[position] and sum(is_integral) == 1
+            is_class = is_class and 1 < len(np.unique(values)) <= min(20, len(values) / 2)
+            is_suspect = is_class or bool(values[0] > 1e9 and (values[1:] > values[:-1]).all())
+        else:
+            is_suspect = False
+        if is_suspect:
+            suspects.append(column)
+    if suspects and len(columns) > 1:
+        account.doubts.append(
+            f"the coordinates include {grid.title(suspects)}, which may hold something else, such as times, "
+            "classes or an index; choose with --columns"
+        )

@@ -1,0 +1,48 @@
+"""The cells of a table, a column at a time. Columns and rows are numbered from 0."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+
+from ..._arrays import Array
+from .account import listed, quoted
+
+#: Doubles tell whole numbers apart below this.
+EXACT = 2**53
+
+
+class Grid(ABC):
+    #: The name of each column as it is written, or nothing if there is no header.
+    header: tuple[str, ...] = ()
+    height: int
+    #: The columns, without the empty ones to the left of the table.
+    columns: list[int]
+    #: Whether it was saved for people to read: its numbers are rounded, and its index stands among its data.
+    is_printed: bool
+
+    @abstractmethod
+    def is_text(self, column: int) -> bool:
+        """A column of numbers is none, even if some of them are damaged."""
+
+    @abstractmethod
+    def numbers(self, columns: Sequence[int]) -> Array:
+        """A row for each row. Refuses the first cell that is missing or no number."""
+
+    @abstractmethod
+    def words(self, column: int) -> list[str]:
+        """The cells as they are written. One that is missing is empty."""
+
+    @abstractmethod
+    def serials(self, column: int) -> Array | None:
+        """The cells as doubles, if all are numbers and that loses nothing: no leading zero, and no digit."""
+
+    @abstractmethod
+    def place(self, row: int) -> str:
+        """As the user would look for it, such as "line 7"."""
+
+    def name(self, column: int) -> str:
+        return self.header[column] if self.header else ""
+
+    def title(self, columns: Sequence[int]) -> str:
+        """Such as "columns 'x' and 'y'". One without a name has the number that --columns takes."""
+        names = [quoted(self.name(k)) if self.name(k) else str(k) for k in columns]
+        return f"column{'s' * (len(names) > 1)} {listed(names)}"

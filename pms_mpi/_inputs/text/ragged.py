@@ -1,0 +1,115 @@
+"""Text that is no table: PHAT's cells, a triangle of distances, or nothing at all."""
+
+import numpy as np
+
+from ..._arrays import Array, offsets_of
+from ..._errors import InputError
+from ..._options import Options
+from ..sources import BoundarySource, Source, Vector
+from ..tables.account import Account, refuse_options
+from ..tables.evidence import counts_up, whole
+from ..tables.kinds import array_source
+from ..tables.matrices import condensed
+from .body import Body
+from .decoding import not_recognised
+from .header import enter_skipped
+from .heading import Heading
+
+
+def interpret(body: Body, heading: Heading, options: Options, account: Account) -> Source | None:
+    """None if the rows are to be read as a table."""
+    kind = options.kind
+    may_be_triangle = kind in (None, "distances") and not options.columns
+    if may_be_triangle and (source := _triangle(body, heading, options, account)):
+        return source
+    if kind is None and not body.is_plain and not body.is_table():
+        if all(map(body.is_text, body.columns)):
+            raise not_recognised("it is text, but its lines are neither numbers nor edges between two names")
+        if not any(map(body.is_text, body.columns)):
+            body.flat()  # a cell that is no number is a better cause than a row's length
+    if kind == "boundary" or (kind is None and body.is_plain and _resembles_phat(body, heading)):
+        refuse_options(options, "PHAT's text", "columns", "triangle", "drop_isolated")
+        enter_skipped(body, heading.lines, None, options, account)
+        return account.close("PHAT {}", _phat(body))
+    if kind is None and body.is_plain and _resembles_phat_pairs(body):
+        raise InputError("these are PHAT's persistence pairs: a result, not an input")
+    return None
+
+
+def empty(lines: int, options: Options, account: Account) -> Source:
+    """An input of nothing, which may have a header. It must be asked for, since it is mostly an accident."""
+    kind = options.kind
+    if lines > (kind is not None):
+        raise not_recognised("it is text, but no line of it is a row of numbers")
+    if kind is None:
+        raise InputError("the file is empty; if it is meant to be, say what it is with --kind")
+    account.notes += ["1 header line skipped"] * lines
+    none = np.zeros(0, np.int64)
+    if kind == "boundary":
+        return account.close("{} without numbers", _boundary(offsets_of(none), none, none))
+    return account.close("{} without numbers", array_source(kind, np.empty((0, int(kind == "points")))))
+
+
+def _triangle(body: Body, heading: Heading, options: Options, account: Account) -> Source | None:
+    # Two rows, of two values and one, are more likely a table that was cut short.
+    step = np.diff(body.widths)
+    side = "lower" if (step == 1).all() else "upper" if (step == -1).all() and body.height > 2 else None
+    if side is None or body.height < 2:
+        return None
+    header = next((line for line in heading.lines[-1:] if line.fields[:1] == [""]), None)
+    first = body.serials(body.margin) if header and not body.margin else None
+    is_named = body.is_text(body.margin) or (first is not None and counts_up(first))
+    skipped = body.margin + is_named
+    if body.widths.min() != skipped + 1 or any(map(body.is_text, body.columns[1:])):
+        return None
+    refuse_options(options, "a triangle of distances", "drop_isolated")
+    if options.triangle not in (None, side):
+        raise InputError(f"--triangle is {options.triangle}, but the lines form the {side} triangle")
+    values, offsets = body.flat(skipped), offsets_of(body.widths - skipped)
+    enter_skipped(body, heading.lines, header, options, account)
+    if is_named:
+        account.notes.append("the first column left out as the rows' names")
+    diagonal, names = offsets[1:] - 1 if side == "lower" else offsets[:-1], None
+    if not values[diagonal].any():
+        values = np.delete(values, diagonal)
+        account.notes.append("with its diagonal of zeros")
+        names = body.words(body.margin) if body.is_text(body.margin) else None
+    return account.close(f"{side}-triangular {{}}", array_source("distances", condensed(values, side), names))
+
+
+def _resembles_phat(body: Body, heading: Heading) -> bool:
+    """A vertex comes first, and a line with one number is a vertex as a rule."""
+    values = body.flat()
+    if body.widths[0] != 1 or values[0] != 0:
+        return False
+    lone = values[offsets_of(body.widths)[:-1][body.widths == 1]]
+    if body.width == 1:
+        has_header = any(len(line.fields) == 1 for line in heading.lines[-2:])
+        return body.height > 1 and not lone.any() and not has_header
+    return bool(2 * np.count_nonzero(lone) < len(lone) and whole(values).mean() > 0.5)
+
+
+def _resembles_phat_pairs(body: Body) -> bool:
+    values = body.flat()
+    counts_pairs = body.widths[0] == 1 and values[0] == body.height - 1 > 0 and (body.widths[1:] == 2).all()
+    return bool(counts_pairs and whole(values).all() and (values[1::2] < values[2::2]).all())
+
+
+def _phat(body: Body) -> Source:
+    values, widths = body.flat(body.margin), body.widths - body.margin
+    starts = offsets_of(widths)[:-1]
+    for position in np.flatnonzero(~whole(values))[:1]:
+        place = body.place(int(np.searchsorted(starts, position, "right")) - 1)
+        raise InputError(f"{place}: {values[position]:.15g} cannot be a dimension or the number of a cell")
+    numbers = values.astype(np.int64)
+    indices, cells = np.delete(numbers, starts), np.repeat(np.arange(body.height), widths - 1)
+    for entry in np.flatnonzero(indices >= cells)[:1]:
+        raise InputError(
+            f"{body.place(cells[entry])}: cell {cells[entry]} has the face {indices[entry]}, but in "
+            "PHAT's format a face comes before its cell, and cells are numbered from 0"
+        )
+    return _boundary(offsets_of(widths - 1), indices, numbers[starts])
+
+
+def _boundary(indptr: Array, indices: Array, dims: Array) -> Source:
+    return BoundarySource(Vector("indptr", indptr), Vector("indices", indices), Vector("dims", dims))
