@@ -22,6 +22,7 @@ class Lazy:
     read: Callable[[Any], Array]
     is_fortran: bool = False  # whether slabs along the last axis are the cheap ones
     chunks: tuple[int, ...] | None = None  # as in HDF5: less than this is no cheaper to read
+    resident: int = 0  # the bytes that are held from the first read on, if it has to be unpacked whole
 
     def __len__(self) -> int:
         return self.shape[0]

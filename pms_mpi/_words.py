@@ -1,8 +1,15 @@
-"""Numbers as they stand in messages."""
+"""Numbers and lists as they stand in messages."""
+
+from collections.abc import Iterable
 
 
 def counted(number: int, noun: str, plural: str = "") -> str:
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+def listed(items: Iterable[str], most: int = 8) -> str:
+    names = list(items)
+    return ", ".join(names[:most]) + f" and {len(names) - most:,} more" * (len(names) > most)
 
 
 def size(count: float) -> str:

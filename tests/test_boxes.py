@@ -6,17 +6,21 @@ import sys
 import tracemalloc
 
 import h5py
+import mrcfile
 import nibabel
+import nrrd
 import numpy as np
 import pytest
 import scipy.io
 import tifffile
+import zarr
 
 import pms_mpi
 from pms_mpi._inputs import boxes, memory, raw
 from pms_mpi._inputs.formats import open_source
 from pms_mpi._options import Options
 from support import faults, jobs
+from support.netcdf import netCDF4
 
 VOLUME = np.random.default_rng(0).integers(0, 2**16, (6, 20, 9), np.uint16)
 ANY, PAGE = (1, 1, 1), (1, 20, 9)
@@ -69,6 +73,20 @@ def nifti(pack):
     return lambda path, array: path.write_bytes(pack(nibabel.Nifti1Image(array, None).to_bytes()))
 
 
+def netcdf_records(path, array):
+    with netCDF4.Dataset(path, "w", format="NETCDF3_CLASSIC") as file:
+        for name, extent in zip("tyx", (None, *array.shape[1:]), strict=True):
+            file.createDimension(name, extent)
+        file.createVariable("t", "f8", ("t",))[:] = range(len(array))
+        file.createVariable("image", "f4", tuple("tyx"))[:] = array
+
+
+def slices(path, array):
+    path.mkdir()
+    for number, page in enumerate(array):
+        tifffile.imwrite(path / f"{number}.tif", page, compression="zlib")
+
+
 #: How to write the volume, the chunks that it then has, and whether it is unpacked whole.
 FORMS = {
     "npy": (npy, ANY, False),
@@ -91,6 +109,12 @@ FORMS = {
     "tiff-rgba-zlib": (tiff_rgba(compression="zlib"), PAGE, False),
     "nii": (nifti(bytes), ANY, False),
     "nii.gz": (nifti(gzip.compress), ANY, True),
+    "mrc": (mrcfile.write, ANY, False),
+    "nrrd": (lambda path, array: nrrd.write(str(path), array, {"encoding": "raw"}), ANY, False),
+    "nrrd-gzip": (lambda path, array: nrrd.write(str(path), array), ANY, True),
+    "zarr": (lambda path, array: zarr.create_array(path, data=array, chunks=(2, 5, 3)), (2, 5, 3), False),
+    "netcdf-records": (netcdf_records, ANY, False),
+    "slices": (slices, PAGE, False),
 }
 
 
@@ -115,7 +139,7 @@ def test_boxes_of_every_format(form, path, monkeypatch):
     with open_source(str(path)) as source:
         table = source.image
         assert_boxes(table, VOLUME)
-        assert table.dtype.newbyteorder("=") == VOLUME.dtype
+        assert table.dtype.newbyteorder("=") == ("f4" if "netcdf" in form else VOLUME.dtype)
         assert (table.chunks, table.resident) == (chunks, VOLUME.nbytes * is_whole)
 
 
@@ -216,7 +240,7 @@ def test_colour_in_one_pixel_of_a_stack(channel, cause, path):
 def test_file_larger_than_the_address_space_is_converted(path):
     np.lib.format.open_memmap(path, "w+", "f8", (64, 256, 512))[-1, -1, -1] = 5
     limits = {"SLAB": 2**12}
-    prelude = faults.prelude("pms_mpi._inputs.formats:read_head", faults.cap_memory, 2**25, limits=limits)
+    prelude = faults.prelude("pms_mpi._inputs.formats:recognise", faults.cap_memory, 2**25, limits=limits)
     jobs.succeed("convert", path, path.with_name("copy.h5"), prelude=prelude)
     with h5py.File(path.with_name("copy.h5")) as file:
         assert file["image"][-1, -1, -2:].tolist() == [0, 5]

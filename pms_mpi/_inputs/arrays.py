@@ -1,39 +1,80 @@
 """Which of a file's arrays is the input, and what kind of input it is."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
-from itertools import islice
 from typing import Any
 
+import h5py
 import numpy as np
 
 from .._arrays import Array, Lazy
 from .._errors import InputError
-from .._options import label
-from . import memory, sparse_group
+from .._options import Options, label
+from .._words import listed
+from . import memory, selection, sparse_group
 from .binary import require_memory
-from .sources import ARRAY_SOURCES, BoundarySource, Source, Table, Vector
+from .boxes import Variable
+from .sources import (
+    ARRAY_SOURCES,
+    BoundarySource,
+    DistancesSource,
+    PointsSource,
+    Source,
+    SparseSource,
+    Table,
+    Vector,
+)
+from .unpacking import Streamed
 
-#: The contents of a file by name: arrays, SciPy sparse matrices and other groups.
+#: The contents of a file by name: arrays, SciPy sparse matrices and other groups. Those that only
+#: describe another, such as coordinates, are in a group but not among its keys.
 Group = Mapping[str, Any]
 
 #: The names that say what an array is.
 _KINDS = {"indptr": "boundary", "boundary": "boundary"} | {kind: kind for kind in ARRAY_SOURCES}
 _DEEPEST = 16  # links between groups can lead in a circle
 _CORNER = 256  # rows and columns that show whether a matrix looks like distances
+_GUESS_BYTES = 2**28  # no larger chunk is unpacked for that
 
 
-def choose(root: Group, kind: str | None, dataset: str | None, origin: str) -> Source:
+class Members(Mapping[str, Any]):
+    """A group whose members are opened as they are asked for. `auxiliary` ones are keys only if all are."""
+
+    def __init__(
+        self, names: list[str], opened: Callable[[str], Any], auxiliary: Collection[str] = ()
+    ) -> None:
+        self._names, self._opened = names, opened
+        self._keys = [name for name in names if name not in auxiliary] or names
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._keys)
+
+    def __len__(self) -> int:
+        return len(self._keys)
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._names
+
+    def __getitem__(self, name: str) -> Any:
+        if name not in self:
+            raise KeyError(name)
+        return self._opened(name)
+
+
+def choose(root: Group, options: Options, origin: str) -> Source:
     """The input under `dataset`: that array, or in a group the one with a name of ours, or the only one."""
+    kind, dataset = options.kind, options.dataset
     path = [part for part in (dataset or "").split("/") if part]
     if path and path[0] not in root and "/".join(path) in root:  # a flat name with slashes
         path = ["/".join(path)]
-    group, walked = root, list[str]()
+    group, parent, walked = root, root, list[str]()
     while len(walked) < _DEEPEST + len(path):
         where = "/".join(walked) + " " * bool(walked)
         if len(walked) >= len(path) and kind in (None, "distances") and _is_sparse_group(group, walked):
-            return sparse_group.read(_vectors(group, *sparse_group.PARTS), _origin(origin, walked))
+            edges = sparse_group.read(_vectors(group, *sparse_group.PARTS), _origin(origin, walked))
+            return _named(edges, edges.vertices, group if "names" in group else parent)
         name = path[len(walked)] if len(walked) < len(path) else _obvious(group, kind, where)
         if name not in group:
             raise InputError(f"{where}has no dataset {name}; it holds: {_listing(group)}")
@@ -42,19 +83,35 @@ def choose(root: Group, kind: str | None, dataset: str | None, origin: str) -> S
         item = group[name]
         walked.append(name)
         if isinstance(item, Mapping):
-            group = item
+            group, parent = item, group
         elif len(walked) < len(path):
             raise InputError(f"{'/'.join(walked)} is a dataset, not a group")
         else:
             shown = _origin(origin, [] if walked == [name] and name in _KINDS else walked)
-            return interpret("/".join(walked), item, kind or _KINDS.get(name), shown, group)
+            return interpret("/".join(walked), item, kind or _KINDS.get(name), shown, group, options)
     raise InputError(f"has groups that lead in a circle; name the input with {label('dataset')}")
 
 
-def interpret(name: str, data: Any, kind: str | None, origin: str, beside: Group | None = None) -> Source:
-    """One array as an input. A boundary matrix takes the dims and values that stand `beside` it."""
+def interpret(
+    name: str,
+    data: Any,
+    kind: str | None,
+    origin: str,
+    beside: Group | None = None,
+    options: Options | None = None,
+    triangle: str = "upper",
+) -> Source:
+    """One array as an input, with the dims, values or names `beside` it.
+
+    `options` may choose its columns, or another order of a `triangle` than the format's usual one.
+    """
+    options = options or Options()
+    if isinstance(data, Variable):
+        kind, origin = kind or data.kind, ", ".join([origin, *data.notes])
+    if kind is None and (options.columns or options.triangle):
+        kind = "points" if options.columns else "distances"
     if kind is None:
-        kind, reason = _guess_sparse(name, data) if hasattr(data, "tocoo") else _guess(Table(name, data))
+        kind, reason = _guess_sparse(name, data) if hasattr(data, "tocoo") else _guess(name, data)
         origin = f"{origin}; taken for {kind} as {reason}, which --kind overrides"
     if kind == "boundary":
         if hasattr(data, "tocoo"):
@@ -71,7 +128,39 @@ def interpret(name: str, data: Any, kind: str | None, origin: str, beside: Group
     if kind == "distances" and len(table.shape) == 2 and min(table.shape) == 1 < max(table.shape):
         row = Vector(name, data)  # MATLAB has no other way to store a condensed vector
         table = Table(name, Lazy.vector(len(row), row.dtype, row.read, row.chunk), table.resident)
+    if kind == "points":
+        if options.columns:
+            table, note = selection.columns_of(table, options.columns)
+            origin = f"{origin}, {note}"
+        return _named(PointsSource(table, origin), table.shape[0], beside)
+    if kind == "distances" and len(table.shape) == 1:
+        side = options.triangle or triangle
+        origin += f", as the rows of the {side} triangle" + ", which --triangle overrides" * (
+            not options.triangle
+        )
+        source = DistancesSource(selection.from_lower(table) if side == "lower" else table, origin)
+        return _named(source, selection.points_of_triangle(table.shape[0]), beside)
+    if kind == "distances":
+        return _named(DistancesSource(table, origin), table.shape[0], beside)
     return ARRAY_SOURCES[kind](table, origin)
+
+
+def _named(
+    source: PointsSource | DistancesSource | SparseSource, vertices: int, group: Group | None
+) -> Source:
+    """With the text of a dataset `names`, if it has an entry for each vertex."""
+    if group is None or "names" not in group:
+        return source
+    with suppress(InputError, OSError):  # the input does not depend on them
+        names = group["names"]
+        dtype = getattr(names, "dtype", np.dtype(float))
+        if (dtype.kind in "SUT" or h5py.check_string_dtype(dtype)) and names.shape == (vertices,):
+            require_memory("names", vertices * dtype.itemsize)
+            texts = names[()].tolist()
+            return replace(
+                source, names=[t.decode(errors="replace") if isinstance(t, bytes) else t for t in texts]
+            )
+    return replace(source, origin=f"{source.origin}, names left out as they are not one text a vertex")
 
 
 def compressed_matrix(form: str, data: Array, indices: Array, indptr: Array, shape: tuple[int, ...]) -> Any:
@@ -91,12 +180,13 @@ def _is_sparse_group(group: Group, walked: list[str]) -> bool:
 
 
 def _obvious(group: Group, kind: str | None, where: str) -> str:
-    found = [name for name in _KINDS if kind in (None, _KINDS[name]) and name in group]
+    keys = list(group)
+    found = [name for name in _KINDS if kind in (None, _KINDS[name]) and name in keys]
     if len(found) > 1:
         raise InputError(
             f"{where}holds more than one input: {' and '.join(found)}; choose with {label('dataset')}"
         )
-    names = found or list(islice(group, 2))
+    names = found or [key for key in keys if key != "names"] or keys
     if len(names) != 1:
         wanted = "indptr and indices, nor points, distances or image" if kind is None else kind
         advice = f"; name the input with {label('dataset')}" if names else ""
@@ -124,13 +214,13 @@ def _vectors(group: Group, *names: str) -> dict[str, Any]:
     }
 
 
-def _guess(table: Table) -> tuple[str, str]:
+def _guess(name: str, data: Any) -> tuple[str, str]:
     """A kind and its reason, where no other kind is likely."""
+    table = Table(name, data)
     shape = table.shape
     if len(shape) > 2:
         return "image", f"it has {len(shape)} axes"
-    if len(shape) == 2 and shape[0] == shape[1] > 1:
-        corner = table.read((slice(_CORNER), slice(_CORNER)))
+    if len(shape) == 2 and shape[0] == shape[1] > 1 and (corner := _corner(table, data)) is not None:
         apart = np.count_nonzero(corner > 0) > corner.size // 4  # the corner of an image may be blank
         if apart and not corner.diagonal().any() and np.allclose(corner, corner.T):
             return "distances", "it is symmetric with a zero diagonal"
@@ -142,6 +232,15 @@ def _guess(table: Table) -> tuple[str, str]:
         choice = "points, distances or an image" if shape[0] == shape[1] else "points or an image"
     kinds = "points|distances|image" if "distances" in choice else "points|image"
     raise InputError(f"{table.name} has shape {shape}, so it may be {choice}; say which with --kind {kinds}")
+
+
+def _corner(table: Table, data: Any) -> Array | None:
+    """The first rows and columns of a matrix, unless a large bulk would have to be unpacked for them."""
+    box = slice(_CORNER), slice(_CORNER)
+    if isinstance(data, Streamed):
+        return data.first(_CORNER)[box].astype(np.float64)
+    cost = max(table.resident, math.prod(table.chunks) * table.dtype.itemsize)
+    return table.read(box) if cost <= _GUESS_BYTES else None
 
 
 def _guess_sparse(name: str, matrix: Any) -> tuple[str, str]:
@@ -158,5 +257,4 @@ def _origin(origin: str, path: list[str]) -> str:
 
 
 def _listing(group: Group) -> str:
-    names = list(islice(group, 13))
-    return ", ".join(map(str, names[:12])) + ", ..." * (len(names) > 12) or "nothing"
+    return listed(map(str, group), 12) or "nothing"

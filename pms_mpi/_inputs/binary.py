@@ -16,6 +16,7 @@ from .._words import size
 Order = Literal["C", "F"]
 
 SHRUNK = "became shorter while the job was running"
+IN_PARTS = "HDF5 and .npy files are read a part at a time"
 
 
 class Words:
@@ -52,8 +53,7 @@ def require_memory(name: str, count: int) -> None:
     cause, limit = available()
     if count > limit:
         raise InputError(
-            f"{name} declares {size(count)} once unpacked, but {cause} is {size(limit)}; "
-            "HDF5 and .npy files are read a part at a time"
+            f"{name} declares {size(count)} once unpacked, but {cause} is {size(limit)}; {IN_PARTS}"
         )
 
 
@@ -61,16 +61,6 @@ def byte_count(dtype: np.dtype[Any], shape: tuple[int, ...]) -> int:
     if min(shape, default=0) < 0:
         raise InputError(f"is damaged: it declares the shape {shape}")
     return math.prod(shape) * dtype.itemsize
-
-
-def unpacked(name: str, stream: Any, dtype: np.dtype[Any], shape: tuple[int, ...], order: Order) -> Array:
-    """An array at the end of a compressed stream. Memory is taken only as the data turns out to be there."""
-    count, content = byte_count(dtype, shape), bytearray()
-    require_memory(name, count)
-    while piece := stream.read(2**20):  # to the very end, where the checksum is
-        content += piece[: count - len(content)]
-    require_length(count, len(content))
-    return np.ndarray(shape, dtype, content, order=order)
 
 
 @contextmanager

@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,17 @@ from .._arrays import Array, Lazy
 
 #: The bytes of decoded chunks or pages that a rank keeps, since neighbouring boxes share them.
 CACHE_BYTES = 2**25
+
+#: So many pages or slices are unpacked once and kept, since nearly every box would need them all.
+FEW_LAYERS = 4
+
+
+@dataclass(frozen=True)
+class Variable(Lazy):
+    """An array that its file says more about: `notes` for the origin, and maybe its `kind` of input."""
+
+    notes: tuple[str, ...] = ()
+    kind: str | None = None
 
 
 def slices_of(box: slice | tuple[slice, ...], axes: int) -> tuple[slice, ...]:
@@ -28,7 +40,7 @@ def chunks_of(data: Any) -> tuple[int, ...]:
     return tuple(max(1, min(pair)) for pair in zip(chunks, data.shape, strict=True))
 
 
-def stacked(layers: Sequence[Array | Lazy], leading: tuple[int, ...]) -> Lazy:
+def stacked(layers: Sequence[Lazy], leading: tuple[int, ...]) -> Lazy:
     """Arrays of one shape, arranged in C order along new first axes of the extents `leading`."""
     shape, count = leading + layers[0].shape, len(leading)
     dtype = np.result_type(*{layer.dtype for layer in layers})
@@ -43,4 +55,5 @@ def stacked(layers: Sequence[Array | Lazy], leading: tuple[int, ...]) -> Lazy:
         return samples
 
     chunks = tuple(map(max, zip(*map(chunks_of, layers), strict=True)))
-    return Lazy(shape, dtype, read, chunks=(1,) * count + chunks)
+    resident = sum(layer.resident for layer in layers)
+    return Lazy(shape, dtype, read, chunks=(1,) * count + chunks, resident=resident)

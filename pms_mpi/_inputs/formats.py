@@ -1,111 +1,114 @@
-"""Which reader a file needs. Its first bytes say so, never its name. Only that reader is imported."""
+"""Which reader a file needs, and which options that can honour. Only that reader is imported."""
 
-import struct
-import zlib
+import os
 from collections.abc import Iterator
-from contextlib import contextmanager
-
-import h5py
+from contextlib import ExitStack, contextmanager
+from importlib import import_module
 
 from .._errors import InputError
-from .._files.opening import read_head
-from .._options import MAX_DIM, Options, label
+from .._options import READING, Options, label
 from .._parallel.team import Team
-from . import hdf5
+from . import hdf5, selection
+from .signatures import Recognised, recognise
 from .sources import Source
 
-_HEAD = 4096
-_GZIP = b"\x1f\x8b"
-_SIGNATURES = {
-    "HDF5": (b"\x89HDF\r\n\x1a\n",),
-    "DIPHA": (struct.pack("<q", 8067171840),),
-    ".npy": (b"\x93NUMPY",),
-    ".npz": (b"PK\x03\x04", b"PK\x05\x06"),
-    "MATLAB": (b"MATLAB 5.0 MAT-file", b"MATLAB 7.3 MAT-file"),
-    "PNG": (b"\x89PNG\r\n\x1a\n",),
-    "TIFF": (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"),
+_ARRAY = ("columns", "triangle")
+_ARRAYS = ("dataset", *_ARRAY)
+_TEXT = (*_ARRAY, "frame", "drop_isolated")
+
+#: The reading options, beside the kind, that a format may honour. Other formats honour none.
+_OPTIONS = {
+    **dict.fromkeys(("HDF5", ".npz", "MATLAB", "Zarr", "classic NetCDF"), _ARRAYS),
+    ".npy": _ARRAY,
+    "raw": ("shape", "dtype", *_ARRAY),
+    "text": _TEXT,
+    "PLY": _TEXT,
+    "spreadsheet": ("dataset", *_TEXT),
 }
+
+#: The readers that take a path and the options, as module and function.
+_READERS = {
+    ".npy": ("numpy_files", "read_npy"),
+    ".npz": ("numpy_files", "read_npz"),
+    "MATLAB": ("matlab", "read_mat"),
+    "classic NetCDF": ("volumes.netcdf", "read_classic"),
+    "PLY": ("marked.ply", "read_ply"),
+    "spreadsheet": ("spreadsheets", "read_spreadsheet"),
+}
+_MAY_BE_COMPRESSED = ("text", "raw", "NIfTI-1", "NIfTI-2", "MRC")
 
 
 @contextmanager
 def open_source(path: str, options: Options | None = None, team: Team | None = None) -> Iterator[Source]:
     """What a file holds. The options in `READING` settle what it does not say. Collective over a `team`."""
     options = options or Options()
-    kind, dataset = options.kind, options.dataset
-    head = read_head(path, _HEAD)
-    if h5py.is_hdf5(path):
-        with hdf5.open_source(path, kind, dataset) as source:
-            yield source
-        return
-    is_gzip = head.startswith(_GZIP) and not _is_phat(head)
-    form = _format(_inflated(head) if is_gzip else head)
-    if is_gzip and form != "text" and not form.startswith("NIfTI"):
-        raise InputError(f"is a {form} file inside gzip; unpack it with gunzip first")
-    if dataset is not None and form not in (".npz", "MATLAB"):
-        raise InputError(f"{label('dataset')} is for HDF5, .npz and MATLAB files, and this is a {form} file")
-    source = _read(path, form, is_gzip, options, team or Team())
-    if kind not in (None, source.kind):
-        raise InputError(f"{label('kind')} is {kind}, but this {form} file holds {source.kind} input")
-    yield source
+    file = _settled(path, recognise(path), options)
+    what = "folder of slices" if file.form == "folder" else f"{file.form} file"
+    if file.compression and file.form not in _MAY_BE_COMPRESSED:
+        tool = "gunzip" if file.compression == "gzip" else "bunzip2"
+        raise InputError(f"is a {what} inside {file.compression}; unpack it with {tool} first")
+    for name in READING:
+        is_given = getattr(options, name) != getattr(Options, name)
+        if is_given and name not in ("kind", *_OPTIONS.get(file.form, ())):
+            raise InputError(f"{label(name)} does not apply to this {what}")
+    with ExitStack() as stack:
+        source = _read(path, file, options, team or Team(), stack)
+        if options.kind not in (None, source.kind):
+            raise InputError(f"{label('kind')} is {options.kind}, but this {what} holds {source.kind} input")
+        if file.form not in ("text", "PLY", "spreadsheet"):  # their readers have done so
+            selection.require_applied(source, options)
+        yield source
 
 
-def _format(head: bytes) -> str:
-    """A PHAT file has no signature and may begin like any other, so the order of these tests matters."""
-    if head[:4] in (b"\x5c\x01\0\0", b"\0\0\x01\x5c") and head[344:348] in (b"n+1\0", b"ni1\0"):
-        return "NIfTI-1"
-    if head[:4] in (b"\x1c\x02\0\0", b"\0\0\x02\x1c") and head[4:8] in (b"n+2\0", b"ni2\0"):
-        return "NIfTI-2"
-    if _is_phat(head) and not head.startswith(_SIGNATURES["DIPHA"]):
-        return "PHAT"
-    return next((form for form, starts in _SIGNATURES.items() if head.startswith(starts)), "text")
+def _settled(path: str, file: Recognised, options: Options) -> Recognised:
+    """Raw samples may begin like anything, so a length that fits them counts for more than a signature."""
+    if (options.shape, options.dtype) != (None, None) and not os.path.isdir(path):
+        from .volumes.headerless import fits
+
+        if fits(path, options):
+            return file._replace(form="raw", compression="")
+        if file.form in ("text", "PHAT"):
+            return file._replace(form="raw")
+    is_packed_text = file.form == "PLY" and file.compression and b"format ascii" in file.head
+    return file._replace(form="text") if is_packed_text else file
 
 
-def _is_phat(head: bytes) -> bool:
-    """A count of cells, then a dimension. The first word of a TIFF file is at least 2^35."""
-    if len(head) < 16:
-        return head == bytes(8)
-    cells, dim = struct.unpack_from("<QQ", head)
-    return bool(0 < cells < 2**35 and dim <= MAX_DIM)
+def _read(path: str, file: Recognised, options: Options, team: Team, stack: ExitStack) -> Source:
+    """A file that has to stay open is left on the `stack`."""
+    match file.form:
+        case "HDF5":
+            return stack.enter_context(hdf5.open_source(path, options))
+        case "Zarr":
+            from .volumes.zarr_store import open_zarr
 
-
-def _inflated(head: bytes) -> bytes:
-    try:
-        return zlib.decompressobj(wbits=31).decompress(head, _HEAD)
-    except zlib.error as error:
-        raise InputError(f"is a damaged gzip file: {error}") from None
-
-
-def _read(path: str, form: str, is_gzip: bool, options: Options, team: Team) -> Source:
-    kind, dataset = options.kind, options.dataset
-    match form:
+            return stack.enter_context(open_zarr(path, options))
         case "PHAT":
+            from .foreign import refuse_foreign
             from .phat import read_phat
 
-            return read_phat(path, team)
+            try:
+                return read_phat(path, team)
+            except InputError:  # a short signature and some zeros look like its header
+                refuse_foreign(file.head, os.path.getsize(path))
+                raise
         case "DIPHA":
             from .dipha import read_dipha
 
             return read_dipha(path)
-        case ".npy" | ".npz":
-            from .numpy_files import read_npy, read_npz
+        case "text":
+            from .foreign import unless_text
+            from .text import read_text
 
-            return read_npy(path, kind) if form == ".npy" else read_npz(path, kind, dataset)
-        case "MATLAB":
-            from .matlab import read_mat
+            with unless_text(file.head, os.path.getsize(path)):
+                return read_text(path, options)
+        case "raw":
+            from .volumes.headerless import read_raw
 
-            return read_mat(path, kind, dataset)
-        case "PNG":
-            from .images import read_png
+            return read_raw(path, file, options)
+        case "folder" | "PNG" | "TIFF" | "NIfTI-1" | "NIfTI-2" | "MRC" | "NRRD":
+            from .volumes.images import read_image
 
-            return read_png(path)
-        case "TIFF":
-            from .tiff import read_tiff
-
-            return read_tiff(path)
-        case "NIfTI-1" | "NIfTI-2":
-            from .images import read_nifti
-
-            return read_nifti(path, int(form[-1]), is_gzip)
-    from .text import read_text
-
-    return read_text(path, options)
+            return read_image(path, file)
+    module, function = _READERS[file.form]
+    source: Source = getattr(import_module(f".{module}", __package__), function)(path, options)
+    return source

@@ -8,18 +8,37 @@ import numpy as np
 
 from .._arrays import Array, Lazy
 from .._errors import InputError
-from . import arrays
+from .._options import Options
+from . import arrays, sources
 from .binary import decoding, require_memory
 from .boxes import chunks_of, slices_of
+from .conventions import text_of
 from .sources import Source
+from .unpacking import deferred
 
-ATTRIBUTES = ("MATLAB_class", "MATLAB_empty")
+ATTRIBUTES = ("MATLAB_class", "MATLAB_empty", "MATLAB_object_decode")
+
+_NUMBERS = ("double", "single", *(f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64)))
 
 
-def dense_variable(name: str, dataset: Any, attributes: dict[str, Any]) -> Any:
-    """HDF5 holds the axes in reverse, and of an empty array only its shape."""
-    if np.asarray(attributes["MATLAB_class"]).astype(str).item() in ("char", "string"):
+def require_array(name: str, attributes: dict[str, Any]) -> None:
+    """An object is stored as a few words that refer to its contents, and those look like numbers."""
+    title = text_of(attributes.get("MATLAB_class", "object"))
+    if title in ("char", "string"):
         raise InputError(f"{name} holds text, not numbers")
+    if attributes.get("MATLAB_object_decode"):
+        raise _object(name, title)
+
+
+def _object(name: str, title: str) -> InputError:
+    return InputError(
+        f"{name} is a MATLAB {title}, which only MATLAB can read; "
+        "save its numbers as a plain array, which table2array makes of a table"
+    )
+
+
+def dense_variable(dataset: Any, attributes: dict[str, Any]) -> Any:
+    """HDF5 holds the axes in reverse, and of an empty array only its shape."""
     if attributes.get("MATLAB_empty"):
         return np.empty([int(length) for length in dataset[()].ravel()])
 
@@ -38,26 +57,51 @@ def sparse_variable(name: str, group: arrays.Group, rows: int) -> Any:
     return arrays.compressed_matrix("csc", data, indices, indptr, (rows, len(indptr) - 1))
 
 
-def read_mat(path: str, kind: str | None, dataset: str | None) -> Source:
-    """A file of version 5, 6 or 7, which every rank loads whole."""
+def read_mat(path: str, options: Options) -> Source:
+    """A file of version 5, 6 or 7. Every rank loads whole the variables that it needs."""
     import scipy.io
 
-    wanted = None if dataset is None else [dataset.strip("/").split("/")[0], "dims", "values"]
+    def load(*names: str) -> dict[str, Any]:
+        with decoding("a MATLAB file"), warnings.catch_warnings(action="ignore"):
+            variables = scipy.io.loadmat(path, appendmat=False, variable_names=names or None)
+        return {name: value for name, value in variables.items() if not name.startswith("__")}
+
+    def numbers(name: str) -> Array:
+        array: Array = load(name)[name]
+        sources.require_numbers(name, array)  # the header does not show that they are complex
+        return array
+
+    def variable(name: str) -> Any:
+        shape, title = headers[name]
+        if title in _NUMBERS:
+            return deferred(name, "a MATLAB file", np.dtype(title), shape, lambda: numbers(name), "F")
+        return _plain(name, load(name)[name])
+
     with decoding("a MATLAB file"), warnings.catch_warnings(action="ignore"):
-        variables = scipy.io.loadmat(path, appendmat=False, variable_names=wanted)
-        if wanted and wanted[0] not in variables:  # so that the refusal can list them
-            variables = scipy.io.loadmat(path, appendmat=False)
-        root = {name: _plain(value) for name, value in variables.items() if not name.startswith("__")}
-    return arrays.choose(root, kind, dataset, "MATLAB")
+        try:
+            listing = scipy.io.whosmat(path, appendmat=False)
+        except TypeError:  # SciPy cannot list a file that has objects
+            return arrays.choose(_group(load()), options, "MATLAB")
+    headers = {name: (tuple(map(int, shape)), title) for name, shape, title in listing if name[:2] != "__"}
+    return arrays.choose(arrays.Members(list(headers), variable), options, "MATLAB")
 
 
-def _plain(value: Any) -> Any:
+def _group(values: dict[str, Any]) -> arrays.Group:
+    return arrays.Members(list(values), lambda name: _plain(name, values[name]))
+
+
+def _plain(name: str, value: Any) -> Any:
     """A struct becomes a group."""
+    import scipy.io.matlab
+
+    if isinstance(value, scipy.io.matlab.MatlabOpaque):
+        raise _object("a variable" if name == "None" else name, "table or other object")
     if hasattr(value, "tocoo"):
-        if value.format == "csc":
+        if value.format != "csc":
+            return value
+        with decoding("a MATLAB file"):
             return arrays.compressed_matrix("csc", value.data, value.indices, value.indptr, value.shape)
-        return value
     value = np.asarray(value)
     if value.dtype.names and value.size == 1:
-        return {name: _plain(value[name].item()) for name in value.dtype.names}
+        return _group({field: value[field].item() for field in value.dtype.names})
     return value

@@ -3,6 +3,8 @@
 import struct
 import zipfile
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,36 +12,41 @@ from numpy.lib import format as npy
 
 from .._arrays import Array, Lazy
 from .._errors import InputError
+from .._options import Options
 from . import arrays
-from .binary import Order, byte_count, decoding, require_length, require_memory, unpacked
+from .binary import Order, byte_count, decoding, require_length, require_memory
 from .raw import RawFile
 from .sources import Source
+from .unpacking import streamed
 
 _LOCAL_HEADER = struct.Struct("<26xHH")  # of a member of a zip file: ends with the lengths of what follows
 
 
-def read_npy(path: str, kind: str | None) -> Source:
+def read_npy(path: str, options: Options) -> Source:
+    return arrays.interpret("the array", array(path), options.kind, "NumPy .npy", options=options)
+
+
+def array(path: str) -> Lazy:
     with decoding("a .npy file"), open(path, "rb") as stream:
         header = _header("the array", stream)
-        data = RawFile(path).array(stream.tell(), *header)
-    return arrays.interpret("the array", data, kind, "NumPy .npy")
+        return RawFile(path).array(stream.tell(), *header)
 
 
-def read_npz(path: str, kind: str | None, dataset: str | None) -> Source:
+def read_npz(path: str, options: Options) -> Source:
     with decoding("a .npz file"):
         file = zipfile.ZipFile(path)
     with file:
         archive = _Archive(path, file)
         if not archive and file.namelist():
             raise InputError("is a zip file without NumPy arrays; unpack it first")
-        if dataset is None and {"format", "shape", "data"} <= set(archive):
+        if options.dataset is None and {"format", "shape", "data"} <= set(archive):
             with decoding("a SciPy sparse matrix"):
                 matrix = _sparse(archive)
-            return arrays.interpret("the matrix", matrix, kind, "SciPy .npz", archive)
-        return arrays.choose(archive, kind, dataset, "NumPy .npz")
+            return arrays.interpret("the matrix", matrix, options.kind, "SciPy .npz", archive)
+        return arrays.choose(archive, options, "NumPy .npz")
 
 
-class _Archive(Mapping[str, Array | Lazy]):
+class _Archive(Mapping[str, Lazy]):
     """Members that are not compressed are read where they lie."""
 
     def __init__(self, path: str, file: zipfile.ZipFile) -> None:
@@ -55,13 +62,14 @@ class _Archive(Mapping[str, Array | Lazy]):
     def __contains__(self, name: object) -> bool:
         return name in self._members
 
-    def __getitem__(self, name: str) -> Array | Lazy:
+    def __getitem__(self, name: str) -> Lazy:
         member = self._members[name]
         with decoding("a .npz file"), self._file.open(member) as stream:
             dtype, shape, order = _header(name, stream)
             require_length(stream.tell() + byte_count(dtype, shape), member.file_size)
             if member.compress_type != zipfile.ZIP_STORED:
-                return unpacked(name, stream, dtype, shape, order)
+                opener = partial(_member, self._path, member)
+                return streamed(name, "a .npz file", opener, stream.tell(), dtype, shape, order)
             with open(self._path, "rb") as raw:
                 raw.seek(member.header_offset)
                 skipped = sum(_LOCAL_HEADER.unpack(raw.read(_LOCAL_HEADER.size)))
@@ -71,6 +79,12 @@ class _Archive(Mapping[str, Array | Lazy]):
         member = self[name]
         require_memory(name, byte_count(member.dtype, member.shape))
         return np.asarray(member[()])
+
+
+@contextmanager
+def _member(path: str, member: zipfile.ZipInfo) -> Iterator[Any]:
+    with zipfile.ZipFile(path) as file, file.open(member) as stream:
+        yield stream
 
 
 def _header(name: str, stream: Any) -> tuple[np.dtype[Any], tuple[int, ...], Order]:

@@ -63,7 +63,7 @@ def _mark(file: Words) -> Keys:
         if not count:
             raise InputError(
                 f"is truncated or damaged: it begins as PHAT's binary matrix of {total:,} cells, "
-                f"but cell {cells[-1]} does not fit in the file"
+                f"but cell {cells[-1]} does not fit in the file; for raw samples give --shape and --dtype"
             )
         cells.append(cells[-1] + count)
         places.append(places[-1] + length)

@@ -1,7 +1,6 @@
 """Arrays that lie in a file as they would in memory. Boxes are read by position, and nothing is mapped."""
 
 import itertools
-import math
 import os
 import weakref
 from collections.abc import Iterator
@@ -30,22 +29,38 @@ class RawFile:
         weakref.finalize(self, os.close, self._descriptor)
         self._length = os.fstat(self._descriptor).st_size
 
-    def array(self, offset: int, dtype: np.dtype[Any], shape: tuple[int, ...], order: Order = "C") -> Lazy:
-        require_length(offset + byte_count(dtype, shape), self._length)
+    def array(
+        self,
+        offset: int,
+        dtype: np.dtype[Any],
+        shape: tuple[int, ...],
+        order: Order = "C",
+        pitch: int | None = None,
+    ) -> Lazy:
+        """`pitch` is the bytes from one layer of the slowest axis to the next, if other data lie between."""
         is_fortran = order == "F" and sum(extent > 1 for extent in shape) > 1
-        return Lazy(shape, dtype, partial(self._box, offset, dtype, shape, is_fortran), is_fortran)
+        stored = shape[::-1] if is_fortran else shape
+        steps = [byte_count(dtype, stored[axis + 1 :]) for axis in range(len(shape))]
+        end = offset + byte_count(dtype, shape)
+        if pitch is not None:
+            end, steps[0] = end + (stored[0] - 1) * (pitch - steps[0]), pitch
+        require_length(end, self._length)
+        return Lazy(shape, dtype, partial(self._box, offset, dtype, shape, steps, is_fortran), is_fortran)
 
     def _box(
-        self, offset: int, dtype: np.dtype[Any], shape: tuple[int, ...], is_fortran: bool, box: Any
+        self,
+        offset: int,
+        dtype: np.dtype[Any],
+        shape: tuple[int, ...],
+        steps: list[int],
+        is_fortran: bool,
+        box: Any,
     ) -> Array:
-        ranges = ranges_of(box, shape)
-        if is_fortran:
-            ranges, shape = ranges[::-1], shape[::-1]
+        ranges = ranges_of(box, shape)[:: -1 if is_fortran else 1]
         samples = np.empty([len(along) for along in ranges], dtype)
         if samples.nbytes:
             strides = []
-            for axis, along in enumerate(ranges):
-                stride = dtype.itemsize * math.prod(shape[axis + 1 :])
+            for stride, along in zip(steps, ranges, strict=True):
                 offset += stride * along.start
                 strides += [stride * along.step] * (len(along) > 1)
             self._fill(samples.squeeze(), offset, strides)

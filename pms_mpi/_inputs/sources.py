@@ -12,7 +12,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from .. import _limits
-from .._arrays import Array
+from .._arrays import Array, Lazy
 from .._errors import InputError
 from .boxes import chunks_of
 
@@ -73,11 +73,12 @@ class Vector:
 class Table:
     """An array of numbers with any number of axes, in memory or in a file, that is read a box at a time.
 
-    `resident` is the bytes that every rank holds because the file had to be unpacked whole.
+    `resident` is the bytes that every rank holds from the first read on, because the file is unpacked whole.
     """
 
     def __init__(self, name: str, data: Any, resident: int = 0) -> None:
-        self.name, self._data, self.resident = name, data, resident
+        self.name, self._data = name, data
+        self.resident = resident or (data.resident if isinstance(data, Lazy) else 0)
         require_numbers(name, data)
         self.shape: tuple[int, ...] = tuple(data.shape)
         if not self.shape:

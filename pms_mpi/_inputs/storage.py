@@ -9,11 +9,14 @@ from contextlib import AbstractContextManager, nullcontext
 import h5py
 
 from .._errors import InputError
+from .._extras import require
 from .._files.opening import open_unlocked
 from .._words import size
+from .binary import require_memory
 
 _SMALL = 2**28  # bytes; a smaller dataset may be left mostly unwritten, as the background of a mask is
 _LEAST_SHARE = 0.01
+_FILTERS = {307: "bzip2", 32001: "Blosc", 32004: "LZ4", 32008: "Bitshuffle", 32015: "Zstd", 32026: "Blosc2"}
 
 
 def require_stored(name: str, dataset: h5py.Dataset, depth: int = 0) -> None:
@@ -23,6 +26,8 @@ def require_stored(name: str, dataset: h5py.Dataset, depth: int = 0) -> None:
         declared = math.prod(dataset.shape) * dataset.dtype.itemsize
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} has a type that cannot be read: {error}") from None
+    if dataset.chunks:
+        _require_filters(name, dataset)
     if dataset.is_virtual:
         stored = _virtual_bytes(name, dataset, depth)
     elif dataset.external:
@@ -38,6 +43,27 @@ def require_stored(name: str, dataset: h5py.Dataset, depth: int = 0) -> None:
             f"{name} declares {size(declared)}, but only {size(stored)} of it was ever written; "
             "the file is incomplete, so write it again"
         )
+
+
+def _require_filters(name: str, dataset: h5py.Dataset) -> None:
+    """Importing hdf5plugin gives HDF5 its filters. A filtered chunk is unpacked whole."""
+    plan = dataset.id.get_create_plist()
+    for k in range(plan.get_nfilters()):
+        require_memory(f"a chunk of {name}", math.prod(dataset.chunks) * dataset.dtype.itemsize)
+        number, _, _, given = plan.get_filter(k)
+        if h5py.h5z.filter_avail(number):
+            continue
+        title = _FILTERS.get(number) or given.decode(errors="replace").partition(";")[0] or "without a name"
+        subject = f"{name} is compressed with the HDF5 filter {title} (number {number})"
+        try:
+            require("hdf5plugin", "formats")
+        except InputError as error:
+            raise InputError(f"{subject}, and so {error}") from None
+        if not h5py.h5z.filter_avail(number):
+            raise InputError(
+                f"{subject}, which hdf5plugin lacks; set HDF5_PLUGIN_PATH to the folder of its plug-in, "
+                "or write the file again with gzip"
+            )
 
 
 def _virtual_bytes(name: str, dataset: h5py.Dataset, depth: int) -> int:

@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import Array, Lazy
-from .._errors import InputError
-from .boxes import chunks_of, slices_of
+from ..._arrays import Array, Lazy
+from ..._errors import InputError
+from ..boxes import chunks_of, slices_of
 
 ADVICE = "convert it to grey, or save one channel as .npy"
 _PROBE = 256  # rows and columns that are looked at when a file is opened
 
 
-def grey(samples: Array | Lazy, axis: int, has_alpha: bool = False) -> Lazy:
+def grey(samples: Lazy, axis: int, has_alpha: bool = False) -> Lazy:
     """The one channel of an image whose channels are all equal, and whose alpha is uniform."""
     shape, chunks = (each[:axis] + each[axis + 1 :] for each in (samples.shape, chunks_of(samples)))
 
@@ -35,11 +35,10 @@ def grey(samples: Array | Lazy, axis: int, has_alpha: bool = False) -> Lazy:
             raise _colour(len(others) + 1)
         return first.copy("K") if others else first
 
-    is_fortran = samples.is_fortran if isinstance(samples, Lazy) else np.isfortran(samples)
-    return Lazy(shape, samples.dtype, read, is_fortran, chunks)
+    return Lazy(shape, samples.dtype, read, samples.is_fortran, chunks, samples.resident)
 
 
-def through_palette(samples: Array | Lazy, palette: Array) -> Lazy:
+def through_palette(samples: Lazy, palette: Array) -> Lazy:
     """`palette` has a row for each channel. Only the entries that are used need be grey."""
     is_grey = (palette == palette[0]).all(axis=0)
 
@@ -52,11 +51,13 @@ def through_palette(samples: Array | Lazy, palette: Array) -> Lazy:
             raise InputError(f"is damaged: not all samples are among its {len(is_grey)} colours") from None
         return palette[0].take(entries)
 
-    return Lazy(samples.shape, palette.dtype, read, chunks=chunks_of(samples))
+    return Lazy(samples.shape, palette.dtype, read, chunks=chunks_of(samples), resident=samples.resident)
 
 
-def probe(image: Array | Lazy) -> None:
-    """Read a patch in the middle, so that most colour images are refused before any work."""
+def probe(image: Lazy) -> None:
+    """Read a patch in the middle, so that most colour images are refused before any work. Unpack nothing."""
+    if image.resident or max(chunks_of(image), default=1) > 1:
+        return
     sides = [1] * (len(image.shape) - 2) + [_PROBE] * min(2, len(image.shape))
     starts = [max(0, extent - side) // 2 for extent, side in zip(image.shape, sides, strict=True)]
     image[tuple(slice(start, start + side) for start, side in zip(starts, sides, strict=True))]

@@ -7,22 +7,22 @@ import re
 import warnings
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
-from .._arrays import Array, Lazy
-from .._errors import InputError
-from .._extras import require
-from . import boxes, channels
-from .binary import SHRUNK, decoding, require_length, require_memory
-from .raw import RawFile
-from .sources import ImageSource, Table
+from ..._arrays import Array, Lazy
+from ..._errors import InputError
+from ..._extras import require
+from .. import boxes
+from ..binary import SHRUNK, decoding, require_length, require_memory
+from ..raw import RawFile
+from ..unpacking import deferred
+from . import channels
 
 _LOSSES = re.compile("missing|reshape|no pages|invalid offset|failed to read")  # among tifffile's warnings
-_FEW_PAGES = 4  # so many are unpacked once and kept, since nearly every box would need them all
 
 
-def read_tiff(path: str) -> ImageSource:
+def samples(path: str) -> Lazy:
     tifffile = require("tifffile", "images")
     with decoding("TIFF"), _complaints(), tifffile.TiffFile(path) as file:
         stack = [series for series in file.series if not series.keyframe.is_reduced]
@@ -32,23 +32,21 @@ def read_tiff(path: str) -> ImageSource:
         reader = _Reader(path, file, stack)
         layers = [_greys(reader.samples(series), series, file.is_imagej) for series in stack]
     image = boxes.stacked(layers, (len(layers),)) if len(layers) > 1 else layers[0]
-    table = Table("image", image, reader.resident)
     with decoding("TIFF"):
         channels.probe(image)
-    return ImageSource(table, "TIFF")
+    return image
 
 
 class _Reader:
     """Finds the cheapest way to the samples of each series. Those ways outlast the open `file`."""
 
     def __init__(self, path: str, file: Any, stack: list[Any]) -> None:
-        self.resident = 0
         self._path, self._file, self._raw = path, file, RawFile(path)
-        self._has_few_pages = sum(map(len, stack)) <= _FEW_PAGES
+        self._has_few_pages = sum(map(len, stack)) <= boxes.FEW_LAYERS
         kept = max(1, boxes.CACHE_BYTES // max(1, stack[0].keyframe.nbytes))
         self._decoded = lru_cache(kept)(_decode)
 
-    def samples(self, series: Any) -> Array | Lazy:
+    def samples(self, series: Any) -> Lazy:
         shape = tuple(series.shape)
         if series.dataoffset is not None:
             return self._plain(series.dataoffset, series, shape)
@@ -61,10 +59,9 @@ class _Reader:
             page is not None and page.size * len(pages) == series.size for page in pages
         )
         if axes is None or not is_regular or (self._has_few_pages and not series.keyframe.is_final):
-            require_memory("the image", self.resident + series.nbytes)
-            whole: Array = series.asarray(maxworkers=1)
-            self.resident += whole.nbytes
-            return whole
+            return deferred(
+                "the image", "TIFF", series.dtype, shape, partial(_decode_all, series, self._file)
+            )
         if not series.keyframe.is_final:
             require_memory("a page", series.keyframe.nbytes)
         layers = [self._page(page, series, shape[axes:]) for page in pages]
@@ -90,12 +87,19 @@ def _decode(page: Any, shape: tuple[int, ...]) -> Array:
     return samples
 
 
+def _decode_all(series: Any, file: Any) -> Array:
+    with _complaints(), closing(file.filehandle):
+        file.filehandle.open()
+        samples: Array = series.asarray(maxworkers=1)
+    return samples
+
+
 def _end(page: Any) -> int:
     """The byte after the last of a page's strips or tiles."""
     return int(max(map(sum, zip(page.dataoffsets, page.databytecounts, strict=True)), default=0))
 
 
-def _greys(samples: Array | Lazy, series: Any, is_imagej: bool) -> Array | Lazy:
+def _greys(samples: Lazy, series: Any, is_imagej: bool) -> Lazy:
     page = series.keyframe
     for axis in reversed(range(len(series.axes))):
         if series.axes[axis] in "SC":  # the samples of a pixel, and a microscope's channels

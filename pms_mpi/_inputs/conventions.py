@@ -1,0 +1,119 @@
+"""The attributes by which NetCDF packs and masks a variable, and marks coordinates. Zarr has them too."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from .._arrays import Array
+from .._errors import InputError
+from .boxes import Variable, chunks_of
+
+ATTRIBUTES = (
+    "scale_factor", "add_offset", "_FillValue", "missing_value",
+    "valid_range", "valid_min", "valid_max", "_Unsigned",
+)  # fmt: skip
+
+#: The attributes that name the variables which only describe another.
+REFERENCES = ("coordinates", "bounds", "climatology", "grid_mapping")
+
+#: What NetCDF leaves where nothing was written. Bytes have no such value.
+_DEFAULT_FILLS = {
+    "i2": -(2**15) + 1, "i4": -(2**31) + 1, "i8": -(2**63) + 2,
+    "u2": 2**16 - 1, "u4": 2**32 - 1, "u8": 2**64 - 2,
+    "f4": 9.969209968386869e36, "f8": 9.969209968386869e36,
+}  # fmt: skip
+
+
+def text_of(value: Any) -> str:
+    items = np.ravel(value).tolist()
+    return " ".join(item.decode(errors="replace") if isinstance(item, bytes) else str(item) for item in items)
+
+
+def referred_to(attributes: Mapping[str, Any]) -> set[str]:
+    return {name for key in REFERENCES if key in attributes for name in text_of(attributes[key]).split()}
+
+
+def unpacked(
+    name: str, data: Any, attributes: Mapping[str, Any], axes: Sequence[str] = (), is_netcdf: bool = False
+) -> Any:
+    """The values that a variable stands for, with inf for those that are missing or not valid."""
+    if data.shape is None or data.dtype.kind not in "iuf":
+        return data
+    notes = [f"axes ({', '.join(axes)})"] if axes else []
+    stored = meant = np.dtype(data.dtype).newbyteorder("=")
+    sign = {"true": "u", "false": "i"}.get(text_of(attributes.get("_Unsigned", "")).lower(), stored.kind)
+    if stored.kind != "f" and sign != stored.kind:
+        meant = np.dtype(f"{sign}{stored.itemsize}")
+        notes.append(f"read as {meant}")
+    numbers = _numbers(name, attributes, notes)
+    if is_netcdf and "_FillValue" not in numbers and stored.str[1:] in _DEFAULT_FILLS:
+        numbers["_FillValue"] = np.array([_DEFAULT_FILLS[stored.str[1:]]], stored)
+    scale, shift = (numbers.pop(key, [None])[0] for key in ATTRIBUTES[:2])
+    factors = [factor for factor in (scale, shift) if factor is not None]
+    # Bounds are in the stored units, unless they are fractions and those are not.
+    is_outer = bool(factors) and any(
+        numbers[key].dtype.kind == "f" != stored.kind for key in _bounds(numbers)
+    )
+    numbers = {key: _as_samples(value, stored, meant) for key, value in numbers.items()}
+    fills = [fill for key in ATTRIBUTES[2:4] for fill in numbers.get(key, ())]
+    least = numbers.get("valid_range", numbers.get("valid_min", [-np.inf]))[0]
+    most = numbers.get("valid_range", numbers.get("valid_max", [np.inf]))[-1]
+    dtype = np.result_type(meant, np.float32, *factors) if factors or numbers else meant
+
+    def read(box: Any) -> Array:
+        samples = np.asarray(data[box]).astype(meant, copy=False)
+        if not factors and not numbers:
+            return samples
+        values = samples.astype(dtype)
+        if scale is not None:
+            values *= scale
+        if shift is not None:
+            values += shift
+        if _bounds(numbers):
+            bounded = values if is_outer else samples
+            values[(bounded < least) | (bounded > most)] = np.inf
+        for fill in fills:
+            values[np.isnan(samples) if np.isnan(fill) else samples == fill] = np.inf
+        return values
+
+    notes += [f"scaled by {scale:g}"] if scale is not None else []
+    notes += [f"shifted by {shift:g}"] if shift is not None else []
+    missing = list(dict.fromkeys(f"of {fill:g}" for fill in fills))
+    missing += [f"outside {least:g} to {most:g}"] if _bounds(numbers) else []
+    notes += [f"samples {' or '.join(missing)} never enter"] if missing else []
+    return Variable(tuple(data.shape), dtype, read, chunks=chunks_of(data), notes=tuple(notes))
+
+
+def _numbers(name: str, attributes: Mapping[str, Any], notes: list[str]) -> dict[str, Array]:
+    """The attributes that are numbers, as vectors. Some programs write them as text."""
+    found = {}
+    for key in ATTRIBUTES[:-1]:
+        if key not in attributes:
+            continue
+        value = np.ravel(attributes[key])
+        if value.dtype.kind not in "iuf":
+            try:
+                value = np.array(text_of(value).replace(",", " ").split(), float)
+            except ValueError:
+                value = np.empty(0)
+        is_sound = len(value) == 1 + (key == "valid_range") or (key == "missing_value" and len(value))
+        if key in ATTRIBUTES[:2] and not (is_sound and np.isfinite(value[0])):
+            raise InputError(f"the {key} of {name} must be one number, but is {text_of(attributes[key])!r}")
+        if is_sound:
+            found[key] = value
+        else:
+            notes.append(f"its {key} {text_of(attributes[key])!r} ignored")
+    return found
+
+
+def _bounds(numbers: Mapping[str, Array]) -> list[str]:
+    return [key for key in numbers if key.startswith("valid_")]
+
+
+def _as_samples(value: Array, stored: np.dtype[Any], meant: np.dtype[Any]) -> Array:
+    """An attribute as it compares with the samples: rounded as they are, or with their change of sign."""
+    if stored.kind == "f":
+        with np.errstate(over="ignore"):
+            return value.astype(stored)
+    return value.astype(meant) if value.dtype.kind != "f" and meant != stored else value

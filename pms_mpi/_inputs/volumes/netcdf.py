@@ -1,0 +1,42 @@
+"""Classic NetCDF. SciPy reads the header, and the samples are read by position. NetCDF-4 is HDF5."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+
+from ..._options import Options
+from .. import arrays, conventions
+from ..binary import decoding
+from ..raw import RawFile
+from ..sources import Source
+
+
+def read_classic(path: str, options: Options) -> Source:
+    import scipy.io
+
+    with decoding("NetCDF"), warnings.catch_warnings(action="ignore"), open(path, "rb") as stream:
+        raw, file = RawFile(path), scipy.io.netcdf_file(stream, mmap=True)  # else it reads every variable
+        with file:
+            headers = {name: _header(variable) for name, variable in file.variables.items()}
+    auxiliary = {name for name, (_, axes, _) in headers.items() if axes in ((), (name,))}
+    auxiliary = auxiliary.union(*(conventions.referred_to(attributes) for *_, attributes in headers.values()))
+
+    def variable(name: str) -> Any:
+        (offset, dtype, shape, pitch), axes, attributes = headers[name]
+        data = raw.array(offset, dtype, shape, pitch=pitch)
+        return conventions.unpacked(name, data, attributes, axes, is_netcdf=True)
+
+    return arrays.choose(arrays.Members(list(headers), variable, auxiliary), options, "classic NetCDF")
+
+
+def _header(variable: Any) -> tuple[tuple[Any, ...], tuple[str, ...], dict[str, Any]]:
+    """Where a variable lies in the file, which its place in SciPy's map shows; its axes; its attributes."""
+    data = mapped = variable.data
+    while isinstance(mapped.base, np.ndarray):
+        mapped = mapped.base
+    offset = data.ctypes.data - mapped.ctypes.data if data.size else 0
+    pitch = data.strides[0] if variable.isrec and len(data) > 1 else None
+    keys = (*conventions.ATTRIBUTES, *conventions.REFERENCES)
+    attributes = {key: getattr(variable, key) for key in keys if hasattr(variable, key)}
+    return (offset, data.dtype, data.shape, pitch), tuple(variable.dimensions), attributes

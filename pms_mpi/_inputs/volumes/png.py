@@ -1,0 +1,58 @@
+"""PNG images, through Pillow."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+
+from ... import _limits
+from ..._arrays import Array, Lazy
+from ..._errors import InputError
+from ..._extras import require
+from ..binary import decoding
+from ..unpacking import deferred
+from . import channels
+
+_GREY, _PALETTE = 0, 3  # among the colour types
+
+
+def samples(path: str) -> Lazy:
+    decoder = require("PIL.PngImagePlugin", "images").PngImageFile
+    with decoding("PNG"), warnings.catch_warnings(action="ignore"), open(path, "rb") as stream:
+        depth, colour_type = stream.read(26)[24:]
+        if depth == 16 and colour_type != _GREY:  # Pillow would narrow it to 8 bits
+            raise InputError(f"has several channels of 16 bits; {channels.ADVICE}")
+        stream.seek(0)
+        header = decoder(stream)
+        if header.n_frames > 1:
+            raise InputError("is an animation; save its frames as a TIFF stack")
+    shape = height, width = header.height, header.width
+    dtype = np.dtype({1: bool, 16: np.uint16}.get(depth, np.uint8) if colour_type == _GREY else np.uint8)
+
+    def decode() -> Array:
+        greys, step = np.empty(shape, dtype), max(1, _limits.SLAB // width)
+        with warnings.catch_warnings(action="ignore"), open(path, "rb") as stream:
+            decoder(stream).verify()
+            stream.seek(0)
+            rows = _rows(decoder(stream), dtype, colour_type == _GREY)
+            for top in range(0, height, step):
+                greys[top : top + step] = rows[top : top + step]
+        if colour_type == _GREY and depth in (2, 4):  # Pillow stretches them
+            greys //= 255 // (2**depth - 1)
+        return greys
+
+    pixel_bytes = dtype.itemsize if colour_type in (_GREY, _PALETTE) else 4  # in Pillow's own copy
+    return deferred("the image", "PNG", dtype, shape, decode, scratch=pixel_bytes * height * width)
+
+
+def _rows(picture: Any, dtype: np.dtype[Any], is_grey: bool) -> Lazy:
+    """Pillow makes two more copies of what it hands to NumPy, so it is asked for a few rows at a time."""
+
+    def read(box: Any) -> Array:
+        rows = range(picture.height)[box if is_grey else box[0]]
+        strip = picture.crop((0, rows.start, picture.width, rows.stop))
+        return np.asarray(strip) if is_grey else np.asarray(strip.convert("RGBA"))[:, box[1], box[2]]
+
+    if is_grey:
+        return Lazy((picture.height, picture.width), dtype, read)
+    return channels.grey(Lazy((picture.height, picture.width, 4), dtype, read), 2, has_alpha=True)
