@@ -1,18 +1,19 @@
 """The options that choose a part of a file, and the words that say what was chosen."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from ..._errors import InputError
 from ..._options import READING, Options, label
 from ..._words import counted
+from ..tables.account import listed, refuse_options
 from .lines import is_count
 
 
 def allow_only(options: Options, form: str, *allowed: str) -> None:
     """An option that a format cannot honour is refused. Whether `kind` fits shows in the source."""
-    for name in READING:
-        if name not in ("kind", *allowed) and getattr(options, name) != getattr(Options, name):
-            raise InputError(f"{label(name)} does not apply to this {form} file")
+    refuse_options(
+        options, f"this {form} file", *(name for name in READING if name not in ("kind", *allowed))
+    )
 
 
 def frame(count: int, options: Options, form: str, noun: str = "frame") -> tuple[int, list[str]]:
@@ -34,6 +35,8 @@ def columns(
     names: Sequence[str], usual: Sequence[str], options: Options, form: str
 ) -> tuple[list[int], list[str]]:
     """The columns that the options name, or else the usual ones, and notes on those used and left out."""
+    if not names:
+        raise InputError(f"this {form} file names no columns")
     if not (options.columns or usual):
         raise InputError(
             f"the columns of this {form} file are {listed(names)}; "
@@ -52,14 +55,5 @@ def columns(
     if len(set(chosen)) < len(chosen):
         raise InputError(f"{label('columns')} names a column twice")
     others = [name for number, name in enumerate(names) if number not in chosen]
-    return chosen, [f"columns {listed([names[number] for number in chosen])}", *left_out(others)]
-
-
-def listed(names: Sequence[str]) -> str:
-    shown = " ".join(name[:40] for name in names[:20])
-    return shown + f" and {len(names) - 20:,} more" * (len(names) > 20) or "none"
-
-
-def left_out(names: Iterable[str]) -> list[str]:
-    names = list(names)
-    return [f"{listed(names)} left out"] * bool(names)
+    used = f"{'columns' if len(chosen) > 1 else 'column'} {listed([names[number] for number in chosen])} used"
+    return chosen, [used] + [f"{listed(others)} left out"] * bool(others)

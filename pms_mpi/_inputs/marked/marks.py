@@ -30,7 +30,6 @@ class Mark(NamedTuple):
 _MESH = "convert it to PLY, as with meshio convert IN OUT.ply"
 _ATOMS = "convert it to XYZ, as with ase convert IN OUT.xyz"
 _GRID = "save its samples with numpy.save"
-_VTK = f"for its points, {_MESH}; for a volume, read it with PyVista and {_GRID}"
 
 
 def _graph(function: str) -> str:
@@ -53,8 +52,11 @@ MARKS = (
         r"\s*+(?i:# vtk DataFile<line><line>\s*+ASCII\s++DATASET\s++(?:POLYDATA|UNSTRUCTURED_GRID))",
         "vtk",
     ),
-    Mark("a legacy VTK file of a grid or in binary", r"\s*+(?i:# vtk DataFile)", remedy=_VTK),
-    Mark("an XML file of VTK", r"\s*+(?=<)[\s\S]{0,999}?<VTKFile\b", remedy=_VTK),
+    Mark(
+        "a legacy VTK file of a grid or in binary",
+        r"\s*+(?i:# vtk DataFile)",
+        remedy=f"for its points, {_MESH}; for a volume, read it with PyVista and {_GRID}",
+    ),
     Mark("GraphML", r"\s*+(?=<)[\s\S]{0,999}?<graphml\b", remedy=_graph("read_graphml")),
     Mark("GEXF", r"\s*+(?=<)[\s\S]{0,999}?<gexf\b", remedy=_graph("read_gexf")),
     Mark(

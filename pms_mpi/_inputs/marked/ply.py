@@ -13,7 +13,7 @@ from ..._options import Options
 from ..._words import counted
 from ..binary import require_length, require_memory
 from ..sources import Source
-from ..text.decoding import plain_text
+from ..text import read_text
 from . import choices
 from .lines import Lines, is_count
 from .points import points_source
@@ -91,10 +91,10 @@ class _Header:
 
 
 def read_ply(path: str, options: Options) -> Source:
-    """A file that starts with the line `ply`."""
+    """A file that starts with the line `ply`, as a table with that title does too."""
     head = b"\n" + read_head(path, _HEADER_BYTES)
     if not _BINARY.search(head):
-        return read(plain_text(path, []), options)
+        return read_text(path, options)
     header = _Header(head, options)
     require_memory("this PLY file", os.path.getsize(path))
     data = read_head(path, -1)
