@@ -64,6 +64,7 @@ def test_raw_of_another_size_is_refused_with_both(path):
     )
     assert_refused(path, "needs both", shape=(12, 6, 7))
     assert_refused(path, "needs both", dtype="u2")
+    assert_refused(path, "71 axes", shape=(1,) * 70 + (VOLUME.size,), dtype="u2")
 
 
 @pytest.mark.parametrize("start", [b"\x1f\x8b", b"II*\0", b"\x05" + bytes(15), b"\xff\xd8\xff"])

@@ -16,6 +16,8 @@ from .._arrays import Array, Lazy
 from .._errors import InputError
 from .boxes import chunks_of
 
+_NUMPY_AXES = 64
+
 
 class Vector:
     """A sequence of numbers, in memory or in a file, that is read a slice at a time.
@@ -83,6 +85,8 @@ class Table:
         self.shape: tuple[int, ...] = tuple(data.shape)
         if not self.shape:
             raise InputError(f"{name} is a single number, not an array")
+        if len(self.shape) > _NUMPY_AXES:
+            raise InputError(f"{name} has {len(self.shape)} axes, and no array can have over {_NUMPY_AXES}")
         self.is_fortran = (
             np.isfortran(data) if isinstance(data, np.ndarray) else getattr(data, "is_fortran", False)
         )
