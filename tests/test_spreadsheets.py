@@ -1,6 +1,7 @@
 """A sheet is read as the same table in text is, and no sheet is passed over."""
 
 import datetime
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -45,6 +46,12 @@ def test_points(rows, save):
     source = read(save(data=rows))
     assert content(source) == ("points", R) and not source.doubts
     assert source.origin.startswith("spreadsheet table, sheet 'data'")
+
+
+@pytest.mark.parametrize("name", ["from_xlwt.xls", "from_odfpy.ods"])
+def test_other_formats(name):
+    source = read(Path(__file__).parent / "data" / "sheets" / name)
+    assert content(source) == ("points", R) and source.names == list("abcd")
 
 
 def test_edges_keep_their_names(save):

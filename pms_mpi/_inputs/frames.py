@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
+from functools import cached_property
 from numbers import Real
 from typing import Any
 
@@ -47,10 +48,12 @@ class _Frame(Grid):
         if list(frame.columns) != self.columns:
             self.header = tuple(map(str, frame.columns))
 
-    def is_text(self, column: int) -> bool:
-        if self._types[column].kind in "biuf":
-            return False
-        return not all(isinstance(cell, Real | Decimal | np.bool_) for cell in self._series(column).dropna())
+    @cached_property
+    def texts(self) -> list[int]:
+        return [k for k in self.columns if self._types[k].kind not in "biuf" and not self._holds_numbers(k)]
+
+    def _holds_numbers(self, column: int) -> bool:
+        return all(isinstance(cell, Real | Decimal | np.bool_) for cell in self._series(column).dropna())
 
     def numbers(self, columns: Sequence[int]) -> Array:
         """In the frame's own type, if its columns share one of NumPy's."""

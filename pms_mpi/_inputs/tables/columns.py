@@ -13,6 +13,7 @@ from .evidence import are_serials, counts_up, integral, is_distance_matrix, samp
 from .grid import Grid
 
 _DATE = re.compile(r"\d+([-/.:])\d+\1\d|\d+:\d\d")
+_NUMBER = re.compile(r"[-+]?[\d.,]+")
 _HOLDS_NUMBER = re.compile(r"(?:^|\s)[-+$(\[]*[.,]?\d")
 _SUMMARY = re.compile(r"((grand |sub)?totals?|sum|mean|average|median|std|sd|min|max|count)\W*", re.I)
 
@@ -40,32 +41,33 @@ def _find(grid: Grid, item: str) -> int:
     )
 
 
-def holding_data(grid: Grid, kind: str | None, account: Account) -> list[int]:
-    texts = [k for k in grid.columns if grid.is_text(k)]
+def holding_data(grid: Grid, kind: str | None, account: Account) -> Sequence[int]:
+    texts = grid.texts
     if not grid.is_printed:
         if texts:
             raise InputError(f"no numbers in {grid.title(texts)}; choose the others with {label('columns')}")
         return grid.columns
-    columns = [k for k in grid.columns if not grid.is_text(k)]
+    columns = sorted(set(grid.columns) - set(texts)) if texts else grid.columns
     if not columns:
         raise InputError(
             "the format is not recognised: it is text, but no column of it holds numbers; "
             "if its lines are edges between named vertices, give --kind distances"
         )
     _doubt_texts(grid, texts, account)
-    indexes = [k for k in columns if _is_named_index(grid, k)][: len(columns) - 1]
+    indexes = [k for k in columns if _is_named_index(grid, k)][: len(columns) - 1] if grid.header else []
     if columns[0] == grid.columns[0] and not indexes and _starts_with_index(grid, columns, kind, account):
-        indexes = columns[:1]
+        indexes = [columns[0]]
     for column in indexes:
         _doubt_index(grid, column, account)
-    return [k for k in columns if k not in indexes]
+    return sorted(set(columns) - set(indexes)) if indexes else columns
 
 
 def enter_use(grid: Grid, used: Sequence[int], account: Account) -> None:
     """Name the columns that are left out, and the others unless the table is just numbers."""
+    if not grid.header and used == grid.columns:
+        return
+    account.notes.append(f"{grid.title(used)} used")
     unused = sorted(set(grid.columns) - set(used))
-    if grid.header or list(used) != grid.columns:
-        account.notes.append(f"{grid.title(used)} used")
     for is_text in (True, False):
         if columns := [k for k in unused if grid.is_text(k) == is_text]:
             account.notes.append(f"{'text ' * is_text}{grid.title(columns)} left out")
@@ -88,13 +90,13 @@ def _is_named_index(grid: Grid, column: int) -> bool:
     return bool(names.INDEX.fullmatch(name) or (grid.header and not name and column == grid.columns[0]))
 
 
-def _starts_with_index(grid: Grid, columns: list[int], kind: str | None, account: Account) -> bool:
-    if len(columns) < 2:
+def _starts_with_index(grid: Grid, columns: Sequence[int], kind: str | None, account: Account) -> bool:
+    if len(columns) < 2 or (grid.height < 3 and not grid.header):
         return False
     table, name = grid.numbers(columns), grid.name(columns[0])
     if not counts_up(table[:, 0]):
         return False
-    if names.COUNTER.fullmatch(name):
+    if names.COUNTER.fullmatch(name) and not names.ends_in(grid.header[:2]):
         return True
     if kind in (None, "distances") and len(table) > 2 and is_distance_matrix(table[:, 1:]):
         return True
@@ -132,12 +134,15 @@ def _doubt_texts(grid: Grid, texts: list[int], account: Account) -> None:
         distinct = dict.fromkeys(words)
         numeric = _HOLDS_NUMBER.match if grid.header else _HOLDS_NUMBER.search
         number = next((word for word in distinct if numeric(word) and not _DATE.match(word)), None)
+        if _is_named_index(grid, column):  # names may well be numbers, but hardly just a few of them
+            numbers = list(filter(_NUMBER.fullmatch, distinct))
+            number = numbers[0] if 0 < 4 * len(numbers) < len(distinct) else None
         summary = next(filter(_SUMMARY.fullmatch, distinct), None)
         names_rows = column == grid.columns[0] and len(distinct) == len(words)
         if summary is not None:
             cause = f"{grid.place(words.index(summary))} is taken for data, but {title} calls it {summary!r}"
             account.doubts.append(f"{cause}; remove it, or confirm the table with --columns")
-        elif number is not None and not _is_named_index(grid, column):
+        elif number is not None:
             cause = f"{title} is left out as text, but holds {quoted(number)}"
             account.doubts.append(f"{cause}; correct it, or choose the others with --columns")
         elif not grid.header and not names_rows and column != grid.columns[-1]:
@@ -147,7 +152,7 @@ def _doubt_texts(grid: Grid, texts: list[int], account: Account) -> None:
             )
 
 
-def doubt_coordinates(grid: Grid, columns: list[int], account: Account) -> None:
+def doubt_coordinates(grid: Grid, columns: Sequence[int], account: Account) -> None:
     """Warn of columns that are used, but look like times, classes or other attributes of the points."""
     sample = sample_of(grid.numbers(columns))
     is_integral = [bool(column.all()) for column in integral(sample).T]

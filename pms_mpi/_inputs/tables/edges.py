@@ -14,15 +14,19 @@ from .evidence import integral, is_distance_matrix
 from .grid import Grid
 
 
-def find_ends(grid: Grid, columns: list[int], options: Options, account: Account) -> list[int] | None:
+def find_ends(grid: Grid, columns: Sequence[int], options: Options, account: Account) -> list[int] | None:
     """The two columns of vertices, if names or an option show them. A square of numbers is left open."""
-    if grid.header and not options.columns:
-        columns = [k for k in columns if not names.UNNAMED.fullmatch(grid.name(k))]
+    if grid.height == 1 and len(columns) > 3 and not grid.header and not grid.is_text(columns[0]):
+        return None
+    is_bare = options.columns or not grid.header
+    columns = [k for k in columns if is_bare or not names.UNNAMED.fullmatch(grid.name(k))]
     header, is_asked = [grid.name(k) for k in columns], options.kind == "distances"
     numeric = [k for k in columns if not grid.is_text(k)]
     if len(columns) < 2 or (names.has_axes([grid.name(k) for k in numeric]) and not is_asked):
         return None
     named = names.ends_in(header)
+    if not named and len(numeric) == grid.height + 1 == len(columns) and _is_counter(header[0]):
+        numeric = numeric[1:]
     is_square = len(numeric) == grid.height > 1 and len(columns) - len(numeric) < 2
     if is_square and (len(numeric) > 3 or not grid.is_printed) and _is_matrix(grid, numeric):
         return None
@@ -46,6 +50,10 @@ def find_ends(grid: Grid, columns: list[int], options: Options, account: Account
     return None if is_open else ends
 
 
+def _is_counter(name: str) -> bool:
+    return bool(names.INDEX.fullmatch(name) or names.COUNTER.fullmatch(name))
+
+
 def _is_matrix(grid: Grid, columns: list[int]) -> bool:
     return is_distance_matrix(grid.numbers(columns).astype(np.float64, copy=False))
 
@@ -57,7 +65,9 @@ def _are_measures(grid: Grid, ends: list[int]) -> bool:
 def _are_vertices(grid: Grid, ends: list[int], width: int, account: Account) -> bool:
     """Whether two columns that no header explains are the ends of edges. They are if they share names."""
     are_texts = all(map(grid.is_text, ends))
-    if width > 3 and not are_texts:
+    if not are_texts and (width > 3 or (grid.is_text(ends[0]) and grid.serials(ends[0]) is not None)):
+        return False  # R quotes the numbers of its rows
+    if not are_texts and _are_measures(grid, [k for k in ends if not grid.is_text(k)]):
         return False
     is_shared = not set(grid.words(ends[0])).isdisjoint(set(grid.words(ends[1])) - {""})
     texts = sum(map(grid.is_text, grid.columns))
@@ -79,7 +89,7 @@ def _named_lengths(grid: Grid, columns: Sequence[int]) -> list[int]:
     return [k for pattern in names.LENGTHS for k in columns if pattern.fullmatch(grid.name(k))]
 
 
-def read(grid: Grid, columns: list[int], ends: list[int], options: Options, account: Account) -> Source:
+def read(grid: Grid, columns: Sequence[int], ends: list[int], options: Options, account: Account) -> Source:
     others = [k for k in columns if k not in ends]
     if options.columns and len(others) > 1:
         raise InputError(

@@ -19,6 +19,7 @@ _MOST_VERTICES, _MOST_UNUSED = 2**31 - 1, 10**7
 #: Lengths that differ by this share are equal. The filtration allows as much.
 _ROUNDING = 1e-5
 _INTEGER = re.compile(r"[-+]?[0-9]{1,100}")
+_FRACTION = re.compile(r"[-+]?\d*[.,]\d+(?:[Ee][-+]?\d+)?")
 
 #: The count of the vertices, the two rows of the edges' ends, and the vertices' names.
 _Numbering = tuple[int, Array, list[str] | None]
@@ -31,7 +32,8 @@ def build(
     if first is None or second is None:
         count, ends, names = _named(grid, columns, options, account)
     else:
-        count, ends, names = _numbered(grid, np.stack([first, second]), options, account)
+        first_length = 1 if lengths is None else lengths[0]
+        count, ends, names = _numbered(grid, np.stack([first, second]), first_length, options, account)
     is_loop = ends[0] == ends[1]
     if lengths is None:
         lengths = np.where(is_loop, 0.0, 1.0)
@@ -41,8 +43,11 @@ def build(
     return SparseSource(count, ends[0], ends[1], lengths, names=names)
 
 
-def _numbered(grid: Grid, numbers: Array, options: Options, account: Account) -> _Numbering:
-    for row, end in np.argwhere(~integral(numbers.T))[:1]:
+def _numbered(
+    grid: Grid, numbers: Array, first_length: float, options: Options, account: Account
+) -> _Numbering:
+    if not (is_sound := integral(numbers)).all():
+        row, end = np.argwhere(~is_sound.T)[0]
         raise InputError(f"{grid.place(row)}: {numbers[end, row]:.15g} cannot be the number of a vertex")
     ends = numbers.astype(np.int64)
     low, count = int(ends.min()), int(ends.max()) + 1
@@ -50,7 +55,7 @@ def _numbered(grid: Grid, numbers: Array, options: Options, account: Account) ->
     unused = count - len(used)
     if grid.is_printed and not grid.header and not options.columns and grid.height > 2:
         rest = ends[:, 1:].max()
-        if ends[0, 0] - rest in (0, 1) and grid.height - 1 in grid.numbers(grid.columns)[0, 1:]:
+        if ends[0, 0] - rest in (0, 1) and grid.height - 1 in (ends[1, 0], first_length):
             account.doubts.append(
                 f"{grid.place(0)} is taken for an edge, but may count the vertices and the edges; "
                 "if so, start it with #; if not, confirm the table with --columns"
@@ -87,6 +92,8 @@ def _named(grid: Grid, columns: list[int], options: Options, account: Account) -
     account.notes.append(f"{counted(len(names), 'vertex', 'vertices')} named as written")
     if grid.is_printed and not options.columns:
         odd = others if 2 * len(others) < len(names) else [name for name in grid.header if name in uses]
+        if not odd:
+            odd = [name for name in others if _FRACTION.fullmatch(name)]
         is_first_apart = grid.height > 1 and uses[words[0]] == uses[words[1]] == 1
         if odd:
             account.doubts.append(
@@ -105,7 +112,7 @@ def _named(grid: Grid, columns: list[int], options: Options, account: Account) -
 
 def _shortest(grid: Grid, ends: Array, lengths: Array, account: Account) -> Array:
     """An edge that is listed several times, in either direction, enters with the shortest of its lengths."""
-    keys = ends.max(axis=0) << 32 | ends.min(axis=0)
+    keys = np.maximum(*ends) << 32 | np.minimum(*ends)
     if np.diff(np.sort(keys)).all():
         return lengths
     order = np.argsort(keys)

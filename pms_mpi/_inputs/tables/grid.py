@@ -15,13 +15,14 @@ class Grid(ABC):
     header: tuple[str, ...] = ()
     height: int
     #: The columns, without the empty ones to the left of the table.
-    columns: list[int]
+    columns: Sequence[int]
     #: Whether it was saved for people to read: its numbers are rounded, and its index stands among its data.
     is_printed: bool
 
+    @property
     @abstractmethod
-    def is_text(self, column: int) -> bool:
-        """A column of numbers is none, even if some of them are damaged."""
+    def texts(self) -> list[int]:
+        """The columns of text. A column of numbers is none, even if some of them are damaged."""
 
     @abstractmethod
     def numbers(self, columns: Sequence[int]) -> Array:
@@ -38,6 +39,9 @@ class Grid(ABC):
     @abstractmethod
     def place(self, row: int) -> str:
         """As the user would look for it, such as "line 7"."""
+
+    def is_text(self, column: int) -> bool:
+        return column in self.texts
 
     def name(self, column: int) -> str:
         return self.header[column] if self.header else ""

@@ -42,7 +42,7 @@ def interpret(grid: Grid, options: Options, account: Account) -> Source:
         table = matrices.mend_rounding(table, kind is not None, account)
     kind = kind or _infer(grid, columns, table, account)
     if kind == "distances" and not options.triangle and _holds_edges(table):
-        return edges.read(grid, columns, columns[:2], options, account)
+        return edges.read(grid, columns, list(columns[:2]), options, account)
     refuse_options(options, "a table that is no edge list", "drop_isolated")
     enter_use(grid, columns, account)
     if kind == "distances" and 1 in table.shape:
@@ -68,15 +68,15 @@ def array_source(kind: str, data: Array, labels: Sequence[str] | None = None) ->
     return source if isinstance(source, ImageSource) else replace(source, names=labels)
 
 
-def _column_names(grid: Grid, columns: list[int]) -> list[str] | None:
+def _column_names(grid: Grid, columns: Sequence[int]) -> list[str] | None:
     labels = [grid.name(k) for k in columns]
     is_count = any(labels == [str(k + start) for k in range(len(labels))] for start in (0, 1))
     return labels if all(labels) and len(set(labels)) == len(labels) and not is_count else None
 
 
-def _infer(grid: Grid, columns: list[int], table: Array, account: Account) -> str:
+def _infer(grid: Grid, columns: Sequence[int], table: Array, account: Account) -> str:
     height, width = table.shape
-    header = [grid.name(k).lower() for k in columns]
+    header = [grid.name(k).lower() for k in columns] if grid.header else []
     if header[:2] == ["x", "y"]:
         return "points"
     may_be_sequence = 1 in table.shape and matrices.side_of(table.size) > 2 and (table >= 0).all()
@@ -99,7 +99,12 @@ def _infer(grid: Grid, columns: list[int], table: Array, account: Account) -> st
             f"the table starts like a distance matrix, but has {height:,} rows of {width:,}; complete it, "
             "or give --kind points or --kind image if it is one of those"
         )
+    names_ends = width <= 3 and names.ends_in(header[:2]) is not None and "k" not in header
+    names_ends = names_ends and bool(integral(table[:, :2]).all())
     if resembles_triplets(table):
+        if names_ends:
+            account.doubts.append("the table is taken for edges (--kind distances), but may be --kind points")
+            return "distances"
         raise InputError(
             "the three columns may be sparse distances (vertex, vertex, length) or coordinates of points; "
             "give --kind distances or --kind points"
@@ -112,7 +117,7 @@ def _infer(grid: Grid, columns: list[int], table: Array, account: Account) -> st
         other = "the distances between points (--triangle lower or upper)"
     elif width > 3 and not grid.header and (height < width or integral(sample_of(table)).all()):
         other = "an image (--kind image)"
-    elif not names.has_axes(header) and (names.ends_in(header) or may_be_edges(table)):
+    elif not names.has_axes(header) and (names_ends or may_be_edges(table)):
         other = "edges (--kind distances)"
     if other:
         account.doubts.append(f"the table is taken for points (--kind points), but may be {other}")

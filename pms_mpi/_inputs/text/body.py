@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
+from operator import itemgetter
 
 import numpy as np
 
@@ -25,7 +26,7 @@ _DRESSED = re.compile(r"[\[($€£]+[-+]?[\d.]+[\])]*|[-+]?[\d.]+[\])%]+|[-+]?\d
 
 
 #: Takes some of the fields of a row.
-_Pick = Callable[[list[str]], list[str]]
+_Pick = Callable[[list[str]], Sequence[str]]
 
 
 class Body(Grid):
@@ -50,6 +51,7 @@ class Body(Grid):
         self.widths, self.lines = widths[filled], filled + line_number(text, start)
         self.height, self.width = len(filled), int(self.widths.max())
         self._last: tuple[list[int], Array] | None = None
+        self._words: dict[int, list[str]] = {}
         if self.width > 1 and account.medium == "text":
             account.notes.append(DELIMITERS[dialect.delimiter])
         if len(filled) < len(widths) - 1 and _EMPTY_ROW.search(text, start):
@@ -60,7 +62,7 @@ class Body(Grid):
             self.margin = min(len(row) - len(row.lstrip(GAP)) for row in self._rows)
         else:
             self._check_marks(self._parser, len(self._values), lambda fields: fields)
-        self.columns = list(range(self.margin, self.width))
+        self.columns = range(self.margin, self.width)
 
     @property
     def is_plain(self) -> bool:
@@ -80,7 +82,7 @@ class Body(Grid):
         if self._values is not None:
             self._values = self._values[self.widths[0] :]
         self.widths, self.lines, self.height = self.widths[1:], self.lines[1:], self.height - 1
-        self._last = None
+        self._last, self._words = None, {}
         vars(self).pop("_rows", None)
 
     def is_table(self) -> bool:
@@ -117,26 +119,27 @@ class Body(Grid):
             )
         return np.delete(self._values, offsets_of(self.widths)[:-1]) if skipped else self._values
 
-    def is_text(self, column: int) -> bool:
-        return column in self._texts
-
     def numbers(self, columns: Sequence[int]) -> Array:
         if self._last is not None and self._last[0] == list(columns):
             return self._last[1]
-        if (table := self._plain_table()) is not None and max(columns) < table.shape[1]:
-            table = table if list(columns) == list(range(table.shape[1])) else table.take(columns, axis=1)
+        table = self._plain_table()
+        if table is not None and len(self.columns) == table.shape[1] and columns == self.columns:
+            return table
+        if table is not None and max(columns) < table.shape[1]:
+            table = table.take(columns, axis=1)
         else:
             padding, widths = [""] * (max(columns) + 1), np.full(self.height, len(columns))
-            values = self._parse_fields(
-                lambda row: list(map((row + padding).__getitem__, columns)), widths, columns
-            )
+            take = itemgetter(*columns) if len(columns) > 1 else itemgetter(slice(columns[0], columns[0] + 1))
+            values = self._parse_fields(lambda row: take(row + padding), widths, columns)
             table = values.reshape(self.height, -1)
         self._last = list(columns), table
         return table
 
     def words(self, column: int) -> list[str]:
-        padding = GAP * column
-        return [(row + padding).split(GAP, column + 1)[column] for row in self._rows]
+        if column not in self._words:
+            padding = GAP * column
+            self._words[column] = [(row + padding).split(GAP, column + 1)[column] for row in self._rows]
+        return self._words[column]
 
     def serials(self, column: int) -> Array | None:
         table = self._plain_table()
@@ -176,7 +179,7 @@ class Body(Grid):
     def _all_rows(self) -> list[str]:
         """Each line from the first row on, with gaps between its fields."""
         text = self._text[self._start + 1 : -1].decode().replace(GAP, "\N{REPLACEMENT CHARACTER}")
-        return [GAP.join(self.dialect.split(line)) for line in text.split("\n")]
+        return list(map(GAP.join, self.dialect.split_all(text)))
 
     @cached_property
     def _rows(self) -> list[str]:
@@ -184,10 +187,10 @@ class Body(Grid):
         return list(map(self._all_rows.__getitem__, offsets.tolist()))
 
     @cached_property
-    def _texts(self) -> set[int]:
+    def texts(self) -> list[int]:
         """The columns with more words than numbers."""
         if self.is_plain:
-            return set()
+            return []
         step = 1 + self.height // max(_SAMPLE_ROWS, _SAMPLE_CELLS // self.width)
         sample = [row.split(GAP) for row in self._rows[::step]]
         texts = {0} if 0 in self.dialect.words and R_ROW.fullmatch(self.first_line) else set()
@@ -198,7 +201,7 @@ class Body(Grid):
             words = sum(is_word(cell) and not (column and _DRESSED.fullmatch(cell)) for cell in cells)
             if 2 * words > len(cells):
                 texts.add(column)
-        return texts
+        return sorted(texts)
 
     def _parse_fields(self, pick: _Pick, widths: Array, columns: Sequence[int]) -> Array:
         """The numbers that `pick` takes from each row: so many, from these columns."""

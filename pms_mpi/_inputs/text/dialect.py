@@ -4,7 +4,6 @@ import csv
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 
@@ -76,22 +75,30 @@ class Dialect:
         return max(weights, key=weights.__getitem__)
 
     def split(self, line: str) -> list[str]:
-        """The fields without their quotes, up to the last that is not empty. A lone quote is a letter."""
-        line, fields = line.rstrip(" ;"), None
-        if self.delimiter != "\t":
-            line = line.replace("\t", " ").strip(" ")
-        if '"' in line and line.count('"') % 2 == 0:
-            with suppress(csv.Error):
-                fields = next(csv.reader([line], delimiter=self.delimiter, skipinitialspace=True))
-        if fields is None:
-            fields = line.split(self.delimiter)
-            if self.delimiter == " ":
-                return list(filter(None, fields))
-        if " " in line or not line.isascii():
-            fields = [field.strip() for field in fields]
-        while fields and not fields[-1]:
-            fields.pop()
-        return fields
+        return next(self.split_all(line))
+
+    def split_all(self, text: str) -> Iterator[list[str]]:
+        """Each line's fields without their quotes, up to the last that is not empty.
+
+        A quote that does not close on its line is a letter like any other.
+        """
+        mark, quoted = self.delimiter, list[str]()
+        reader = csv.reader(iter(quoted.pop, None), delimiter=mark, skipinitialspace=True)
+        for written in (text if mark == "\t" else text.replace("\t", " ")).split("\n"):
+            line, fields = written.rstrip(" ;").lstrip(" "), None
+            if '"' in line and line.count('"') % 2 == 0:
+                quoted.append(line)
+                try:  # noqa: SIM105
+                    fields = next(reader)
+                except (csv.Error, IndexError):  # the reader asked for a further line
+                    pass
+            if fields is None:
+                fields = list(filter(None, line.split(mark))) if mark == " " else line.split(mark)
+            if " " in line and (mark != " " or '"' in line):
+                fields = [field.strip() for field in fields]
+            while fields and not fields[-1]:
+                fields.pop()
+            yield fields
 
     def shape(self, line: str) -> tuple[Shape, float]:
         """Also how strongly the line speaks for this delimiter: numbers count for more than words."""

@@ -27,7 +27,7 @@ def attach(body: Body, heading: Heading, comment: list[str], options: Options, a
     header = _header(body, above, options)
     if header is not None:
         body.header = ("",) * (body.width - len(header.fields)) + tuple(header.fields)
-        body.columns = list(range(body.margin, len(body.header)))
+        body.columns = range(body.margin, len(body.header))
     elif not above and len(comment) == body.width and _is_header(comment, options):
         body.header = tuple(comment)
         account.notes.append("header taken from a comment")
@@ -47,9 +47,11 @@ def enter_skipped(
         return
     words = {k: set(body.words(k)) - {""} for k in body.columns[:3] if body.is_text(k)}
     known = set[str]().union(*words.values())
+    numbered = [line for line in above if line is not header and any(map(is_number, line.fields))]
     for line in above:
         fields = body.header if line is header and body.header else line.fields
         is_like_row = any(k < len(fields) and fields[k] in known for k in words)
+        is_like_row |= len(numbered) >= min(3, body.height) and line is numbered[0]
         if is_like_row or _is_suspect(line, line is header, body):
             confirm = ", or confirm the table with --columns" * bool(body.header)
             account.doubts.append(
@@ -126,7 +128,7 @@ def _starts_with_column_numbers(body: Body, heading: Heading, options: Options, 
     ):
         return False
     fields = body.dialect.split(body.first_line)
-    if len(fields) < body.width or any(map(body.is_text, body.columns)) or not all(map(is_number, fields)):
+    if len(fields) < body.width or body.texts or not all(map(is_number, fields)):
         return False
     if fields[0].startswith(("-", ".")) or not (body.is_plain or fields[:2] in (["0", "1"], ["1", "2"])):
         return False

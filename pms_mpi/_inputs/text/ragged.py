@@ -23,9 +23,9 @@ def interpret(body: Body, heading: Heading, options: Options, account: Account) 
     if may_be_triangle and (source := _triangle(body, heading, options, account)):
         return source
     if kind is None and not body.is_plain and not body.is_table():
-        if all(map(body.is_text, body.columns)):
+        if len(body.texts) == len(body.columns):
             raise not_recognised("it is text, but its lines are neither numbers nor edges between two names")
-        if not any(map(body.is_text, body.columns)):
+        if not body.texts:
             body.flat()  # a cell that is no number is a better cause than a row's length
     if kind == "boundary" or (kind is None and body.is_plain and _resembles_phat(body, heading)):
         refuse_options(options, "PHAT's text", "columns", "triangle", "drop_isolated")
