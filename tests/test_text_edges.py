@@ -123,6 +123,8 @@ def test_fractions_are_no_vertices(header):
         ("from,to,length\na,b,1\nb,,2", {}, "line 3: the vertex in column 'to' is missing"),
         ("from,to,length\na,b,1\nb,c,", {}, "line 3, column 3: a value is missing"),
         ("from,to,length\na,b,far\nb,c,2\nc,d,1", {"columns": "to,from,length,0"}, "twice"),
+        ("from,to,length\na,b,\nb,c,2\nc,a,1", {}, "line 2, column 3: a value is missing"),
+        ("from,to,length\na,b,about 3\nb,c,2\nc,a,1", {}, "line 2, column 3: 'about 3' is not"),
         ("a b\nc d", {}, "--kind distances"),
         ("0 1 {'colour': 'red'}", {}, "line 1 has other attributes"),
     ],

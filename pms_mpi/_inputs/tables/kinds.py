@@ -115,6 +115,8 @@ def _infer(grid: Grid, columns: Sequence[int], table: Array, account: Account) -
         other = "an image (--kind image)"
     elif width == 1 and height > 3 and may_be_sequence:
         other = "the distances between points (--triangle lower or upper)"
+    elif width == 1 and grid.texts and any(name.fullmatch(grid.name(columns[0])) for name in names.LENGTHS):
+        other = "edges (--kind distances)"
     elif width > 3 and not grid.header and (height < width or integral(sample_of(table)).all()):
         other = "an image (--kind image)"
     elif not names.has_axes(header) and (names_ends or may_be_edges(table)):

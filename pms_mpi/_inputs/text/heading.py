@@ -70,10 +70,13 @@ def _known_header(text: bytes, dialect: Dialect, wanted: list[str]) -> tuple[int
 
 def _holds_units(fields: list[str], header: list[str]) -> bool:
     """Whether a line below the header of edges has words for its lengths, or rules the header off."""
-    pairs = zip(fields[::-1], header[::-1], strict=False)
+    if all(re.fullmatch(r":?-+:?|", field) for field in fields):
+        return True
+    if len(fields) != len(header) or re.search(r"\d", "".join(fields)):
+        return False
+    pairs = zip(fields, header, strict=True)
     lengths = [field for field, name in pairs if any(pattern.fullmatch(name) for pattern in names.LENGTHS)]
-    is_rule = all(re.fullmatch(r":?--+:?|", field) for field in fields)
-    return is_rule or (bool(lengths) and all(map(is_word, lengths)) and not any(map(is_number, fields)))
+    return bool(lengths) and all(map(is_word, lengths))
 
 
 def _is_above_header(below: list[str], found: list[Line], dialect: Dialect) -> bool:
