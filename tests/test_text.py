@@ -143,6 +143,7 @@ def test_ordinary_coordinates_need_no_option(text):
         ("3,05\n1,5\n2", None, ("points", [[3.05], [1.5], [2]])),
         ("0\n0\n", None, ("boundary", [[0], [0]])),
         ("", "boundary", ("boundary", [])),
+        ("x,y", "points", ("points", [])),
     ],
 )
 def test_option_or_header_settles_the_reading(text, kind, expected):

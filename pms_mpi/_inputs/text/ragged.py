@@ -19,11 +19,14 @@ from .heading import Heading
 def interpret(body: Body, heading: Heading, options: Options, account: Account) -> Source | None:
     """None if the rows are to be read as a table."""
     kind = options.kind
+    is_all_text = len(body.texts) == len(body.columns)
+    if is_all_text and body.height == 1 and not heading.lines and (kind != "distances" or body.width != 2):
+        return empty(1, options, account)
     may_be_triangle = kind in (None, "distances") and not options.columns
     if may_be_triangle and (source := _triangle(body, heading, options, account)):
         return source
     if kind is None and not body.is_plain and not body.is_table():
-        if len(body.texts) == len(body.columns):
+        if is_all_text:
             raise not_recognised("it is text, but its lines are neither numbers nor edges between two names")
         if not body.texts:
             body.flat()  # a cell that is no number is a better cause than a row's length
