@@ -15,7 +15,7 @@ from .found import Found
 from .piece import Form, Piece
 
 _JOINS = 3  # between two cancellings within a rank: in a volume, eight pieces make a box of twice the side
-_HARVEST_BYTES = 5 * 2**20  # of bars in one array: from 4 MiB on, NumPy asks for huge pages
+_HARVEST_BYTES = 5 * 2**20  # the most bars to gather in one array: from 4 MiB on, NumPy asks for huge pages
 
 
 class Bricks(Protocol):
@@ -41,9 +41,11 @@ class Merging:
         self._bricks, self.count, self.found, self._team = bricks, count, found, team
         self.bars: list[list[Array]] = [[] for _ in bricks.forms]  # this rank's, by degree
         self.essential = [0] * len(bricks.forms)  # how many of those never die
+        self._held = 0  # their bytes
         self._resting: list[Piece] = []  # these wait for other ranks' pieces
         self._stack: list[Piece] = []  # the pieces of the run that is under way
         self._runs: deque[range] = deque()  # the bricks that this rank has yet to settle
+        self._large = count  # a piece of so many bricks sets the peak of memory, so it is cancelled at once
         self.settled, self.is_busy, self.is_done = 0, True, False
 
     @property
@@ -69,6 +71,7 @@ class Merging:
         edges = [0, *(edge for place in self._places() for edge in place[:2]), self.count]
         gaps = [range(start, stop) for start, stop in zip(edges[::2], edges[1::2], strict=True)]
         mine, passed = share_of(sum(map(len, gaps)), workers, self._team), 0
+        self._large = len(mine) // 8
         for gap in gaps:
             if run := gap[max(0, mine.start - passed) : max(0, mine.stop - passed)]:
                 self._runs.append(run)
@@ -82,7 +85,7 @@ class Merging:
             with self._team.ledger.phase("bricks"):
                 while self._runs:
                     self._step()
-                    if self.found.nbytes >= _HARVEST_BYTES:
+                    if self.found.nbytes >= min(_HARVEST_BYTES, self._held // 4 + _HARVEST_BYTES // 16):
                         self.harvest()
                     if self.found.work >= enough or is_urgent():
                         break
@@ -107,12 +110,14 @@ class Merging:
     def _keep(self, degree: int, bars: Array, essential: int) -> None:
         self.bars[degree].append(bars)
         self.essential[degree] += essential
+        self._held += bars.nbytes
 
     def _step(self) -> None:
         run, stack = self._runs[0], self._stack
         if len(stack) > 1 and (not run or _level(stack[-1].first) < _level(run.start)):
             stack[-2].absorb(stack.pop())
-            if stack[-1].joins >= _JOINS or (not run and len(stack) == 1):
+            is_large = stack[-1].stop - stack[-1].first >= self._large
+            if stack[-1].joins >= _JOINS or is_large or (not run and len(stack) == 1):
                 cancel(stack[-1], self.found, _limits.CANCEL_WORK)
         else:
             stack.append(self._bricks.settle(run, self.found))

@@ -67,6 +67,7 @@ class Footprint:
         """Of a worker, and what the last merges add to that on rank 0."""
         tiling, (bars, fullest, stuck, _) = self._image.tiling, rates
         share = math.prod(tiling.extents) / min(workers, tiling.count)
+        share *= 1 + (len(tiling.extents) - 1) / 4  # for the bars that only the merges find
         first = max(0, math.ceil(math.log2(min(workers, tiling.count))))
         own = stuck * max(
             2**k * tiling.faces(first + k) for k in range(4)
