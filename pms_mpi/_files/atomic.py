@@ -1,5 +1,6 @@
 """Writing a file so that a reader sees either the earlier one or the whole new one."""
 
+import errno
 import glob
 import os
 from collections.abc import Iterator
@@ -10,16 +11,33 @@ from .._errors import InputError
 
 @contextmanager
 def replacing(path: str) -> Iterator[str]:
-    """Yield a temporary name beside `path`, and rename it to `path` if the block succeeds."""
+    """Yield a temporary name beside `path`, and if the block succeeds, flush it and rename it to `path`."""
     temporary = _temporary_name(path)
     try:
         with writing(path):
             _require_regular(path)
             yield temporary
+            flush(temporary)
             os.replace(temporary, os.path.realpath(path))
+            flush(os.path.dirname(temporary))
     finally:
         with suppress(OSError):
             os.unlink(temporary)
+
+
+def flush(path: str | os.PathLike[str]) -> None:
+    """Wait until a file, or a folder's entries, are on the disk."""
+    try:
+        descriptor = os.open(path, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+    except (
+        OSError
+    ) as error:  # some network file systems cannot flush a folder; they commit its entries at once
+        if not os.path.isdir(path) and error.errno not in (errno.EINVAL, errno.ENOTSUP):
+            raise
 
 
 @contextmanager

@@ -21,7 +21,7 @@ import numpy as np
 
 from .._arrays import Array
 from .._errors import InputError
-from .._files.atomic import remove_leftovers, replacing, writing
+from .._files.atomic import flush, remove_leftovers, replacing, writing
 
 FORMAT = "pms-mpi/checkpoint"
 FORMAT_VERSION = 3  # version 2 has no bricks, and version 1 also lacks the registry's "keys" and "pairs"
@@ -80,12 +80,9 @@ class CheckpointFolder:
     def commit(self, manifest: dict[str, Any]) -> None:
         """Make the parts in manifest["folder"] the current checkpoint."""
         manifest = {"format": FORMAT, "format_version": FORMAT_VERSION, **manifest}
-        _flush_folder(self.path / manifest["folder"])
+        flush(self.path / manifest["folder"])
         with replacing(str(self._manifest)) as temporary, open(temporary, "w") as file:
             json.dump({**manifest, "sha256": _checksum(manifest)}, file, indent=1)
-            file.flush()
-            os.fsync(file.fileno())
-        _flush_folder(self.path)
         self.remove_parts(keep=manifest["folder"])
 
     def remove_parts(self, keep: str | None) -> None:
@@ -116,13 +113,3 @@ def _write_arrays(file: IO[bytes], arrays: dict[str, Any]) -> None:
 
 def _checksum(manifest: dict[str, Any]) -> str:
     return hashlib.sha256(json.dumps(manifest, sort_keys=True).encode()).hexdigest()
-
-
-def _flush_folder(path: Path) -> None:
-    descriptor = os.open(path, os.O_RDONLY)
-    try:
-        os.fsync(descriptor)
-    except OSError:
-        pass  # some network file systems cannot flush a folder; they commit its entries at once instead
-    finally:
-        os.close(descriptor)

@@ -17,7 +17,7 @@ import numpy as np
 
 from .. import _limits
 from .._arrays import Array
-from .._files.atomic import writing
+from .._files.atomic import flush, writing
 from .._parallel.team import Team
 from .spread import Spread
 
@@ -74,6 +74,8 @@ def write(
         for piece in _pieces(bodies[team.rank], _limits.SLAB) if file else ():
             _put(file, [piece], piece.content())
         _relay(team, file, {rank: bodies[rank] for rank, seen in enumerate(sees) if not seen})
+        if file:
+            flush(temporary)  # each node has its own cache
     team.table()
 
 
