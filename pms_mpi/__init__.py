@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 from . import _installed
 
 if _installed.is_compiled() or not _installed.hand_over(__name__):
-    from ._errors import InputError
+    from ._errors import InputError, InputWarning
     from ._version import VERSION as __version__
 
-__all__ = ["InputError", "Result", "__version__", "load", "persistence"]
+__all__ = ["InputError", "InputWarning", "Result", "__version__", "load", "persistence"]
 
 if _TYPE_CHECKING:
     from ._api import Result, load, persistence

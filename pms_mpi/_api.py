@@ -1,17 +1,18 @@
 """The Python door to the driver."""
 
 import os
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import TYPE_CHECKING, Any, Literal, Protocol, TypedDict, Unpack, overload
 
 from . import _driver
 from ._alarm import Alarm
-from ._errors import InputError, about
+from ._errors import InputError, InputWarning, about
 from ._inputs import memory
 from ._inputs.formats import open_source
 from ._inputs.sources import ARRAY_SOURCES, Source
-from ._options import Options
+from ._options import READING, Metric, Options, label
 from ._parallel.team import Team
 from ._results import result_file
 from ._results.result import Result
@@ -50,8 +51,8 @@ class _Keywords(TypedDict, total=False):
     all_pairs: bool
     min_persistence: float | None
     threshold: float | None
-    metric: str | None
-    construction: Literal["vertices", "cells"]
+    metric: Metric | None
+    construction: Literal["vertices", "cells"] | None
     superlevel: bool
     side: Literal["auto", "homology", "cohomology"]
     method: Literal["pms", "pms-strict", "twist", "standard"]
@@ -95,8 +96,8 @@ def persistence(
     all_pairs: bool = False,
     min_persistence: float | None = None,
     threshold: float | None = None,
-    metric: str | None = None,
-    construction: Literal["vertices", "cells"] = "vertices",
+    metric: Metric | None = None,
+    construction: Literal["vertices", "cells"] | None = None,
     superlevel: bool = False,
     side: Literal["auto", "homology", "cohomology"] = "auto",
     method: Literal["pms", "pms-strict", "twist", "standard"] = "pms",
@@ -118,8 +119,9 @@ def persistence(
     The input is one of: the `path` of a file, with `kind` and `dataset` where the file does not say what it
     holds; a GUDHI SimplexTree in its place, whose cells are numbered as by `get_filtration()`; a square
     `boundary` matrix (SciPy sparse, or dense) with optional `dims` and `values` for its cells; `points`, a
-    row each; `distances`, square, condensed or SciPy sparse; or an `image` with any number of axes. The other
-    options are those of the command line.
+    row each, as an array or a pandas frame; `distances`, square, condensed or SciPy sparse, or a networkx
+    graph; or an `image`. The other options are those of the command line. A doubt about the input is an
+    InputWarning.
 
     With `comm`, an mpi4py communicator, every rank makes the same call; rank 0 gets the result and the others
     None. Without it, MPI is never started. Bad input raises InputError, on every rank.
@@ -153,6 +155,8 @@ def persistence(
         team.ledger.keeps_phases = options.history
         name = os.fspath(path) if isinstance(path, str | os.PathLike) else None
         with about(name), _open(arguments, options, team) as source:
+            for doubt in source.doubts if team.is_root else ():
+                warnings.warn(f"{name}: {doubt}" if name else doubt, InputWarning, stacklevel=2)
             output = _driver.compute(source, name, options, team, Alarm())
             return output.result() if output else None
 
@@ -166,13 +170,31 @@ def _open(arguments: dict[str, Any], options: Options, team: Team) -> AbstractCo
         raise InputError("dims= and values= go with boundary=")
     if kind == "path" and isinstance(data, str | os.PathLike):
         return open_source(os.fspath(data), options, team)
-    if kind == "path" and not hasattr(data, "get_filtration"):
+    is_graph = hasattr(data, "is_multigraph")
+    if kind == "path" and not is_graph and not hasattr(data, "get_filtration"):
         raise InputError(
-            f"expected a path or a simplex tree, not {type(data).__name__}; "
+            f"expected a path, a simplex tree or a graph, not {type(data).__name__}; "
             "pass an array as boundary=, points=, distances= or image="
         )
-    if arguments["kind"] is not None or arguments["dataset"] is not None:
+    if options.kind is not None or options.dataset is not None:
         raise InputError("kind= and dataset= go with the path of a file")
+    is_frame = kind in ARRAY_SOURCES and hasattr(data, "iloc") and hasattr(data, "columns")
+    honoured = ("columns", "triangle", "drop_isolated") if is_frame else ("columns",) if is_graph else ()
+    for name in READING:
+        if name not in honoured and getattr(options, name) != getattr(Options, name):
+            raise InputError(
+                f"{label(name)} is for reading a file, and has no effect on this {type(data).__name__}"
+            )
+    if is_graph:
+        if kind not in ("path", "distances"):
+            raise InputError(f"a graph goes in as distances=, not as {kind}=")
+        from ._inputs.networks import graph_source
+
+        return nullcontext(graph_source(data, options.columns))
+    if is_frame:
+        from ._inputs.frames import frame_source
+
+        return nullcontext(frame_source(kind, data, options))
     if kind == "boundary":
         return nullcontext(memory.boundary_source(data, arguments["dims"], arguments["values"]))
     return nullcontext(memory.tree_source(data) if kind == "path" else memory.array_source(kind, data))

@@ -1,6 +1,6 @@
 """Array types, and set operations on ascending arrays of keys."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _limits
+from ._words import storable
 
 Array = NDArray[Any]
 Keys = NDArray[np.int64]
@@ -67,6 +68,11 @@ class Pairs(NamedTuple):
 
     births: Array
     deaths: Array
+
+
+def texts(names: Iterable[str]) -> Array:
+    """As an array that HDF5 can store."""
+    return np.array([storable(name) for name in names], object)
 
 
 def no_keys() -> Keys:

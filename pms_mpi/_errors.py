@@ -12,6 +12,12 @@ class InputError(ValueError):
     __module__ = "pms_mpi"
 
 
+class InputWarning(UserWarning):
+    """The input may not be what it was taken for. The message names the option that settles it."""
+
+    __module__ = "pms_mpi"
+
+
 class NotAComplex(InputError):
     """The reduction met something that no boundary matrix allows, which only an unchecked input can cause."""
 

@@ -41,8 +41,8 @@ CANCEL_WORK = 1000.0
 #: Input beyond these is refused: the bytes of a line of text, and of a text once it is unpacked; the axes of
 #: an image that are longer than one.
 LINE_BYTES = 2**28
-TEXT_BYTES = 2**32
-AXES = 16
+TEXT_BYTES = 2**34
+AXES = 12
 
 #: Elements read from a file at a time.
 SLAB = 2**18

@@ -3,14 +3,16 @@
 import math
 import os
 import re
-from collections.abc import Iterable
-from dataclasses import asdict, dataclass, fields
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, fields, replace
 from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 
 from ._errors import InputError
+
+Metric = str | Callable[[Any, Any], float]
 
 MAX_DIM = 254  # a cell's dimension is kept in a byte
 
@@ -38,7 +40,7 @@ class Options:
     all_pairs: bool = False
     min_persistence: float | None = None
     threshold: float | None = None
-    metric: str | None = None
+    metric: Metric | None = None
     construction: str = "vertices"
     superlevel: bool = False
     method: str = "pms"
@@ -64,6 +66,8 @@ class Options:
     dtype: str | None = None
 
     def __post_init__(self) -> None:
+        if self.construction is None:  # not asked for, so the input's format may say
+            vars(self).update(construction="vertices", _any_construction=True)
         for name, choices in CHOICES.items():
             if getattr(self, name) not in choices and getattr(self, name) != getattr(Options, name):
                 raise InputError(f"{label(name)} is one of {', '.join(choices)}, not {getattr(self, name)!r}")
@@ -97,8 +101,10 @@ class Options:
             object.__setattr__(
                 self, "threshold", None if self.threshold == math.inf else float(self.threshold)
             )
-        if self.metric is not None and not isinstance(self.metric, str):
-            raise InputError(f"{label('metric')} is the name of one of SciPy's metrics, not {self.metric!r}")
+        if self.metric is not None and not isinstance(self.metric, str) and not callable(self.metric):
+            raise InputError(
+                f"{label('metric')} is a function or one of SciPy's metrics, not {self.metric!r}"
+            )
         if self.dataset is not None and not isinstance(self.dataset, str):
             raise InputError(f"{label('dataset')} is a name within the file, not {self.dataset!r}")
         if self.checkpoint is not None:
@@ -129,9 +135,27 @@ class Options:
         """The options that a larger set of named values holds."""
         return cls(**{name: values[name] for name in _NAMES})
 
+    def in_format(self, construction: str | None) -> "Options":
+        """With the construction that the input's format implies, unless one was asked for."""
+        return (
+            replace(self, construction=construction)
+            if construction and "_any_construction" in vars(self)
+            else self
+        )
+
+    @property
+    def metric_name(self) -> str | None:
+        if callable(self.metric):
+            return f"function {getattr(self.metric, '__name__', type(self.metric).__name__)}"
+        return self.metric
+
+    def record(self) -> dict[str, Any]:
+        """What repeats the run, in a form that JSON can hold."""
+        return {name: getattr(self, name) for name in _NAMES} | {"metric": self.metric_name}
+
     def settings(self) -> dict[str, Any]:
         """The options that a resumed run must share with its checkpoint."""
-        return {name: value for name, value in asdict(self).items() if name not in _FREE_ON_RESUME}
+        return {name: value for name, value in self.record().items() if name not in _FREE_ON_RESUME}
 
     def workers(self, ranks: int) -> int:
         """How many ranks settle bricks: the last ones. The registry is idle then, so rank 0 may help."""

@@ -1,4 +1,4 @@
-"""Numbers and lists as they stand in messages."""
+"""Numbers, lists and users' text as they stand in messages and files."""
 
 from collections.abc import Iterable
 
@@ -19,3 +19,13 @@ def size(count: float) -> str:
             return f"{count:.3g} {unit}"
         count /= 1000
     return f"{count:.3g} PB"
+
+
+def storable(text: str) -> str:
+    """With escapes for what UTF-8 or HDF5 cannot hold."""
+    return text.encode(errors="backslashreplace").decode().replace("\0", "\\x00")
+
+
+def printable(text: str) -> str:
+    """With escapes for what would move a terminal's cursor or give it orders."""
+    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)

@@ -196,7 +196,7 @@ def test_signal_ends_a_round_after_the_brick_at_hand(tmp_path):
 
 def test_progress_counts_bricks_and_the_time_left(capsys, monkeypatch):
     monkeypatch.setattr("time.monotonic", count(0, 10).__next__)
-    progress = Progress(enabled=True, verbose=True)
+    progress = Progress("", enabled=True, verbose=True)
     for iteration, settled in enumerate([100, 200, 1000], 1):
         progress.bricks(iteration, settled, 1000)
     assert [line.split(": ")[1] for line in capsys.readouterr().err.splitlines()] == [

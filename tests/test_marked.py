@@ -213,7 +213,7 @@ def test_perseus_as_gudhi_reads_it(path, shape):
     source = read(path, "|".join(map(str, [len(shape), *shape, *values])))
     theirs = gudhi.CubicalComplex(perseus_file=str(path))
     assert_array_equal(array(source), theirs.top_dimensional_cells())
-    ours = pms_mpi.persistence(path, construction=source.construction)
+    ours = pms_mpi.persistence(path)
     assert_same_diagrams(ours.diagrams, gudhi_diagrams(theirs)[: len(shape)])
 
 

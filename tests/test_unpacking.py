@@ -71,7 +71,7 @@ def test_memory_that_runs_out_while_unpacking_is_a_refusal():
 @pytest.mark.parametrize("order", "CF")
 def test_guess_unpacks_only_a_corner(order, path, monkeypatch):
     monkeypatch.setattr(binary, "available", lambda: ("the limit", 0))
-    monkeypatch.setattr(arrays, "_GUESS_BYTES", 2**12)
+    monkeypatch.setattr(arrays, "available", lambda: ("", 2**14))
     distances = abs(np.subtract.outer(np.arange(300), np.arange(300))).copy(order)
     np.savez_compressed(path, distances)
     with open_source(str(path)) as source:

@@ -9,10 +9,11 @@ from .._version import VERSION
 
 _EXAMPLES = """\
 files that are read, told apart by their contents:
-  any kind           HDF5, MATLAB .mat, NumPy .npy and .npz
+  any kind           HDF5, MATLAB .mat, NumPy .npy and .npz, Zarr
   boundary matrices  PHAT (text or binary), DIPHA, SciPy sparse .npz
-  points, distances  text tables (also gzipped), Ripser's text, DIPHA, SciPy sparse .npz
-  images             PNG, TIFF stacks, NIfTI, DIPHA
+  points             text tables (also gzipped), spreadsheets, OFF, PLY, OBJ, XYZ, PDB, LAMMPS dumps
+  distances, graphs  text tables, edge lists, Ripser's files, Matrix Market, DIPHA, SciPy sparse .npz
+  images             PNG, TIFF, folders of slices, NIfTI, MRC, NRRD, NetCDF, Perseus, DIPHA, raw binary
 
 other commands, each with its own --help:
   pms-mpi show RESULT               the bar counts and the longest bars
@@ -87,8 +88,7 @@ def main_parser() -> Parser:
     add(
         "--construction",
         choices=CHOICES["construction"],
-        default="vertices",
-        help="samples are vertices (default) or top cells",
+        help="samples are vertices or top cells (default: vertices, but cells for Perseus)",
     )
     add("--superlevel", action="store_true", help="sweep from high to low")
 
@@ -134,6 +134,6 @@ def main_parser() -> Parser:
     add("--resume", action="store_true", help="go on from the checkpoint; start afresh if there is none")
 
     add = parser.add_argument_group("messages").add_argument
-    add("-q", "--quiet", action="store_true", help="print only errors")
+    add("-q", "--quiet", action="store_true", help="print only errors and warnings")
     add("-v", "--verbose", action="store_true", help="print each iteration, and the cost of each phase")
     return parser

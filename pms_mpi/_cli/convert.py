@@ -11,10 +11,11 @@ from .._errors import InputError, about
 from .._inputs import input_file
 from .._inputs.formats import open_source
 from .._options import READING, Options
-from .._results import summaries
+from .._results import sparing, summaries
 from .._results.exports import csv_bars, dipha_diagram, phat_pairs
 from .._results.result import Result
-from .._words import counted
+from .._words import counted, printable
+from . import report
 from .arguments import add_reading_options
 from .serial import new_parser, require_output
 
@@ -67,11 +68,12 @@ def run(argv: list[str]) -> None:
         )
     require_output(arguments.output, arguments.input)
     written = _convert_input(arguments, options) if target == "hdf5" else _convert_result(arguments, target)
-    print(f"wrote {arguments.output}: {written}")
+    print(printable(f"wrote {arguments.output}: {written}"))
 
 
 def _convert_input(arguments: argparse.Namespace, options: Options) -> str:
     with about(arguments.input), open_source(arguments.input, options) as source:
+        report.warn(arguments.input, source.doubts)
         written = input_file.write(arguments.output, source)
     return f"{written}, from {source.origin}" if source.origin else written
 
@@ -81,6 +83,7 @@ def _convert_result(arguments: argparse.Namespace, target: str) -> str:
         result = load(arguments.input)
     except InputError as error:
         raise InputError(f"{error} (a result converts to {target}, and an input only to hdf5)") from None
+    sparing.spare_input(arguments.output, result.attributes, arguments.input)
     gaps = dict(_gaps(result, target))
     caveat = f"{', and '.join(gaps)}, and {arguments.output} cannot say so"
     with about(arguments.input):

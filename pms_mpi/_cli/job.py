@@ -18,6 +18,7 @@ from .._parallel import launch
 from .._parallel.costs import gather_costs
 from .._parallel.launcher import launched_rank
 from .._parallel.team import Team
+from .._results import sparing
 from . import report
 from .arguments import main_parser
 from .progress import Progress
@@ -54,25 +55,36 @@ def _compute(arguments: argparse.Namespace, team: Team, alarm: Alarm) -> int:
     options = Options.among(vars(arguments))
     speaks = team.is_root and not arguments.quiet
     with about(arguments.input), open_source(arguments.input, options, team) as source:
-        output = arguments.output or str(Path(arguments.input).with_suffix(".pairs.h5"))
+        output = arguments.output or _default_output(arguments.input)
+        report.warn(arguments.input, source.doubts if team.is_root else ())
         if arguments.dry_run:
             if team.is_root:
                 print(report.plan(arguments.input, source, options, team.size))
             return 0
         if team.is_root:
-            if os.path.exists(output) and os.path.samefile(output, arguments.input):
-                raise InputError(f"the output {output} is the input itself; choose another with -o")
+            sparing.require_apart(output, arguments.input, "the input itself")
             require_writable(output)
-        with Progress(speaks, arguments.verbose) as progress:
+            if not arguments.output and (other := sparing.other_input(output, arguments.input)):
+                report.warn(output, [f"this result of {other} will be replaced; -o names another file"])
+        with Progress(arguments.input, speaks, arguments.verbose) as progress:
             result = _driver.compute(source, arguments.input, options, team, alarm, progress)
-    with team.ledger.phase("write"):
+    is_partial = team.is_root and result is not None and not result.attributes["complete"]
+    with team.ledger.phase("write"), sparing.keeping_complete(output, is_partial) as kept:
         if result is not None:
             result.write(output)
+    if kept and not speaks:
+        report.warn(output, [f"the earlier, complete result is kept as {kept}"])
     if arguments.verbose:
         costs = gather_costs(team)
         if speaks:
             print(report.costs(costs), file=sys.stderr)
     if speaks and result is not None:
-        print(report.summary(result, output, time.monotonic() - alarm.started), flush=True)
+        print(report.summary(result, output, kept, time.monotonic() - alarm.started), flush=True)
     interrupted = result is not None and result.attributes["stopped_by"] not in ("", "max-iterations")
     return _STOPPED if team.total(interrupted) else 0
+
+
+def _default_output(name: str) -> str:
+    """A suffix of digits is a number in a series, not a format, so it stays."""
+    path = Path(os.path.abspath(name) if Path(name).name in ("", "..") else name)
+    return f"{path}.pairs.h5" if path.suffix[1:].isdecimal() else str(path.with_suffix(".pairs.h5"))

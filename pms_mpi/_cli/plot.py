@@ -8,7 +8,7 @@ from .._api import load
 from .._errors import about
 from .._extras import require
 from .._files.atomic import replacing
-from .._results import plots
+from .._results import plots, sparing
 from .serial import new_parser, require_output
 
 _EXAMPLES = """\
@@ -32,6 +32,7 @@ def run(argv: list[str]) -> None:
     if suffix not in _SUFFIXES:
         parser.error(f"the figure {output} must end in one of {', '.join(_SUFFIXES)}")
     require_output(output, arguments.result)
+    sparing.spare_input(output, result.attributes, arguments.result)
     os.environ.pop("MPLBACKEND", None)  # a notebook's shell names one that may not be installed here
     with about("plot"):
         figure = require("matplotlib.figure", "plot").Figure(**plots.FIGURE)

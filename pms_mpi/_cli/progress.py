@@ -6,15 +6,15 @@ from collections.abc import Sequence
 from datetime import timedelta
 from typing import Any
 
-from .._words import counted
+from .._words import counted, printable
 
 _LINE_SECONDS = 30.0
 _BAR_DELAY = 1.0  # a shorter run shows no bar
 
 
 class Progress:
-    def __init__(self, enabled: bool, verbose: bool) -> None:
-        self._enabled, self._verbose = enabled, verbose
+    def __init__(self, name: str, enabled: bool, verbose: bool) -> None:
+        self._name, self._enabled, self._verbose = name, enabled, verbose
         self._started = self._last_line = time.monotonic()
         self._bar: Any = None
         self._first_round: tuple[float, int] | None = None
@@ -25,6 +25,11 @@ class Progress:
     def __exit__(self, *_: object) -> None:
         if self._bar is not None:
             self._bar.close()
+
+    def begin(self, description: str) -> None:
+        """On standard output, where the summary follows it."""
+        if self._enabled:
+            print(printable(f"{self._name}: {description}"), flush=True)
 
     def __call__(self, iteration: int, degrees: Sequence[int], unsettled: int, total: int) -> None:
         where = " to ".join(f"H{degree}" for degree in sorted({min(degrees), max(degrees)}))
@@ -63,4 +68,4 @@ class Progress:
                 leave=False, bar_format="{l_bar}{bar}| {n:,}/{total:,} {unit}", total=total, unit=unit
             )
         self._bar.total, self._bar.n, self._bar.unit = total, done, unit
-        self._bar.set_description_str(f"{label} ")
+        self._bar.set_description_str(label)

@@ -1,6 +1,8 @@
 """What the main command prints."""
 
 import json
+import sys
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -13,12 +15,12 @@ from .._options import Options
 from .._parallel.ledger import PHASES
 from .._results.output import Output
 from .._results.summaries import omitted_note
-from .._words import counted, size
+from .._words import counted, printable, size
 
 
-def summary(result: Output, output: str, seconds: float) -> str:
+def summary(result: Output, output: str, kept: str | None, seconds: float) -> str:
     attributes = result.attributes
-    lines = [f"{attributes['input']}: {attributes['taken_for']}"]
+    lines = []
     for degree, (bars, essential) in enumerate(result.counts.tolist()):
         if attributes["complete"]:
             lines.append(f"  H{degree}: {counted(bars, 'bar')}, {essential:,} essential")
@@ -43,6 +45,8 @@ def summary(result: Output, output: str, seconds: float) -> str:
         checkpoint = json.loads(attributes["options"])["checkpoint"]
         hint = f"; --resume goes on from the checkpoint in {checkpoint}" if checkpoint else ""
         lines.append(f"Stopped by {attributes['stopped_by']}{hint}")
+    if kept:
+        lines.append(f"The earlier, complete result is kept as {kept}")
     if attributes["resumed_at"]:
         lines.append(f"Resumed from a checkpoint after iteration {attributes['resumed_at']:,}")
     lines.append(
@@ -50,6 +54,11 @@ def summary(result: Output, output: str, seconds: float) -> str:
         f"on {counted(attributes['ranks'], 'rank')} in {seconds:.2f} s; wrote {output}"
     )
     return "\n".join(lines)
+
+
+def warn(name: str, doubts: Iterable[str]) -> None:
+    for doubt in doubts:
+        print(printable(f"pms-mpi: warning: {name}: {doubt}"), file=sys.stderr, flush=True)
 
 
 def costs(figures: dict[str, Array]) -> str:
@@ -82,9 +91,9 @@ def costs(figures: dict[str, Array]) -> str:
 def plan(name: str, source: Source, options: Options, ranks: int) -> str:
     """The answer to --dry-run, with larger jobs too, so that one can be sized on a login node."""
     sizes = [count for count in (16, 64, 256) if count > ranks]
-    description, holders, (need, *others) = _driver.plan(source, options, [ranks, *sizes])
+    description, holders, (need, *others), is_worst_case = _driver.plan(source, options, [ranks, *sizes])
     lines = [
-        f"{name}: {description}",
+        printable(f"{name}: {description}"),
         f"Estimated memory on {counted(ranks, 'rank')}, beyond an empty run:",
         f"  rank 0: {size(need.root + need.worker * (holders == ranks))}",
     ]
@@ -95,6 +104,8 @@ def plan(name: str, source: Source, options: Options, ranks: int) -> str:
     larger = [f"{size(other.worker)} on {count}" for other, count in zip(others, sizes, strict=True)]
     if larger:
         lines.append(f"With more ranks, each but rank 0: {', '.join(larger)}.")
+    if is_worst_case:
+        lines.append("The file is compressed and was not unpacked, so these figures are for the worst case.")
     cause, limit = available()
     lines.append(
         f"A rank that holds columns needs at least {size(need.least)}; here {cause} is {size(limit)}."

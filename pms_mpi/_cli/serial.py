@@ -10,6 +10,7 @@ from importlib import import_module
 from .._errors import InputError
 from .._files.atomic import require_writable
 from .._parallel.launcher import launched_rank
+from .._results import sparing
 from . import report
 from .arguments import Parser
 
@@ -50,6 +51,5 @@ def new_parser(command: str, description: str, examples: str) -> Parser:
 
 def require_output(output: str, source: str) -> None:
     """Find out before the work that the output can be written, and is not the file that is read."""
-    if os.path.exists(output) and os.path.exists(source) and os.path.samefile(output, source):
-        raise InputError(f"the output {output} is the input itself; choose another name")
+    sparing.require_apart(output, source, "the input itself")
     require_writable(output)

@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Iterator
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from .._api import load
 from .._arrays import Keys
 from .._results import summaries
 from .._results.result import Result
-from .._words import counted
+from .._words import counted, printable
 from .serial import new_parser
 
 _EXAMPLES = """\
@@ -55,6 +56,7 @@ def _gist(result: Result, top: int) -> dict[str, Any]:
     attributes = result.attributes
     return {
         **{name: attributes.get(name) for name in ("input", "taken_for", "kind")},
+        "doubts": [doubt for doubt in attributes.get("doubts", "").split("\n") if doubt],
         "superlevel": bool(attributes.get("superlevel")),
         "complete": result.complete,
         "min_persistence": result.min_persistence,
@@ -67,11 +69,15 @@ def _gist(result: Result, top: int) -> dict[str, Any]:
 def _listed(result: Result, degree: int, rows: Keys) -> list[dict[str, Any]]:
     diagram, (born, died) = result.diagrams[degree][rows], summaries.cells(result, degree)
     columns = *diagram.T, summaries.lengths(diagram), born[rows], died[rows], result.essential[degree][rows]
-    return [
+    bars = [
         {"birth": birth, "death": death, "length": length, "birth_cell": first}
         | {"death_cell": None if essential else last}
         for birth, death, length, first, last, essential in zip(*(c.tolist() for c in columns), strict=True)
     ]
+    if (names := result.vertex_names if bars else None) is not None:
+        for bar, end in product(bars, ("birth", "death")):
+            bar[f"{end}_names"] = bar[f"{end}_cell"] and [names[vertex] for vertex in bar[f"{end}_cell"]]
+    return bars
 
 
 def _finite(value: Any) -> Any:
@@ -84,7 +90,8 @@ def _finite(value: Any) -> Any:
 
 
 def _lines(result: Result, gist: dict[str, Any]) -> Iterator[str]:
-    yield ": ".join(filter(None, (gist["input"], gist["taken_for"])))
+    yield printable(": ".join(filter(None, (gist["input"], gist["taken_for"]))))
+    yield from (printable(f"warning: {doubt}") for doubt in gist["doubts"])
     if not result.complete:
         yield (
             f"PARTIAL result, stopped by {gist['stopped_by']} with {counted(gist['unsettled'], 'column')} "
@@ -99,7 +106,10 @@ def _lines(result: Result, gist: dict[str, Any]) -> Iterator[str]:
         if not bars:
             continue
         table = [["birth", "death", "length", f"birth {noun}", f"death {noun}"]]
-        table += [[_text(value) for value in bar.values()] for bar in bars]
+        cells = ("birth_names", "death_names") if "birth_names" in bars[0] else ("birth_cell", "death_cell")
+        table += [
+            [printable(_text(bar[key])) for key in ("birth", "death", "length", *cells)] for bar in bars
+        ]
         widths = [max(map(len, column)) for column in zip(*table, strict=True)]
         for row in table:
             yield "".join(f"  {text:>{width}}" for text, width in zip(row, widths, strict=True))
@@ -110,7 +120,7 @@ def _lines(result: Result, gist: dict[str, Any]) -> Iterator[str]:
             yield f"  and {' and '.join(rest)}"
 
 
-def _text(value: float | list[int] | None) -> str:
+def _text(value: float | list[Any] | None) -> str:
     if isinstance(value, list):
         return f"({', '.join(map(str, value))})"
     if isinstance(value, float):

@@ -79,8 +79,11 @@ class Complex(Reducible):
 
     @staticmethod
     @abstractmethod
-    def survey(source: Any, options: Options, holders: int) -> tuple[str, Need]:
-        """What the input is taken for, and its memory on so many ranks, without reading its bulk."""
+    def survey(source: Any, options: Options, holders: int, unseen: bool = False) -> tuple[str, Need]:
+        """What the input is taken for, and its memory on so many ranks, without reading its bulk.
+
+        If it is to stay `unseen`, not even a sample is read, and the estimate is for the worst case.
+        """
 
     @abstractmethod
     def critical(self, dim: int) -> Keys:

@@ -1,7 +1,8 @@
 """The kind of complex that each kind of input makes."""
 
+from .. import _limits
 from .._errors import InputError
-from .._inputs.sources import Source
+from .._inputs.sources import ImageSource, Source
 from .._options import Options, label
 from .base import Complex
 
@@ -15,13 +16,21 @@ _APPLIES_TO = {
 }
 
 
-def refuse_idle_options(source: Source, options: Options) -> None:
-    """An option that would have no effect on this kind of input is a mistake."""
+def settled_options(source: Source, options: Options) -> Options:
+    """With what the input's format implies. Refuses options without effect, and too many axes."""
     for name, kinds in _APPLIES_TO.items():
         if source.kind not in kinds and getattr(options, name) != getattr(Options, name):
             raise InputError(
                 f"{label(name)} is for {' or '.join(kinds)} input, and this is {source.kind} input"
             )
+    if not isinstance(source, ImageSource):
+        return options
+    if (axes := sum(extent > 1 for extent in source.image.shape)) > _limits.AXES:
+        raise InputError(
+            f"the image has {axes} axes, and the limit is {_limits.AXES}, since a sample has 2^axes cells; "
+            "reshape it, or take one slice at a time"
+        )
+    return options.in_format(source.construction)
 
 
 def complex_type(source: Source) -> type[Complex]:

@@ -10,6 +10,7 @@ import h5py
 import numpy as np
 
 from .._arrays import Array, Lazy
+from .._capacity import available
 from .._errors import InputError
 from .._options import Options, label
 from .._words import listed
@@ -20,6 +21,7 @@ from .sources import (
     ARRAY_SOURCES,
     BoundarySource,
     DistancesSource,
+    ImageSource,
     PointsSource,
     Source,
     SparseSource,
@@ -36,7 +38,7 @@ Group = Mapping[str, Any]
 _KINDS = {"indptr": "boundary", "boundary": "boundary"} | {kind: kind for kind in ARRAY_SOURCES}
 _DEEPEST = 16  # links between groups can lead in a circle
 _CORNER = 256  # rows and columns that show whether a matrix looks like distances
-_GUESS_BYTES = 2**28  # no larger chunk is unpacked for that
+_GUESS_SHARE = 0.25  # of the memory; no larger chunk is unpacked for that
 
 
 class Members(Mapping[str, Any]):
@@ -88,7 +90,10 @@ def choose(root: Group, options: Options, origin: str) -> Source:
             raise InputError(f"{'/'.join(walked)} is a dataset, not a group")
         else:
             shown = _origin(origin, [] if walked == [name] and name in _KINDS else walked)
-            return interpret("/".join(walked), item, kind or _KINDS.get(name), shown, group, options)
+            source = interpret("/".join(walked), item, kind or _KINDS.get(name), shown, group, options)
+            if isinstance(source, ImageSource) and name == "image" and _says_cells(group):
+                return replace(source, construction="cells")
+            return source
     raise InputError(f"has groups that lead in a circle; name the input with {label('dataset')}")
 
 
@@ -174,6 +179,14 @@ def compressed_matrix(form: str, data: Array, indices: Array, indptr: Array, sha
     return matrix
 
 
+def _says_cells(group: Group) -> bool:
+    """`convert` notes so beside the image of a format whose samples are top cells."""
+    note = "construction" in group and group["construction"]
+    return (
+        isinstance(note, h5py.Dataset) and note.shape == () and note.dtype == object and note[()] == b"cells"
+    )
+
+
 def _is_sparse_group(group: Group, walked: list[str]) -> bool:
     enough = any if walked[-1:] == ["distances"] else all
     return enough(part in group for part in sparse_group.PARTS)
@@ -240,7 +253,7 @@ def _corner(table: Table, data: Any) -> Array | None:
     if isinstance(data, Streamed):
         return data.first(_CORNER)[box].astype(np.float64)
     cost = max(table.resident, math.prod(table.chunks) * table.dtype.itemsize)
-    return table.read(box) if cost <= _GUESS_BYTES else None
+    return table.read(box) if cost <= available()[1] * _GUESS_SHARE else None
 
 
 def _guess_sparse(name: str, matrix: Any) -> tuple[str, str]:

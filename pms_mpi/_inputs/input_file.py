@@ -7,10 +7,11 @@ import h5py
 import numpy as np
 
 from .. import _limits
+from .._arrays import texts
 from .._files.atomic import replacing
 from .._files.hdf5_out import create_hdf5
 from .._words import counted
-from .sources import BoundarySource, Source, SparseSource, Table, Vector
+from .sources import BoundarySource, ImageSource, Source, SparseSource, Table, Vector
 
 _SLABS_A_BOX = 16
 
@@ -29,6 +30,9 @@ def write(path: str, source: Source) -> str:
 def _copy(file: h5py.File, source: Source) -> Iterator[None]:
     """Yields after each slab."""
     vectors: dict[str, Vector | None]
+    if (names := getattr(source, "names", None)) is not None:
+        place = "distances/names" if isinstance(source, SparseSource) else "names"
+        file.create_dataset(place, data=texts(names), dtype=h5py.string_dtype())
     if isinstance(source, BoundarySource):
         vectors = {name: getattr(source, name) for name in ("indptr", "indices", "dims", "values")}
     elif isinstance(source, SparseSource):
@@ -36,6 +40,8 @@ def _copy(file: h5py.File, source: Source) -> Iterator[None]:
         vectors = {f"distances/{k}": Vector(k, getattr(source, k)) for k in ("rows", "columns", "lengths")}
     else:
         yield from _copy_table(file, source.kind, getattr(source, source.kind))
+        if isinstance(source, ImageSource) and source.construction:
+            file["construction"] = source.construction
         return
     for name, vector in vectors.items():
         if vector is not None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from .._arrays import Array, offsets_of
 from .._errors import InputError
+from .._words import counted
 from .sources import ARRAY_SOURCES, BoundarySource, Source, SparseSource, Table, Vector, require_numbers
 
 
@@ -21,11 +22,33 @@ def array_source(kind: str, data: Any) -> Source:
     if len(data.shape) != 2 or data.shape[0] != data.shape[1]:
         raise InputError(f"distances must be square, but has shape {data.shape}")
     require_numbers(kind, data)
+    form = getattr(data, "format", "")
+    if form == "dia":
+        return _diagonals(data)
     entries = data.tocoo()
-    if getattr(data, "format", "") == "bsr":  # its zeros pad the blocks, and are no edges of length zero
+    if form == "bsr":  # its zeros pad the blocks, and are no edges of length zero
         entries = entries.copy()
         entries.eliminate_zeros()
     return SparseSource(data.shape[0], entries.row, entries.col, entries.data)
+
+
+def _diagonals(matrix: Any) -> SparseSource:
+    """SciPy's own conversions drop every zero. One may be padding, but a whole diagonal of them is meant."""
+    size, parts, padding = matrix.shape[0], [np.empty((3, 0))], 0
+    for offset, stored in zip(matrix.offsets.tolist(), matrix.data, strict=True):
+        columns = np.arange(max(0, offset), min(size, size + offset, len(stored)))
+        if offset and stored[columns].any():
+            padding += int(np.count_nonzero(stored[columns] == 0))
+            columns = columns[stored[columns] != 0]
+        parts.append(np.array([columns - offset, columns, stored[columns]], np.float64))
+    rows, columns, lengths = np.concatenate(parts, axis=1)
+    doubt = (
+        f"the diagonals hold {counted(padding, 'zero')} among other lengths, taken for padding; "
+        "for edges of length zero, build a coo_array"
+    )
+    return SparseSource(
+        size, rows.astype(np.int64), columns.astype(np.int64), lengths, "", (doubt,) * bool(padding)
+    )
 
 
 def boundary_source(boundary: Any, dims: Any, values: Any) -> BoundarySource:

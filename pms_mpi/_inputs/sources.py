@@ -81,6 +81,7 @@ class Table:
     def __init__(self, name: str, data: Any, resident: int = 0) -> None:
         self.name, self._data = name, data
         self.resident = resident or (data.resident if isinstance(data, Lazy) else 0)
+        self.is_packed = isinstance(data, Lazy) and data.resident > 0  # so a dry run must not look at it
         require_numbers(name, data)
         self.shape: tuple[int, ...] = tuple(data.shape)
         if not self.shape:

@@ -12,6 +12,9 @@ class IterationObserver(Protocol):
 
 
 class Observer(IterationObserver, Protocol):
+    def begin(self, description: str) -> None:
+        """Before the work starts: what the input was taken for."""
+
     def bricks(self, iteration: int, settled: int, total: int) -> None:
         """After a round of bricks or of merges."""
 

@@ -51,6 +51,12 @@ class Diagrams:
         return self._by_degree("death_cell")
 
     @property
+    def vertex_names(self) -> list[str] | None:
+        """The input's names for the vertices that `birth_cells` and `death_cells` number, if it had any."""
+        names = self._datasets.get("vertex_names")
+        return None if names is None else names.tolist()
+
+    @property
     def essential(self) -> list[Array]:
         """For each degree, which bars never die."""
         return [cells[:, -1] < 0 for cells in self.pairs or self.death_cells]

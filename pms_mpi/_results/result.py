@@ -1,9 +1,10 @@
 """The outcome of a computation."""
 
 import os
+import warnings
 from typing import TYPE_CHECKING, Literal
 
-from . import result_file
+from . import result_file, sparing
 from .diagrams import Diagrams
 
 if TYPE_CHECKING:
@@ -43,8 +44,17 @@ class Result(Diagrams):
         return draw(self, kind, ax)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a result file. An earlier file is replaced only once the new one is whole."""
-        result_file.write(os.fspath(path), self._attributes, self._datasets)
+        """Write a result file. An earlier file is replaced only once the new one is whole.
+
+        The result's own input is refused. A complete result that a partial one would replace is kept beside
+        it.
+        """
+        name = os.fspath(path)
+        sparing.spare_input(name, self._attributes)
+        with sparing.keeping_complete(name, not self.complete) as kept:
+            result_file.write(name, self._attributes, self._datasets)
+        if kept:
+            warnings.warn(f"the earlier, complete result is kept as {kept}", stacklevel=2)
 
     def __repr__(self) -> str:
         bars = ", ".join(f"H{degree}: {len(diagram)}" for degree, diagram in enumerate(self.diagrams))

@@ -1,5 +1,7 @@
 """The result file: root attributes, and datasets named by their paths."""
 
+import os
+import shlex
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
@@ -52,7 +54,9 @@ def write(
                     start += len(slab)
                     yield dataset
             else:
-                yield file.create_dataset(name, data=data)
+                yield file.create_dataset(
+                    name, data=data, dtype=h5py.string_dtype() if data.dtype == object else None
+                )
 
     with replacing(path) as temporary:
         create_hdf5(temporary, fill)
@@ -67,17 +71,30 @@ def _reserve(file: h5py.File, name: str, room: Room) -> int:
     return int(file.create_dataset(name, room.shape, room.dtype, dcpl=plan).id.get_offset())
 
 
+def read_attributes(path: str) -> dict[str, Any]:
+    """Of a result of any format version."""
+    advice = f"If it is an input, reduce it first: pms-mpi {shlex.quote('./' * path.startswith('-') + path)}"
+    if os.path.isdir(path) or (os.path.isfile(path) and os.access(path, os.R_OK) and not h5py.is_hdf5(path)):
+        raise InputError(f"is not an HDF5 file, so it is not a pms-mpi result. {advice}")
+    with open_hdf5(path) as file:
+        try:
+            attributes = {k: v.item() if isinstance(v, np.generic) else v for k, v in file.attrs.items()}
+        except (OSError, KeyError, RuntimeError, TypeError) as error:
+            raise InputError(f"is damaged: {error}") from None
+    if str(attributes.get("format")) != FORMAT:
+        raise InputError(f"is not a pms-mpi result: its format attribute is not {FORMAT!r}. {advice}")
+    return attributes
+
+
 def read(path: str) -> tuple[dict[str, Any], dict[str, Array]]:
+    attributes = read_attributes(path)
     datasets: dict[str, Array] = {}
 
     def keep(name: str, item: Any) -> None:
         if isinstance(item, h5py.Dataset):
-            datasets[name] = item[()]
+            datasets[name] = item.asstr()[()] if item.dtype == object else item[()]
 
     with open_hdf5(path) as file:
-        attributes = {k: v.item() if isinstance(v, np.generic) else v for k, v in file.attrs.items()}
-        if str(attributes.get("format")) != FORMAT:
-            raise InputError(f"is not a pms-mpi result: its format attribute is not {FORMAT!r}")
         if attributes.get("format_version") != FORMAT_VERSION:
             raise InputError(
                 f"has result format version {attributes.get('format_version')}, "
@@ -85,7 +102,7 @@ def read(path: str) -> tuple[dict[str, Any], dict[str, Array]]:
             )
         try:
             file.visititems(keep)
-        except (OSError, KeyError, RuntimeError) as error:
+        except (OSError, KeyError, RuntimeError, TypeError, UnicodeError) as error:
             raise InputError(f"is damaged: {error}") from None
     if "dim_0/diagram" not in datasets or "complete" not in attributes:
         raise InputError("is damaged: it lacks dim_0/diagram or the attribute complete")

@@ -1,6 +1,7 @@
 """Input files, and runs of the command in a subprocess."""
 
 import os
+import re
 import shlex
 import subprocess
 import sys
@@ -75,10 +76,15 @@ def succeed(*arguments, **options):
     return job
 
 
+def assert_no_summary(job):
+    """At most the line that says, before the work, what the input was taken for."""
+    assert re.fullmatch(r"(.*: (boundary matrix|Rips filtration|image) of .*\n)?", job.stdout), job.stdout
+
+
 def assert_refused(job, *fragments):
     """Exit 2, no result and no traceback, and just one line of the messages holds all the fragments."""
     assert job.returncode == 2, job.stderr
-    assert job.stdout == ""
+    assert_no_summary(job)
     assert "Traceback" not in job.stderr
     messages = [line for line in job.stderr.splitlines() if all(part in line for part in fragments)]
     assert len(messages) == 1, job.stderr
@@ -87,7 +93,7 @@ def assert_refused(job, *fragments):
 def assert_failed(job, *fragments):
     """Exit 1, and the program's whole output is one line, which holds all the fragments."""
     assert job.returncode == 1, job.stderr
-    assert job.stdout == ""
+    assert_no_summary(job)
     message, *others = job.stderr.splitlines()
     assert all(part in message for part in ("pms-mpi: error: ", *fragments)), job.stderr
     assert not others or others[0].startswith("-----"), job.stderr  # Open MPI adds a notice of its own

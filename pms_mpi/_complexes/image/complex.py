@@ -54,7 +54,7 @@ class ImageComplex(ComputedComplex):
         }
 
     @staticmethod
-    def survey(source: ImageSource, options: Options, holders: int) -> tuple[str, Need]:
+    def survey(source: ImageSource, options: Options, holders: int, unseen: bool = False) -> tuple[str, Need]:
         """Without the critical cells, which depend on the samples: `Footprint.whole` adds those."""
         shape = source.image.shape
         grid, samples = Grid(shape), math.prod(shape)

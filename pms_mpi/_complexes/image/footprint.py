@@ -15,6 +15,7 @@ from .bricks import ImageBricks
 _TRIED = 12
 _SMALL = 2**16  # samples: too few to be worth a look at the limits
 _WORST = 128  # bytes a sample, above what any image has been seen to need
+_NOISE = [9.0, 5.0, 45.0, 0.35]  # what `_tried` gives for a volume of it
 _CERTAIN = 0.6  # of the estimate from the quieter bricks
 _ADVICE = "Use more nodes, drop short bars with --min-persistence, or crop or downsample the image."
 
@@ -29,12 +30,18 @@ def require_room_for_bricks(source: ImageSource, options: Options, team: Team) -
 
 class Footprint:
     def __init__(self, source: ImageSource, options: Options, team: Team | None = None) -> None:
-        """Tries bricks from all over the image, or from the share of this rank of a `team`."""
+        """Tries bricks from all over the image, or from the share of this rank of a `team`.
+
+        Without a team this is a dry run, which takes an image that is still packed for noise.
+        """
         self._image = image = ImageBricks(source, options)
         count = image.tiling.count
         numbers = range(count) if team is None else share_of(count, options.workers(team.size), team)
         self._table, rows = source.image, []
-        if self._reading(1) < available()[1] / 4:  # else that alone decides
+        self._is_guess = source.image.is_packed and team is None
+        if self._is_guess:
+            rows.append(_NOISE)
+        elif self._reading(1) < available()[1] / 4:  # else that alone decides
             for number in np.unique(np.random.default_rng(0).choice(len(numbers), _TRIED)) if numbers else ():
                 rows.append(self._tried(numbers[number]))
         self._rates = np.array(rows or [[0.0] * 4])
@@ -42,6 +49,7 @@ class Footprint:
     def need(self, workers: int) -> Need:
         """Bars are held to the end. Beside them come first the pieces, and then the sorting of one degree."""
         quieter = np.sort(self._rates, axis=0)[: -(-3 * len(self._rates) // 4)]
+        quieter = quieter * (not self._is_guess)
         worker, root = self._peak(self._rates.mean(axis=0), workers)
         least = self._table.resident + _CERTAIN * (
             self._peak(quieter.mean(axis=0), workers)[0] - self._table.resident

@@ -76,7 +76,9 @@ class MatrixComplex(Complex):
         return block, rows, firsts
 
     @staticmethod
-    def survey(source: BoundarySource, options: Options, holders: int) -> tuple[str, Need]:
+    def survey(
+        source: BoundarySource, options: Options, holders: int, unseen: bool = False
+    ) -> tuple[str, Need]:
         cells, entries = source.cells, len(source.indices)
         width = index_type(max(cells, entries // holders)).itemsize
         block = ((width + 5) * cells + width * entries) / holders  # offsets, dims, tags and entries

@@ -82,10 +82,15 @@ class RipsComplex(ComputedComplex):
         births = self._team.fold(np.add, births)
         for vertex in np.flatnonzero(np.isnan(births))[:1]:
             raise InputError(f"distances has NaN at ({vertex}, {vertex})")
+        if len(births) > 1 and (births == np.inf).all():
+            raise InputError(
+                "the diagonal is all inf, so no vertex ever enters: it holds the vertices' values. "
+                "Set it to 0, and keep inf for missing edges"
+            )
         return births, batches
 
     @staticmethod
-    def survey(source: RipsSource, options: Options, holders: int) -> tuple[str, Need]:
+    def survey(source: RipsSource, options: Options, holders: int, unseen: bool = False) -> tuple[str, Need]:
         threshold, held = np.inf if options.threshold is None else options.threshold, 0
         if isinstance(source, SparseSource):
             count, least = source.vertices, 0.0
@@ -93,19 +98,22 @@ class RipsComplex(ComputedComplex):
             text = f"sparse distances between {counted(count, 'point')}, {len(source.lengths):,} stored"
         elif isinstance(source, DistancesSource):
             count = distances.vertex_count(source.distances)
-            likely = distances.share_within(source.distances, threshold) * count * (count - 1) / 2
-            least = likely / _SAMPLE_ERROR
+            share = 1.0 if unseen else distances.share_within(source.distances, threshold)
+            likely, held = share * count * (count - 1) / 2, source.distances.resident
+            least = 0.0 if unseen else likely / _SAMPLE_ERROR
             form = "condensed " if len(source.distances.shape) == 1 else ""
             text = f"{form}distances between {counted(count, 'point')}"
         else:
             count, axes = (*source.points.shape, 1)[:2]
             likely = least = count * (count - 1) / 2
             held = 8 * count * axes
-            if threshold < np.inf:
+            if threshold < np.inf and unseen:
+                least = 0.0
+            elif threshold < np.inf:
                 sampled = count > 2**10 and held < 2**31
                 likely = Cloud(source.points, options.metric).estimate_edges(threshold) if sampled else 0.0
                 least = likely / _SAMPLE_ERROR
-            metric = options.metric or "euclidean"
+            metric = options.metric_name or "euclidean"
             text = f"{counted(count, 'point')} with {counted(axes, 'coordinate')}, {metric} metric"
         if count >= 2**31:
             raise InputError(f"there are {count:,} points, and at most {2**31 - 1:,} fit")

@@ -10,6 +10,7 @@ from ..._arrays import Array, offsets_of
 from ..._errors import InputError
 from ..._inputs.sources import SparseSource, Table
 from .edges import Batch, differ, scale_of, tile_edges, tiles
+from .mirrors import mirrored_tiles
 
 #: Two numbers count as equal within this share: a few roundings in single precision, or six printed digits.
 ROUNDING = 1e-5
@@ -50,8 +51,7 @@ def diagonal(matrix: Table, turn: range) -> Array:
 
 def square_edges(matrix: Table, threshold: float, turn: range) -> Iterator[Batch]:
     """Of two mirrored entries that differ by rounding, the one above the diagonal counts."""
-    for rows, columns in tiles(matrix.shape[0], turn):
-        lower, upper = matrix.read((rows, columns)), matrix.read((columns, rows)).T
+    for rows, columns, lower, upper in mirrored_tiles(matrix, threshold, turn):
         if not np.array_equal(lower, upper):
             for row, column in np.argwhere(differ(lower, upper, ROUNDING, scale_of(upper) / 100))[:1]:
                 pair = upper[row, column], lower[row, column]

@@ -9,10 +9,11 @@ from ... import _limits
 from ..._arrays import Array
 from ..._errors import InputError
 from ..._inputs.sources import Table
-from ..._options import label
+from ..._options import Metric, label
 from .edges import Batch, tile_edges, tiles
 
 _NORMS = {"euclidean": 2.0, "minkowski": 2.0, "sqeuclidean": 2.0, "cityblock": 1.0, "chebyshev": np.inf}
+_ALIASES = {"manhattan": "cityblock", "l1": "cityblock", "l2": "euclidean"}  # scikit-learn's names
 _TREE_AXES = 16  # with more, a k-d tree prunes too little
 _SAMPLE = 64
 _LARGEST = 1e150
@@ -21,12 +22,14 @@ _LARGEST = 1e150
 class Cloud:
     """Every rank holds all points, which are small beside their edges."""
 
-    def __init__(self, table: Table, metric: str | None) -> None:
+    def __init__(self, table: Table, metric: Metric | None) -> None:
         from scipy.spatial.distance import cdist
 
         points = table.read(())
         self.points = points[:, None] if points.ndim == 1 else points
-        self._metric, self._cdist = (metric or "euclidean").lower(), cdist
+        name = "" if callable(metric) else (metric or "euclidean").lower()
+        self._metric, self._cdist = _ALIASES.get(name, name), cdist
+        self._function = metric if callable(metric) else None
         if not np.isfinite(self.points).all():
             row, column = np.argwhere(~np.isfinite(self.points))[0]
             shown = "NaN" if np.isnan(self.points[row, column]) else self.points[row, column]
@@ -41,7 +44,7 @@ class Cloud:
         except (ValueError, TypeError) as error:
             raise InputError(
                 f"{label('metric')} {metric} cannot be used on these points: {error}. "
-                "It takes the names of scipy.spatial.distance.pdist"
+                "It takes the names of scipy.spatial.distance.pdist, or in Python a function of two points"
             ) from None
 
     def estimate_edges(self, threshold: float) -> float:
@@ -85,7 +88,7 @@ class Cloud:
             yield Batch(highs, lows, self._distances(gaps, np.zeros((1, tree.m)))[:, 0])
 
     def _distances(self, some: Array, others: Array) -> Array:
-        return self._cdist(some, others, self._metric, **self._parameters)
+        return self._cdist(some, others, self._function or self._metric, **self._parameters)
 
     def _fit(self) -> dict[str, Any]:
         """What SciPy would estimate from the points that it is given must come from all of them."""

@@ -2,11 +2,16 @@
 
 import codecs
 import importlib
+import os
 import re
 import unicodedata
 import zlib
+from typing import IO
 
+from ... import _limits
+from ..._capacity import available
 from ..._errors import InputError
+from ..._words import size
 
 #: Signature, name and standard module.
 _COMPRESSIONS = ((b"\x1f\x8b", "gzip", "gzip"), (b"BZh", "bzip2", "bz2"))
@@ -19,6 +24,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "UTF-16"),
 )
 _PROBE_BYTES = 4096
+_PIECE_BYTES = 2**20
+_COPIES = 5  # reading a text takes at least so many times its size
+_ADVICE = "save it as HDF5 or .npy, which are read a part at a time"
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _PLAIN = {
     "\N{ZERO WIDTH NO-BREAK SPACE}": "",
@@ -66,8 +74,6 @@ def plain_text(path: str, notes: list[str]) -> bytes:
 
 def without_comments(text: bytes, notes: list[str]) -> tuple[bytes, str]:
     """Also returns the last of the opening comments, which is where NumPy writes a header."""
-    if text.startswith(b"\n%%MatrixMarket"):
-        raise not_recognised("for Matrix Market, read it with scipy.io.mmread and scipy.sparse.save_npz it")
     if not any(mark in text for mark in (b"#", b"%", b"!", b"/", b"`")):
         return text, ""
     last, end = b"", 0
@@ -94,10 +100,29 @@ def _read(path: str, notes: list[str]) -> tuple[bytes, str]:
         with opener(path, "rb") as file:
             encoding = _encoding(file.read(_PROBE_BYTES))
             file.seek(0)
-            return file.read(), encoding
+            return _within_limits(file, 0 if name else os.path.getsize(path)), encoding
     except (OSError, EOFError, zlib.error) as error:
         cause = f"the {name} data is damaged or cut short" if name else "cannot be read"
         raise InputError(f"{cause}: {getattr(error, 'strerror', None) or error}") from None
+
+
+def _within_limits(file: IO[bytes], declared: int) -> bytes:
+    """All of a file, which is refused as soon as it shows too many bytes or too long a line."""
+    cause, memory = available()
+    most, pieces, total, line = min(_limits.TEXT_BYTES, memory // _COPIES), [], 0, 0
+    while max(total, declared) <= most and (piece := file.read(_PIECE_BYTES)):
+        ends = [place for place in (piece.find(b"\n"), piece.find(b"\r")) if place >= 0]
+        if line + min(ends, default=len(piece)) > _limits.LINE_BYTES:
+            raise InputError(f"has a line of over {size(_limits.LINE_BYTES)}, which is the limit; {_ADVICE}")
+        line = len(piece) - 1 - max(piece.rfind(b"\n"), piece.rfind(b"\r")) if ends else line + len(piece)
+        pieces.append(piece)
+        total += len(piece)
+    if max(total, declared) > most:
+        reason = (
+            "the limit" if most == _limits.TEXT_BYTES else f"all that fits, since {cause} is {size(memory)}"
+        )
+        raise InputError(f"holds over {size(most)} of text, which is {reason}; {_ADVICE}")
+    return b"".join(pieces)
 
 
 def _encoding(start: bytes) -> str:

@@ -1,0 +1,63 @@
+"""A networkx graph as sparse distances. networkx itself is never imported."""
+
+import math
+from collections.abc import Sequence
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from .._errors import InputError
+from .._words import counted
+from .sources import SparseSource
+
+_LENGTHS = ("length", "distance", "weight")  # the attributes that need no option, the likeliest first
+
+
+def graph_source(graph: Any, columns: Sequence[str | int] | None) -> SparseSource:
+    """Vertices are numbered in the order of `graph.nodes`. Of repeated edges, the shortest counts."""
+    edges = list(graph.edges(data=True))
+    held = sorted({name for *_, data in edges for name in data}, key=str)
+    attribute, doubts = _attribute(held, columns)
+    numbers = {node: number for number, node in enumerate(graph.nodes)}
+    shortest: dict[tuple[int, int], float] = {}
+    loops = clashes = 0
+    for first, second, data in edges:
+        length = 1.0 if attribute is None else data.get(attribute)
+        if not isinstance(length, Real) or math.isnan(length) or length < 0:
+            raise InputError(
+                f"the edge from {first!r} to {second!r} has the {attribute} {length!r}, which is no length"
+            )
+        low, high = sorted((numbers[first], numbers[second]))
+        loops += low == high
+        if low != high:
+            known = shortest.setdefault((low, high), float(length))
+            clashes += known != float(length)
+            shortest[low, high] = min(known, float(length))
+    notes = ["networkx graph", "edges of length 1" if attribute is None else f"lengths from {attribute}"]
+    notes += ["directions ignored"] * graph.is_directed() + [f"{counted(loops, 'loop')} left out"] * bool(
+        loops
+    )
+    if clashes:
+        doubts.append(f"{counted(clashes, 'edge')} came again with another length, and the shortest counts")
+    rows, ends = np.array(list(shortest), np.int64).reshape(-1, 2).T
+    lengths, names = np.array(list(shortest.values())), [str(node) for node in numbers]
+    return SparseSource(len(names), rows, ends, lengths, ", ".join(notes), tuple(doubts), names)
+
+
+def _attribute(held: list[Any], columns: Sequence[str | int] | None) -> tuple[Any, list[str]]:
+    """Which of the edges' attributes is their length, if any; and the doubts about that."""
+    listing = ", ".join(map(str, held)) or "none"
+    if columns is not None:
+        if len(columns) != 1 or columns[0] not in held:
+            raise InputError(
+                f"columns= names the one attribute that is an edge's length; they have: {listing}"
+            )
+        return columns[0], []
+    likely = [name for name in _LENGTHS if name in held]
+    if len(likely) == 1 or not held:
+        return next(iter(likely), None), []
+    taken = f"{likely[0]} is their length" if likely else "each has the length 1"
+    return next(iter(likely), None), [
+        f"the edges have {listing}, and {taken}; columns= names another attribute"
+    ]
