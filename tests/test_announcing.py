@@ -74,3 +74,14 @@ def test_folder_as_input(tmp_path):
     jobs.succeed(".", cwd=folder)
     assert pms_mpi.load(tmp_path / "slices.pairs.h5").betti(5) == [1, 0, 0]
     jobs.assert_refused(jobs.run(folder, "-o", folder / "1.npy"), "part of the input itself")
+
+
+def test_names_are_kept_or_doubted(path):
+    content = "source,target,length\nBaden\N{EN DASH}Baden,K\xf6ln,1\nK\xf6ln,Baden-Baden,2\n"
+    path.write_text(content, "utf-8")
+    assert len(pms_mpi.persistence(path).vertex_names) == 3
+    path.write_text(content, "cp1252")
+    with pytest.warns(pms_mpi.InputWarning, match="Windows-1252"):
+        assert "K\xf6ln" in pms_mpi.persistence(path).vertex_names
+    path.write_text("x,y,gr\xf6\xdfe\n1,2,3.5\n4,5,6.5\n", "utf-8")
+    assert "gr\\xf6" in jobs.succeed(path, env={"PYTHONIOENCODING": "ascii"}).stdout

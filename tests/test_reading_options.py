@@ -79,7 +79,7 @@ def test_columns(write, path):
     write(path, POINTS)
     result = pms_mpi.persistence(path, columns="3,1")
     assert_same_bars(result, pms_mpi.persistence(points=POINTS[:, [3, 1]]))
-    assert "columns 3, 1 of 5" in result.attributes["taken_for"]
+    assert "columns 3 and 1 of 5" in result.attributes["taken_for"]
     for columns in ("x", [5]):
         assert_refused(path, "only the numbers 0 to 4", columns=columns)
     assert_refused(path, "twice", columns=[1, "1"])

@@ -243,7 +243,7 @@ def test_any_table_is_read_exactly(table, save, header, index):
 def test_any_damaged_row_is_refused_with_its_line(table, save, gap, data):
     row, column = data.draw(st.integers(0, len(table) - 1)), data.draw(st.integers(0, len(table[0]) - 1))
     table[row][column : column + 1] = [gap] if gap else []
-    with pytest.raises(InputError, match=rf"line {row + 2}\b|comma between thousands"):
+    with pytest.raises(InputError, match=rf"line {row + 2}\b|between thousands"):
         read(save(table), "points")
 
 

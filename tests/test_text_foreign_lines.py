@@ -81,8 +81,6 @@ def test_foreign_lines_are_never_silent(form, rounds=60):
             source = read("\n".join(lines), kind)
         except InputError:
             continue
-        if source.origin.startswith("XYZ") and form == "square":
-            continue  # a count and one more line are the marks of that format
         assert content(source) == expected or source.doubts, (lines, kind, source.origin)
         unchanged += content(source) == expected
     assert unchanged > rounds / 10

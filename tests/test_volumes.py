@@ -87,7 +87,7 @@ def test_slices_are_in_natural_order(suffix, count, path):
     shutil.copy(path / f"scan7_1.{suffix}", path / f"._scan7_1.{suffix}")
     source = assert_image(path, VOLUME[:count])
     assert f"from scan7_1.{suffix} to scan7_{count}.{suffix}" in source.origin
-    assert source.origin.endswith(f"left out: ._scan7_1.{suffix}, notes.txt") and not source.doubts
+    assert source.origin.endswith(f"left out: ._scan7_1.{suffix} and notes.txt") and not source.doubts
 
 
 @pytest.mark.parametrize(
@@ -112,7 +112,7 @@ def test_slices_that_do_not_belong_together(path):
     np.save(path / "mask.npy", VOLUME[0])
     Image.fromarray(np.zeros((6, 7), np.uint8)).save(path / "5.png")
     with open_source(str(path)) as source:
-        assert "not mask.npy" in source.doubts[0] and "uint16, uint8" in source.doubts[1]
+        assert "not mask.npy" in source.doubts[0] and "uint16 and uint8" in source.doubts[1]
     Image.fromarray(VOLUME[0, 1:]).save(path / "5.png")
     assert_refused(path, r"0.png has shape \(6, 7\) and 5.png has \(5, 7\)")
     (path / "5.png").write_bytes(b"")

@@ -1,6 +1,7 @@
 """The command line."""
 
 import gc
+import io
 import os
 import sys
 
@@ -13,6 +14,8 @@ _SERIAL_COMMANDS = ("show", "plot", "convert")
 def main() -> int:
     # No step here uses BLAS, and a pool of threads in each of many ranks only slows their start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name may not fit the locale
     if not _installed.is_compiled():
         from .._parallel.launcher import launched_rank
 

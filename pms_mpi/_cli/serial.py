@@ -1,6 +1,5 @@
 """What show, plot and convert share. They run in one process, and never start MPI."""
 
-import io
 import os
 import signal
 import sys
@@ -19,8 +18,6 @@ def run(command: str, argv: list[str]) -> int:
     """Returns the exit status. Under a launcher, rank 0 alone acts."""
     if launched_rank() != 0:
         return 0
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # a file name may not fit the locale
     try:
         try:
             import_module(f".{command}", __package__).run(argv)

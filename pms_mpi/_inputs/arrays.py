@@ -13,7 +13,6 @@ from .._arrays import Array, Lazy
 from .._capacity import available
 from .._errors import InputError
 from .._options import Options, label
-from .._words import listed
 from . import memory, selection, sparse_group
 from .binary import require_memory
 from .boxes import Variable
@@ -270,4 +269,5 @@ def _origin(origin: str, path: list[str]) -> str:
 
 
 def _listing(group: Group) -> str:
-    return listed(map(str, group), 12) or "nothing"
+    names = list(islice(group, 13))
+    return ", ".join(map(str, names[:12])) + ", ..." * (len(names) > 12) or "nothing"

@@ -10,10 +10,10 @@ from .. import _limits
 from .._errors import InputError, about
 from .._extras import require
 from .._options import Options, label
-from .._words import size
+from .._words import listed, size
 from .binary import decoding, require_memory
 from .sources import Source
-from .tables.account import Account, listed, quoted, refuse_options
+from .tables.account import Account, quoted, refuse_options
 from .text import read_rows
 from .text.dialect import Dialect
 

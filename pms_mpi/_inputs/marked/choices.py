@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from ..._errors import InputError
 from ..._options import READING, Options, label
-from ..._words import counted
-from ..tables.account import listed, refuse_options
+from ..._words import counted, listed
+from ..tables.account import refuse_options
 from .lines import is_count
 
 

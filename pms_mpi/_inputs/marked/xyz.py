@@ -14,6 +14,7 @@ from .points import PERIODIC, points_source
 _PROPERTIES = re.compile(r'(?:^| )Properties ?= ?"?([^ "]*)', re.I)
 _PROPERTY = re.compile(r"([^:]+):[SRIL]:([1-9][0-9]{0,4})(?::|$)", re.I)
 _LATTICE = re.compile(r"(?:^| )Lattice ?=", re.I)
+_NO_ELEMENT = re.compile(r"(?![1-9]\d{0,2}$)[-+.\d]+([eE][-+]?\d+)?")  # a number, but no atomic one
 _OPEN = re.compile(r'(?:^| )pbc ?= ?["\[]? ?(?:F(?:alse)?\b[ ,]*){3}', re.I)
 
 
@@ -35,7 +36,13 @@ def read(text: bytes, options: Options) -> Source:
         choices.allow_only(options, form, "frame")
         notes += ["elements left out"] + [f"{counted(width - 4, 'further column')} left out"] * (width > 4)
     is_periodic = _LATTICE.search(comment) and not _OPEN.search(comment)
-    return points_source(form, lines.table(rows, [width], columns), notes, [PERIODIC] * bool(is_periodic))
+    doubts = [PERIODIC] * bool(is_periodic)
+    if not properties and any(_NO_ELEMENT.fullmatch(lines.fields(int(row))[0]) for row in rows[:100]):
+        doubts.append(
+            "a count and one more line are the marks of XYZ, so the first column is taken for elements, "
+            "though it holds other numbers; for a table, remove those two lines or start them with #"
+        )
+    return points_source(form, lines.table(rows, [width], columns), notes, doubts)
 
 
 def _frames(lines: Lines) -> list[tuple[int, int]]:

@@ -1,13 +1,12 @@
 """What a reader tells the user about how it read a table."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from ..._errors import InputError
 from ..._options import Options, label
 from ..sources import Source
 
-_MOST_LISTED, _MOST_QUOTED = 12, 40
+_MOST_QUOTED = 40
 
 
 @dataclass
@@ -33,9 +32,3 @@ def refuse_options(options: Options, what: str, *names: str) -> None:
 
 def quoted(text: str) -> str:
     return repr(text if len(text) <= _MOST_QUOTED else text[:_MOST_QUOTED] + "...")
-
-
-def listed(items: Sequence[str]) -> str:
-    if len(items) > _MOST_LISTED:
-        items = [*items[: _MOST_LISTED - 1], f"{len(items) - _MOST_LISTED + 1:,} more"]
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))

@@ -4,7 +4,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 
 from ..._arrays import Array
-from .account import listed, quoted
+from ..._words import listed
+from .account import quoted
 
 #: Doubles tell whole numbers apart below this.
 EXACT = 2**53

@@ -44,7 +44,11 @@ def read_text(path: str, options: Options) -> Source:
     if 0 in dialect.words and len(bare) < len(text) and not options.columns:
         _doubt_comments(text, dialect, account)
     del text
-    return read_rows(bare, dialect, comment, options, account)
+    source = read_rows(bare, dialect, comment, options, account)
+    if decoding.LEGACY in account.notes and not all(map(str.isascii, getattr(source, "names", None) or ())):
+        doubt = "its names are not UTF-8, and are read as Windows-1252; if they look wrong, save it as UTF-8"
+        return replace(source, doubts=(*source.doubts, doubt))
+    return source
 
 
 def read_rows(text: bytes, dialect: Dialect, comment: str, options: Options, account: Account) -> Source:

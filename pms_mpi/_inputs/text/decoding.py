@@ -23,6 +23,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "UTF-16"),
     (codecs.BOM_UTF16_BE, "UTF-16"),
 )
+LEGACY = "legacy code page"
 _PROBE_BYTES = 4096
 _PIECE_BYTES = 2**20
 _COPIES = 5  # reading a text takes at least so many times its size
@@ -32,7 +33,6 @@ _PLAIN = {
     "\N{ZERO WIDTH NO-BREAK SPACE}": "",
     "\N{ZERO WIDTH SPACE}": "",
     "\N{MINUS SIGN}": "-",
-    "\N{EN DASH}": "-",
     "\N{INFINITY}": "inf",
     "\N{LEFT DOUBLE QUOTATION MARK}": '"',
     "\N{RIGHT DOUBLE QUOTATION MARK}": '"',
@@ -40,6 +40,9 @@ _PLAIN = {
     "\N{LINE SEPARATOR}": "\n",
     "\N{PARAGRAPH SEPARATOR}": "\n",
 }
+
+#: Word processors write it for a minus. Within a name, it stays.
+_DASH_AS_SIGN = re.compile(r"(?:(?<!\w)|(?<=[\d.][eE]))\N{EN DASH}(?! ?[^\W\diI])")
 
 _FULL_WIDTH = re.compile(r"[\uff01-\uff5e]+")
 
@@ -66,6 +69,7 @@ def plain_text(path: str, notes: list[str]) -> bytes:
         for fancy, plain in _PLAIN.items():
             text = text.replace(fancy, plain)
         text = _FULL_WIDTH.sub(lambda run: unicodedata.normalize("NFKC", run[0]), text)
+        text = _DASH_AS_SIGN.sub("-", text) if "\N{EN DASH}" in text else text
         data = _WIDE_SPACE.sub(" ", text).encode()
     if b"\r" in data:  # Python's csv module doubles the carriage return on Windows
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
@@ -142,5 +146,5 @@ def _decode(data: bytes, encoding: str, notes: list[str]) -> str:
     except UnicodeDecodeError as error:
         if encoding != "UTF-8":
             raise InputError(f"the {encoding} text is damaged or cut short at byte {error.start:,}") from None
-    notes.append("legacy code page")  # which one does not matter: they all write numbers alike
+    notes.append(LEGACY)  # which one matters only to names: they all write numbers alike
     return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")

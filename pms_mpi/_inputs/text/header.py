@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 from ..._errors import InputError
 from ..._options import Options
-from ..._words import counted
+from ..._words import counted, listed
 from ..tables import names
-from ..tables.account import Account, listed, quoted
+from ..tables.account import Account, quoted
 from ..tables.evidence import are_serials, counts_up, integral, is_distance_matrix
 from .body import Body
 from .dialect import is_number
