@@ -14,7 +14,6 @@ from ._inputs.sources import ImageSource, Source
 from ._options import Options
 from ._parallel.costs import gather_costs
 from ._parallel.team import Team
-from ._reduction.checkpoint import Checkpoints
 from ._reduction.pace import Pace
 from ._reduction.run import Observer
 from ._reduction.whole import reduce_whole
@@ -65,7 +64,11 @@ def compute(
             return None
         team = Team()
     options = settled_options(source, options)
-    checkpoints = None if options.checkpoint is None else Checkpoints(options.checkpoint, options, team)
+    checkpoints = None
+    if options.checkpoint is not None:
+        from ._reduction.checkpoint import Checkpoints
+
+        checkpoints = Checkpoints(options.checkpoint, options, team)
     saved, pace = checkpoints and checkpoints.manifest, Pace(options, alarm, team)
     if isinstance(source, ImageSource) and suits_bricks(source, options) and (not saved or "splits" in saved):
         from ._complexes.image.footprint import require_room_for_bricks

@@ -78,4 +78,5 @@ def test_main_job_loads_no_library_that_it_does_not_need(tmp_path):
     loaded = set(job.stdout.split())
     assert "h5py" in loaded
     assert not loaded & {"matplotlib", "PIL", "tifffile", "imagecodecs", "nibabel", "scipy", "gudhi"}
+    assert not loaded & {"zipfile", "zarr", "hdf5plugin", "mrcfile", "nrrd", "python_calamine", "pandas"}
     assert not loaded & {f"pms_mpi._inputs.{name}" for name in ("text", "images", "numpy_files", "phat")}

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -15,12 +15,14 @@ from .._options import Options
 from .._parallel.team import Team
 from .._settling.bar_order import sorted_bars
 from .._settling.merging import Merging, share_of
-from .checkpoint import Checkpoints
 from .history import Rows
 from .pace import Pace
 from .run import Observer, Run
 from .schedule import Reduction
 from .state import State
+
+if TYPE_CHECKING:
+    from .checkpoint import Checkpoints
 
 
 class InBricks:
@@ -35,7 +37,7 @@ class InBricks:
         options: Options,
         team: Team,
         pace: Pace,
-        checkpoints: Checkpoints | None,
+        checkpoints: "Checkpoints | None",
         observer: Observer | None,
     ) -> None:
         self._options, self._team, self._pace = options, team, pace
@@ -84,7 +86,7 @@ class InBricks:
             state.open_all()
             self._iterations = state.iterations
 
-    def _restore(self, checkpoints: Checkpoints) -> dict[str, Array] | None:
+    def _restore(self, checkpoints: "Checkpoints") -> dict[str, Array] | None:
         """Rank 0's arrays, or None if a stop came before the input could be compared with the checkpoint."""
         if not self._identify():
             return None

@@ -1,7 +1,7 @@
 """The order in which degrees are reduced, and the iteration that reduces them."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -10,12 +10,14 @@ from .._errors import NotAComplex
 from .._options import Options
 from .._settling.union_find import pair_as_graph
 from . import priority
-from .checkpoint import Checkpoints
 from .compression import Compression
 from .history import History
 from .pace import Pace
 from .run import IterationObserver
 from .state import State
+
+if TYPE_CHECKING:
+    from .checkpoint import Checkpoints
 
 UNLIMITED = 2**62
 
@@ -33,7 +35,7 @@ class Reduction:
         state: State[Any],
         options: Options,
         pace: Pace,
-        checkpoints: Checkpoints | None,
+        checkpoints: "Checkpoints | None",
         observer: IterationObserver | None,
     ) -> None:
         self._state, self._options, self._observer = state, options, observer

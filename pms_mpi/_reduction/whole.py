@@ -1,16 +1,20 @@
 """The reduction of a whole complex, by any of the methods."""
 
+from typing import TYPE_CHECKING
+
 from .._complexes.base import Complex
 from .._options import Options
 from .._parallel.team import Team
 from .._results.diagrams import Diagrams
 from .baseline import Baseline
-from .checkpoint import Checkpoints
 from .outcome import conclude
 from .pace import Pace
 from .run import Observer, Run
 from .schedule import Reduction
 from .state import State
+
+if TYPE_CHECKING:
+    from .checkpoint import Checkpoints
 
 
 def reduce_whole(
@@ -18,7 +22,7 @@ def reduce_whole(
     options: Options,
     team: Team,
     pace: Pace,
-    checkpoints: Checkpoints | None,
+    checkpoints: "Checkpoints | None",
     observer: Observer | None,
 ) -> Run:
     """Collective."""
