@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from pms_mpi import _driver
 from pms_mpi._parallel.mpi import MpiTeam
 from pms_mpi._parallel.node import replicate
+from pms_mpi._reduction import whole
 from support import limits
 from support.collective import shared_verdict
 from support.computed import BUSY, check_on_ranks
@@ -39,14 +39,14 @@ def mapped_files():
 
 def files_of_a_run(comm, example, monkeypatch):
     """For each rank, those that it has mapped when the reduction ends. The result is checked too."""
-    before, seen, conclude = mapped_files(), [], _driver.conclude
+    before, seen, conclude = mapped_files(), [], whole.conclude
 
     def look_and_conclude(state):
         seen.append(mapped_files() - before)
         return conclude(state)
 
-    monkeypatch.setattr(_driver, "conclude", look_and_conclude)
-    check_on_ranks(comm, example)
+    monkeypatch.setattr(whole, "conclude", look_and_conclude)
+    check_on_ranks(comm, example, side="homology")  # so that an image is one complex
     return comm.allgather(seen[0])
 
 
