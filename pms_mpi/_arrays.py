@@ -2,16 +2,20 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from . import _limits
 from ._words import storable
 
-Array = NDArray[Any]
-Keys = NDArray[np.int64]
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+    Array = NDArray[Any]
+    Keys = NDArray[np.int64]
+else:  # numpy.typing takes milliseconds to import
+    Array = Keys = np.ndarray
 
 
 @dataclass(frozen=True)
@@ -88,7 +92,7 @@ def ascending(keys: Array) -> bool:
     return bool((keys[1:] >= keys[:-1]).all())
 
 
-def member(keys: Array, among: Array) -> NDArray[np.bool_]:
+def member(keys: Array, among: Array) -> Array:
     """Which of `keys` occur in the ascending array `among`."""
     if not len(among):
         return np.zeros(len(keys), bool)

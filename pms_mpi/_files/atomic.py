@@ -1,7 +1,6 @@
 """Writing a file so that a reader sees either the earlier one or the whole new one."""
 
 import errno
-import glob
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -62,6 +61,8 @@ def require_writable(path: str) -> None:
 
 def remove_leftovers(path: str) -> None:
     """Remove the temporary files of killed writers. Only for a file that nobody else is writing."""
+    import glob
+
     for leftover in glob.glob(f"{glob.escape(_temporary_stem(path))}.{'[0-9a-f]' * 8}.tmp"):
         with suppress(OSError):
             os.unlink(leftover)
