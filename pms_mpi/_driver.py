@@ -102,6 +102,8 @@ def compute(
         "stopped_by": "" if run.attributes["complete"] else pace.stopped_by,
         "options": json.dumps(options.record()),
     }
+    if data_file := getattr(source, "data_file", ""):
+        attributes["input_data_path"] = storable(os.path.abspath(data_file))
     with team.ledger.phase("collect"):
         return Output(team, attributes, run.bars, run.essential, run.others)
 

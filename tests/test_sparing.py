@@ -3,6 +3,7 @@
 import os
 import shutil
 
+import nrrd
 import numpy as np
 import PIL.Image
 import pytest
@@ -113,3 +114,14 @@ def test_an_input_must_be_reduced_first(command, name, capsys):
     assert serial.run(command, [name]) == 2
     quoted = f"'{name}'" if " " in name else name
     assert f"reduce it first: pms-mpi {quoted}" in capsys.readouterr().err
+
+
+def test_the_samples_of_a_detached_header_are_spared(tmp_path):
+    nrrd.write("scan.nhdr", np.eye(3), {"encoding": "raw"})
+    before = (tmp_path / "scan.raw").read_bytes()
+    job = jobs.run("scan.nhdr", "-o", "scan.raw")
+    assert job.returncode == 2
+    assert "the input's data file" in job.stderr
+    with pytest.raises(pms_mpi.InputError, match="made from"):
+        pms_mpi.persistence("scan.nhdr").save("scan.raw")
+    assert (tmp_path / "scan.raw").read_bytes() == before

@@ -63,6 +63,7 @@ def _compute(arguments: argparse.Namespace, team: Team, alarm: Alarm) -> int:
             return 0
         if team.is_root:
             sparing.require_apart(output, arguments.input, "the input itself")
+            sparing.require_apart(output, getattr(source, "data_file", ""), "the input's data file")
             require_writable(output)
             if not arguments.output and (other := sparing.other_input(output, arguments.input)):
                 report.warn(output, [f"this result of {other} will be replaced; -o names another file"])

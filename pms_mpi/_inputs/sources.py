@@ -120,7 +120,7 @@ def require_numbers(name: str, data: Any) -> None:
         raise InputError(f"{name} must hold real numbers, but its type is {data.dtype}")
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class BoundarySource:
     """A boundary matrix over Z/2 in CSC form."""
 
@@ -137,7 +137,7 @@ class BoundarySource:
         return max(0, len(self.indptr) - 1)
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class PointsSource:
     """A row for each point; a vector is points on a line."""
 
@@ -154,7 +154,7 @@ class PointsSource:
             )
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class DistancesSource:
     """A square matrix, or SciPy's condensed vector."""
 
@@ -165,7 +165,7 @@ class DistancesSource:
     names: Sequence[str] | None = None
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class SparseSource:
     """The stored entries of a distance matrix, in memory. Rows and columns are in range."""
 
@@ -179,13 +179,14 @@ class SparseSource:
     names: Sequence[str] | None = None
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class ImageSource:
     kind: ClassVar[str] = "image"
     image: Table
     origin: str = ""
     doubts: tuple[str, ...] = ()
     construction: str | None = None  # "cells" if the format says that its samples are top cells
+    data_file: str = ""  # the file with the samples, if the input is only their header
 
 
 Source = BoundarySource | PointsSource | DistancesSource | SparseSource | ImageSource

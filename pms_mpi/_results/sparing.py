@@ -25,7 +25,7 @@ def require_apart(output: str, source: str, role: str) -> None:
 def spare_input(output: str, attributes: dict[str, Any], result: str | None = None) -> None:
     """Look for the input where it was, and beside the `result` file, since the two may have been moved."""
     typed = attributes.get("input", "")
-    places = [attributes.get("input_path", typed)]
+    places = [attributes.get("input_path", typed), attributes.get("input_data_path", "")]
     if result and typed:
         places += [os.path.join(os.path.dirname(result), name) for name in (Path(typed).name, typed)]
     for place in places:

@@ -45,7 +45,13 @@ def read_nrrd(path: str) -> ImageSource:
         for axis, (kind, extent) in enumerate(zip(kinds, header["sizes"], strict=False))
         if kind == "list" and extent > 1
     ]
-    return ImageSource(Table("image", samples), "NRRD, axes in the order of its sizes", tuple(doubts))
+    origin = "NRRD, axes in the order of its sizes"
+    return ImageSource(Table("image", samples), origin, tuple(doubts), data_file=_data_file(path, header))
+
+
+def _data_file(path: str, header: dict[str, Any]) -> str:
+    name = header.get("data file", header.get("datafile"))
+    return os.path.join(os.path.dirname(path), name) if name else ""
 
 
 def _samples(nrrd: Any, path: str, header: dict[str, Any], start: int) -> Lazy:
@@ -60,7 +66,7 @@ def _samples(nrrd: Any, path: str, header: dict[str, Any], start: int) -> Lazy:
     )
     if detached and re.match(r"LIST\b|\S*%\d*d\S* +-?\d+ +-?\d+ ", detached):
         raise InputError("keeps its samples in several files; join them with unu save -f nrrd")
-    holder = os.path.join(os.path.dirname(path), detached) if detached else path
+    holder = _data_file(path, header) or path
     with about(f"its data file {holder}" if detached else None):
         read_head(holder, 0)
         if encoding in _TEXT:
