@@ -18,7 +18,7 @@ else:  # numpy.typing takes milliseconds to import
     Array = Keys = np.ndarray
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class Lazy:
     """Stands for an array whose parts are worked out as they are asked for."""
 

@@ -33,4 +33,6 @@ def main() -> int:
 
     gc.freeze()
     gc.enable()
-    return run(sys.argv[1:], alarm)
+    status = run(sys.argv[1:], alarm)
+    gc.freeze()  # the collections at exit would only free memory
+    return status

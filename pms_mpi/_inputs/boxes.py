@@ -16,7 +16,7 @@ CACHE_BYTES = 2**25
 FEW_LAYERS = 4
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class Variable(Lazy):
     """An array that its file says more about: `notes` for the origin, and maybe its `kind` of input."""
 

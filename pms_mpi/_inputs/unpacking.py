@@ -55,7 +55,7 @@ def deferred(
     return Lazy(shape, dtype, lambda box: whole()[box], is_fortran, resident=count)
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class Streamed(Lazy):
     """`first(count)` unpacks only so many layers along the slowest axis, and keeps nothing."""
 

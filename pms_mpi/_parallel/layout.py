@@ -9,7 +9,7 @@ from .._primitives.sets import Bitmap
 from .team import Team
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class Layout:
     """Rank r holds the positions from bounds[r] up to bounds[r + 1]."""
 

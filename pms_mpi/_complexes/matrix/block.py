@@ -17,7 +17,7 @@ from .values import Values
 _CELL_COST = 4  # a cell takes about as much memory and time as this many entries
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class MatrixBlock:
     """The columns from layout.start up to layout.stop, in CSC form."""
 

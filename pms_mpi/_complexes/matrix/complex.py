@@ -20,7 +20,6 @@ from .block import MatrixBlock, read_block
 from .collect import collect_bars, input_numbers
 from .graph import dual_edges, primal_edges
 from .phase0 import ApparentPairs
-from .reorder import reorder
 from .transpose import coboundaries
 
 _CONDENSED_SHARE = 1000  # condensing pays if one cell in so many is a column to reduce
@@ -68,6 +67,8 @@ class MatrixComplex(Complex):
             )
             rows.forget_index()
         if not ordered:
+            from .reorder import reorder
+
             with phase("order"):
                 values = block.values.read()
                 validate.check_values(block, values)
