@@ -9,6 +9,8 @@ from .team import Team
 #: The modelled network, about that of 100 Gbit/s InfiniBand.
 SECONDS_A_MESSAGE = 2e-6
 BYTES_A_SECOND = 1e10
+#: What a core combines inside an all-reduce, where the ledger cannot tell work from waiting.
+COMBINED_BYTES_A_SECOND = 5e9
 
 
 def gather_costs(team: Team) -> dict[str, Array]:
@@ -21,7 +23,7 @@ def gather_costs(team: Team) -> dict[str, Array]:
         return {}
     in_phase = (steps[0, :, :1] == np.arange(len(PHASES))).astype(float)
     costs = {name: np.einsum("rs,sp->rp", steps[:, :, 1 + k], in_phase) for k, name in enumerate(FIELDS)}
-    cpu, _, sent, received, messages = np.moveaxis(steps[:, :, 1:], 2, 0)
-    network = messages * SECONDS_A_MESSAGE + np.maximum(sent, received) / BYTES_A_SECOND
+    cpu, _, _, _, messages, moved, combined = np.moveaxis(steps[:, :, 1:], 2, 0)
+    network = messages * SECONDS_A_MESSAGE + moved / BYTES_A_SECOND + combined / COMBINED_BYTES_A_SECOND
     path = np.einsum("s,sp->p", cpu.max(axis=0) + network.max(axis=0), in_phase)
     return costs | {"phases": np.array(PHASES, "S"), "modelled_seconds": path}

@@ -7,6 +7,7 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 import numpy as np
 
 from .._arrays import Array
+from .routes import Route
 
 PHASES = (
     "read",
@@ -24,6 +25,7 @@ PHASES = (
     "write",
 )
 FIELDS = ("cpu_seconds", "wall_seconds", "bytes_sent", "bytes_received", "messages")
+_NOWHERE = Route(0, 0)
 
 
 class Ledger:
@@ -47,25 +49,23 @@ class Ledger:
     @contextmanager
     def _in_phase(self, name: str) -> Iterator[None]:
         outer = self._phase
-        self._close(time.thread_time(), 0, 0, 0)
+        self.close_step(time.thread_time())
         self._phase = name
         yield
-        self._close(time.thread_time(), 0, 0, 0)
+        self.close_step(time.thread_time())
         self._phase = outer
 
-    @contextmanager
-    def transfer(self, sent: int, received: int, messages: int) -> Iterator[None]:
-        worked = time.thread_time()
-        yield
-        self.bytes_sent += sent
-        self._close(worked, sent, received, messages)
+    def close_step(self, worked: float, sent: int = 0, received: int = 0, route: Route = _NOWHERE) -> None:
+        """`worked` is the thread's CPU time when its transfer began.
 
-    def steps(self) -> Array:
-        """One row a step: the index of its phase in PHASES, then FIELDS."""
-        return np.array(self._steps).reshape(-1, 1 + len(FIELDS))
-
-    def _close(self, worked: float, sent: int, received: int, messages: int) -> None:
+        The bytes sent and received are those handed to the library and got from it, whatever their route.
+        """
         now = time.perf_counter()
         phase = PHASES.index(self._phase)
-        self._steps.append((phase, worked - self._cpu, now - self._wall, sent, received, messages))
+        self.bytes_sent += sent
+        self._steps.append((phase, worked - self._cpu, now - self._wall, sent, received, *route))
         self._cpu, self._wall = time.thread_time(), now
+
+    def steps(self) -> Array:
+        """One row a step: the index of its phase in PHASES, then FIELDS, then the rest of its Route."""
+        return np.array(self._steps).reshape(-1, len(FIELDS) + len(Route._fields))

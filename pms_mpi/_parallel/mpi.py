@@ -3,9 +3,13 @@
 Every operation opens with the same small all-to-all, the header, which carries sizes and a failure flag.
 A rank that meets an exception joins the next header with that flag set. So whatever operation the others
 are in, they learn of the failure, nobody waits for ever, and no message is left in flight.
+
+Where every rank has a core, the collective calls are the blocking ones, which libraries tune. Elsewhere they
+are the non-blocking ones, so that a waiting rank can sleep. The two kinds do not match each other.
 """
 
 import json
+import math
 import os
 import time
 import warnings
@@ -20,14 +24,18 @@ from mpi4py import MPI
 from .. import _limits
 from .._arrays import Array, Keys, offsets_of, pieces
 from .._errors import InputError, RankError, Report
+from . import routes
+from .routes import Route
 from .team import Team
 
 Communicator: TypeAlias = MPI.Comm
+_Message: TypeAlias = tuple[int, Array]  # the peer, and what goes to it or comes from it
 
 _OPERATIONS = {"add": MPI.SUM, "maximum": MPI.MAX, "bitwise_or": MPI.BOR}
 _HEADER_WIDTH = 8
 _PROMPT_SECONDS = 1e-3  # so short a wait only yields the core, since a sleep would take longer
 _SMALL_BYTES = 2**18  # receive buffers above this size are allocated before any rank starts to send
+_PACKED_BYTES = 2**14  # to copy so much takes as long as to post a message from Python
 
 
 class _Failed(BaseException):
@@ -41,7 +49,7 @@ def start(under_open_mpi: bool) -> bool:
             return False
         with warnings.catch_warnings():  # every process would repeat what the refusal says once
             warnings.filterwarnings("ignore", "suspicious MPI execution environment")
-            MPI.Init_thread()
+            MPI.Init_thread(MPI.THREAD_FUNNELED)
     return True
 
 
@@ -60,8 +68,11 @@ class MpiTeam(Team):
         self._comm = comm.Dup()
         super().__init__()  # only now: waiting for the slowest rank to start is no work for the ledger
         self.rank, self.size = comm.rank, comm.size
-        self._crowded = False
-        self._crowded = self._ranks_outnumber_cores()
+        self._outgoing = np.zeros((self.size, _HEADER_WIDTH), np.int64)
+        self._header_route = routes.header(self.size, self._outgoing[0].nbytes)
+        self._blocks, self._naps = False, True
+        self._naps = self._ranks_outnumber_cores()
+        self._blocks = not self.total(self._naps)
 
     def close(self) -> None:
         if not self.broken:
@@ -80,82 +91,129 @@ class MpiTeam(Team):
         except BaseException as error:
             if self.broken:
                 raise
-            self._header(np.empty((self.size, 0), np.int64), failed=True)
+            self._header(failed=True)
             agreed = self._agree(error)
             if agreed is error:
                 raise
             raise agreed from error
 
     def table(self, *numbers: int) -> Keys:
-        return self._header(np.array([numbers], np.int64))
+        return self._header(*numbers)
 
     def exchange(self, parts: Sequence[Array]) -> list[Array]:
-        counts, large = self._announce(parts)
-        counts[self.rank] = 0
-        received = pieces(self._room(parts[0], counts.sum(), large), offsets_of(counts))
-        self._send(parts, received)
+        received = pieces(*self._deliver(parts, with_own=False))
         received[self.rank] = parts[self.rank]
         return received
 
     def collect(self, parts: Sequence[Array]) -> Array:
-        counts, large = self._announce(parts)
-        joined = self._room(parts[0], counts.sum(), large)
-        received = pieces(joined, offsets_of(counts))
-        self._send(parts, received)
-        received[self.rank][...] = parts[self.rank]
-        return joined
+        return self._deliver(parts, with_own=True)[0]
 
     def allgather(self, array: Array) -> tuple[Array, Keys]:
+        array = np.ascontiguousarray(array)
         counts, sizes = self.table(len(array), array.nbytes).T
-        total = int(sizes.sum())
+        starts, total = offsets_of(counts), int(sizes.sum())
         if total > _limits.MESSAGE_BYTES:
-            return self.collect([array] * self.size), offsets_of(counts)
-        joined = self._room(array, counts.sum(), total > _SMALL_BYTES)
+            return self.collect([array] * self.size), starts
+        joined = self._room(array, starts[-1], total > _SMALL_BYTES)
         if total:
-            layout = [_bytes(joined), sizes.tolist(), offsets_of(sizes)[:-1].tolist(), MPI.BYTE]
-            with self._waiting(array.nbytes, total - array.nbytes, self._rounds) as requests:
-                requests.append(self._comm.Iallgatherv([_bytes(array), MPI.BYTE], layout))
-        return joined, offsets_of(counts)
+            route = routes.allgather(self.size, total, int(sizes.min()), int(sizes.max()))
+            buffers = [array, MPI.BYTE], [joined, sizes.tolist(), MPI.BYTE]
+            self._collective("Allgatherv", buffers, array.nbytes, total - array.nbytes, route)
+        return joined, starts
 
     def broadcast(self, array: Array) -> Array:
+        result = np.ascontiguousarray(array) if self.is_root else array
         count, size = self.table(len(array), array.nbytes)[0].tolist()
         room = self._room(array, 0 if self.is_root else count, size > _SMALL_BYTES)
-        result = np.ascontiguousarray(array) if self.is_root else room
-        with self._waiting(size * self.is_root, size * (not self.is_root), self._rounds) as requests:
-            requests.extend(self._comm.Ibcast([part, MPI.BYTE]) for part in _split(_bytes(result)))
+        result = result if self.is_root else room
+        for part in _split(_bytes(result)):
+            sent, route = len(part) * self.is_root, routes.broadcast(self.size, len(part))
+            self._collective("Bcast", ([part, MPI.BYTE],), sent, len(part) - sent, route)
         return result
 
     def transfer(self, parts: Sequence[Array], places: Sequence[Array]) -> None:
+        outgoing, incoming = self._messages(parts), self._messages(places)
         self.table()
-        self._send(parts, places)
+        self._send(outgoing, incoming)
 
     def fold(self, operation: np.ufunc, array: Array) -> Array:
-        return self._combine(self._comm.Iallreduce, _OPERATIONS[operation.__name__], array)
-
-    def union_before(self, words: Array) -> Array:
-        before = self._combine(self._comm.Iexscan, MPI.BOR, words)
-        if self.is_root:
-            before[:] = 0
-        return before
-
-    @property
-    def _rounds(self) -> int:
-        """The messages in sequence that a collective operation over a tree takes."""
-        return (self.size - 1).bit_length()
-
-    def _combine(self, start: Any, operation: MPI.Op, words: Array) -> Array:
-        result = np.empty_like(words)
+        result, combine = np.empty_like(array), _OPERATIONS[operation.__name__]
         self.table()
-        with self._waiting(words.nbytes, words.nbytes, self._rounds) as requests:
-            for mine, theirs in zip(_split(words), _split(result), strict=True):
-                requests.append(start(mine, theirs, operation))
+        for mine, theirs in zip(_split(array), _split(result), strict=True):
+            route = routes.allreduce(self.size, mine.nbytes)
+            self._collective("Allreduce", (mine, theirs, combine), mine.nbytes, mine.nbytes, route)
         return result
 
-    def _announce(self, parts: Sequence[Array]) -> tuple[Keys, bool]:
-        """How many rows each rank will send here, and whether anyone will receive much."""
-        largest = max(part.nbytes for part in parts)
-        header = self._header(np.array([(len(part), largest) for part in parts], np.int64))
-        return header[:, 0].copy(), bool(header[:, 1].sum() > _SMALL_BYTES)
+    def union_before(self, words: Array) -> Array:
+        """A shift by one rank, then recursive doubling. Open MPI's own scan visits the ranks one by one."""
+        words, before = np.ascontiguousarray(words), np.zeros(len(words), words.dtype)
+        arrived = np.empty(len(words) * (self.rank > 1), words.dtype)
+        self.table()
+        self._pass_on(words, before, 1, first=0)
+        for doublings in range(max(self.size - 2, 0).bit_length()):
+            self._pass_on(before, arrived, 2**doublings, first=1)
+            if self.rank > 2**doublings:
+                before |= arrived
+        return before
+
+    def _pass_on(self, array: Array, place: Array, distance: int, first: int) -> None:
+        """Each rank from the `first` on sends its array to the rank at this distance, if there is one."""
+        target, source = self.rank + distance, self.rank - distance
+        self._send(
+            [(target, part) for part in _split(_bytes(array)) if self.rank >= first and target < self.size],
+            [(source, part) for part in _split(_bytes(place)) if source >= first],
+        )
+
+    def _deliver(self, parts: Sequence[Array], with_own: bool) -> tuple[Array, Keys]:
+        """What arrives, joined, and where each rank's part starts. Many small parts go in one call."""
+        like, own = parts[0], parts[self.rank]
+        row = like.itemsize * math.prod(like.shape[1:])
+        counts = np.fromiter(map(len, parts), np.int64, self.size)
+        if not with_own:
+            parts, counts[self.rank] = [*parts[: self.rank], own[:0], *parts[self.rank + 1 :]], 0
+        sizes = counts * row
+        total, busy = int(sizes.sum()), np.count_nonzero(sizes)
+        is_light = total <= _PACKED_BYTES * busy
+        packed = np.ascontiguousarray(np.concatenate(parts, dtype=like.dtype)) if is_light else None
+        outgoing = [] if is_light else self._messages(parts)
+        header = self._header(counts, sizes.max(), busy, not is_light)
+        _, most_received, all_busy, heavy = header.sum(axis=0).tolist()
+        starts = offsets_of(header[:, 0])
+        joined = self._room(like, starts[-1], most_received > _SMALL_BYTES)
+        arriving = header[:, 0] * row
+        if not heavy and 4 * all_busy > self.size**2 and most_received <= _limits.MESSAGE_BYTES:
+            buffers = [packed, sizes.tolist(), MPI.BYTE], [joined, arriving.tolist(), MPI.BYTE]
+            kept = int(sizes[self.rank])
+            sent, got = total - kept, joined.nbytes - kept
+            messages = max(busy, np.count_nonzero(arriving)) - bool(kept)
+            self._collective("Alltoallv", buffers, sent, got, Route(int(messages), max(sent, got)))
+        else:
+            if packed is not None:
+                outgoing = self._messages_within(packed, sizes)
+            self._send(outgoing, self._messages_within(joined, arriving))
+            if with_own:
+                joined[starts[self.rank] : starts[self.rank + 1]] = own
+        return joined, starts
+
+    def _messages(self, parts: Sequence[Array]) -> list[_Message]:
+        """One for each other rank's part that is not empty, or several if it is too large."""
+        messages: list[_Message] = []
+        for peer in (*range(self.rank + 1, self.size), *range(self.rank)):
+            if (size := parts[peer].nbytes) > _limits.MESSAGE_BYTES:
+                messages += ((peer, piece) for piece in _split(_bytes(parts[peer])))
+            elif size:
+                messages.append((peer, np.ascontiguousarray(parts[peer])))
+        return messages
+
+    def _messages_within(self, joined: Array, sizes: Keys) -> list[_Message]:
+        """The same for parts of so many bytes, which lie one after another."""
+        whole, edges, most = _bytes(joined), offsets_of(sizes).tolist(), _limits.MESSAGE_BYTES
+        return [
+            (peer, whole[start : min(start + most, edges[peer + 1])])
+            for peer in np.flatnonzero(sizes).tolist()
+            if peer != self.rank
+            for start in range(edges[peer], edges[peer + 1], most)
+        ]
 
     def _room(self, like: Array, count: int, large: bool) -> Array:
         """A receive buffer. If it may be large, all ranks confirm that they have theirs."""
@@ -166,47 +224,56 @@ class MpiTeam(Team):
             self.table()
         return room
 
-    def _send(self, parts: Sequence[Array], received: Sequence[Array]) -> None:
-        peers = [*range(self.rank + 1, self.size), *range(self.rank)]
-        outgoing = [(p, piece) for p in peers if parts[p].size for piece in _split(_bytes(parts[p]))]
-        incoming = [(p, piece) for p in peers if received[p].size for piece in _split(_bytes(received[p]))]
-        sent, got = (sum(piece.nbytes for _, piece in messages) for messages in (outgoing, incoming))
-        with self._waiting(sent, got, max(len(outgoing), len(incoming))) as requests:
-            requests.extend(self._comm.Irecv([piece, MPI.BYTE], peer) for peer, piece in incoming)
-            requests.extend(self._comm.Isend([piece, MPI.BYTE], peer) for peer, piece in outgoing)
-
-    def _header(self, rows: Keys, failed: bool = False) -> Keys:
-        """Send rows[r] (or the only row) to rank r. Raises _Failed if a peer has failed."""
-        width = rows.shape[1]
-        outgoing = np.zeros((self.size, _HEADER_WIDTH), np.int64)
-        outgoing[:, 0], outgoing[:, 1 : 1 + width] = failed, rows
-        incoming = np.empty_like(outgoing)
-        with self._waiting(outgoing.nbytes, incoming.nbytes, self._rounds, longest_nap=2e-3) as requests:
-            requests.append(self._comm.Ialltoall(outgoing, incoming))
-        if not failed and incoming[:, 0].any():
+    def _header(self, *columns: Any, failed: bool = False) -> Keys:
+        """Each column is a number, or has one for each rank. Raises _Failed if a peer has failed."""
+        outgoing, incoming = self._outgoing, np.empty_like(self._outgoing)
+        outgoing[:, 0] = failed
+        for place, column in enumerate(columns, 1):
+            outgoing[:, place] = column
+        size = outgoing.nbytes - outgoing[0].nbytes
+        self._collective("Alltoall", (outgoing, incoming), size, size, self._header_route, longest_nap=2e-3)
+        if not failed and np.count_nonzero(incoming[:, 0]):
             raise _Failed
-        return incoming[:, 1 : 1 + width]
+        return incoming[:, 1 : 1 + len(columns)]
 
-    @contextmanager
-    def _waiting(
-        self, sent: int, received: int, messages: int, longest_nap: float = 1e-4
-    ) -> Iterator[list[MPI.Request]]:
-        """Wait for the requests that the block starts. MPI spins, so where cores are short, nap."""
-        requests: list[MPI.Request] = []
-        self.broken = True
-        with self.ledger.transfer(sent, received, messages):
-            yield requests
-            if self._crowded:
-                start = time.perf_counter()
-                while not MPI.Request.Testall(requests):
-                    waited = time.perf_counter() - start
-                    if waited < _PROMPT_SECONDS:
-                        os.sched_yield()
-                    else:
-                        time.sleep(min(longest_nap, waited / 8))
-            else:
-                MPI.Request.Waitall(requests)
+    def _collective(
+        self,
+        name: str,
+        arguments: Sequence[Any],
+        sent: int,
+        got: int,
+        route: Route,
+        longest_nap: float = 1e-4,
+    ) -> None:
+        self.broken, worked = True, time.thread_time()
+        if self._blocks:
+            getattr(self._comm, name)(*arguments)
+        else:
+            self._wait([getattr(self._comm, f"I{name.lower()}")(*arguments)], longest_nap)
+        self.ledger.close_step(worked, sent, got, route)
         self.broken = False
+
+    def _send(self, outgoing: list[_Message], incoming: list[_Message]) -> None:
+        sent, got = (sum([piece.nbytes for _, piece in messages]) for messages in (outgoing, incoming))
+        self.broken, worked = True, time.thread_time()
+        requests = [self._comm.Irecv([piece, MPI.BYTE], peer) for peer, piece in incoming]
+        requests += [self._comm.Isend([piece, MPI.BYTE], peer) for peer, piece in outgoing]
+        self._wait(requests, 1e-4)
+        self.ledger.close_step(worked, sent, got, Route(max(len(outgoing), len(incoming)), max(sent, got)))
+        self.broken = False
+
+    def _wait(self, requests: list[MPI.Request], longest_nap: float) -> None:
+        """MPI spins, so where cores are short, nap."""
+        if not self._naps:
+            MPI.Request.Waitall(requests)
+            return
+        start = time.perf_counter()
+        while not MPI.Request.Testall(requests):
+            waited = time.perf_counter() - start
+            if waited < _PROMPT_SECONDS:
+                os.sched_yield()
+            else:
+                time.sleep(min(longest_nap, waited / 8))
 
     def _agree(self, error: BaseException | None) -> BaseException:
         """The exception for this rank to raise: that of the first rank that failed."""
