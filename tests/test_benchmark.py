@@ -1,6 +1,7 @@
 """The modules of scripts/benchmark, on tiny inputs. Nothing here asserts a time."""
 
 import json
+import re
 import shutil
 from importlib import import_module
 from pathlib import Path
@@ -15,7 +16,7 @@ from scipy.ndimage import gaussian_filter
 @pytest.fixture
 def bench(monkeypatch):
     monkeypatch.syspath_prepend(Path(__file__).parents[1] / "scripts")
-    names = ("answers", "filtrations", "ours", "peers", "samples", "timing", "workloads")
+    names = ("answers", "filtrations", "ours", "peers", "records", "samples", "timing", "workloads")
     modules = {name: import_module(f"benchmarks.{name}") for name in names}
     return SimpleNamespace(main=import_module("benchmarks.__main__").main, **modules)
 
@@ -41,8 +42,8 @@ def test_matrix_remembers_phats_variant(suite, tmp_path):
 
 
 def test_scaling_adds_up_over_invocations(suite, tmp_path, capsys):
-    suite("scaling noise-4 --ranks 2")
-    saved = suite("scaling torus-8 --ranks 1")
+    suite("scaling noise-4 --ranks 2 --rounds 1")
+    saved = suite("scaling torus-8 --ranks 1 --rounds 1")
     assert set(saved) == {"noise-4 on 1", "noise-4 on 2", "torus-8 on 1"}
     assert saved["noise-4 on 2"]["difference"] == ""
     assert "read" in saved["noise-4 on 2"]["modelled_phases"]
@@ -53,13 +54,53 @@ def test_scaling_adds_up_over_invocations(suite, tmp_path, capsys):
     assert "noise-4" in capsys.readouterr().out
 
 
-def test_large_models_the_median_run_from_reading_to_writing(suite):
+def test_large_models_every_round_from_reading_to_writing(suite):
     saved = suite("large scan-6 --ranks 2 --rounds 2")
     alone, both = saved["scan-6 on 1"], saved["scan-6 on 2"]
-    assert alone["modelled_seconds"] == min(alone["modelled_range"])
+    assert both["modelled_speed_up"] == pytest.approx(sum(both["modelled_speed_up_range"]) / 2)
     assert alone["difference"] == both["difference"] == ""
     assert {"read", "write"} <= set(both["modelled_phases"])
     assert sum(both["modelled_phases"].values()) == pytest.approx(both["modelled_seconds"], abs=0.01)
+
+
+def test_scaling_takes_ratios_within_a_round(suite, monkeypatch):
+    order, costs = [], {1: iter([8, 40, 12]), 64: iter([1, 4, 6])}
+
+    def run_on(source, ranks, settings):
+        order.append(ranks)
+        names = ("seconds", "modelled_seconds", "work_seconds", "memory", "worker_memory")
+        return dict.fromkeys(names, next(costs[ranks])) | {
+            "ranks": ranks,
+            "digest": "",
+            "modelled_phases": {},
+        }
+
+    monkeypatch.setattr("benchmarks.suites.scaling.run_on", run_on)
+    monkeypatch.setattr("benchmarks.suites.scaling.cores", lambda: 2)
+    many = suite("scaling noise-3 --ranks 64")["noise-3 on 64"]
+    assert order == [1, 64, 64, 1, 1, 64]
+    assert (many["modelled_speed_up"], many["modelled_speed_up_range"]) == (8, [2, 10])
+    assert many["work_ratio"] == many["worker_share"] == 1 / 8
+    assert many["speed_up"] is None
+
+
+def test_the_model_is_held_against_both_transports(suite):
+    saved = suite("model noise-12 --rounds 1")
+    shared, tcp = saved["noise-12 on 2 over shared memory"], saved["noise-12 on 2 over TCP"]
+    assert tcp["loopback_bytes"] > 10_000
+    assert shared["difference"] == tcp["difference"] == ""
+    assert tcp["fitted_ratio"] == tcp["fitted_seconds"] / tcp["seconds"]
+
+
+def test_several_seeds_give_medians_and_keep_a_difference(bench, tmp_path, capsys):
+    (tmp_path / "results").mkdir()
+    for stem, speed_up, difference in (("", 3.0, ""), ("-seed1", 9.0, "row 7"), ("-seed2", 4.25, "")):
+        record = {"workload": "noise-4", "ranks": 2, "rounds": 1, "machine": "", "speed_up": speed_up}
+        bench.records.save(
+            tmp_path / "results" / f"matrix{stem}.json", "", record | {"difference": difference}
+        )
+    assert bench.main(["--saved", "--seed", "0", "1", "2", "--folder", str(tmp_path)]) == 0
+    assert re.search(r"noise-4 +\| +2 \| +4.25 \| \*\*DIFFER(?s:.*)seeds: 3", capsys.readouterr().out)
 
 
 def test_images_can_run_the_peer_once(suite):
@@ -124,11 +165,11 @@ def test_a_digest_covers_every_piece(bench, tmp_path, monkeypatch):
 
 def test_a_seed_has_its_own_files(bench, tmp_path):
     images = []
-    for seed, stem in (("0", "scan-5"), ("7", "scan-5-seed7")):
-        assert (
-            bench.main(["images", "scan-5", "--generate-only", "--seed", seed, "--folder", str(tmp_path)])
-            == 0
-        )
+    assert (
+        bench.main(["images", "scan-5", "--generate-only", "--seed", "0", "7", "--folder", str(tmp_path)])
+        == 0
+    )
+    for stem in ("scan-5", "scan-5-seed7"):
         with h5py.File(tmp_path / f"{stem}.source.h5") as file:
             images.append(file["image"][()])
     assert images[0].dtype == np.uint8

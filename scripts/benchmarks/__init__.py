@@ -7,7 +7,7 @@ timing            runs one command, and measures its time and memory
 ours, phat, peers each tool's command, and what it answered
 answers           compares what they answered
 footprint         sets our memory beside its allowance and its estimate
-records           keeps results as JSON
+records           keeps results as JSON, and takes medians over them
 markdown, plot    show them
 suites/           what each suite runs and reports
 programs/         what runs in the measured processes

@@ -6,7 +6,6 @@ MPIEXEC names another launcher, with any flags.
 """
 
 import argparse
-import os
 import platform
 import signal
 import sys
@@ -19,7 +18,7 @@ from . import records
 from .records import Record
 from .suites import SUITES
 from .suites.base import Settings, Suite
-from .timing import ROOT, RunError, log
+from .timing import ROOT, RunError, cores, log
 from .workloads import FAMILIES, PUBLIC, Workload, seeded
 
 PROGRAM = "scripts/benchmark"
@@ -70,10 +69,12 @@ def make_parser(name: str) -> argparse.ArgumentParser:
     )
     add(
         "--seed",
+        nargs="+",
         type=natural_number,
-        default=0,
+        default=[0],
         metavar="N",
-        help="of the random workloads; any but 0 has its own files and results, named -seedN (default: 0)",
+        help="of the random workloads; any but 0 has its own files and results, named -seedN. "
+        "With several, each figure is the median over the seeds (default: 0)",
     )
     add(
         "--folder",
@@ -91,22 +92,24 @@ def make_parser(name: str) -> argparse.ArgumentParser:
 
 
 def machine() -> str:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return f"{cores} {platform.machine()} cores"
+    return f"{cores()} {platform.machine()} cores"
 
 
 def run_suite(
-    suite: Suite, workloads: Sequence[Workload], settings: Settings, store: Path
+    suite: Suite, workloads: Sequence[tuple[Workload, Path]], settings: Settings
 ) -> tuple[list[Record], int]:
-    """The new records and the exit status. A workload that fails does not stop those after it."""
+    """Each workload comes with the file for its results. Returns the new records and the exit status.
+
+    A workload that fails does not stop those after it.
+    """
     found, status = [], 0
-    for workload in workloads:
-        log(workload.name)
+    for workload, store in workloads:
+        log(seeded(workload.name, workload.seed))
         try:
             for figures in suite.run(workload, suite.prepare(workload), settings):
                 record: Record = {"workload": workload.name, "rounds": settings.rounds, **figures}
                 record |= {"date": time.strftime("%F %T"), "machine": machine()}
-                records.save(store, f"{workload.name} on {record['ranks']}", record)
+                records.save(store, records.name(record), record)
                 found.append(record)
                 for part in (record, *figures.get("others", ())):
                     if part.get("difference"):
@@ -120,12 +123,17 @@ def run_suite(
     return found, status
 
 
-def show(suite: Suite, shown: Sequence[Record], store: Path) -> None:
-    conditions = dict.fromkeys(f"on {record['machine']}, rounds: {record['rounds']}" for record in shown)
+def show(suite: Suite, found: Sequence[Record], stores: Sequence[Path]) -> None:
+    shown = records.over_seeds(found)
+    conditions = dict.fromkeys(
+        f"on {record['machine']}, rounds: {record['rounds']}, seeds: {record['seeds']}" for record in shown
+    )
     print(f"{suite.render(shown)}\n\nMeasured {'; '.join(conditions)}.")
+    if len(stores) > 1:
+        print("Each figure is the median over the seeds. --saved with one --seed shows that seed's own.")
     if suite.draw:
-        suite.draw(list(records.load(store).values()), store.with_suffix(".png"))
-        log(f"Drew all saved results in {store.with_suffix('.png')}")
+        suite.draw(records.over_seeds(records.saved(stores)), picture := stores[0].with_suffix(".png"))
+        log(f"Drew all saved results in {picture}")
 
 
 def main(arguments: list[str]) -> int:
@@ -133,34 +141,34 @@ def main(arguments: list[str]) -> int:
     suite, parser = SUITES[name], make_parser(name)
     options = parser.parse_args(arguments)
     folder = options.folder.resolve()
-    store = folder / "results" / f"{seeded(name, options.seed)}.json"
+    stores = {seed: folder / "results" / f"{seeded(name, seed)}.json" for seed in options.seed}
     try:
         names = dict.fromkeys(options.names or suite.workloads)
-        workloads = [Workload.named(each, folder, options.seed) for each in names]
+        workloads = [(Workload.named(each, folder, seed), stores[seed]) for each in names for seed in stores]
     except ValueError as error:
         parser.error(str(error))
-    for workload in workloads:
+    for workload, _ in workloads:
         if workload.family not in suite.families:
             parser.error(f"{name} cannot run {workload.name}; it takes {', '.join(suite.families)}")
 
     if options.saved:
-        saved = records.load(store).values()
+        saved = records.saved(stores.values())
         shown, status = [each for each in saved if not options.names or each["workload"] in options.names], 0
         if not shown:
-            parser.error(f"no such results are saved in {store}")
+            parser.error(f"no such results are saved in {', '.join(map(str, stores.values()))}")
     else:
-        store.parent.mkdir(parents=True, exist_ok=True)
+        (folder / "results").mkdir(parents=True, exist_ok=True)
         if options.generate_only:
-            for workload in workloads:
+            for workload, _ in workloads:
                 suite.prepare(workload)
             return 0
         with TemporaryDirectory(dir=folder, prefix="outputs-") as scratch:
             switches = {switch: getattr(options, switch) for switch in suite.switches}
             ranks = tuple(sorted(set(options.ranks)))
             settings = Settings(Path(scratch), ranks, options.timeout, options.rounds, **switches)
-            shown, status = run_suite(suite, workloads, settings, store)
+            shown, status = run_suite(suite, workloads, settings)
     if shown:
-        show(suite, shown, store)
+        show(suite, shown, list(stores.values()))
     return status
 
 

@@ -15,6 +15,7 @@ tenths: Format = "{:,.1f}".format
 hundredths: Format = "{:,.2f}".format
 thousandths: Format = "{:,.3f}".format
 percent: Format = "{:.0%}".format
+span: Format = "{0[0]:,.2f} to {0[1]:,.2f}".format
 
 
 def megabytes(size: float) -> str:

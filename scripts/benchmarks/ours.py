@@ -35,9 +35,16 @@ def launcher(ranks: int) -> tuple[str, ...]:
     return (*words, "-n", str(ranks))
 
 
-def job(source: Input, ranks: int, scratch: Path, *options: str, label: str = "pms-mpi") -> Job:
+def job(
+    source: Input,
+    ranks: int,
+    scratch: Path,
+    *options: str,
+    label: str = "pms-mpi",
+    program: Sequence[str] = ("-m", "pms_mpi"),
+) -> Job:
     output = scratch / f"{source.path.stem}.pairs.h5"
-    command = [sys.executable, "-m", "pms_mpi", str(source.path), "-o", str(output), "-v", *options]
+    command = [sys.executable, *program, str(source.path), "-o", str(output), "-v", *options]
     if source.max_dim is not None:
         command += ["--max-dim", str(source.max_dim)]
     if source.threshold < math.inf:

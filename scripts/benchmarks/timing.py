@@ -52,6 +52,10 @@ class Measurement:
         return sum(self.peaks)
 
 
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 def log(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
 

@@ -1,10 +1,11 @@
 """The suites, by name. The first is the default."""
 
-from . import calls, growth, matrix, memory, scaling, specialists
+from . import calls, growth, matrix, memory, model, scaling, specialists
 
 SUITES = {
     "matrix": matrix.MATRIX,
     "scaling": scaling.SCALING,
+    "model": model.MODEL,
     "growth": growth.GROWTH,
     "images": specialists.IMAGE,
     "calls": calls.CALLS,

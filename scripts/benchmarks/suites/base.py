@@ -35,7 +35,7 @@ class Suite:
     run: Callable[[Workload, Input, Settings], Iterator[Record]]
     render: Callable[[Sequence[Record]], str]
     workloads: tuple[str, ...]
-    ranks: tuple[int, ...] | None = (2,)  # None: always one process
+    ranks: tuple[int, ...] | None = (2,)  # None: the suite has no choice of them
     rounds: int = 3
     repeated: str = "each tool"  # what runs in every round
     timeout: int = 600
