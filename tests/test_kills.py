@@ -1,14 +1,13 @@
 """Whenever one rank is killed, another number of ranks finishes the job from its last checkpoint."""
 
+import importlib
 import random
+from pathlib import Path
 
 import pytest
 
 import pms_mpi
-from support import bricks, complexes, faults, jobs
-from support.compare import assert_matches_textbook
-from support.computed import assert_identical
-from support.images import CONSTRUCTIONS
+from support import bricks, complexes, faults, jobs, kills
 from support.resuming import assert_continues
 
 GRID = complexes.shuffled(complexes.noise(0, (4, 4, 4)), 0)
@@ -30,56 +29,60 @@ BRICK_MOMENTS = {
 }
 
 
-@pytest.mark.parametrize(("seed", "moment"), list(enumerate(3 * list(MOMENTS)))[:20])
-def test_resume_after_a_kill(seed, moment, tmp_path):
-    rng = random.Random(seed)
-    target, after, victims, committed = MOMENTS[moment]
-    method, side = rng.choice(["pms", "pms-strict"]), rng.choice(["homology", "cohomology"])
-    call = rng.randint(7, 14)
-    action = (faults.die_once_a_file_holds, rng.randint(1, 20)) if "within" in moment else (faults.die,)
-    prelude = faults.prelude(
-        target, *action, call=call, rank=rng.choice(victims), after=after, limits={"WORK_QUOTA": 5}
-    )
-    path, folder = jobs.write_input(tmp_path / "input.h5", GRID), tmp_path / "saved"
-    output = tmp_path / "input.pairs.h5"
-    arguments = [path, "--method", method, "--side", side, "--history", "--checkpoint", folder, "--resume"]
-
-    killed = jobs.run(*arguments, "--checkpoint-every", 0, ranks=2, prelude=prelude)
-    assert killed.returncode not in (0, 1, 2, 75), killed.stderr
-    assert not output.exists()
-
-    options = {"method": method, "side": side, "history": True}
-    if seed % 5 == 0:
-        assert "Resumed from a checkpoint" in jobs.succeed(*arguments, ranks=3).stdout
-        result = pms_mpi.load(output)
-    else:
-        result = pms_mpi.persistence(path, **options, checkpoint=folder, resume=True)
-    assert_matches_textbook(result, GRID)
-    assert_continues(result, pms_mpi.persistence(path, **options))
-    assert result.attributes["resumed_at"] > 0
-    if committed is not None:
-        assert result.attributes["resumed_at"] == call - 2 + committed
-    assert len(list(folder.iterdir())) == 2, "the manifest and its parts, and nothing that the kill left"
+@pytest.fixture
+def script(monkeypatch, tmp_path):
+    """The module behind scripts/kills."""
+    monkeypatch.syspath_prepend(Path(__file__).parents[1] / "scripts")
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    return importlib.import_module("killing")
 
 
-@pytest.mark.parametrize(("seed", "moment"), list(enumerate(["in-a-brick", "in-a-merge", *MOMENTS][:7])))
-def test_image_resumes_after_a_kill(seed, moment, tmp_path):
-    rng, image = random.Random(seed), bricks.porous((7, 6, 6), CONSTRUCTIONS[seed % 2])
+def kill(trial, moment, call, rng):
+    """One of two ranks."""
     target, after, victims, _ = (MOMENTS | BRICK_MOMENTS)[moment]
     action = (faults.die_once_a_file_holds, rng.randint(1, 20)) if "within" in moment else (faults.die,)
-    lowered = bricks.SLOW | (bricks.GIVEN_UP if moment == "in-an-iteration" else {})
-    prelude = faults.prelude(
-        target, *action, call=rng.randint(3, 5), rank=rng.choice(victims), after=after, limits=lowered
-    )
-    path = jobs.write_input(tmp_path / "input.h5", {"image": image.samples})
-    arguments = [path, "--construction", image.options["construction"], "--checkpoint", tmp_path / "saved"]
+    assert trial.attempt(2, target, *action, call=call, rank=rng.choice(victims), after=after) is None
+    assert not trial.output.exists()
+    assert trial.saved() > 0
 
-    killed = jobs.run(*arguments, "--checkpoint-every", 0, ranks=2, prelude=prelude)
-    assert killed.returncode not in (0, 1, 2, 75), killed.stderr
-    assert (
-        "Resumed from a checkpoint" in jobs.succeed(*arguments, "--resume", ranks=[None, 3][seed % 2]).stdout
-    )
-    assert_identical(pms_mpi.load(tmp_path / "input.pairs.h5"), bricks.textbook_result(image))
+
+@pytest.mark.parametrize(("seed", "moment"), list(enumerate(2 * list(MOMENTS))))
+def test_resume_after_a_kill(seed, moment, tmp_path):
+    rng, committed = random.Random(seed), MOMENTS[moment][-1]
+    method, side = rng.choice(["pms", "pms-strict"]), rng.choice(["homology", "cohomology"])
+    call, options = rng.randint(7, 14), {"method": method, "side": side, "history": True}
+    trial = kills.Trial(kills.of_matrix(GRID, {"WORK_QUOTA": 5}, **options), tmp_path)
+    kill(trial, moment, call, rng)
+    if committed is not None:
+        assert trial.saved() == call - 2 + committed
+    assert_continues(trial.finish(1 if seed % 5 else 3), pms_mpi.persistence(trial.input, **options))
+
+
+@pytest.mark.parametrize(("seed", "moment"), list(enumerate([*BRICK_MOMENTS, *MOMENTS][:7])))
+def test_image_resumes_after_a_kill(seed, moment, tmp_path):
+    rng, lowered = random.Random(seed), bricks.SLOW | (bricks.GIVEN_UP if moment == "in-an-iteration" else {})
+    trial = kills.Trial(kills.volume(seed, lowered), tmp_path)
+    kill(trial, moment, rng.randint(3, 5), rng)
+    trial.finish([1, 3][seed % 2])
+
+
+@pytest.mark.parametrize("seed", [0, 2, 4])
+def test_kills_at_random_moments(script, seed, tmp_path):
+    """A matrix, a volume and a cloud. scripts/kills does the same 200 times."""
+    assert len(script.run_trial(seed, 1, tmp_path)) == 1
+
+
+def test_the_script_fails_on_a_wrong_result_and_if_nothing_was_resumed(script, monkeypatch, capsys):
+    def run_trial(number, most, folder):
+        assert number != 1, "a wrong bar"
+        return [script.Kill("matrix", "reading", "read", {script.RESUMED: number < 4})]
+
+    monkeypatch.setattr(script, "run_trial", run_trial)
+    assert script.main(["2", "--seed", "2"]) == 0
+    assert script.main(["2"]) == 1
+    assert "Trial 1 went WRONG" in capsys.readouterr().out
+    assert script.main(["2", "--seed", "4"]) == 1
+    assert "Too few" in capsys.readouterr().out
 
 
 def test_kill_while_the_result_is_written_spares_the_earlier_one(tmp_path):

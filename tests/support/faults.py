@@ -8,9 +8,9 @@ import time
 from itertools import count
 from pathlib import Path
 
-from pms_mpi import _limits
 from pms_mpi._parallel.launcher import launched_rank
 
+COMPUTE = "pms_mpi._driver:compute"
 ITERATION = "pms_mpi._reduction.layer:Layer.reduce"
 WRITE_PART = "pms_mpi._reduction.checkpoint_folder:CheckpointFolder.write_part"
 COMMIT = "pms_mpi._reduction.checkpoint_folder:CheckpointFolder.commit"
@@ -20,9 +20,10 @@ WRITE_RESULT = "pms_mpi._results.result_file:write"
 def prelude(target, action, *arguments, call=1, rank=0, after=False, limits=None):
     """Source for `jobs.run`: one rank does `action(*arguments)` at a call of `target`, "module:name".
 
-    That is before the call, or `after` it. `limits` are lowered on all ranks.
+    That is before the call, or `after` it. If `rank` is None, all do. `limits` are lowered on all ranks:
+    those of `_limits` by their names, and others as "module:name".
     """
-    settings = (target, action.__name__, arguments, call, rank, after, limits or {})
+    settings = (target, f"{action.__module__}:{action.__name__}", arguments, call, rank, after, limits or {})
     return (
         f"import os, sys; sys.path.insert(0, {str(Path(__file__).parents[1])!r})\n"
         "os.environ.setdefault('OPENBLAS_NUM_THREADS', '1')\n"
@@ -31,23 +32,35 @@ def prelude(target, action, *arguments, call=1, rank=0, after=False, limits=None
 
 
 def install(target, action, arguments, call, rank, after, limits):
-    vars(_limits).update(limits)
-    if launched_rank() != rank:
+    for limit, value in limits.items():
+        setattr(*_place(limit if ":" in limit else f"pms_mpi._limits:{limit}"), value)
+    if rank not in (None, launched_rank()):
         return
-    path, _, name = target.replace(":", ".").rpartition(".")
-    owner, calls = pkgutil.resolve_name(path), count(1)
+    (owner, name), calls, act = _place(target), count(1), pkgutil.resolve_name(action)
     original = getattr(owner, name)
 
     def wrapper(*args, **kwargs):
         due = next(calls) == call
         if due and not after:
-            globals()[action](*arguments)
+            act(*arguments)
         result = original(*args, **kwargs)
         if due and after:
-            globals()[action](*arguments)
+            act(*arguments)
         return result
 
     setattr(owner, name, wrapper)
+
+
+def _place(target):
+    """The owner of something that must exist, and its name there."""
+    path, _, name = target.replace(":", ".").rpartition(".")
+    owner = pkgutil.resolve_name(path)
+    assert hasattr(owner, name), target
+    return owner, name
+
+
+def nothing():
+    """For a job that only has its limits lowered."""
 
 
 def die():

@@ -5,6 +5,8 @@ import pytest
 DEALT = {"DEALT_ENTRIES": 1}  # every rank gets some of the condensed columns
 LEVELS = {"CONDENSED_ENTRIES": 0}  # Phase 0 is repeated for as long as it gains
 UNCONDENSED = {"GROWTH": 0, "SPARE_ENTRIES": 0}  # the iterations add Phase 0's pivots too
+#: Every rank writes its own rows of the result. Only for `faults.prelude`, since these are not in `_limits`.
+OWN_ROWS = {"pms_mpi._results.direct:LEAST_BYTES": 1, "pms_mpi._results.direct:PAGE_BYTES": 64}
 
 LOWERED = {
     "64-bit": {"NARROW_KEYS": 0},
