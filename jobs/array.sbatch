@@ -49,6 +49,8 @@ done
 
 [[ -f $list && -r $list ]] || refuse "the list $list cannot be read"
 input=$(sed -n "${SLURM_ARRAY_TASK_ID}p" <"$list")
+input=${input%$'\r'} # a list from Windows has these line ends, and may begin with a byte order mark
+input=${input#$'\xef\xbb\xbf'}
 [[ -n $input ]] || refuse "the list $list has no path on line $SLURM_ARRAY_TASK_ID"
 
 "${launcher[@]}" "$python" -m pms_mpi \

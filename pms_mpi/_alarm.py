@@ -19,6 +19,9 @@ class Alarm:
         for number in SIGNALS:
             signal.signal(number, self._note)
 
+    def is_past(self, limit: float | None) -> bool:
+        return limit is not None and time.monotonic() - self.started >= limit
+
     def _note(self, number: int, _: FrameType | None) -> None:
         self.signal = number
         if number == signal.SIGINT:  # a second one ends the process at once

@@ -1,6 +1,7 @@
 """The Python door to the driver."""
 
 import os
+import sys
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
@@ -10,9 +11,10 @@ from . import _driver
 from ._alarm import Alarm
 from ._errors import InputError, InputWarning, about
 from ._inputs import memory
-from ._inputs.formats import open_source
+from ._inputs.common import open_common, require_common
 from ._inputs.sources import ARRAY_SOURCES, Source
 from ._options import READING, Metric, Options, label
+from ._parallel.agreement import require_same
 from ._parallel.team import Team
 from ._results import result_file
 from ._results.result import Result
@@ -124,7 +126,8 @@ def persistence(
     InputWarning.
 
     With `comm`, an mpi4py communicator, every rank makes the same call; rank 0 gets the result and the others
-    None. Without it, MPI is never started. Bad input raises InputError, on every rank.
+    None. Without it, MPI is never started. Bad input raises InputError, on every rank, and
+    so do inputs or options that differ between the ranks.
 
     The corners of a 3 by 4 rectangle make a loop, which its diagonals fill:
 
@@ -154,7 +157,12 @@ def persistence(
         options = Options.among(arguments)
         team.ledger.keeps_phases = options.history
         name = os.fspath(path) if isinstance(path, str | os.PathLike) else None
+        if team.size > 1:
+            require_same(team, "options", options.shared())
+            require_same(team, "inputs", {"the input": "in memory" if name is None else "a path"})
         with about(name), _open(arguments, options, team) as source:
+            if name is None:
+                require_common(source, team)
             for doubt in source.doubts if team.is_root else ():
                 warnings.warn(f"{name}: {doubt}" if name else doubt, InputWarning, stacklevel=2)
             output = _driver.compute(source, name, options, team, Alarm())
@@ -169,7 +177,7 @@ def _open(arguments: dict[str, Any], options: Options, team: Team) -> AbstractCo
     if kind != "boundary" and (arguments["dims"] is not None or arguments["values"] is not None):
         raise InputError("dims= and values= go with boundary=")
     if kind == "path" and isinstance(data, str | os.PathLike):
-        return open_source(os.fspath(data), options, team)
+        return open_common(os.fspath(data), options, team)
     is_graph = hasattr(data, "is_multigraph")
     if kind == "path" and not is_graph and not hasattr(data, "get_filtration"):
         raise InputError(
@@ -219,6 +227,8 @@ def _team(comm: Any) -> Iterator[Team]:
     if comm is None:
         yield Team()
         return
+    if "mpi4py.MPI" not in sys.modules:  # so this is no communicator, and importing would start MPI
+        raise InputError(f"comm must be an mpi4py intracommunicator that holds this rank, not {comm!r}")
     from ._parallel.mpi import MpiTeam
 
     team = MpiTeam(comm)

@@ -47,6 +47,9 @@ AXES = 12
 #: Elements read from a file at a time.
 SLAB = 2**18
 
+#: Ranks that have their own copies of an input compare so many bytes of the file, and of each array.
+COMPARED_BYTES = 2**24
+
 #: The ranks of a node share a read-only array if that saves over so many bytes. A private copy is faster.
 SHARED_BYTES = 2**27
 

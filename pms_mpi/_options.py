@@ -28,10 +28,9 @@ CHOICES = {
 _RANGES = {"max_dim": (0, MAX_DIM), "max_iterations": (0, 2**62), "budget": (1, 2**62), "frame": (0, 2**62)}
 #: The options that say how to read the input. A checkpoint compares what was read instead.
 READING = ("kind", "dataset", "columns", "triangle", "frame", "drop_isolated", "shape", "dtype")
-_FREE_ON_RESUME = (
-    *READING, "coordinator", "max_iterations", "no_check",
-    "time_limit", "checkpoint", "checkpoint_every", "resume",
-)  # fmt: skip
+#: The options that leave no trace in a complete result.
+PACING = ("coordinator", "max_iterations", "time_limit", "checkpoint", "checkpoint_every", "resume")
+_FREE_ON_RESUME = (*READING, *PACING, "no_check")
 
 
 @dataclass(frozen=True)
@@ -142,6 +141,18 @@ class Options:
             if construction and "_any_construction" in vars(self)
             else self
         )
+
+    def with_checkpoint(self, folder: str) -> "Options":
+        return Options.among(self._as_given() | {"checkpoint": folder})
+
+    def shared(self) -> dict[str, str]:
+        """What all ranks must agree on, for a message. Each may have its own path to the checkpoint."""
+        given = self._as_given() | {"metric": self.metric_name, "checkpoint": self.checkpoint and "given"}
+        return {label(name): "not given" if value is None else str(value) for name, value in given.items()}
+
+    def _as_given(self) -> dict[str, Any]:
+        construction = None if "_any_construction" in vars(self) else self.construction
+        return {name: getattr(self, name) for name in _NAMES} | {"construction": construction}
 
     @property
     def metric_name(self) -> str | None:

@@ -148,7 +148,7 @@ def test_a_refused_requeue_says_what_to_do(batch):
 def test_each_task_of_an_array_takes_its_line(batch):
     first, second = Problem(batch.folder, f" {AWKWARD}"), Problem(batch.folder, "-dash", seed=1)
     listing = batch.folder / f"{AWKWARD}.txt"
-    listing.write_text(f"{first.input.name}\n{second.input.name}")  # the last line has no end
+    listing.write_text(f"\ufeff{first.input.name}\r\n{second.input.name}", "utf-8")  # as Notepad writes it
 
     assert_status(batch.run("array", listing, "--max-dim", 1, SLURM_ARRAY_TASK_ID=2, ranks=1), 0)
     second.assert_solved(ranks=1, max_dim=1)

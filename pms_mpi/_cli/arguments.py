@@ -4,7 +4,7 @@ import argparse
 from typing import NoReturn
 
 from .._errors import InputError
-from .._options import CHOICES
+from .._options import CHOICES, Options
 from .._version import VERSION
 
 _EXAMPLES = """\
@@ -23,6 +23,7 @@ other commands, each with its own --help:
 examples:
   pms-mpi input.h5                              one process; writes input.pairs.h5
   mpirun -n 64 python -m pms_mpi input.h5       the same on 64 ranks
+  mpirun -n 64 python -m pms_mpi frames/*.xyz -o results --resume
   pms-mpi cloud.csv --max-dim 2 --threshold 0.5
   pms-mpi scan.nii.gz --superlevel -o scan.pairs.h5
   pms-mpi run.h5 --dataset fields/density --kind image --dry-run
@@ -57,17 +58,47 @@ def add_reading_options(parser: Parser) -> argparse._ArgumentGroup:
     return group
 
 
+def add_no_mpi(parser: Parser) -> None:
+    parser.add_argument(
+        "--no-mpi", action="store_true", help="run as one process, whatever launcher or job step this is in"
+    )
+
+
+def parse(argv: list[str]) -> argparse.Namespace:
+    """Inputs may stand anywhere among the options. All that follows `--` is inputs."""
+    cut, parser = argv.index("--") if "--" in argv else len(argv), main_parser()
+    arguments, others = parser.parse_known_args(argv[:cut])
+    if any(word.startswith("-") for word in others):
+        parser.error(f"unrecognized arguments: {' '.join(others)}")
+    arguments.inputs = [*arguments.inputs, *others, *argv[cut + 1 :]]
+    if not arguments.inputs:
+        parser.error("the following arguments are required: INPUT")
+    return arguments
+
+
+def options_of(arguments: argparse.Namespace) -> Options:
+    """Several inputs can be resumed without a checkpoint, by their results."""
+    is_by_results = len(arguments.inputs) > 1 and arguments.checkpoint is None
+    return Options.among(vars(arguments) | {"resume": arguments.resume and not is_by_results})
+
+
 def main_parser() -> Parser:
     parser = Parser(
         prog="pms-mpi",
-        usage="%(prog)s INPUT [options]\n       %(prog)s show|plot|convert ...",
+        usage="%(prog)s INPUT [INPUT ...] [options]\n       %(prog)s show|plot|convert ...",
         description="Persistent homology over Z/2, on one process or under mpirun.",
         epilog=_EXAMPLES,
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
-    parser.add_argument("input", metavar="INPUT", help="a boundary matrix, points, distances or an image")
+    parser.add_argument(
+        "inputs",
+        nargs="*",
+        metavar="INPUT",
+        help="a boundary matrix, points, distances or an image; of several, each is reduced by one rank",
+    )
     parser.add_argument("--version", action="version", version=f"pms-mpi {VERSION}")
+    add_no_mpi(parser)
 
     add = add_reading_options(parser).add_argument
     add(
@@ -93,7 +124,12 @@ def main_parser() -> Parser:
     add("--superlevel", action="store_true", help="sweep from high to low")
 
     add = parser.add_argument_group("result").add_argument
-    add("-o", "--output", metavar="FILE", help="default: INPUT with its last suffix replaced by .pairs.h5")
+    add(
+        "-o",
+        "--output",
+        metavar="FILE",
+        help="default: INPUT with its last suffix replaced by .pairs.h5; for several inputs, a folder",
+    )
     add("--max-dim", type=int, metavar="K", help="report H0 to HK (default: all; 1 for points and distances)")
     add("--min-persistence", type=float, metavar="P", help="keep only bars longer than P, and essential ones")
 
@@ -131,7 +167,11 @@ def main_parser() -> Parser:
     add("--time-limit", metavar="T", help="likewise after T seconds, or HH:MM:SS; SIGUSR1 does the same")
     add("--checkpoint", metavar="DIR", help="on any stop, also write a checkpoint to this folder")
     add("--checkpoint-every", metavar="T", help="and write one at this interval")
-    add("--resume", action="store_true", help="go on from the checkpoint; start afresh if there is none")
+    add(
+        "--resume",
+        action="store_true",
+        help="go on from the checkpoint, if there is one; of several inputs, skip the finished ones",
+    )
 
     add = parser.add_argument_group("messages").add_argument
     add("-q", "--quiet", action="store_true", help="print only errors and warnings")

@@ -1,49 +1,61 @@
-"""The main command: one input in, one result file out."""
+"""The main command: from its words to a team of ranks that agree on them, and to one exit status."""
 
 import argparse
-import os
 import sys
-import time
-from contextlib import redirect_stdout
+from contextlib import ExitStack, redirect_stdout
 from io import StringIO
-from pathlib import Path
 
-from .. import _driver
 from .._alarm import Alarm
-from .._errors import InputError, about
-from .._files.atomic import require_writable
-from .._inputs.formats import open_source
-from .._options import Options
+from .._errors import InputError
+from .._options import label
 from .._parallel import launch
-from .._parallel.costs import gather_costs
-from .._parallel.launcher import launched_rank
+from .._parallel.agreement import require_same
+from .._parallel.launcher import Launch, launched
 from .._parallel.team import Team
-from .._results import sparing
-from . import report
-from .arguments import main_parser
-from .progress import Progress
-
-_STOPPED = 75  # EX_TEMPFAIL: try again later
+from . import report, single
+from .arguments import options_of, parse
 
 
 def run(argv: list[str], alarm: Alarm) -> int:
     """Returns the exit status, the same on all ranks. Rank 0 alone prints."""
-    speaks = launched_rank() == 0
-    team, status = Team(), 0
+    words = argv[: argv.index("--")] if "--" in argv else argv
+    place = Launch() if "--no-mpi" in words else launched()
+    speaks, team, status = place.rank == 0, Team(), 0
     try:
-        team = launch.join()
-        alarm.listen()  # again, since an MPI library may have installed handlers of its own
-        speaks = team.is_root
-        with team.together():
+        arguments: argparse.Namespace | InputError
+        try:
             with redirect_stdout(sys.stdout if speaks else StringIO()):
-                try:
-                    arguments = main_parser().parse_args(argv)
-                except SystemExit:  # --help or --version
-                    arguments = None
-            if arguments is not None:
-                status = _compute(arguments, team, alarm)
+                arguments = parse(argv)
+        except SystemExit:  # --help or --version
+            return 0
+        except InputError as error:  # raised once the ranks have met, since it may be this one's alone
+            arguments = error
+        if "--dry-run" in words and not speaks:
+            return 0
+        joins = place.needs_mpi and "--dry-run" not in words
+        with ExitStack() as stack:
+            if isinstance(arguments, argparse.Namespace) and len(arguments.inputs) > 1:
+                from .several import Several
+
+                several = stack.enter_context(Several(arguments, alarm, is_dealer=joins and speaks))
+            if "--no-mpi" not in words and "--dry-run" not in words:
+                team = launch.join()
+                alarm.listen()  # again, since an MPI library may have installed handlers of its own
+                speaks = team.is_root
+            with team.together():
+                if isinstance(arguments, InputError):
+                    raise arguments
+                require_same(team, "options", _choices(arguments))
+                if len(arguments.inputs) > 1:
+                    status = several.run(team)
+                elif arguments.dry_run:
+                    single.plan(arguments, place.size)
+                else:
+                    status = single.run(arguments, team, alarm)
     except BaseException as error:
         status = 2 if isinstance(error, InputError) else 1
+        if isinstance(error, launch.NotJoined) and place.size == 1:  # rank 0 cannot know of the others
+            speaks = place.rank == 1
         if speaks or team.broken:
             print(report.failure(error), file=sys.stderr, flush=True)
         if team.broken:
@@ -51,41 +63,9 @@ def run(argv: list[str], alarm: Alarm) -> int:
     return status
 
 
-def _compute(arguments: argparse.Namespace, team: Team, alarm: Alarm) -> int:
-    options = Options.among(vars(arguments))
-    speaks = team.is_root and not arguments.quiet
-    with about(arguments.input), open_source(arguments.input, options, team) as source:
-        output = arguments.output or _default_output(arguments.input)
-        report.warn(arguments.input, source.doubts if team.is_root else ())
-        if arguments.dry_run:
-            if team.is_root:
-                print(report.plan(arguments.input, source, options, team.size))
-            return 0
-        if team.is_root:
-            sparing.require_apart(output, arguments.input, "the input itself")
-            sparing.require_apart(output, getattr(source, "data_file", ""), "the input's data file")
-            require_writable(output)
-            if not arguments.output and (other := sparing.other_input(output, arguments.input)):
-                report.warn(output, [f"this result of {other} will be replaced; -o names another file"])
-        with Progress(arguments.input, speaks, arguments.verbose) as progress:
-            result = _driver.compute(source, arguments.input, options, team, alarm, progress)
-    is_partial = team.is_root and result is not None and not result.attributes["complete"]
-    with team.ledger.phase("write"), sparing.keeping_complete(output, is_partial) as kept:
-        if result is not None:
-            result.write(output)
-    if kept and not speaks:
-        report.warn(output, [f"the earlier, complete result is kept as {kept}"])
-    if arguments.verbose:
-        costs = gather_costs(team)
-        if speaks:
-            print(report.costs(costs), file=sys.stderr)
-    if speaks and result is not None:
-        print(report.summary(result, output, kept, time.monotonic() - alarm.started), flush=True)
-    interrupted = result is not None and result.attributes["stopped_by"] not in ("", "max-iterations")
-    return _STOPPED if team.total(interrupted) else 0
-
-
-def _default_output(name: str) -> str:
-    """A suffix of digits is a number in a series, not a format, so it stays."""
-    path = Path(os.path.abspath(name) if Path(name).name in ("", "..") else name)
-    return f"{path}.pairs.h5" if path.suffix[1:].isdecimal() else str(path.with_suffix(".pairs.h5"))
+def _choices(arguments: argparse.Namespace) -> dict[str, str]:
+    """What all ranks must have been told alike."""
+    own = {
+        label(name): str(getattr(arguments, name) or "not given") for name in ("output", "quiet", "verbose")
+    }
+    return {"the number of inputs": str(len(arguments.inputs))} | options_of(arguments).shared() | own

@@ -17,6 +17,8 @@ from .._results.output import Output
 from .._results.summaries import omitted_note
 from .._words import counted, printable, size
 
+STOPPED = 75  # the exit status EX_TEMPFAIL: try again later
+
 
 def summary(result: Output, output: str, kept: str | None, seconds: float) -> str:
     attributes = result.attributes
@@ -115,10 +117,10 @@ def plan(name: str, source: Source, options: Options, ranks: int) -> str:
     return "\n".join(lines)
 
 
-def failure(error: BaseException) -> str:
+def failure(error: BaseException, where: str = "") -> str:
     """One line for a cause outside the program. Anything else is a fault, and comes with its traceback."""
     where, report = (
-        (f"rank {error.rank}: ", error.report) if isinstance(error, RankError) else ("", Report.of(error))
+        (f"rank {error.rank}: ", error.report) if isinstance(error, RankError) else (where, Report.of(error))
     )
     if report.cause == "memory":
         return f"pms-mpi: error: {where}out of memory ({report.message or 'an allocation failed'})"

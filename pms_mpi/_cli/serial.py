@@ -11,12 +11,12 @@ from .._files.atomic import require_writable
 from .._parallel.launcher import launched_rank
 from .._results import sparing
 from . import report
-from .arguments import Parser
+from .arguments import Parser, add_no_mpi
 
 
 def run(command: str, argv: list[str]) -> int:
-    """Returns the exit status. Under a launcher, rank 0 alone acts."""
-    if launched_rank() != 0:
+    """Returns the exit status. Under a launcher, rank 0 alone acts, unless --no-mpi is given."""
+    if launched_rank() != 0 and "--no-mpi" not in argv:
         return 0
     try:
         try:
@@ -37,13 +37,15 @@ def run(command: str, argv: list[str]) -> int:
 
 
 def new_parser(command: str, description: str, examples: str) -> Parser:
-    return Parser(
+    parser = Parser(
         prog=f"pms-mpi {command}",
         description=description,
         epilog=f"examples:\n{examples}",
         formatter_class=RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
+    add_no_mpi(parser)
+    return parser
 
 
 def require_output(output: str, source: str) -> None:

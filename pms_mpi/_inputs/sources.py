@@ -36,6 +36,7 @@ class Vector:
             raise InputError(f"{name} must be a vector, but has shape {shape}")
         self.dtype: np.dtype[Any] = data.dtype
         self.chunk = max(chunks_of(data))  # fewer elements are no cheaper to read
+        self.is_packed = isinstance(data, Lazy) and data.resident > 0
 
     def __len__(self) -> int:
         return self._length

@@ -65,6 +65,8 @@ class MpiTeam(Team):
     def __init__(self, comm: Any) -> None:
         if not isinstance(comm, MPI.Intracomm) or comm == MPI.COMM_NULL:
             raise InputError(f"comm must be an mpi4py intracommunicator that holds this rank, not {comm!r}")
+        if not MPI.Is_initialized() or MPI.Is_finalized():
+            raise InputError("comm cannot be used, since MPI has not been started or has ended")
         self._comm = comm.Dup()
         super().__init__()  # only now: waiting for the slowest rank to start is no work for the ledger
         self.rank, self.size = comm.rank, comm.size
@@ -155,6 +157,22 @@ class MpiTeam(Team):
             if self.rank > 2**doublings:
                 before |= arrived
         return before
+
+    def ask(self, question: object) -> Any:
+        """Rank 0's `answer`. These three calls are not collective, and no other may be under way."""
+        self._comm.send(question, 0)
+        while self._naps and not self._comm.iprobe(0):
+            time.sleep(2e-4)
+        return self._comm.recv(source=0)
+
+    def question(self) -> tuple[int, Any] | None:
+        """A rank that waits for an answer, and what it asks."""
+        status = MPI.Status()
+        message = self._comm.improbe(status=status)
+        return None if message is None else (status.source, message.recv())
+
+    def answer(self, rank: int, answer: object) -> None:
+        self._comm.send(answer, rank)
 
     def _pass_on(self, array: Array, place: Array, distance: int, first: int) -> None:
         """Each rank from the `first` on sends its array to the rank at this distance, if there is one."""

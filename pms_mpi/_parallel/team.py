@@ -12,8 +12,8 @@ from .ledger import Ledger
 class Team:
     """The ranks that work on one input. This base class is the team of one process.
 
-    Every method is collective. Arrays are split and joined along their first axis; their type and
-    other axes must agree on all ranks. A result may be the very array that was passed.
+    Every method is collective, unless it says otherwise. Arrays are split and joined along their first axis;
+    their type and other axes must agree on all ranks. A result may be the very array that was passed.
     """
 
     rank = 0

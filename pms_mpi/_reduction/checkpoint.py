@@ -16,6 +16,7 @@ from .._complexes.base import Reducible
 from .._errors import InputError
 from .._files.atomic import require_writable
 from .._options import Options, label
+from .._parallel.agreement import require_shared
 from .._parallel.team import Team
 from .._primitives import csc
 from .checkpoint_folder import CheckpointFolder
@@ -35,6 +36,7 @@ class Checkpoints:
         self._fingerprint: str | None = None
         manifest = self._inspect(options.resume) if team.is_root else None
         self.manifest: dict[str, Any] | None = json.loads(team.texts(json.dumps(manifest))[0])
+        require_shared(team, "checkpoint folder", path, self._folder.new_folder_name())
         self._is_current = False  # whether the manifest is of this run
         #: Gives further fields of the manifest, and further arrays of this rank, for every checkpoint.
         self.companion: Callable[[], tuple[dict[str, Any], dict[str, Array]]] = lambda: ({}, {})

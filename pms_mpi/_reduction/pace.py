@@ -37,8 +37,7 @@ class Pace:
         return bool(self._alarm.signal) or self._is_late()
 
     def _is_late(self) -> bool:
-        limit = self._options.time_limit
-        return limit is not None and time.monotonic() - self._alarm.started >= limit
+        return self._alarm.is_past(self._options.time_limit)
 
     def saved(self) -> None:
         self._saved = time.monotonic()

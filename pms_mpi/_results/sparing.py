@@ -18,7 +18,7 @@ def require_apart(output: str, source: str, role: str) -> None:
     if source and os.path.exists(output) and os.path.exists(source):
         place = Path(output).resolve()
         is_within = any(os.path.samefile(folder, source) for folder in place.parents)
-        if os.path.samefile(output, source) or (is_within and not _attributes(output)):
+        if os.path.samefile(output, source) or (is_within and not attributes_of(output)):
             raise InputError(f"the output {output} is {'part of ' * is_within}{role}; choose another name")
 
 
@@ -34,14 +34,14 @@ def spare_input(output: str, attributes: dict[str, Any], result: str | None = No
 
 def other_input(output: str, source: str) -> str | None:
     """The name of the input of an earlier result in this place, if that was another file."""
-    name = Path(_attributes(output).get("input", "")).name
+    name = Path(attributes_of(output).get("input", "")).name
     return name if name and name != Path(source).name else None
 
 
 @contextmanager
 def keeping_complete(path: str, is_partial: bool) -> Iterator[str | None]:
     """Before a partial result is written over a complete one, give that a second name, and yield it."""
-    if not is_partial or not _attributes(path).get("complete"):
+    if not is_partial or not attributes_of(path).get("complete"):
         yield None
         return
     stem, suffix = os.path.splitext(path)
@@ -55,12 +55,12 @@ def keeping_complete(path: str, is_partial: bool) -> Iterator[str | None]:
     try:
         yield kept
     except BaseException:
-        if _attributes(path).get("complete"):  # it was not replaced
+        if attributes_of(path).get("complete"):  # it was not replaced
             os.unlink(kept)
         raise
 
 
-def _attributes(path: str) -> dict[str, Any]:
+def attributes_of(path: str) -> dict[str, Any]:
     """Of a result. Empty for any other file, or none."""
     with suppress(InputError):
         return result_file.read_attributes(path) if os.path.isfile(path) else {}

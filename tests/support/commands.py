@@ -1,10 +1,12 @@
-"""Runs of show, plot and convert in this process."""
+"""Runs of the commands in this process."""
 
 import subprocess
 from contextlib import redirect_stderr, redirect_stdout
 from io import StringIO
 
 import pms_mpi
+from pms_mpi._alarm import Alarm
+from pms_mpi._cli import job as main_command
 from pms_mpi._cli import serial
 
 #: H0 has bars of length 3, 3, 4 and inf, and H1 the bar [4, 5).
@@ -16,6 +18,15 @@ def call(command, *arguments):
     with redirect_stdout(StringIO()) as stdout, redirect_stderr(StringIO()) as stderr:
         status = serial.run(command, [str(argument) for argument in arguments])
     return subprocess.CompletedProcess([command, *arguments], status, stdout.getvalue(), stderr.getvalue())
+
+
+def main(*arguments, alarm=None):
+    """The main command, which here leaves the signals alone."""
+    alarm = alarm or Alarm()
+    alarm.listen = lambda: None
+    with redirect_stdout(StringIO()) as stdout, redirect_stderr(StringIO()) as stderr:
+        status = main_command.run([str(argument) for argument in arguments], alarm)
+    return subprocess.CompletedProcess(arguments, status, stdout.getvalue(), stderr.getvalue())
 
 
 def output(command, *arguments):

@@ -1,0 +1,23 @@
+"""Where the result of an input goes."""
+
+import os
+from pathlib import Path
+
+from .._files.atomic import require_writable
+from .._inputs.sources import Source
+from .._results import sparing
+
+
+def default_output(name: str) -> str:
+    """A suffix of digits is a number in a series, not a format, so it stays."""
+    path = Path(os.path.abspath(name) if Path(name).name in ("", "..") else name)
+    if not path.name or path.suffix[1:].isdecimal():
+        return f"{path}.pairs.h5"
+    return str(path.with_suffix(".pairs.h5"))
+
+
+def require_place(output: str, name: str, source: Source) -> None:
+    """Find out before the work that the result can be written, and not over what it is made from."""
+    sparing.require_apart(output, name, "the input itself")
+    sparing.require_apart(output, getattr(source, "data_file", ""), "the input's data file")
+    require_writable(output)

@@ -1,0 +1,72 @@
+"""Several inputs on one command line. Each is reduced by one process."""
+
+import argparse
+import os
+from collections.abc import Iterator
+from functools import partial
+
+from ..._alarm import Alarm
+from ..._errors import InputError
+from ..._files.atomic import require_writable
+from ..._inputs import checksums
+from ..._parallel.agreement import require_same, require_shared
+from ..._parallel.dealing import Deputy, deal
+from ..._parallel.team import Team
+from ..arguments import options_of
+from .selection import select
+from .tally import Tally
+from .task import COMPARED_BYTES, Task, attempt, stop_cause
+
+
+class Several:
+    """Must be entered before MPI starts, since the dealer then forks."""
+
+    def __init__(self, arguments: argparse.Namespace, alarm: Alarm, is_dealer: bool) -> None:
+        self._arguments, self._alarm, self._is_dealer = arguments, alarm, is_dealer
+        self._work = partial(attempt, arguments, alarm)
+        self._deputy: Deputy | None = None
+
+    def __enter__(self) -> "Several":
+        self._deputy = Deputy(self._work) if self._is_dealer else None
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._deputy:
+            self._deputy.close()
+
+    def run(self, team: Team) -> int:
+        """Collective. Returns the exit status."""
+        arguments = self._arguments
+        names = (os.path.basename(os.path.normpath(name)) for name in arguments.inputs)
+        require_same(team, "inputs", {f"input {number}": name for number, name in enumerate(names, 1)})
+        chosen, passed = select(arguments) if team.is_root else ([], 0)
+        for what, folder in (
+            ("output folder", arguments.output),
+            ("checkpoint folder", arguments.checkpoint),
+        ):
+            if folder and not arguments.dry_run:
+                if team.is_root:
+                    _make(what, folder)
+                require_shared(team, what, folder, f".pms-mpi-{os.urandom(4).hex()}")
+        tally = Tally(arguments, len(chosen), passed)
+        deal(team, self._tasks(chosen, tally, team), self._work, tally.note, self._deputy, self._alarm)
+        return team.total(tally.close(team.size, self._alarm) if team.is_root else 0)
+
+    def _tasks(self, chosen: list[int], tally: Tally, team: Team) -> Iterator[Task]:
+        options = options_of(self._arguments)
+        for number in chosen:
+            if not self._arguments.dry_run:
+                tally.stopped_by = tally.stopped_by or stop_cause(options, self._alarm)
+            if tally.stopped_by:
+                return
+            name = self._arguments.inputs[number]
+            yield Task(number, checksums.of_file(name, COMPARED_BYTES) if team.size > 1 else {})
+
+
+def _make(what: str, folder: str) -> None:
+    try:
+        os.makedirs(folder, exist_ok=True)
+    except OSError as error:
+        cause = "a file has that name" if os.path.isfile(folder) else error.strerror
+        raise InputError(f"the {what} {folder}, for several inputs, cannot be made: {cause}") from None
+    require_writable(os.path.join(folder, "pms-mpi"))

@@ -1,0 +1,39 @@
+"""Whether a file is the complete result of this input with these options, so that --resume may skip it."""
+
+import json
+import os
+from collections.abc import Callable
+
+from ..._complexes.kinds import settled_options
+from ..._inputs import checksums
+from ..._inputs.sources import Source
+from ..._options import PACING, Options
+from ..._results import result_file, sparing
+from ..._words import storable
+
+CHECKSUM = "input_checksum"  # the result's attribute
+
+
+def checksum_of(source: Source) -> str:
+    return checksums.of_text(json.dumps(checksums.of_source(source)))
+
+
+def is_finished(
+    output: str, name: str, source: Source, options: Options, checksum: Callable[[], str]
+) -> bool:
+    """The result of a job with one input has no checksum, so there the path and the times of files count."""
+    attributes = sparing.attributes_of(output)
+    if not attributes.get("complete") or attributes.get("format_version") != result_file.FORMAT_VERSION:
+        return False
+    earlier = Options().record() | json.loads(attributes.get("options", "{}"))
+    now = json.loads(json.dumps(settled_options(source, options).record()))
+    if any(earlier[option] != value for option, value in now.items() if option not in PACING):
+        return False
+    if CHECKSUM in attributes:
+        return bool(attributes[CHECKSUM] == checksum())
+    if attributes.get("input_path") != storable(os.path.abspath(name)):
+        return False
+    paths = [name, getattr(source, "data_file", "") or name]
+    paths += [os.path.join(top, entry) for top, folders, files in os.walk(name) for entry in folders + files]
+    changed = max(look(path).st_ctime_ns for path in paths for look in (os.stat, os.lstat))
+    return changed < os.stat(output).st_mtime_ns

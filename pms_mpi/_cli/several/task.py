@@ -1,0 +1,141 @@
+"""One of several inputs, from its name to its result. Nothing is printed here: rank 0 does that."""
+
+import argparse
+import os
+import shutil
+import signal
+import time
+import zlib
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import cache, partial
+from typing import NamedTuple
+
+from ... import _driver
+from ..._alarm import Alarm
+from ..._errors import InputError, about
+from ..._inputs import checksums
+from ..._inputs.formats import open_source
+from ..._inputs.sources import Source
+from ..._options import Options
+from ..._parallel.costs import gather_costs
+from ..._parallel.node import node_name
+from ..._parallel.team import Team
+from ..._results import sparing
+from ..._results.output import Output
+from ..._words import counted, size
+from .. import report
+from ..arguments import options_of
+from ..destination import require_place
+from .finished import CHECKSUM, checksum_of, is_finished
+from .selection import output_of
+
+#: Rank 0 reads so much of each input, for the rank that takes it to compare with its own copy.
+COMPARED_BYTES = 2**18
+
+
+class Task(NamedTuple):
+    number: int  # the input's position on the command line
+    facts: dict[str, str]  # of the file that rank 0 sees, if there are other ranks
+
+
+@dataclass
+class Outcome:
+    state: str = "failed"  # or "reduced", "partial", "skipped" or "planned"
+    text: str = ""  # a line on the result, or the error
+    status: int = 0  # of a failure
+    stopped_by: str = ""  # a signal or the time limit, if this process has met one
+    is_cut: bool = False  # whether that left the result partial
+    doubts: list[str] = field(default_factory=list)
+    costs: str = ""
+
+
+def stop_cause(options: Options, alarm: Alarm) -> str:
+    if alarm.signal:
+        return signal.Signals(alarm.signal).name
+    return "time-limit" if alarm.is_past(options.time_limit) else ""
+
+
+def attempt(arguments: argparse.Namespace, alarm: Alarm, task: Task) -> Outcome:
+    name, options, outcome = arguments.inputs[task.number], options_of(arguments), Outcome()
+    output = output_of(name, arguments.output)
+    if options.checkpoint:
+        path = os.fsencode(os.path.realpath(output))
+        own = f"{os.path.basename(output).removesuffix('.pairs.h5')[:50]}-{zlib.crc32(path):08x}"
+        options = options.with_checkpoint(os.path.join(options.checkpoint, own))
+    try:
+        with about(name):
+            if task.facts and task.facts != checksums.of_file(name, COMPARED_BYTES):
+                raise InputError(f"{os.path.abspath(name)} on {node_name()} is not the file that rank 0 sees")
+            _reduce(name, output, options, arguments, alarm, outcome)
+    except Exception as error:
+        is_refused = isinstance(error, InputError)
+        outcome.state, outcome.status = "failed", 2 if is_refused else 1
+        outcome.text = report.failure(error, "" if is_refused else f"{name}: ")
+    if options.checkpoint and not arguments.dry_run:
+        if outcome.state == "reduced":
+            shutil.rmtree(options.checkpoint, ignore_errors=True)
+        with suppress(OSError):
+            os.rmdir(options.checkpoint)
+    outcome.stopped_by = "" if arguments.dry_run else stop_cause(options, alarm)
+    return outcome
+
+
+def _reduce(
+    name: str, output: str, options: Options, arguments: argparse.Namespace, alarm: Alarm, outcome: Outcome
+) -> None:
+    team, started = Team(), time.monotonic()
+    with open_source(name, options) as source:
+        checksum = cache(partial(checksum_of, source))
+        if arguments.resume and is_finished(output, name, source, options, checksum):
+            outcome.state, outcome.text = "skipped", f"finished earlier, in {output}"
+            return
+        outcome.doubts += source.doubts
+        if arguments.dry_run:
+            outcome.state, outcome.text = "planned", _plan(source, options, output)
+            return
+        require_place(output, name, source)
+        if other := sparing.other_input(output, name):
+            outcome.doubts.append(f"its result replaces {output}, which was that of {other}")
+        result = _driver.compute(source, name, options, team, alarm, _BeforeReading(checksum))
+        assert result is not None
+        result.attributes[CHECKSUM] = checksum()
+    is_partial = not result.attributes["complete"]
+    with team.ledger.phase("write"), sparing.keeping_complete(output, is_partial) as kept:
+        result.write(output)
+    if kept:
+        outcome.doubts.append(f"the earlier, complete result is kept as {kept}")
+    outcome.state = "partial" if is_partial else "reduced"
+    outcome.is_cut = result.attributes["stopped_by"] not in ("", "max-iterations")
+    outcome.text = f"{_bars(result)} in {time.monotonic() - started:.2f} s; wrote {output}"
+    outcome.costs = report.costs(gather_costs(team)) if arguments.verbose else ""
+
+
+class _BeforeReading:
+    """Takes the checksum once the input is known to fit in memory, and before the work, which may be long."""
+
+    def __init__(self, checksum: Callable[[], str]) -> None:
+        self._checksum = checksum
+
+    def begin(self, description: str) -> None:
+        self._checksum()
+
+    def __call__(self, iteration: int, degrees: Sequence[int], unsettled: int, total: int) -> None:
+        """Rank 0 shows the progress of the list, not of each input."""
+
+    def bricks(self, iteration: int, settled: int, total: int) -> None:
+        """Likewise."""
+
+
+def _bars(result: Output) -> str:
+    counts = ", ".join(f"H{degree} {bars:,}" for degree, (bars, _) in enumerate(result.counts.tolist()))
+    bars = f"{counted(int(result.counts[:, 0].sum()), 'bar')} ({counts})"
+    stop = result.attributes["stopped_by"]
+    return f"PARTIAL result, stopped by {stop}, with {bars}" if stop else bars
+
+
+def _plan(source: Source, options: Options, output: str) -> str:
+    description, _, (need,), is_worst_case = _driver.plan(source, options, [1])
+    memory = f"{'at worst' if is_worst_case else 'about'} {size(need.root + need.worker + need.node)}"
+    return f"{description}; {memory} of memory; would write {output}"

@@ -1,0 +1,55 @@
+"""One input, which all ranks reduce together."""
+
+import argparse
+import sys
+import time
+
+from .. import _driver
+from .._alarm import Alarm
+from .._errors import about
+from .._inputs.common import open_common
+from .._inputs.formats import open_source
+from .._parallel.costs import gather_costs
+from .._parallel.team import Team
+from .._results import sparing
+from . import report
+from .arguments import options_of
+from .destination import default_output, require_place
+from .progress import Progress
+
+
+def plan(arguments: argparse.Namespace, ranks: int) -> None:
+    """A dry run, in one process."""
+    (name,), options = arguments.inputs, options_of(arguments)
+    with about(name), open_source(name, options) as source:
+        report.warn(name, source.doubts)
+        print(report.plan(name, source, options, ranks))
+
+
+def run(arguments: argparse.Namespace, team: Team, alarm: Alarm) -> int:
+    """Collective. Returns the exit status."""
+    (name,), options = arguments.inputs, options_of(arguments)
+    speaks = team.is_root and not arguments.quiet
+    with about(name), open_common(name, options, team) as source:
+        output = arguments.output or default_output(name)
+        if team.is_root:
+            report.warn(name, source.doubts)
+            require_place(output, name, source)
+            if not arguments.output and (other := sparing.other_input(output, name)):
+                report.warn(output, [f"this result of {other} will be replaced; -o names another file"])
+        with Progress(name, speaks, arguments.verbose) as progress:
+            result = _driver.compute(source, name, options, team, alarm, progress)
+    is_partial = team.is_root and result is not None and not result.attributes["complete"]
+    with team.ledger.phase("write"), sparing.keeping_complete(output, is_partial) as kept:
+        if result is not None:
+            result.write(output)
+    if kept and not speaks:
+        report.warn(output, [f"the earlier, complete result is kept as {kept}"])
+    if arguments.verbose:
+        costs = gather_costs(team)
+        if speaks:
+            print(report.costs(costs), file=sys.stderr)
+    if speaks and result is not None:
+        print(report.summary(result, output, kept, time.monotonic() - alarm.started), flush=True)
+    interrupted = result is not None and result.attributes["stopped_by"] not in ("", "max-iterations")
+    return report.STOPPED if team.total(interrupted) else 0

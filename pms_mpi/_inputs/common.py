@@ -1,0 +1,46 @@
+"""Making sure that all ranks have one input, though each may have its own copy. All of this is collective."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from .. import _limits
+from .._options import Options
+from .._parallel.agreement import all_same, require_same
+from .._parallel.team import Team
+from .formats import open_source
+from .sources import Source
+
+
+@contextmanager
+def open_common(path: str, options: Options, team: Team) -> Iterator[Source]:
+    """As `open_source`. Nothing more is read if the ranks have the very same file."""
+    are_copies = _are_copies(path, team)
+    if are_copies:  # before a reader that works on all ranks together meets different files
+        from . import checksums
+
+        require_same(team, "inputs", checksums.of_file(path, _limits.COMPARED_BYTES), path)
+    with open_source(path, options, team) as source:
+        data_file = getattr(source, "data_file", "")
+        if are_copies or (data_file and _are_copies(data_file, team)):
+            require_common(source, team, path)  # the numbers may lie in other files
+        yield source
+
+
+def require_common(source: Source, team: Team, path: str | None = None) -> None:
+    if team.size > 1:
+        from . import checksums
+
+        require_same(team, "inputs", checksums.of_source(source, _limits.COMPARED_BYTES), path)
+
+
+def _are_copies(path: str, team: Team) -> bool:
+    """A shared file system gives a file one inode on all hosts, but not one device number."""
+    if team.size == 1:
+        return False
+    try:
+        found = os.stat(path)
+        identity = [found.st_ino, found.st_size, found.st_mtime_ns, found.st_ctime_ns]
+    except (OSError, ValueError):
+        identity = None
+    return not all_same(team, identity)
