@@ -85,6 +85,11 @@ SOUND = [
 ]
 
 
+def test_file_cut_to_the_length_of_an_empty_mesh_is_not_taken_for_one(read):
+    with pytest.raises(pms_mpi.InputError, match=r"truncated|damaged"):
+        read(files.phat(GRID)[:84])
+
+
 @given(content=st.sampled_from(SOUND), data=st.data())
 def test_file_of_the_wrong_length_is_refused(read, content, data):
     length = data.draw(st.integers(16, len(content) + 16).filter(lambda length: length != len(content)))

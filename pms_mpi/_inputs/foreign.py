@@ -79,5 +79,5 @@ def refuse_foreign(head: bytes, length: int) -> None:
     for pattern, what, remedy in _FORMATS:
         if re.match(pattern, head, re.DOTALL):
             raise InputError(f"is {what}; {remedy}")
-    if b"\0" in head and length == 84 + 50 * int.from_bytes(head[80:84], "little"):
+    if b"\0" in head and 84 < length == 84 + 50 * int.from_bytes(head[80:84], "little"):
         raise InputError("is a binary STL mesh; save it as PLY, OFF or OBJ")
