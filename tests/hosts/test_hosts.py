@@ -80,3 +80,26 @@ def test_a_result_that_only_one_host_sees_goes_through_rank_0(hosts, run, tmp_pa
     assert [rank["written"] > 0 for rank in witness.heard(tmp_path, 4)] == [True, False, False, False]
     hosts.call("host1", shlex.join(["mv", str(output), str(tmp_path)]))
     volume.check(pms_mpi.load(tmp_path / output.name))
+
+
+def test_a_checkpoint_folder_that_each_host_has_for_itself_is_refused(hosts, run, tmp_path):
+    path, folder = jobs.write_input(tmp_path / "input.h5", {"image": np.eye(5)}), hosts.local
+    jobs.assert_refused(run(path, "--checkpoint", folder, ranks=4), "checkpoint folder", "host1", "host2")
+
+
+def test_a_host_with_a_stale_copy_of_the_input_is_refused(hosts, run, tmp_path):
+    path, output = hosts.local / "input.h5", tmp_path / "result.h5"
+    for name in hosts.names:
+        jobs.write_input(tmp_path / path.name, {"image": np.eye(5) + (name == "host3")})
+        hosts.call(name, shlex.join(["cp", str(tmp_path / path.name), str(path)]))
+    jobs.assert_refused(run(path, "-o", output, ranks=4), "different", "host3")
+    assert not output.exists()
+
+
+def test_several_inputs_are_dealt_across_the_hosts(run, tmp_path):
+    problems = [kills.volume(seed, {}) for seed in range(0, 18, 2)]  # even seeds need no options
+    paths = [jobs.write_input(tmp_path / f"{k}.h5", each.datasets) for k, each in enumerate(problems)]
+    job = run(*paths, ranks=4)
+    assert job.returncode == 0, job.stderr
+    for path, each in zip(paths, problems, strict=True):
+        each.check(pms_mpi.load(path.with_suffix(".pairs.h5")))
