@@ -66,6 +66,14 @@ def test_image_resumes_after_a_kill(seed, moment, tmp_path):
     trial.finish([1, 3][seed % 2])
 
 
+def test_resuming_removes_a_half_written_result(tmp_path):
+    trial = kills.Trial(kills.of_matrix(GRID, {}), tmp_path)
+    assert trial.attempt(1, faults.WRITE_RESULT, faults.die_once_a_file_holds, 3000) is None
+    assert len(list(tmp_path.glob(".*.tmp"))) == 1
+    assert trial.attempt(1)
+    assert not list(tmp_path.glob(".*.tmp"))
+
+
 @pytest.mark.parametrize("seed", [0, 2, 4])
 def test_kills_at_random_moments(script, seed, tmp_path):
     """A matrix, a volume and a cloud. scripts/kills does the same 200 times."""

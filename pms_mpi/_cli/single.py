@@ -34,7 +34,7 @@ def run(arguments: argparse.Namespace, team: Team, alarm: Alarm) -> int:
         output = arguments.output or default_output(name)
         if team.is_root:
             report.warn(name, source.doubts)
-            require_place(output, name, source)
+            require_place(output, name, source, options)
             if not arguments.output and (other := sparing.other_input(output, name)):
                 report.warn(output, [f"this result of {other} will be replaced; -o names another file"])
         with Progress(name, speaks, arguments.verbose) as progress:

@@ -2,6 +2,7 @@
 
 import errno
 import os
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
@@ -37,6 +38,12 @@ def flush(path: str | os.PathLike[str]) -> None:
     ) as error:  # some network file systems cannot flush a folder; they commit its entries at once
         if not os.path.isdir(path) and error.errno not in (errno.EINVAL, errno.ENOTSUP):
             raise
+
+
+def begin_flush(descriptor: int, start: int, count: int) -> None:
+    """Have the disk work while more is written. On this advice Linux starts to write out a range."""
+    with suppress(AttributeError, OSError):
+        os.posix_fadvise(descriptor, start, count, os.POSIX_FADV_DONTNEED)
 
 
 @contextmanager
@@ -79,4 +86,5 @@ def _temporary_name(path: str) -> str:
 
 def _temporary_stem(path: str) -> str:
     folder, name = os.path.split(os.path.realpath(path))
-    return os.path.join(folder, f".{name[:50]}")
+    tail = f"-{zlib.crc32(os.fsencode(name)):08x}" if len(name) > 50 else ""  # long names may begin alike
+    return os.path.join(folder, f".{name[:50]}{tail}")

@@ -17,7 +17,7 @@ import numpy as np
 
 from .. import _limits
 from .._arrays import Array
-from .._files.atomic import flush, writing
+from .._files.atomic import begin_flush, flush, writing
 from .._parallel.team import Team
 from .spread import Spread
 
@@ -165,4 +165,5 @@ def _put(file: FileIO | None, stretches: list[_Stretch], content: Array) -> None
             count = os.pwrite(file.fileno(), left[: stop - place], place)
             if not count:
                 raise OSError("the file takes no more data")
+            begin_flush(file.fileno(), place, count)
             left, place = left[count:], place + count

@@ -95,7 +95,7 @@ def _reduce(
         if arguments.dry_run:
             outcome.state, outcome.text = "planned", _plan(source, options, output)
             return
-        require_place(output, name, source)
+        require_place(output, name, source, options)
         if other := sparing.other_input(output, name):
             outcome.doubts.append(f"its result replaces {output}, which was that of {other}")
         result = _driver.compute(source, name, options, team, alarm, _BeforeReading(checksum))
