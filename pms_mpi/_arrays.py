@@ -61,10 +61,14 @@ class Sparse(NamedTuple):
 
 
 class Edges(NamedTuple):
-    """Columns of at most two entries, with -1 for a missing one."""
+    """Columns of at most two entries, with -1 for a missing one.
+
+    With `nodes`, which ascend through the ranks, an end is a place among all of those, from 1; 0 is missing.
+    """
 
     keys: Array
     ends: Array
+    nodes: Array | None = None
 
 
 class Pairs(NamedTuple):

@@ -1,7 +1,7 @@
 """What the reduction needs from a kind of complex."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from .._arrays import Array, Edges, Keys, Pairs
@@ -60,11 +60,11 @@ class Reducible(ABC):
         return None
 
     @abstractmethod
-    def graph(self, degree: int, reverse: bool, cleared: Keys) -> Edges | None:
-        """This rank's critical columns for a degree, or None if one on any rank has over two entries.
+    def graphs(self, sides: Sequence[tuple[int, bool]], cleared: Keys) -> list[Edges | None]:
+        """For each (degree, reverse), this rank's critical columns, or None if any has over two entries.
 
         Phase 0's pivots have been added until both ends are critical. Keys are not turned round.
-        Columns that this has shown to be zero may be left out, and so may the `cleared` ones.
+        Columns that this has shown to be zero may be left out, and so may the `cleared` ones with `reverse`.
         """
 
 

@@ -1,6 +1,7 @@
 """What images and Rips complexes have in common: columns that are computed, and bars that name cells."""
 
 from abc import abstractmethod
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -64,7 +65,10 @@ class ComputedComplex(Complex):
         last = self.key_bound - 1
         return Share(columns, last - cells, cells, np.where(beta < 0, -1, last - beta), tune)
 
-    def graph(self, degree: int, reverse: bool, cleared: Keys) -> Edges | None:
+    def graphs(self, sides: Sequence[tuple[int, bool]], cleared: Keys) -> list[Edges | None]:
+        return [self._graph(degree, reverse, cleared) for degree, reverse in sides]
+
+    def _graph(self, degree: int, reverse: bool, cleared: Keys) -> Edges | None:
         keys = self.critical(degree if reverse else degree + 1)
         keys = keys.compress(~member(keys, np.sort(cleared, kind="stable")))
         ends = self._cells.ends(keys, reverse, self._phase0)

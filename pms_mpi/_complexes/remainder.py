@@ -1,10 +1,11 @@
 """The columns that merging has left, as the reduction sees them."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from .._arrays import Array, Edges, Keys, Pairs, Sparse, index_type, no_keys, offsets_of
 from .._parallel.team import Team
-from .._primitives.sets import Bitmap
 from .._settling.condense import deal
 from .._settling.found import Found
 from .._settling.piece import Piece
@@ -31,8 +32,8 @@ class Remainder(Reducible):
     def fingerprint(self) -> str:
         return self._fingerprint
 
-    def graph(self, degree: int, reverse: bool, cleared: Keys) -> Edges | None:
-        return None
+    def graphs(self, sides: Sequence[tuple[int, bool]], cleared: Keys) -> list[Edges | None]:
+        return [None] * len(sides)
 
     def share(self, degree: int, reverse: bool) -> Share:
         sizes, entries = [no_keys()], [no_keys()]
@@ -43,10 +44,9 @@ class Remainder(Reducible):
         dtype = index_type(max(self.key_bound, self._team.total(sum(map(len, entries)))))
         matrix = Sparse.of(np.concatenate(sizes), np.concatenate(entries).astype(dtype))
         keys = np.arange(self._columns[0], self._columns[-1])
-        keys, beta, matrix = deal(self._team, self._holders, keys, np.full(len(keys), -1), matrix)
-        unpaired = Bitmap(self.key_bound)
-        stored = StoredColumns(*matrix, False, unpaired, unpaired, matrix.entries[:0])
-        return Share(stored, keys, np.arange(len(keys)), beta, lambda _: None)
+        keys, matrix = deal(self._team, self._holders, keys, matrix)
+        stored = StoredColumns(*matrix, self.key_bound)
+        return Share(stored, keys, np.arange(len(keys)), np.full(len(keys), -1), lambda _: None)
 
     def by_degree(self, columns: Array) -> Keys:
         """On the rank that has the piece, how many of these columns each degree has."""

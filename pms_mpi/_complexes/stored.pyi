@@ -4,6 +4,13 @@ from .columns import Columns
 
 class StoredColumns(Columns):
     def __init__(
-        self, offsets: Array, entries: Array, reverse: bool, paired: Bitmap, owned: Bitmap, pivots: Array
+        self,
+        offsets: Array,
+        entries: Array,
+        key_bound: int,
+        reverse: bool = False,
+        paired: Bitmap | None = None,
+        owned: Bitmap | None = None,
+        pivots: Array | None = None,
     ) -> None: ...
     def drop(self, rows: Bitmap) -> None: ...

@@ -22,17 +22,21 @@ cdef class StoredColumns(Columns):
 
     cdef list _referenced
     cdef Span _offsets, _entries, _pivots
-    cdef const uint64_t* _paired
+    cdef const uint64_t* _paired  # null if the columns hold no such row
     cdef const uint64_t* _dropped
     cdef const Word* _owned  # null if there are none
 
-    def __init__(self, offsets, entries, bint reverse, Bitmap paired, Bitmap owned, pivots):
+    def __init__(
+        self, offsets, entries, int64_t key_bound, bint reverse=False,
+        Bitmap paired=None, Bitmap owned=None, pivots=None,
+    ):
         self._referenced = [offsets, entries, paired, owned, pivots]
-        self._offsets, self._entries, self._pivots = span_of(offsets), span_of(entries), span_of(pivots)
-        self._paired = paired.bits
-        if len(pivots):
-            self._owned = owned.index()
-        self.key_bound = paired.size
+        self._offsets, self._entries = span_of(offsets), span_of(entries)
+        if paired is not None:
+            self._paired, self._pivots = paired.bits, span_of(pivots)
+            if len(pivots):
+                self._owned = owned.index()
+        self.key_bound = key_bound
         self.reverse = reverse
         self.wide = self._entries.wide
         self.stores_entries = True
@@ -62,7 +66,7 @@ cdef class StoredColumns(Columns):
 
     cdef int64_t pivot(self, int64_t row) except -3:
         row = self.turn(row)
-        if not has(self._paired, row):
+        if self._paired == NULL or not has(self._paired, row):
             return UNPAIRED
         if self._owned == NULL or not holds(self._owned, row):
             return ELSEWHERE
@@ -101,6 +105,8 @@ cdef class TreeColumn(WorkingColumn):
         cdef int64_t k
         self.xor_operations += self._size  # the paper counts every row that either column holds
         self.work += stored.size
+        for k in range(min(stored.size, 16)):
+            prefetch(self._tree.words + (get(stored, k) >> 6))
         for k in range(1, min(stored.size, 5)):  # these may soon be lows
             prefetch(<void*>self.claims.get(get(stored, k)))
         for k in range(stored.size):

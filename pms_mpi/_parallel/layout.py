@@ -6,6 +6,7 @@ import numpy as np
 
 from .._arrays import Array, Keys, pieces
 from .._primitives.sets import Bitmap
+from . import order
 from .team import Team
 
 
@@ -42,29 +43,27 @@ class Layout:
         """Send each position, and its row of each array, to the rank that holds the position."""
         if self.team.size == 1:
             return [positions, *arrays]
-        away = np.flatnonzero((positions < self.start) | (positions >= self.stop))
-        away = away[np.argsort(positions[away])]
-        cuts, here = self.cuts(positions[away]), np.ones(len(positions), bool)
-        here[away] = False
-        delivered = []
-        for array in (positions, *arrays):
-            parts = pieces(array[away], cuts)
-            parts[self.team.rank] = array[here]
-            delivered.append(self.team.collect(parts))
-        return delivered
+        places, cuts = order.by_range(np.ascontiguousarray(positions), self.bounds)
+        return [self.team.collect(pieces(array.take(places, axis=0), cuts)) for array in (positions, *arrays)]
 
-    def prefix(self, local: Array, stop: int) -> Array:
-        """The elements of a spread array before a position. `local` is this rank's block."""
-        return self.team.collect([local[: max(0, end - self.start)] for end in self.team.table(stop)[:, 0]])
+    def union(self, members: Bitmap) -> Bitmap:
+        """Of the ranks' sets, over all positions."""
+        return Bitmap(self.count, self.team.union(members.between(0, self.count).words))
+
+    def fill_prefix(self, whole: Array, stop: int) -> None:
+        """`whole` has this rank's block of a spread array in its place. Add the others' before a position."""
+        team, none = self.team, whole[:0]
+        parts = [whole[self.start : min(end, self.stop)] for end in team.table(stop)[:, 0]]
+        places = pieces(whole, np.minimum(self.bounds, stop))
+        parts[team.rank] = places[team.rank] = none
+        team.transfer(parts, places)
 
     def fetch(self, local: Array, wanted: Bitmap) -> Array:
         """The elements of a spread array at the wanted positions, ascending. `local` is this rank's block.
 
         A request is a slice of the bitmap, so it costs a bit a position however often that is used.
         """
-        bounds = self.bounds.tolist()
-        slices = [wanted.slice(bounds[r], bounds[r + 1]) for r in range(self.team.size)]
-        requests = self.team.exchange(slices)
+        requests = self.team.exchange(wanted.slices(self.bounds))
         return self.team.collect([Bitmap.select(request, self.start, local) for request in requests])
 
     def look_up(self, local: Array, positions: Array) -> Array:
@@ -73,4 +72,4 @@ class Layout:
             return local[positions]
         wanted = Bitmap(self.count)
         wanted.add(positions)
-        return self.fetch(local, wanted)[wanted.ranks(positions)]
+        return self.fetch(local, wanted).take(wanted.ranks(positions), axis=0)

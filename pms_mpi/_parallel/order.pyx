@@ -1,4 +1,4 @@
-"""Sorting doubles that are not NaN. Each has a distinct integer name, which breaks ties."""
+"""Sorting, and grouping into ranges. Doubles are not NaN, and each has a distinct name that breaks ties."""
 
 from libcpp.algorithm cimport sort
 from libcpp.pair cimport pair
@@ -89,3 +89,24 @@ def partition(
             np.cumsum(cuts, out=cuts)
             cursor = cuts[1:]
     return grouped, grouped_names, cuts[:limits.shape[0] + 2]
+
+
+def by_range(const index_t[::1] positions, const int64_t[::1] bounds):
+    """A stable order that groups positions into the ranges between ascending bounds, and its cuts."""
+    result, cuts = np.empty(positions.shape[0], np.int64), np.zeros(bounds.shape[0] + 1, np.int64)
+    cdef int64_t[::1] out = result, cursor = cuts
+    cdef int shift = max(0, int(bounds[bounds.shape[0] - 1]).bit_length() - 12)
+    cdef int64_t[::1] guess = np.searchsorted(bounds[1:], np.arange(4096) << shift, "right")
+    cdef int64_t k, part
+    cdef int sweep
+    for sweep in range(2):  # count, then place
+        for k in range(positions.shape[0]):
+            part = guess[positions[k] >> shift]
+            while positions[k] >= bounds[part + 1]:
+                part += 1
+            if sweep:
+                out[cursor[part + 1]] = k
+            cursor[part + 2 - sweep] += 1
+        if not sweep:
+            np.cumsum(cuts, out=cuts)
+    return result, cuts[:bounds.shape[0]]

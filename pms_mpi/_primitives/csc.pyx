@@ -19,7 +19,7 @@ cdef enum:
 
 
 cdef int64_t _gather(
-    const index_t* offsets, const index_t* entries, int64_t first, Bitmap cells, const Word* rows,
+    const index_t* offsets, const index_t* entries, int64_t first, Bitmap cells, Bitmap rows,
     int64_t* word, vector[int64_t]& slots, vector[index_t]& owners,
 ) except -1:
     """The next batch of entries within `cells` and `rows`, each as its row's rank and its cell.
@@ -27,10 +27,12 @@ cdef int64_t _gather(
     Whatever is then done with them is a loop of its own, so that its cache misses overlap. It may look
     2 AHEAD slots past the end.
     """
-    cdef int64_t count = 0, cell, start, stop, k, row, base
+    cdef int64_t count = 0, cell, start, stop, k, row, base, total
     cdef uint64_t bits
     cdef int64_t* slot
     cdef index_t* owner
+    cdef const Word* index = rows.index()
+    cdef int64_t least = rows.first
     cdef Word found
     while count < BATCH and word[0] < cells.length:
         bits, base = cells.bits[word[0]], 64 * word[0]
@@ -48,11 +50,16 @@ cdef int64_t _gather(
             bits &= bits - 1
             start, stop = offsets[cell - first], offsets[cell - first + 1]
             for k in range(start, stop):
-                row = entries[k]
-                found = rows[row >> 6]
-                found.bits <<= 63 - (row & 63)
-                slot[count], owner[count] = found.before + popcount(found.bits) - 1, cell
-                count += found.bits >> 63
+                slot[count], owner[count] = entries[k], cell
+                count += entries[k] >> 6 >= least
+    total, count, slot, owner = count, 0, slots.data(), owners.data()
+    for k in range(total):
+        prefetch(index + (slot[min(k + 2 * AHEAD, total - 1)] >> 6))
+        row = slot[k]
+        found = index[row >> 6]
+        found.bits <<= 63 - (row & 63)
+        slot[count], owner[count] = found.before + popcount(found.bits) - 1, owner[k]
+        count += found.bits >> 63
     for k in range(count, count + 2 * AHEAD if count else 0):
         slots[k] = slots[0]
     return count
@@ -67,12 +74,11 @@ def row_sizes(
     """
     result = np.zeros(rows.count(), np.int32 if sizeof(index_t) == 4 else np.int64)
     cdef index_t[::1] sizes = result
-    cdef const Word* index = rows.index()
     cdef vector[int64_t] slots
     cdef vector[index_t] owners
-    cdef int64_t word = 0, k
+    cdef int64_t word = cells.first, k
     while entries.shape[0] and word < cells.length:
-        for k in range(_gather(&offsets[0], &entries[0], first, cells, index, &word, slots, owners)):
+        for k in range(_gather(&offsets[0], &entries[0], first, cells, rows, &word, slots, owners)):
             sizes[slots[k]] += 1
     return result
 
@@ -82,12 +88,11 @@ def transpose(
     place_t[::1] cursors, place_t[::1] out,
 ):
     """Write the cells that hold each row that `row_sizes` counted, ascending, from its cursor on."""
-    cdef const Word* index = rows.index()
     cdef vector[int64_t] slots
     cdef vector[index_t] owners
-    cdef int64_t word = 0, k
+    cdef int64_t word = cells.first, k
     while entries.shape[0] and word < cells.length:
-        for k in range(_gather(&offsets[0], &entries[0], first, cells, index, &word, slots, owners)):
+        for k in range(_gather(&offsets[0], &entries[0], first, cells, rows, &word, slots, owners)):
             prefetch(&cursors[slots[k + 2 * AHEAD]])
             prefetch(&out[0] + cursors[slots[k + AHEAD]])
             out[cursors[slots[k]]] = owners[k]
@@ -100,12 +105,11 @@ def coface_pairs(
     """For each of the `rows`, the two cells that hold it, with -1 for none. None if one has three."""
     result = np.full((rows.count(), 2), -1, np.int32 if sizeof(index_t) == 4 else np.int64)
     cdef index_t[:, ::1] out = result
-    cdef const Word* index = rows.index()
     cdef vector[int64_t] slots
     cdef vector[index_t] owners
-    cdef int64_t word = 0, k, count
+    cdef int64_t word = cells.first, k, count
     while entries.shape[0] and word < cells.length:
-        count = _gather(&offsets[0], &entries[0], first, cells, index, &word, slots, owners)
+        count = _gather(&offsets[0], &entries[0], first, cells, rows, &word, slots, owners)
         for k in range(count):
             prefetch(&out[0, 0] + 2 * slots[k + AHEAD])
             if not _join(&out[slots[k], 0], owners[k]):
@@ -113,13 +117,41 @@ def coface_pairs(
     return result
 
 
-def join_pairs(index_t[:, ::1] pairs, const index_t[::1] slots, const index_t[:, ::1] later):
-    """Add the cofaces that a later block found to pairs[slots]. Returns whether all fitted."""
-    cdef int64_t k, side
+def earlier_entries(
+    const index_t[::1] offsets, const index_t[::1] entries, int64_t first, Bitmap cells, Bitmap skipped,
+    int64_t most,
+):
+    """The entries of some `cells` in rows before the block, as their rows and their cells; None if too many.
+
+    Rows that are `skipped` are left out.
+    """
+    most = min(most, entries.shape[0]) if first else 0
+    result = np.empty((2, most + 1), np.int32 if sizeof(index_t) == 4 else np.int64)
+    cdef index_t[::1] rows = result[0], owners = result[1]
+    cdef int64_t word, cell, k, count = 0
+    cdef uint64_t bits
+    for word in range(cells.first, cells.length if first else 0):
+        bits = cells.bits[word]
+        while bits:
+            cell = 64 * word + trailing_zeros(bits)
+            bits &= bits - 1
+            for k in range(offsets[cell - first], offsets[cell - first + 1]):
+                if entries[k] >= first:
+                    break
+                rows[count], owners[count] = entries[k], cell
+                count += not has(skipped.bits, entries[k])
+                if count > most:
+                    return None
+    return result[0, :count], result[1, :count]
+
+
+def join_pairs(index_t[:, ::1] pairs, const index_t[::1] slots, const index_t[::1] cells):
+    """Add cells of later blocks to pairs[slots]. Returns whether all fitted."""
+    cdef int64_t k
     for k in range(slots.shape[0]):
-        for side in range(2):
-            if later[k, side] >= 0 and not _join(&pairs[slots[k], 0], later[k, side]):
-                return False
+        prefetch(&pairs[slots[min(k + AHEAD, slots.shape[0] - 1)], 0])
+        if not _join(&pairs[slots[k], 0], cells[k]):
+            return False
     return True
 
 

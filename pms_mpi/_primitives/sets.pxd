@@ -25,8 +25,8 @@ cdef inline int64_t rank(const Word* index, int64_t position) noexcept:
 cdef class Bitmap:
     cdef readonly object words
     cdef readonly int64_t size
-    cdef uint64_t* bits
-    cdef int64_t length
+    cdef uint64_t* bits  # like the index, it is read by position >> 6, from `first` up to `length`
+    cdef int64_t first, length
     cdef object _index
 
     cpdef int64_t count(self) noexcept

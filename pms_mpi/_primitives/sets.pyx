@@ -3,59 +3,69 @@
 cimport cython
 from libc.string cimport memcpy
 
-from .typedefs cimport Span, get, put, span_of, trailing_zeros, uint8_t
+from .typedefs cimport Span, get, index_t, int32_t, put, span_of, trailing_zeros, uint8_t
 
 import sys
 
 import numpy as np
 
+SPARSE = 512  # with more positions than this for each member, sorting is cheaper than a bitmap
+
+cdef enum:
+    AHEAD = 32
+
 
 @cython.final
 cdef class Bitmap:
-    """A subset of range(size), one bit each.
+    """A subset of range(start, size), one bit each. Its cost follows that range, so a block's sets are cheap.
 
     With its `index`, `rank` counts the members below a position in constant time. So the members can number
-    the slots of a compact array. Only `add` may change a bitmap whose index has been made.
+    the slots of a compact array. Only `add` may change a bitmap whose index has been made. A position that is
+    asked about must be in the range, and the right side of an operator must cover the left one's.
     """
 
-    def __init__(self, int64_t size, words=None):
-        self.size, self.length = size, size // 64 + 1
-        self.words = np.zeros(self.length, np.uint64) if words is None else words
+    def __init__(self, int64_t size, words=None, int64_t start=0):
+        self.size, self.first, self.length = size, start // 64, size // 64 + 1
+        self.words = np.zeros(self.length - self.first, np.uint64) if words is None else words
         cdef uint64_t[::1] view = self.words
-        self.bits = &view[0]
+        self.bits = &view[0] - self.first
 
     @staticmethod
-    def where(int64_t size, int64_t start, elements, value):
+    def where(int64_t start, elements, value):
         """The positions start + k at which elements[k] equals the value."""
-        result = Bitmap(size)
-        mask = np.zeros((start & 7) + len(elements), bool)
-        np.equal(elements, value, out=mask[start & 7:])
+        result = Bitmap(start + len(elements), None, start)
+        mask = np.zeros((start & 63) + len(elements), bool)
+        np.equal(elements, value, out=mask[start & 63:])
         packed = np.packbits(mask, bitorder="little")
-        result.words.view(np.uint8)[start >> 3:(start >> 3) + len(packed)] = packed
+        result.words.view(np.uint8)[:len(packed)] = packed
         if sys.byteorder == "big":
             result.words.byteswap(inplace=True)
         return result
 
     def __and__(self, Bitmap other):
-        return Bitmap(self.size, self.words & other.words)
+        return Bitmap(self.size, self.words & _covering(other, self), 64 * self.first)
 
     def __or__(self, Bitmap other):
-        return Bitmap(self.size, self.words | other.words)
+        return Bitmap(self.size, self.words | _covering(other, self), 64 * self.first)
 
     def __sub__(self, Bitmap other):
-        return Bitmap(self.size, self.words & ~other.words)
+        words = ~_covering(other, self)
+        words &= self.words
+        return Bitmap(self.size, words, 64 * self.first)
 
     def between(self, int64_t start, int64_t stop):
-        """The members from start up to stop."""
-        cdef Bitmap result = Bitmap(self.size)
-        memcpy(result.bits + (start >> 6), self.bits + (start >> 6), 8 * ((stop >> 6) - (start >> 6) + 1))
+        """A copy with the range from start up to stop, which may be wider or narrower."""
+        cdef Bitmap result = Bitmap(stop, None, start)
+        cdef int64_t first = max(self.first, result.first), length = min(self.length, result.length)
+        if first < length:
+            memcpy(result.bits + first, self.bits + first, 8 * (length - first))
         result.bits[start >> 6] &= -bit(start)
         result.bits[stop >> 6] &= bit(stop) - 1
         return result
 
     cpdef int64_t count(self) noexcept:
         cdef int64_t k, count = 0
-        for k in range(self.length):
+        for k in range(self.first, self.length):
             count += popcount(self.bits[k])
         return count
 
@@ -63,9 +73,9 @@ cdef class Bitmap:
         cdef int64_t k, count = 0
         cdef bint fresh = self._index is None
         if fresh:
-            self._index = np.empty(2 * self.length, np.int64)
-        cdef Word* index = <Word*>span_of(self._index).data
-        for k in range(self.length if fresh else 0):
+            self._index = np.empty(2 * (self.length - self.first), np.int64)
+        cdef Word* index = <Word*>span_of(self._index).data - self.first
+        for k in range(self.first, self.length if fresh else 0):
             index[k] = Word(self.bits[k], count)
             count += popcount(self.bits[k])
         return index
@@ -75,12 +85,16 @@ cdef class Bitmap:
         self._index = None
 
     def add(self, positions):
+        """Positions outside the words of the range are passed over."""
         cdef Span span = span_of(positions)
-        cdef uint64_t* bits = self.bits
-        cdef int64_t k
+        cdef uint64_t* bits = self.bits + self.first
+        cdef uint64_t word, inside, count = self.length - self.first
+        cdef int64_t k, first = self.first
         self._index = None
         for k in range(span.size):
-            bits[get(span, k) >> 6] |= bit(get(span, k))
+            word = (get(span, k) >> 6) - first
+            inside = -<uint64_t>(word < count)
+            bits[word & inside] |= bit(get(span, k)) & inside
 
     def contains(self, positions):
         cdef Span span = span_of(positions)
@@ -99,62 +113,83 @@ cdef class Bitmap:
         cdef const Word* index = self.index()
         cdef int64_t k
         for k in range(span.size):
+            prefetch(index + (get(span, min(k + AHEAD, span.size - 1)) >> 6))
             put(out, k, rank(index, get(span, k)))
         return result
 
-    def members(self, dtype, int64_t start=0, stop=None):
-        """The members, ascending: all, or those with ranks from start up to stop."""
-        result = np.empty((self.count() if stop is None else stop) - start, dtype)
+    def members(self, dtype):
+        """The members, ascending."""
+        result = np.empty(self.count(), dtype)
         cdef Span out = span_of(result)
-        cdef int64_t k, count = -start
-        cdef uint64_t word
-        for k in range(self.length):
-            word = self.bits[k]
-            if count + 64 <= 0:
-                count += popcount(word)
-                continue
-            while word and count < out.size:
-                if count >= 0:
-                    put(out, count, 64 * k + trailing_zeros(word))
-                count += 1
-                word &= word - 1
+        if out.wide:
+            _list(self.bits, self.first, self.length, <int64_t*>out.data)
+        else:
+            _list(self.bits, self.first, self.length, <int32_t*>out.data)
         return result
 
-    def slice(self, int64_t start, int64_t stop):
-        """The words that cover the positions from start up to stop, or none if they are all zero."""
-        words = self.words[start >> 6:(stop + 63) >> 6]
-        return words if stop > start and words.any() else words[:0]
+    def slices(self, const int64_t[::1] bounds):
+        """For each two bounds in turn, the words that cover the range, or none if they are all zero."""
+        cdef int64_t k, word, stop
+        result = []
+        for k in range(bounds.shape[0] - 1):
+            word, stop = bounds[k] >> 6, (bounds[k + 1] + 63) >> 6 if bounds[k + 1] > bounds[k] else 0
+            while word < stop and not self.bits[word]:
+                word += 1
+            result.append(self.words[(bounds[k] >> 6) - self.first:stop - self.first if word < stop else 0])
+        return result
 
     @staticmethod
     def select(const uint64_t[::1] words, int64_t start, elements):
-        """elements[p - start] for the members p of a `slice` that began at start."""
-        cdef int64_t size = len(elements), width = elements.itemsize, k, position, count = 0
-        cdef uint64_t word
+        """elements[p - start] for the members p of one of the `slices`, which began at start."""
+        cdef int64_t size = len(elements), width = elements.itemsize, k, count = 0
+        if not words.shape[0]:
+            return elements[:0]
         for k in range(words.shape[0]):
             count += popcount(words[k])
         result = np.empty(count, elements.dtype)
         cdef const uint8_t[::1] source = elements.view(np.uint8)
         cdef uint8_t[::1] target = result.view(np.uint8)
-        count = 0
-        for k in range(words.shape[0]):
-            word = words[k]
-            while word:
-                position = 64 * k + trailing_zeros(word) - (start & 63)
-                word &= word - 1
-                if 0 <= position < size:
-                    _copy(&target[count * width], &source[position * width], width)
-                    count += 1
-        return result[:count]
+        if width == 4:  # a copy of a constant size compiles to one move
+            return result[:_select(&words[0], start & 63, size, &source[0], &target[0], 4)]
+        if width == 8:
+            return result[:_select(&words[0], start & 63, size, &source[0], &target[0], 8)]
+        return result[:_select(&words[0], start & 63, size, &source[0], &target[0], width)]
 
 
-cdef inline void _copy(uint8_t* target, const uint8_t* source, int64_t width) noexcept:
-    """A copy of a constant size compiles to one move."""
-    if width == 4:
-        memcpy(target, source, 4)
-    elif width == 8:
-        memcpy(target, source, 8)
-    else:
-        memcpy(target, source, width)
+cdef inline void _list(const uint64_t* bits, int64_t first, int64_t length, index_t* out) noexcept:
+    cdef int64_t k
+    cdef uint64_t word
+    for k in range(first, length):
+        word = bits[k]
+        while word:
+            out[0] = 64 * k + trailing_zeros(word)
+            out += 1
+            word &= word - 1
+
+
+cdef object _covering(Bitmap wider, Bitmap narrower):
+    if wider.first > narrower.first or wider.length < narrower.length:
+        raise ValueError("the ranges of two bitmaps do not fit")
+    return wider.words[narrower.first - wider.first:narrower.length - wider.first]
+
+
+cdef inline int64_t _select(
+    const uint64_t* words, int64_t skipped, int64_t size, const uint8_t* source, uint8_t* target,
+    int64_t width,
+) noexcept:
+    cdef int64_t k, count = 0, last = (skipped + size - 1) >> 6
+    cdef uint64_t word
+    for k in range(last + 1):
+        word = words[k]
+        if k == 0:
+            word &= -bit(skipped)
+        if k == last:
+            word &= 2 * bit(skipped + size - 1) - 1
+        while word:
+            memcpy(target + count * width, source + (64 * k + trailing_zeros(word) - skipped) * width, width)
+            word &= word - 1
+            count += 1
+    return count
 
 
 @cython.final
@@ -204,5 +239,5 @@ cdef class KeyMap:
         return &slot.value
 
     def keys(self):
-        """All keys, in no order."""
-        return self._table[::2][self._table[::2] != -1]
+        """All keys, ascending. In the table's order they would fill another table in quadratic time."""
+        return np.sort(self._table[::2][self._table[::2] != -1])

@@ -24,12 +24,12 @@ class Coordinator:
         self.keys = keys
         self.registry = Registry(np.array(beta), self._renumbered(lows))
         self.decided = np.zeros(len(keys), bool)  # by clearing by compression
-        self._pairs = no_keys().reshape(0, 2)  # rows of (column, low) that were settled before the registry
+        self._pairs: Array = no_keys().reshape(0, 2)  # (column, low), settled before the registry
         self._earlier_rows = no_keys()
         self._provisional = False
         self._to_appoint: list[Keys] = []
 
-    def inherit(self, pairs: Keys, rows: Keys) -> None:
+    def inherit(self, pairs: Array, rows: Keys) -> None:
         """Take the pivots that condensing found, and other rows that it knew to be lows."""
         self._pairs, self._earlier_rows = pairs, rows
 
@@ -67,11 +67,11 @@ class Coordinator:
         known = (self.registry.state == State.PIVOT) | (self.registry.beta >= 0)
         return np.concatenate([self._pairs[:, 0], self.keys[known]])
 
-    def pivots(self) -> Keys:
+    def pivots(self) -> Array:
         """Rows of (column, low), as keys, of the columns whose low is final."""
         columns = np.flatnonzero(self.registry.state == State.PIVOT)
         registered = np.column_stack([self.keys[columns], self.registry.low[columns]])
-        return np.concatenate([self._pairs, registered])
+        return np.concatenate([self._pairs, registered], dtype=self._pairs.dtype)
 
     def lows(self) -> Keys:
         """The low of every column, in no order. An empty one has -1, or is left out."""

@@ -6,6 +6,7 @@ import numpy as np
 
 from .._arrays import Keys, Pairs, member, no_keys
 from .._complexes.base import Complex, Estimate
+from .._primitives.sets import SPARSE, Bitmap
 from .state import State
 
 
@@ -39,8 +40,8 @@ def conclude(state: State[Complex]) -> Outcome:
         cells = state.complex.critical(dim)
         if state.team.total(len(cells)) == sum(map(len, paired)):
             cells = no_keys()
-        else:
-            cells = cells[~member(cells, np.sort(np.concatenate(paired + [some.paired for some in doubts])))]
+        elif len(cells):
+            cells = _without(cells, paired + [some.paired for some in doubts])
         possible.append(cells)
         for doubt in doubts:
             cells = cells[~member(cells, doubt.unsettled) & (state.turn(cells) > doubt.reach)]
@@ -51,6 +52,18 @@ def conclude(state: State[Complex]) -> Outcome:
         return Outcome(pairs, certain, None)
     essential = state.team.gather(np.concatenate(possible))
     return Outcome(pairs, certain, Estimate(np.array(counts), np.sort(essential), *_bounds(state)))
+
+
+def _without(cells: Keys, paired: list[Keys]) -> Keys:
+    """Some ascending cells, less those in any of the arrays."""
+    first, last = cells[[0, -1]].tolist()
+    if last - first > SPARSE * len(cells):
+        near = [some.compress((some >= first) & (some <= last)) for some in paired]
+        return cells[~member(cells, np.sort(np.concatenate(near)))]
+    taken = Bitmap(last + 1, None, first)
+    for some in paired:
+        taken.add(some)
+    return cells[~taken.contains(cells)]
 
 
 def _doubts(state: State[Complex], degree: int, dim: int) -> _Doubts:

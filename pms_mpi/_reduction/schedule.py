@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._arrays import Array, Keys, no_keys
+from .._arrays import Array, Keys, Pairs, no_keys
 from .._errors import NotAComplex
 from .._options import Options
-from .._settling.union_find import pair_as_graph
+from .._settling.union_find import pair_graphs
 from . import priority
 from .compression import Compression
 from .history import History
@@ -123,17 +123,27 @@ class Reduction:
         """Edges have two ends, and in a manifold so have the duals of the cells next to the top."""
         state, top = self._state, self._state.complex.top
         clears_the_next = not state.reverse and top - 2 in state.degrees and top > 2
-        for degree, reverse, useful in ((0, False, False), (top - 1, True, clears_the_next)):
-            if (useful or degree in state.degrees) and degree not in state.finished and not self._must_stop():
-                below = state.finished.get(degree - 1)
-                cleared = below.deaths if below else no_keys()
+        sides = [(0, False)] * (0 in state.degrees)
+        sides += [(top - 1, True)] * (top - 1 in state.degrees or clears_the_next)
+        for group in [sides] if top > 2 else [[side] for side in sides]:  # with fewer, they share cells
+            group = [side for side in group if side[0] not in state.finished]
+            if group and not self._must_stop():
                 with state.team.ledger.phase("forest"):
-                    edges = state.complex.graph(degree, reverse, cleared)
-                    pairs = edges and pair_as_graph(edges, state.complex.key_bound, reverse, state.team)
-                    del edges
-                if pairs is not None:
-                    state.finish(degree, pairs)
-                    self._count_iteration([degree])
+                    found = self._forests(group)
+                for k, (degree, pairs) in enumerate(found):
+                    if k == 0 or not self._must_stop():
+                        state.finish(degree, pairs)
+                        self._count_iteration([degree])
+
+    def _forests(self, sides: list[tuple[int, bool]]) -> list[tuple[int, Pairs]]:
+        """The pairs of those degrees that are graphs."""
+        state = self._state
+        below = state.finished.get(sides[-1][0] - 1)
+        given = state.complex.graphs(sides, below.deaths if below else no_keys())
+        degrees = [degree for (degree, _), edges in zip(sides, given, strict=True) if edges]
+        graphs = [(edges, reverse) for (_, reverse), edges in zip(sides, given, strict=True) if edges]
+        del given
+        return list(zip(degrees, pair_graphs(graphs, state.complex.key_bound, state.team), strict=True))
 
     def _count_iteration(self, degrees: Sequence[int]) -> None:
         state = self._state

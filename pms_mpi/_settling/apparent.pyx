@@ -7,7 +7,7 @@ that is also its low, the pair is apparent: no addition can change it.
 from libcpp.vector cimport vector
 
 from .._primitives.sets cimport Bitmap, Word, has, rank
-from .._primitives.typedefs cimport bit, index_t, int64_t, trailing_zeros, uint64_t
+from .._primitives.typedefs cimport bit, index_t, int64_t, prefetch, trailing_zeros, uint64_t
 
 import numpy as np
 
@@ -16,14 +16,15 @@ def first_appearances(const index_t[::1] entries, int64_t cells):
     """The rows that this block holds, and which entries are the first of their row within it."""
     cdef Bitmap rows = Bitmap(cells), firsts = Bitmap(entries.shape[0])
     cdef uint64_t* seen = rows.bits
-    cdef int64_t word, k = 0, row
+    cdef int64_t word, k = 0, row, ahead
     cdef uint64_t new, old, mask
     cdef uint64_t masks[64]  # a load is cheaper than a shift by a variable
     for k in range(64):
         masks[k] = bit(k)
     for word in range((entries.shape[0] + 63) >> 6):
-        new = 0
+        new, ahead = 0, 64 if 64 * word + 128 <= entries.shape[0] else 0
         for k in range(64 * word, min(64 * word + 64, entries.shape[0])):
+            prefetch(seen + (entries[k + ahead] >> 6))
             row = entries[k]
             old, mask = seen[row >> 6], masks[row & 63]
             seen[row >> 6] = old | mask
@@ -36,10 +37,13 @@ def pair(
     const index_t[::1] offsets, const index_t[::1] entries, int64_t first, Bitmap firsts, Bitmap earlier,
 ):
     """The births and the deaths of this block's apparent pairs. `earlier` has the earlier blocks' rows."""
-    cdef Bitmap births = Bitmap(earlier.size), deaths = Bitmap(max(earlier.size, offsets.shape[0] - 1))
+    cdef Bitmap births = Bitmap(earlier.size), deaths = Bitmap(first + offsets.shape[0] - 1, None, first)
     cdef int64_t column, last, low
     cdef uint64_t apparent
-    for column in range(offsets.shape[0] - 1):
+    for column in range(offsets.shape[0] - 1 if entries.shape[0] else 0):
+        low = entries[max(offsets[min(column + 32, offsets.shape[0] - 1)] - 1, 0)]
+        prefetch(earlier.bits + (low >> 6))
+        prefetch(births.bits + (low >> 6))
         last = offsets[column + 1] - 1
         if last >= offsets[column]:
             low = entries[last]
@@ -58,7 +62,7 @@ def pivots(
     cdef const Word* index = births.index()
     cdef int64_t k, column
     cdef uint64_t word
-    for k in range(deaths.length):
+    for k in range(deaths.first, deaths.length):
         word = deaths.bits[k]
         while word:
             column = 64 * k + trailing_zeros(word) - first

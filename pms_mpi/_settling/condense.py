@@ -11,14 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import _limits
-from .._arrays import Array, Keys, Sparse, index_type, no_keys, pieces
+from .._arrays import Array, Keys, Sparse, index_type, pieces
 from .._parallel.layout import Layout
 from .._parallel.team import Team
 from .._primitives.sets import Bitmap
 from . import apparent
 from .eliminate import Elimination
 
-_HEADROOM = 16  # offsets must be wide enough for so many times the largest block
 _LEAST_GAIN = 0.2  # a level must pair this share of the columns, and leave no more entries
 
 
@@ -26,13 +25,13 @@ class Condensed(NamedTuple):
     """Columns to which pivots have been added in bulk. Those that this settled are left out."""
 
     contents: Sparse
-    pairs: Keys  # on rank 0: rows of (column, low) for the pivots that were found on the way
+    pairs: Array  # on rank 0: rows of (column, low) for the pivots that were found on the way
     lows: Keys  # on rank 0: the critical rows that were lows of the columns that were cleared
     sent: Keys  # how many pivots, and how many integers, this rank sent
 
 
 class Dimension(NamedTuple):
-    """This rank's stored columns of one dimension after Phase 0. Bitmaps run over all cells."""
+    """This rank's stored columns of one dimension after Phase 0."""
 
     layout: Layout
     matrix: Sparse  # the rank's whole block
@@ -47,34 +46,33 @@ def condense(
     given: Dimension, dropped: Bitmap, cleared: Bitmap, holders: int
 ) -> tuple[Keys, Keys, Condensed] | None:
     """Collective. The keys, beta and contents of this rank's new share, or None if the columns fill up."""
-    team, start, matrix, critical = given.layout.team, given.layout.start, given.matrix, given.critical
-    dtype, sent = matrix.entries.dtype, np.zeros(2, np.int64)
-    cells = (critical - cleared).members(dtype) - start
-
-    width = np.promote_types(dtype, index_type(_HEADROOM * int(team.table(len(matrix.entries)).max())))
-    elimination = Elimination(given.layout, given.lows, given.rows & given.lows, width, sent)
-    columns = elimination.run(matrix, given.pivots, cells, dropped)
-    del elimination
+    layout, matrix, critical = given.layout, given.matrix, given.critical
+    team, sent = layout.team, np.zeros(2, np.int64)
+    cells = (critical - cleared).members(matrix.entries.dtype)
+    elimination = Elimination(layout, given.lows, given.rows & given.lows, sent)
+    columns = elimination.run(matrix, given.pivots, cells - layout.start, dropped, prune=True)
     if columns is None:
         return None
 
-    rows = Bitmap(dropped.size, team.union((given.rows - given.lows - dropped).words))
-    layout = Layout(team, rows.ranks(given.layout.bounds))
-    keys, columns, pairs = _pair_levels(
-        layout, cells.astype(np.int64) + start, Sparse(columns.offsets, rows.ranks(columns.entries)), sent
+    rows = layout.union(given.rows - given.lows - dropped)
+    width = np.promote_types(cells.dtype, index_type(team.total(len(columns.entries))))
+    columns = Sparse(
+        *(part.astype(width, copy=False) for part in (columns.offsets, rows.ranks(columns.entries)))
     )
-    keys, beta, columns = deal(team, holders, keys, given.beta(keys), columns)
-    pairs = team.gather(pairs)
-    if len(keys) or len(pairs):
-        row_keys = rows.members(width)
-        pairs[:, 1], columns = row_keys.take(pairs[:, 1]), Sparse(columns.offsets, row_keys[columns.entries])
-    lows = _lows(matrix, (critical & cleared).members(np.int64) - start)
-    return keys, beta, Condensed(columns, pairs, team.gather(lows[rows.contains(lows)]), sent)
+    rows.forget_index()
+    keys, columns = _dealt(team, holders, cells.astype(width), columns)
+    keys, columns, pairs = _pair_levels(Layout.even(team, holders, rows.count()), keys, columns, sent)
+    keys, columns = deal(team, holders, keys.astype(np.int64), columns)
+    beta = team.collect([given.beta(some) for some in team.exchange(pieces(keys, layout.cuts(keys)))])
+    row_keys = rows.members(width)
+    pairs[:, 1], columns = row_keys.take(pairs[:, 1]), Sparse(columns.offsets, row_keys.take(columns.entries))
+    lows = _lows(matrix, (critical & cleared).members(np.int64) - layout.start)
+    return keys, beta, Condensed(columns, team.gather(pairs), team.gather(lows[rows.contains(lows)]), sent)
 
 
-def _pair_levels(layout: Layout, keys: Keys, columns: Sparse, sent: Keys) -> tuple[Keys, Sparse, Keys]:
+def _pair_levels(layout: Layout, keys: Array, columns: Sparse, sent: Keys) -> tuple[Array, Sparse, Array]:
     """The columns that Phase 0 leaves when it is repeated, and rows of (key, low) for those that it pairs."""
-    team, pairs = layout.team, [no_keys().reshape(0, 2)]
+    team, pairs = layout.team, [keys[:0].reshape(0, 2)]
     entries = team.total(len(columns.entries))
     while entries > _limits.CONDENSED_ENTRIES:
         rows, firsts = apparent.first_appearances(columns.entries, layout.count)
@@ -86,25 +84,31 @@ def _pair_levels(layout: Layout, keys: Keys, columns: Sparse, sent: Keys) -> tup
             break
         is_left[pivots] = False
         own, left = lows.between(layout.start, layout.stop), np.flatnonzero(is_left)
-        smaller = Elimination(layout, lows, own, pivots.dtype, sent).run(columns, pivots, left, None)
+        smaller = Elimination(layout, lows, own, sent).run(columns, pivots, left, None, prune=False)
         before, entries = entries, team.total(len(smaller.entries) if smaller else 0)
         if smaller is None or entries > before:
             break
-        pairs.append(np.column_stack([keys.take(pivots), held.members(np.int64)]))
+        pairs.append(np.column_stack([keys.take(pivots), held.members(keys.dtype)]))
         keys, columns = keys.take(left), smaller
     filled = np.flatnonzero(np.diff(columns.offsets))
     offsets = np.append(columns.offsets[filled], columns.offsets[-1:])
     return keys.take(filled), Sparse(offsets, columns.entries), np.concatenate(pairs)
 
 
-def deal(team: Team, holders: int, keys: Keys, beta: Keys, columns: Sparse) -> tuple[Keys, Keys, Sparse]:
-    """Equal shares, in the same order. Columns wait for each other, so a small matrix goes to few ranks."""
-    counts, sizes = team.table(len(keys), len(columns.entries)).T
-    busy = min(holders, 1 + int(sizes.sum()) // _limits.DEALT_ENTRIES)
-    first, shares = counts[: team.rank].sum(), Layout.even(team, busy, int(counts.sum()))
+def deal(team: Team, holders: int, keys: Keys, columns: Sparse) -> tuple[Keys, Sparse]:
+    """For the iterations. There columns wait for each other, so a small matrix goes to few ranks."""
+    busy = min(holders, 1 + team.total(len(columns.entries)) // _limits.DEALT_ENTRIES)
+    return _dealt(team, busy, keys, columns)
+
+
+def _dealt(team: Team, holders: int, keys: Array, columns: Sparse) -> tuple[Array, Sparse]:
+    """Equal shares, in the same order."""
+    if team.size == 1:
+        return keys, columns
+    counts = team.table(len(keys))[:, 0]
+    first, shares = counts[: team.rank].sum(), Layout.even(team, holders, int(counts.sum()))
     cuts = np.clip(shares.bounds - first, 0, len(keys))
-    keys, beta = (team.collect(pieces(array, cuts)) for array in (keys, beta))
-    return keys, beta, team.collect_columns(columns, cuts)
+    return team.collect(pieces(keys, cuts)), team.collect_columns(columns, cuts)
 
 
 def _lows(matrix: Sparse, cells: Keys) -> Keys:

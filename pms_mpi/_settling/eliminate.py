@@ -1,8 +1,9 @@
 """Adding a set of pivots to all other columns, until none of those holds a pivot's low.
 
 Chains would meet the same pivots again and again, one cache miss after another and each on another rank.
-Here every pivot is expanded once, in a sweep whose reads are known ahead. Its terms are added one by one, so
-columns of many thousand entries use up the work that is allowed, and the elimination is given up.
+Here a pivot is expanded once, by the rank that has its low, in a sweep whose reads are known ahead. Its terms
+are added one by one, so columns of many thousand entries use up the work that is allowed, and the
+elimination is given up.
 """
 
 from bisect import bisect_left
@@ -14,92 +15,124 @@ from .._arrays import Array, Keys, Sparse, offsets_of, pieces
 from .._parallel.layout import Layout
 from .._primitives import csc
 from .._primitives.sets import Bitmap
-from . import expansion
+from . import expansion, reach
+
+_WORK = 8  # entries that may be merged for each that there is room for
+_PARCELS = 2  # in a round a rank sends, and is sent, at most about so many times its room
 
 
 class Elimination:
-    """A rank keeps the expansions of its `own` lows: those of all the `lows` in its block of the `layout`.
+    """A rank expands its `own` lows: those of all the `lows` in its block of the `layout`.
 
-    A column holds no row of a later block. `sent` counts the pivots, and the integers, that leave this rank.
+    `sent` counts the pivots, and the integers, that leave this rank.
     """
 
-    def __init__(self, layout: Layout, lows: Bitmap, own: Bitmap, dtype: np.dtype, sent: Keys) -> None:
-        self._layout, self._team, self._lows, self._own = layout, layout.team, lows, own
-        self._dtype, self._sent = dtype, sent
-        self._room = 0  # entries, for any one array of columns
+    def __init__(self, layout: Layout, lows: Bitmap, own: Bitmap, sent: Keys) -> None:
+        self._layout, self._team, self._lows, self._own, self._sent = layout, layout.team, lows, own, sent
 
-    def run(self, matrix: Sparse, pivots: Array, cells: Array, dropped: Bitmap | None) -> Sparse | None:
+    def run(
+        self, matrix: Sparse, pivots: Array, cells: Array, dropped: Bitmap | None, prune: bool
+    ) -> Sparse | None:
         """Collective. The columns `cells` without the lows and the `dropped` rows, or None if they fill up.
 
-        `pivots` are this rank's columns that have one of the lows, in the order of those.
+        `pivots` are this rank's columns that have one of the lows, in the order of those. With `prune`, the
+        ranks first find the pivots that the columns lead to, and expand no others.
         """
-        layout, team = self._layout, self._team
-        given = self._pivots(matrix, pivots, dropped), self._taken(matrix, cells, dropped)
-        largest = int(team.table(sum(len(array) for part in given for array in part)).max())
-        self._room = min(int(_limits.GROWTH * largest) + _limits.SPARE_ENTRIES, np.iinfo(self._dtype).max)
-        table = self._substituted(given[0], self._own, None)
-        columns = table and self._substituted(given[1], self._own, table)
-        del given
-        while True:  # pointer jumping: each round doubles the blocks that an expansion has passed through
-            wanted = self._lows_in(columns)
-            failed, waiting = team.table(table is None or columns is None, wanted.count()).max(axis=0)
-            if failed or not waiting or table is None or columns is None:
-                return None if failed else columns
-            deeper = self._lows_in(table if layout.stop < layout.count else None)  # none asks the last block
-            wanted |= deeper
-            if (fetched := self._fetch(table, wanted.members(self._dtype))) is None:
-                return None
-            columns = self._substituted(columns, wanted, fetched)
-            if deeper.count():
-                table = self._substituted(table, wanted, fetched)
-
-    def _pivots(self, matrix: Sparse, pivots: Array, dropped: Bitmap | None) -> Sparse:
-        """The pivots of this block's own lows, without those. Some come from later blocks."""
-        (offsets, entries), team = matrix, self._team
-        away = bisect_left(pivots, self._layout.start, key=lambda column: entries[offsets[column + 1] - 1])
-        early, table = (self._taken(matrix, some, dropped, 1) for some in np.split(pivots, [away]))
-        lows = entries[offsets[pivots[:away] + 1] - 1]
-        cuts = self._layout.cuts(lows)
-        self._count(away, len(early.entries))
-        late, lows = team.collect_columns(early, cuts), team.collect(pieces(lows, cuts))
-        if not len(lows):
-            return table
-        order = np.argsort(lows, kind="stable")
-        late = self._taken(late, order)
-        places, sizes = self._own.ranks(lows[order]) - np.arange(len(lows)), np.diff(late.offsets)
-        return Sparse.of(
-            np.insert(np.diff(table.offsets), places, sizes),
-            np.insert(table.entries, np.repeat(table.offsets[places], sizes), late.entries),
-        )
-
-    def _fetch(self, table: Sparse, wanted: Array) -> Sparse | None:
-        """The expansions of some ascending lows, or None if a rank has no room to send or receive them."""
-        team = self._team
-        requests = team.exchange(pieces(wanted, self._layout.cuts(wanted)))
-        places, cuts = self._own.ranks(np.concatenate(requests)), offsets_of(np.array([*map(len, requests)]))
-        sizes = table.offsets[1:].take(places) - table.offsets.take(places)
-        coming = team.collect(pieces(sizes, cuts))
-        if team.total(max(sizes.sum(), coming.sum()) > self._room):
+        layout, dtype = self._layout, matrix.entries.dtype
+        if (housed := self._house(matrix, pivots)) is None:
             return None
-        offsets, entries = self._taken(table, places)
-        self._count(len(places), len(entries))
-        return Sparse.of(coming, team.collect(pieces(entries, offsets[cuts])))
+        arrays, sources = housed
+        columns = Sparse(*csc.taken(*matrix, cells.astype(dtype, copy=False), dropped))
+        own = self._own
+        if prune:
+            needed = self._reached(columns.entries, arrays, sources)
+            own = own & needed
+        most = len(arrays[1]) + len(arrays[3])
+        table = Sparse(*reach.pivots(own.members(dtype), arrays, sources, self._own, dropped, most))
+        if not prune:
+            needed = own.between(0, layout.count)
+            for some in (table, columns) if self._team.size > 1 else ():
+                needed.add(some.entries)
+            needed.words[:] &= self._lows.words
+        share = 2 * len(sources) + len(table.entries) + sum(map(len, columns))
+        del arrays, sources, housed, own
+        expansion.refer(table.entries, needed)
+        expansion.refer(columns.entries, needed)
+        slots, count, owed = self._slots(needed, dtype)
+        del needed
+        room = int(_limits.GROWTH * self._team.table(share).max()) + _limits.SPARE_ENTRIES
+        return self._expanded(table, slots, columns, count, owed, min(2 * room, np.iinfo(dtype).max - 1))
 
-    def _count(self, pivots: int, entries: int) -> None:
-        self._sent += (pivots, 2 * pivots + entries)  # each also takes its low and its size
+    def _house(self, matrix: Sparse, pivots: Array) -> tuple[tuple[Array, ...], Array] | None:
+        """Send each pivot to the rank of its low. Returns the matrices and the sources for `reach`."""
+        (offsets, entries), team, layout = matrix, self._team, self._layout
+        first, last = (
+            bisect_left(pivots, bound, key=lambda column: entries[offsets[column + 1] - 1])
+            for bound in (layout.start, layout.stop)
+        )
+        away = Sparse(*csc.taken(*matrix, np.concatenate([pivots[:first], pivots[last:]])))
+        cuts = layout.cuts(away.entries.take(away.offsets[1:] - 1))
+        self._sent += (len(away.offsets) - 1, len(away.offsets) - 1 + len(away.entries))
+        sizes = team.collect(pieces(np.diff(away.offsets), cuts))
+        if team.total(int(sizes.sum(dtype=np.int64)) + len(entries) >= np.iinfo(entries.dtype).max):
+            return None
+        late = Sparse.of(sizes, team.collect(pieces(away.entries, away.offsets[cuts])))
+        sources = pivots[first:last]
+        if len(sizes):
+            places = self._own.ranks(late.entries.take(late.offsets[1:] - 1))
+            is_here = np.ones(len(sources) + len(places), bool)
+            is_here[places] = False
+            sources = np.empty(len(is_here), pivots.dtype)
+            sources[is_here], sources[places] = pivots[first:last], ~np.arange(len(places))
+        return (*matrix, *late), sources
 
-    def _taken(self, matrix: Sparse, columns: Array, dropped: Bitmap | None = None, last: int = 0) -> Sparse:
-        arrays = csc.taken(*matrix, columns.astype(matrix.entries.dtype, copy=False), dropped, last)
-        return Sparse(*(array.astype(self._dtype, copy=False) for array in arrays))
+    def _reached(self, rows: Array, arrays: tuple[Array, ...], sources: Array) -> Bitmap:
+        """The own lows that any rank's rows lead to, and the others that these rows or those pivots hold."""
+        layout, unseen = self._layout, self._lows.between(0, self._lows.size)
+        given = unseen, layout.start, layout.stop, arrays, sources, self._own
+        rows = reach.visit(rows, *given)
+        while self._team.total(len(rows)):  # after the first, a round leads to earlier blocks
+            rows = reach.visit(layout.deliver(rows)[0], *given)
+        unseen.words[:] ^= self._lows.words
+        return unseen
 
-    def _lows_in(self, columns: Sparse | None) -> Bitmap:
-        held = Bitmap(self._lows.size)
-        if columns is not None:
-            held.add(columns.entries)
-            held.words[:] &= self._lows.words
-        return held
+    def _slots(self, needed: Bitmap, dtype: np.dtype) -> tuple[Array, int, tuple[Array, Keys]]:
+        """Those of the own lows, how many there are in all, and what `expansion.pack` owes to each rank."""
+        team, cuts = self._team, needed.ranks(self._layout.bounds)
+        (first, last), count = cuts[team.rank :][:2].tolist(), int(cuts[-1])
+        slots, asked = np.arange(first, last, dtype=dtype), np.empty((count - (last - first), 2), dtype)
+        if len(asked):
+            lows = needed.members(dtype)
+            asked[:first, 0], asked[first:, 0] = lows[:first], lows[last:]
+            asked[:first, 1], asked[first:, 1] = (
+                np.arange(first, dtype=dtype),
+                np.arange(last, count, dtype=dtype),
+            )
+        cuts[team.rank + 1 :] -= len(slots)
+        requests = team.exchange(pieces(asked, cuts))
+        owed = np.concatenate(requests)
+        owed[:, 0] = needed.ranks(owed[:, 0].copy())
+        return slots, count, (owed, offsets_of(np.array([*map(len, requests)])))
 
-    def _substituted(self, columns: Sparse, rows: Bitmap, table: Sparse | None) -> Sparse | None:
-        offsets, entries = table or (None, None)
-        result = expansion.substitute(*columns, rows, offsets, entries, self._room)
-        return result and Sparse(*result)
+    def _expanded(
+        self, table: Sparse, slots: Array, columns: Sparse, count: int, owed: tuple[Array, Keys], room: int
+    ) -> Sparse | None:
+        """An expansion is sent as soon as it is known. That of the earliest block always can be."""
+        team, dtype, width = self._team, slots.dtype, len(columns.offsets) - 1
+        places, arena = np.full((count + width + 1, 2), -1, dtype), np.empty(room + 1, dtype)
+        left, filled, work, debts = len(slots), 0, _WORK * room, int(owed[1][-1])
+        while True:
+            if filled >= 0:
+                left, filled, work = expansion.expand(*table, slots[:left], places, arena, filled, work)
+            parcel, cuts = expansion.pack(*owed, places, arena, _PARCELS * room // team.size)
+            failed, waiting = team.totals(min(filled, work) < 0, len(parcel))
+            if failed:
+                return None
+            if not waiting:
+                break
+            self._sent[1] += len(parcel)
+            filled = expansion.unpack(team.collect(pieces(parcel, cuts)), places, arena, filled)
+        self._sent[0] += debts
+        slots = np.arange(count, count + width, dtype=dtype)
+        _, stop, work = expansion.expand(*columns, slots, places, arena, filled, work)
+        return None if team.total(work < 0) else Sparse.of(places[count:-1, 0], arena[filled:stop].copy())

@@ -3,6 +3,9 @@
 A pivot of Phase 0 says that its low equals the sum of its other rows. That sum is an expansion of the low,
 and so is whatever comes of replacing its rows by theirs. Putting an expansion in the place of a row adds
 earlier columns, so it is a valid step of the reduction.
+
+Each expansion has a slot, whose row of `places` has its size, or -1 while it is unknown, and where its terms
+begin in the `arena`. A single term stands there in the place of that, which spares a cache miss.
 """
 
 from libcpp.vector cimport vector
@@ -13,76 +16,118 @@ from .._primitives.typedefs cimport index_t, int64_t, prefetch
 import numpy as np
 
 cdef enum:
-    BATCH = 512  # entries whose expansions are fetched together
-    WORK = 8  # entries that may be merged for each that there is room for
+    AHEAD = 24
 
 
-def substitute(
-    const index_t[::1] offsets, const index_t[::1] entries, Bitmap rows,
-    const index_t[::1] table_offsets, const index_t[::1] table, int64_t room,
+def refer(index_t[::1] entries, Bitmap lows):
+    """Turn each entry that is the k-th of the `lows` into ~k, a reference to slot k."""
+    cdef const Word* index = lows.index()
+    cdef int64_t k, row, is_low
+    for k in range(entries.shape[0]):
+        prefetch(index + (entries[min(k + AHEAD, entries.shape[0] - 1)] >> 6))
+        row = entries[k]
+        is_low = -<int64_t>holds(index, row)
+        entries[k] = (~rank(index, row) & is_low) | (row & ~is_low)
+
+
+def expand(
+    index_t[::1] offsets, index_t[::1] entries, index_t[::1] slots, index_t[:, ::1] places,
+    index_t[::1] arena, int64_t filled, int64_t work,
 ):
-    """Columns in which the k-th member of `rows` is replaced by column k of the table. All entries ascend.
+    """Expand into its slot, in turn, each column whose references are known. The others move to the front.
 
-    Without a table, the columns are expansions of the `rows` themselves, and each uses the results before it.
-    Returns offsets and entries, or None if there is no `room` for so many entries or for the work.
+    Returns how many those are, how far the arena is `filled`, and how many entries may still be merged.
+    That `work` is negative if it, or the arena, has run out.
     """
-    dtype = np.int32 if sizeof(index_t) == 4 else np.int64
-    new_offsets, new_entries = np.zeros(offsets.shape[0], dtype), np.empty(room + 1, dtype)
-    cdef index_t[::1] out_offsets = new_offsets, out = new_entries
-    cdef const index_t* starts = &out_offsets[0]
-    cdef const index_t* terms = &out[0]
-    if table is not None:
-        starts, terms = &table_offsets[0], &table[0] if table.shape[0] else NULL
-    cdef const Word* index = rows.index()
-    cdef int64_t slots[BATCH]
     cdef vector[index_t] current, spare
-    cdef const index_t* total = terms
+    cdef const index_t* total = NULL
     cdef const index_t* term
-    cdef int64_t column, k, size, length, slot, filled = 0, first = 0, last = 0, work = WORK * room
-    for column in range(offsets.shape[0] - 1):
-        size = 0
-        for k in range(offsets[column], offsets[column + 1]):
-            if k == last:
-                first, last = k, min(k + BATCH, entries.shape[0])
-                _locate(&entries[k], last - first, index, starts, terms, slots)
-            slot, term, length = slots[k - first], &entries[k], 1
-            if slot >= 0:
-                term, length = terms + starts[slot], starts[slot + 1] - starts[slot]
+    cdef index_t* place
+    cdef int64_t column, k, size, length, start = 0, stop, kept = 0, last = offsets[slots.shape[0]] - 1, known
+    for column in range(slots.shape[0]):
+        stop, known, size = offsets[column + 1], 0, 0
+        for k in range(start, stop):
+            prefetch(&places[max(~entries[min(k + 2 * AHEAD, last)], 0), 0])
+            place = &places[max(~entries[min(k + AHEAD, last)], 0), 0]
+            prefetch(&arena[0] + (place[1] & -<index_t>(place[0] > 1)))
+            known |= places[max(~entries[k], 0), 0] & entries[k]
+        if known < 0:
+            for k in range(stop - start):
+                entries[offsets[kept] + k] = entries[start + k]
+            slots[kept], offsets[kept + 1] = slots[column], offsets[kept] + stop - start
+            kept, start = kept + 1, stop
+            continue
+        for k in range(start, stop):
+            place = &places[max(~entries[k], 0), 0]
+            length = 1 if entries[k] >= 0 else place[0]
+            term = &entries[k] if entries[k] >= 0 else &arena[0] + place[1] if length > 1 else place + 1
             if size == 0:
                 total, size = term, length
             elif length:
                 work -= size + length
                 if work < 0:
-                    return None
+                    return kept, filled, -1
                 if <int64_t>spare.size() < size + length:
                     spare.resize(2 * (size + length))
                 size = _add(total, size, term, length, spare.data())
                 current.swap(spare)
                 total = current.data()
-        if filled + size > room:
-            return None
+        if filled + size >= arena.shape[0]:
+            return kept, filled, -1
         for k in range(size):
-            out[filled + k] = total[k]
-        filled += size
-        out_offsets[column + 1] = filled
-    out = None
-    new_entries.resize(filled, refcheck=False)
-    return new_offsets, new_entries
+            arena[filled + k] = total[k]
+        places[slots[column], 0], places[slots[column], 1] = size, arena[filled] if size == 1 else filled
+        filled, start = filled + size, stop
+    return kept, filled, work
 
 
-cdef inline void _locate(
-    const index_t* entries, int64_t count, const Word* index, const index_t* starts, const index_t* terms,
-    int64_t* slots,
-) noexcept:
-    """Each entry's place in the table, or -1. A loop for each link, so that its cache misses overlap."""
-    cdef int64_t k
-    for k in range(count):
-        prefetch(index + (entries[k] >> 6))
-    for k in range(count):
-        slots[k] = rank(index, entries[k]) | (<int64_t>holds(index, entries[k]) - 1)
-        prefetch(starts + max(slots[k], 0))
-    for k in range(count):
-        prefetch(terms + starts[max(slots[k], 0)])
+def pack(
+    index_t[:, ::1] owed, int64_t[::1] cuts, const index_t[:, ::1] places, const index_t[::1] arena,
+    int64_t most,
+):
+    """Parcels of the known expansions that other ranks wait for, each as its slot there, size and terms.
+
+    Rank r is `owed` the rows from cuts[r] up to cuts[r + 1], of (slot here, slot there); those that are
+    packed are taken out. A parcel ends once it has `most` entries. Returns the parcels and where they start.
+    """
+    cdef vector[index_t] parcel
+    starts = np.zeros(cuts.shape[0], np.int64)
+    cdef int64_t[::1] ends = starts[1:]
+    cdef int64_t peer, n, k, size, slot, limit, start = 0, kept = 0
+    for peer in range(cuts.shape[0] - 1):
+        limit = parcel.size() + most
+        for n in range(start, cuts[peer + 1]):
+            prefetch(&places[owed[min(n + AHEAD, cuts[peer + 1] - 1), 0], 0])
+            slot = owed[n, 0]
+            size = places[slot, 0]
+            if size < 0 or <int64_t>parcel.size() > limit:
+                owed[kept, 0], owed[kept, 1] = slot, owed[n, 1]
+                kept += 1
+                continue
+            parcel.push_back(owed[n, 1])
+            parcel.push_back(size)
+            for k in range(size):
+                parcel.push_back(arena[places[slot, 1] + k] if size > 1 else places[slot, 1])
+        start, cuts[peer + 1], ends[peer] = cuts[peer + 1], kept, parcel.size()
+    if parcel.empty():
+        return np.asarray(arena)[:0], starts
+    return np.array(<index_t[:parcel.size()]>parcel.data()), starts
+
+
+def unpack(const index_t[::1] parcel, index_t[:, ::1] places, index_t[::1] arena, int64_t filled):
+    """Enter the expansions of a parcel. Returns how far the arena is `filled`, or -1 if it is too small."""
+    cdef int64_t n = 0, k, size
+    while n < parcel.shape[0]:
+        size = places[parcel[n], 0] = parcel[n + 1]
+        places[parcel[n], 1] = parcel[n + 2] if size == 1 else filled
+        if size > 1:
+            if filled + size >= arena.shape[0]:
+                return -1
+            for k in range(size):
+                arena[filled + k] = parcel[n + 2 + k]
+            filled += size
+        n += 2 + size
+    return filled
 
 
 cdef inline int64_t _add(

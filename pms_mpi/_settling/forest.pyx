@@ -1,6 +1,6 @@
 """Union-find, which reduces columns of at most two entries without storing them."""
 
-from .._primitives.sets cimport Bitmap, Word, has, holds, rank
+from .._primitives.sets cimport Bitmap, Word, has, rank
 from .._primitives.typedefs cimport index_t, int64_t, prefetch, uint64_t
 
 import numpy as np
@@ -36,25 +36,23 @@ cdef inline int64_t _root(index_t* parents, int64_t node) noexcept:
     return parents[node]
 
 
-def split(const index_t[::1] keys, const index_t[:, ::1] ends, Bitmap pivots, Bitmap lows):
+def split(const index_t[::1] keys, const index_t[:, ::1] ends, Bitmap pivots, Bitmap nodes):
     """The ends of the edges among the `pivots`, and the keys and the ends of the others.
 
-    An end becomes a link: its rank if it is one of the `lows`, else a root, the negative number -2 - end.
+    An end becomes a link: its rank among the `nodes`, or -1 for none.
     """
     links, others = np.empty((keys.shape[0] + 1, 2), np.asarray(keys).dtype), np.empty_like(keys)
     cdef index_t[:, ::1] out = links
     cdef index_t[::1] other_keys = others
-    cdef const Word* index = lows.index()
-    cdef int64_t k, side, end, inner, place, front = 0, back = 0, is_pivot, last = keys.shape[0]
+    cdef const Word* index = nodes.index()
+    cdef int64_t k, side, place, front = 0, back = 0, is_pivot, last = keys.shape[0]
     for k in range(keys.shape[0]):  # pivots fill `links` from its back
         for side in range(2):
             prefetch(index + (ends[min(k + 16, last - 1), side] >> 6))
         is_pivot = has(pivots.bits, keys[k])
         place = front + is_pivot * (last - back - front)
         for side in range(2):
-            end = max(ends[k, side], 0)
-            inner = -<int64_t>(holds(index, end) & (ends[k, side] >= 0))
-            out[place, side] = (rank(index, end) & inner) | ((-2 - ends[k, side]) & ~inner)
+            out[place, side] = rank(index, max(ends[k, side], 0)) | -<int64_t>(ends[k, side] < 0)
         other_keys[front] = keys[k]
         front += 1 - is_pivot
         back += is_pivot
@@ -83,18 +81,22 @@ def follow(index_t[::1] links, const index_t[::1] parents, int64_t first):
     """Move each link to its parent if that is in this block, which holds the nodes from `first` on."""
     cdef int64_t k, node, local
     for k in range(links.shape[0] if parents.shape[0] else 0):
+        prefetch(&parents[0] + (links[min(k + 32, links.shape[0] - 1)] - first))
         node = links[k] - first
         local = -<int64_t>(<uint64_t>node < <uint64_t>parents.shape[0])
         links[k] = (parents[node & local] & local) | (links[k] & ~local)
 
 
 def shorten(index_t[::1] parents, int64_t first, bint reverse):
-    """Point each node past its ancestors in this block, which holds the nodes from `first` on.
+    """Point each node past its earlier ancestors (later ones, with `reverse`) in this block.
 
-    A parent is a root, which is negative, or an earlier node (a later one, with `reverse`).
+    It holds the nodes from `first` on. A negative parent names a root.
     """
-    cdef int64_t count = parents.shape[0], k, node, parent
+    cdef int64_t count = parents.shape[0], k, node, parent, step = -1 if reverse else 1
+    cdef bint is_done
     for k in range(count):
         node = count - 1 - k if reverse else k
+        prefetch(&parents[0] + (parents[node + step * min(32, count - 1 - k)] - first))
         parent = parents[node] - first
-        parents[node] = parents[parent if <size_t>parent < <size_t>count else node]
+        is_done = <uint64_t>(count - 1 - parent if reverse else parent) < <uint64_t>k
+        parents[node] = parents[parent if is_done else node]

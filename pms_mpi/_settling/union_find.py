@@ -4,29 +4,48 @@ import numpy as np
 
 from .._arrays import Array, Edges, Pairs, ascending, index_type
 from .._parallel.team import Team
-from .._primitives.sets import Bitmap
+from .._primitives.sets import SPARSE, Bitmap
 from . import forest
 
-_SPARSE = 512  # with more possible keys than this for each end, sorting is cheaper than a bitmap
+
+def pair_graphs(graphs: list[tuple[Edges, bool]], key_bound: int, team: Team) -> list[Pairs]:
+    """Collective. The pairs that the ranks' edges give, on all ranks. Each comes with whether it is dual.
+
+    Different ranks take the graphs, at the same time. The list is emptied.
+    """
+    sides = [reverse for _, reverse in graphs]
+    gathered = [_gathered(graphs.pop(0)[0], -taker % team.size, team) for taker in range(len(sides))]
+    joins = [_joins(gathered.pop(0), key_bound, reverse) for reverse in sides]
+    pairs = [
+        [team.joined(cells.astype(index_type(key_bound), copy=False)) for cells in some] for some in joins
+    ]
+    return [Pairs(*(cells if reverse else cells[::-1])) for cells, reverse in zip(pairs, sides, strict=True)]
 
 
-def pair_as_graph(edges: Edges, key_bound: int, reverse: bool, team: Team) -> Pairs:
-    """Collective. The pairs that the ranks' edges give, on all ranks."""
-    keys, ends = team.gather(edges.keys), team.gather(edges.ends)
+def _gathered(edges: Edges, rank: int, team: Team) -> Edges:
+    def gather(array: Array) -> Array:
+        return team.collect([array if other == rank else array[:0] for other in range(team.size)])
+
+    return Edges(gather(edges.keys), gather(edges.ends), None if edges.nodes is None else gather(edges.nodes))
+
+
+def _joins(edges: Edges, key_bound: int, reverse: bool) -> tuple[Array, Array]:
+    """The edges that join two components, and the younger one of each."""
+    keys, ends, nodes = edges
     if not ascending(keys):
         order = np.argsort(keys, kind="stable")  # merges the ranks' ascending runs
         keys, ends = keys.take(order), ends.take(order, axis=0)
-    nodes, numbers = _numbered(ends + 1, key_bound + 1)
-    lows = forest.merge(numbers, len(nodes), reverse)
+    if nodes is None:
+        present, ends = _numbered(ends + 1, key_bound + 1)
+        nodes = present[1:] - 1
+    lows = forest.merge(ends, len(nodes) + 1, reverse)
     joins = np.flatnonzero(lows >= 0)
-    dtype, found = index_type(key_bound), (keys.take(joins), nodes.take(lows.take(joins)) - 1)
-    columns, rows = (team.broadcast(cells.astype(dtype, copy=False)) for cells in found)
-    return Pairs(columns, rows) if reverse else Pairs(rows, columns)
+    return keys.take(joins), nodes.take(lows.take(joins) - 1)
 
 
 def _numbered(ends: Array, bound: int) -> tuple[Array, Array]:
     """The distinct ends, ascending, and each end's place among them. The first, 0, means no end."""
-    if bound > _SPARSE * ends.size:
+    if bound > SPARSE * ends.size:
         nodes, numbers = np.unique(
             np.concatenate([np.zeros(1, ends.dtype), ends.ravel()]), return_inverse=True
         )

@@ -54,22 +54,24 @@ def test_ranks_that_share_a_limit_are_counted_together(comm, monkeypatch):
         pms_mpi.persistence(**options)
 
 
-@pytest.mark.parametrize("room", [15, 1000])
-def test_elimination_sends_nothing_that_a_rank_has_no_room_for(room, comm, monkeypatch):
+@pytest.mark.parametrize("room", [8, 1000])
+def test_elimination_is_given_up_where_a_rank_has_no_room(room, comm, monkeypatch):
     """Each rank but the last has a pivot with ten other rows, and the last one column with all their lows."""
     limits.lower(monkeypatch, GROWTH=0, SPARE_ENTRIES=room)
     team, sent, lows = MpiTeam(comm), np.zeros(2, np.int64), Bitmap(100 * comm.size)
     layout, is_last = Layout.even(team, comm.size, lows.size), comm.rank == comm.size - 1
     lows.add(np.arange(10, lows.size - 100, 100))
     entries = lows.members(np.int64) if is_last else layout.start + np.arange(11)
-    elimination = Elimination(layout, lows, lows.between(layout.start, layout.stop), entries.dtype, sent)
+    elimination = Elimination(layout, lows, lows.between(layout.start, layout.stop), sent)
     matrix = Sparse(np.array([0, len(entries)]), entries)
-    result = elimination.run(matrix, np.arange(0 if is_last else 1), np.arange(1 if is_last else 0), None)
+    result = elimination.run(
+        matrix, np.arange(0 if is_last else 1), np.arange(1 if is_last else 0), None, True
+    )
     team.close()
     with shared_verdict(comm):
         expected = [row for row in range(lows.size - 100) if row % 100 < 10]
         if len(expected) > room:
-            assert (result, sent.tolist()) == (None, [0, 0])
+            assert result is None
         else:
             assert result.entries.tolist() == (expected if is_last else [])
             assert sent.tolist() == ([0, 0] if is_last else [1, 12])

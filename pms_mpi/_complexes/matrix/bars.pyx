@@ -4,9 +4,22 @@ from libc.math cimport INFINITY
 from libcpp.vector cimport vector
 
 from ..._primitives.sets cimport Bitmap, Word, rank
-from ..._primitives.typedefs cimport index_t, int64_t, trailing_zeros, uint8_t, uint64_t
+from ..._primitives.typedefs cimport index_t, int64_t, prefetch, trailing_zeros, uint8_t, uint64_t
 
 import numpy as np
+
+
+def keep_lasting(index_t[::1] births, index_t[::1] deaths, int64_t first, const double[::1] values):
+    """Move to the front the pairs that are not seen to have length zero, and count them.
+
+    The deaths are in a block of cells numbered from `first`, which has these `values`.
+    """
+    cdef int64_t k, birth, death, count = 0
+    for k in range(births.shape[0]):
+        birth, death = births[k], deaths[k]
+        births[count], deaths[count] = birth, death
+        count += (birth < first) | (values[max(birth - first, 0)] != values[death - first])
+    return count
 
 
 def place(
@@ -39,15 +52,21 @@ def tabulate(
         pair_rows.push_back(&pairs[0, 0] if pairs.shape[0] else NULL)
         diagram_rows.push_back(&diagram[0, 0] if pairs.shape[0] else NULL)
     cdef const Word* index = far.index()
-    cdef int64_t word, birth, death, row, k = 0
+    cdef int64_t word, birth, death, row, k = 0, last = deaths.shape[0] - 1
     cdef size_t dim
     cdef uint64_t bits
     cdef double end
-    for word in range(births.length):
+    for word in range(births.first, births.length):
         bits = births.bits[word]
         while bits:
             birth = 64 * word + trailing_zeros(bits)
             bits &= bits - 1
+            prefetch(index + (deaths[min(k + 32, last)] >> 6))
+            death = deaths[min(k + 16, last)]
+            if death - first < values.shape[0]:
+                prefetch(&values[0] + (death - first))
+            else:
+                prefetch(&far_values[rank(index, death)])
             death, dim, end = deaths[k], dims[birth - first], INFINITY
             k += 1
             if death >= 0 and (dim < pair_rows.size() or not all_pairs):

@@ -15,6 +15,9 @@ from ..._primitives.sets import Bitmap
 from .values import Values
 
 _CELL_COST = 4  # a cell takes about as much memory and time as this many entries
+_TAPERED = (
+    8  # one block in so many, at the start, is smaller: all ranks ask for its rows, and most are births
+)
 
 
 @dataclass(eq=False, repr=False)
@@ -27,17 +30,15 @@ class MatrixBlock:
     dims: Array
     values: Values
     names: Array | None = None  # each cell's number in the input, where that is not its position
-    _cells: dict[int, Array] = field(default_factory=dict)  # by dimension, the words that cover the block
+    _cells: dict[int, Bitmap] = field(default_factory=dict)
 
     def cells(self, dim: int, *excluded: Bitmap) -> Bitmap:
         """This block's cells of a dimension, less the `excluded`. From now on `dims` must not change."""
-        count, start = self.layout.count, self.layout.start
         if dim not in self._cells:
-            self._cells[dim] = Bitmap.where(start % 64 + len(self.dims), start % 64, self.dims, dim).words
-        cells, span = Bitmap(count), slice(start // 64, start // 64 + len(self._cells[dim]))
-        cells.words[span] = self._cells[dim]
+            self._cells[dim] = Bitmap.where(self.layout.start, self.dims, dim)
+        cells = self._cells[dim]
         for bitmap in excluded:
-            cells.words[span] &= ~bitmap.words[span]
+            cells = cells - bitmap
         return cells
 
     def column(self, local: int) -> Array:
@@ -87,10 +88,11 @@ def _check_lengths(source: BoundarySource) -> None:
 
 
 def _cut(source: BoundarySource, holders: int, team: Team) -> tuple[Layout, int, int]:
-    """Blocks of equal cost, and the range of this rank's entries. indptr is not yet known to be sound."""
+    """The blocks, and the range of this rank's entries. indptr is not yet known to be sound."""
     cells, entries = source.cells, len(source.indices)
     share = max(0, team.rank - (team.size - holders))
-    target = (_CELL_COST * cells + entries) * share // holders
+    weights = [min(k + 2, holders // _TAPERED + 2) for k in range(holders)]
+    target = (_CELL_COST * cells + entries) * sum(weights[:share]) // sum(weights)
     start = share and bisect_left(range(cells), target, key=lambda j: _CELL_COST * j + source.indptr.item(j))
     bounds: Keys = np.append(np.maximum.accumulate(team.table(start)[:, 0]), cells)
     layout = Layout(team, bounds)

@@ -8,8 +8,6 @@ from libcpp.algorithm cimport sort
 from ..._primitives.sets cimport Bitmap, Word, rank
 from ..._primitives.typedefs cimport index_t, int64_t, prefetch, scramble, uint8_t, uint32_t, uint64_t
 
-import numpy as np
-
 # A loop over each column's entries mispredicts its end. So sums run flat over a window of entries, and a
 # column's sum is the difference of two of them.
 cdef enum:
@@ -56,10 +54,11 @@ cdef inline uint32_t _sample(uint32_t seed, uint32_t factor, int64_t row) noexce
     return x ^ (x >> 16)
 
 
-def tags(const index_t[::1] offsets, const index_t[::1] entries, const uint8_t[::1] dims, uint64_t seed):
+def make_tags(
+    const index_t[::1] offsets, const index_t[::1] entries, const uint8_t[::1] dims, uint64_t seed,
+    uint32_t[::1] out,
+):
     """For each column, its dimension in the low byte under 24 random linear functions of its boundary."""
-    result = np.empty(dims.shape[0], np.uint32)
-    cdef uint32_t[::1] out = result
     cdef uint32_t sums[WINDOW + 1]
     cdef uint32_t total = 0, before = 0
     cdef int64_t column = 0, start = 0, stop, k
@@ -76,7 +75,6 @@ def tags(const index_t[::1] offsets, const index_t[::1] entries, const uint8_t[:
             before = sums[offsets[column + 1] - start]
             column += 1
         start = stop
-    return result
 
 
 def first_bad_boundary(
@@ -96,18 +94,23 @@ def first_bad_boundary(
     cdef uint32_t sums[WINDOW + 1]
     cdef uint64_t weight = 0, weight_before = 0
     cdef uint32_t tag, total = 0, before = 0, mask = <uint32_t>0xFFFFFF00 if cycles else 0
-    cdef int64_t column = 0, start = 0, stop, k, size
+    cdef int64_t places[WINDOW]
+    cdef int64_t column = 0, start = 0, stop, k, size, last = entries.shape[0] - 1
     for k in range(257):
         weights[k] = scramble(k + 1)
     while column < dims.shape[0]:
         stop = min(start + WINDOW, entries.shape[0])
         sums[0], weight_sums[0] = total, weight
+        for k in range(start, stop if index else 0):
+            prefetch(index + (entries[min(k + 32, last)] >> 6))
+            places[k - start] = rank(index, entries[k])
+            prefetch(&face_tags[places[k - start]])
         for k in range(start, stop):
             if index:
-                tag = face_tags[rank(index, entries[k])]
+                tag = face_tags[places[k - start]]
             else:
                 tag = face_tags[entries[k]]
-                prefetch(&face_tags[entries[min(k + 64, entries.shape[0] - 1)]])
+                prefetch(&face_tags[entries[min(k + 64, last)]])
             weight += weights[(tag & 255) + 1]
             total ^= tag
             sums[k - start + 1], weight_sums[k - start + 1] = total, weight

@@ -13,8 +13,13 @@ from .block import MatrixBlock
 def collect_bars(
     block: MatrixBlock, apparent: Pairs, pairs: list[Pairs], essential: list[Keys], options: Options
 ) -> dict[str, Array]:
-    """`apparent` holds this rank's pairs from Phase 0, in the order of their births."""
+    """`apparent` holds this rank's pairs from Phase 0, in the order of their births. It is used up."""
     layout, team, dtype = block.layout, block.layout.team, apparent.births.dtype
+    values = block.values.read()
+    all_pairs = options.all_pairs and options.min_persistence is None
+    if not all_pairs:
+        count = bars.keep_lasting(*apparent, layout.start, values)
+        apparent = Pairs(apparent.births[:count], apparent.deaths[:count])
     cuts = layout.cuts(apparent.births)
     parts = list(zip(*(team.exchange(pieces(cells, cuts)) for cells in apparent), strict=True))
     for found in pairs:
@@ -22,7 +27,7 @@ def collect_bars(
         parts.append((found.births.take(here).astype(dtype), found.deaths.take(here).astype(dtype)))
     parts += [(cells.astype(dtype), np.full(len(cells), -1, dtype)) for cells in essential]
 
-    births = Bitmap(layout.count)
+    births = Bitmap(layout.stop, None, layout.start)
     for cells, _ in parts:
         births.add(cells)
     deaths = np.empty(births.count(), dtype)
@@ -31,9 +36,7 @@ def collect_bars(
         bars.place(births, some_births, their_deaths, deaths)
     far = Bitmap(layout.count)
     far.add(deaths[deaths >= layout.stop])
-    values = block.values.read()
     far_values = layout.fetch(values, far)
-    all_pairs = options.all_pairs and options.min_persistence is None
     arguments = births, deaths, layout.start, block.dims, values, far, far_values, all_pairs
     counts = bars.tabulate(*arguments, [])[: len(pairs)]
     tables = [(np.empty((rows, 2), np.int64), np.empty((rows, 2))) for rows in counts]

@@ -1,5 +1,7 @@
 """A boundary matrix as the reduction sees it."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ..._arrays import Array, Edges, Keys, Pairs, Sparse, index_type, no_keys
@@ -11,14 +13,13 @@ from ..._parallel.team import Team
 from ..._primitives.sets import Bitmap
 from ..._settling import apparent
 from ..._settling.condense import Dimension, condense
-from ..._settling.contract import contract
 from ..._words import counted
 from ..base import Complex, Estimate, Share
 from ..stored import StoredColumns
 from . import validate
 from .block import MatrixBlock, read_block
 from .collect import collect_bars, input_numbers
-from .graph import dual_edges, primal_edges
+from .graph import contracted_graphs
 from .phase0 import ApparentPairs
 from .transpose import coboundaries
 
@@ -30,12 +31,13 @@ class MatrixComplex(Complex):
 
     def __init__(self, source: BoundarySource, options: Options, team: Team) -> None:
         self._team, self._options, self._holders = team, options, options.holders(team.size)
-        self._block, self._rows, firsts = self._load(source)
+        self._block, rows, firsts = self._load(source)
         with team.ledger.phase("phase0"):
             block = self._block
             if options.is_baseline:
                 firsts = Bitmap(firsts.size)  # no Phase 0: every cell is critical
-            self._apparent = ApparentPairs(block, self._rows, firsts)
+            self._apparent = ApparentPairs(block, rows, firsts)
+            del rows
             self.top = int(team.table(block.dims.max(initial=0)).max())
             counts = [self._apparent.critical(dim).count() for dim in range(self.top + 1)]
             self._critical_counts = team.joined(np.array([counts])).sum(axis=0)
@@ -122,7 +124,8 @@ class MatrixComplex(Complex):
         block, found = self._block, self._apparent
         if reverse or self._critical_counts[degree + 1] * _CONDENSED_SHARE < self.key_bound:
             return None
-        dropped, zero = _widened(found.deaths, spent), _widened(Bitmap(self.key_bound), cleared)
+        dropped, zero = _widened(found.deaths, spent), Bitmap(block.layout.stop, None, block.layout.start)
+        zero.add(cleared)
         given = Dimension(
             block.layout, Sparse(block.offsets, block.entries), found.pivots_of(degree + 1),
             found.critical(degree + 1), block.cells(degree), found.births, found.beta,
@@ -130,13 +133,15 @@ class MatrixComplex(Complex):
         if (share := condense(given, dropped, zero, self._holders)) is None:
             return None
         keys, beta, contents = share
-        none, unpaired = block.entries[:0], Bitmap(self.key_bound)
-        columns = StoredColumns(none, none, False, unpaired, unpaired, none)
+        columns = StoredColumns(block.entries[:0], block.entries[:0], self.key_bound)
         return Share(columns, keys, no_keys(), beta, lambda _: None, contents)
 
     def _homology_share(self, dim: int) -> Share:
         block, found = self._block, self._apparent
-        columns = StoredColumns(block.offsets, block.entries, False, found.births, found.held, found.pivots)
+        held = found.held.between(0, self.key_bound)
+        columns = StoredColumns(
+            block.offsets, block.entries, self.key_bound, False, found.births, held, found.pivots
+        )
 
         def tune(spent: Keys) -> None:
             columns.drop(_widened(found.deaths, spent))
@@ -147,12 +152,14 @@ class MatrixComplex(Complex):
     def _cohomology_share(self, dim: int) -> Share:
         found, last = self._apparent, self.key_bound - 1
         with self._team.ledger.phase("transpose"):
-            cells, offsets, entries = coboundaries(self._block, self._rows, dim, found.deaths, self._holders)
+            cells, offsets, entries = coboundaries(self._block, dim, found.deaths, self._holders)
         is_birth = found.births.contains(cells)
         pivots, critical = np.flatnonzero(is_birth), np.flatnonzero(~is_birth)
         lows = entries[offsets[pivots]]
         owned = _widened(Bitmap(self.key_bound), lows)
-        columns = StoredColumns(offsets, entries, True, found.deaths, owned, pivots[np.argsort(lows)])
+        columns = StoredColumns(
+            offsets, entries, self.key_bound, True, found.deaths, owned, pivots[np.argsort(lows)]
+        )
 
         def tune(spent: Keys) -> None:
             columns.drop(_widened(found.births, spent))
@@ -162,16 +169,9 @@ class MatrixComplex(Complex):
         beta = np.where(beta < 0, -1, last - beta)
         return Share(columns, last - keys[::-1], critical[::-1].copy(), beta[::-1], tune)
 
-    def graph(self, degree: int, reverse: bool, cleared: Keys) -> Edges | None:
-        block, found = self._block, self._apparent
-        if not reverse:
-            edges = primal_edges(block, block.cells(degree + 1, found.births))
-            pivots, lows = found.deaths, block.cells(degree) & found.births
-        else:
-            skipped = _widened(found.deaths, cleared) if len(cleared) else found.deaths
-            edges = dual_edges(block, self._rows, block.cells(degree, skipped), degree)
-            pivots, lows = found.births, block.cells(degree + 1) & found.deaths
-        return edges and contract(block.layout, edges, pivots, lows, reverse)
+    def graphs(self, sides: Sequence[tuple[int, bool]], cleared: Keys) -> list[Edges | None]:
+        zero = _widened(self._apparent.deaths, cleared)
+        return contracted_graphs(self._block, self._apparent, self._holders, sides, zero)
 
     def estimate(self, estimate: Estimate) -> dict[str, Array]:
         cells = {name: getattr(estimate, name) for name in ("essential", "cells", "bounds")}
@@ -182,10 +182,13 @@ class MatrixComplex(Complex):
         block, found = self._block, self._apparent
         block.offsets = block.entries = block.entries[:0].copy()
         apparent_pairs = Pairs(found.held.members(found.pivots.dtype), found.pivots + block.layout.start)
+        del self._apparent, found
         return collect_bars(block, apparent_pairs, pairs, essential, self._options)
 
 
 def _widened(bitmap: Bitmap, members: Array) -> Bitmap:
+    if not len(members):
+        return bitmap
     result = Bitmap(bitmap.size, bitmap.words.copy())
     result.add(members)
     return result

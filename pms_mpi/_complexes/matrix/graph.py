@@ -1,32 +1,69 @@
 """Columns of at most two entries, as the edges of a graph."""
 
-import numpy as np
+from collections.abc import Sequence
 
-from ..._arrays import Edges, pieces
+from ..._arrays import Array, Edges
 from ..._primitives import csc
 from ..._primitives.sets import Bitmap
+from ..._settling.contract import Graph, contract
 from .block import MatrixBlock
+from .phase0 import ApparentPairs
 
 
-def primal_edges(block: MatrixBlock, cells: Bitmap) -> Edges | None:
-    """The boundaries of some of this block's cells, or None if one on any rank has three faces."""
-    keys = cells.members(block.entries.dtype)
-    ends = csc.face_pairs(block.offsets, block.entries, keys - block.layout.start)
-    return None if block.layout.team.total(ends is None) or ends is None else Edges(keys, ends)
+def contracted_graphs(
+    block: MatrixBlock, found: ApparentPairs, holders: int, sides: Sequence[tuple[int, bool]], zero: Bitmap
+) -> list[Edges | None]:
+    """See `Reducible.graphs`. The `zero` cells, Phase 0's deaths among them, are no edges of a dual graph."""
+    layout, team, dtype = block.layout, block.layout.team, block.entries.dtype
+    cells = [
+        block.cells(degree, zero) if dual else block.cells(degree + 1, found.births) for degree, dual in sides
+    ]
+    most = 2 * team.total(sum(some.count() for some, (_, dual) in zip(cells, sides, strict=True) if dual))
+    drafts = [
+        _cofaces(block, some, degree, zero, most) if dual else _faces(block, some)
+        for some, (degree, dual) in zip(cells, sides, strict=True)
+    ]
+    graphs, is_graph = [], []
+    nodes = Bitmap(layout.stop, None, layout.start)
+    for some, (degree, dual) in zip(cells, sides, strict=True):
+        ends = _completed(block, some, drafts.pop(0))
+        is_graph.append(ends is not None)
+        if ends is not None:
+            graphs.append(
+                Graph(Edges(some.members(dtype), ends), found.births if dual else found.deaths, dual)
+            )
+            nodes |= block.cells(degree + dual)
+        del ends
+    roots = (nodes - found.births - found.deaths).members(dtype)
+    contracted = contract(layout, holders, graphs, nodes, roots) if graphs else []
+    return [contracted.pop(0) if present else None for present in is_graph]
 
 
-def dual_edges(block: MatrixBlock, rows: Bitmap, cells: Bitmap, dim: int) -> Edges | None:
-    """The coboundaries of some of this block's cells of a dimension, or None if one has three cofaces."""
-    layout, team = block.layout, block.layout.team
-    touched = Bitmap(layout.count, team.union(cells.words)) & rows
-    ends = csc.coface_pairs(block.offsets, block.entries, layout.start, block.cells(dim + 1), touched)
-    if team.total(ends is None) or ends is None:
+#: The ends that a block sees of its own edges, and maybe rows and cells for those of earlier blocks.
+_Draft = tuple[Array, tuple[Array, Array] | None]
+
+
+def _faces(block: MatrixBlock, cells: Bitmap) -> _Draft | None:
+    columns = cells.members(block.entries.dtype) - block.layout.start
+    ends = csc.face_pairs(block.offsets, block.entries, columns)
+    return None if ends is None else (ends, None)
+
+
+def _cofaces(block: MatrixBlock, cells: Bitmap, dim: int, skipped: Bitmap, most: int) -> _Draft | None:
+    columns = block.offsets, block.entries, block.layout.start, block.cells(dim + 1)
+    if (earlier := csc.earlier_entries(*columns, skipped, most)) is None:
         return None
-    keys = touched.members(ends.dtype)
-    if team.size == 1:
-        return Edges(keys, ends)
-    cuts = layout.cuts(keys)
-    parts = zip(team.exchange(pieces(keys, cuts)), team.exchange(pieces(ends, cuts)), strict=True)
-    ends = np.full((cells.count(), 2), -1, ends.dtype)
-    fitted = all(csc.join_pairs(ends, cells.ranks(some), pairs) for some, pairs in parts)
-    return None if team.total(not fitted) else Edges(cells.members(ends.dtype), ends)
+    ends = csc.coface_pairs(*columns, cells)
+    return None if ends is None else (ends, earlier)
+
+
+def _completed(block: MatrixBlock, cells: Bitmap, draft: _Draft | None) -> Array | None:
+    """Collective. The ends of this block's edges, or None if one on any rank has three."""
+    layout, team = block.layout, block.layout.team
+    if team.total(draft is None) or draft is None:
+        return None
+    ends, earlier = draft
+    if earlier is None:
+        return ends
+    rows, cofaces = layout.deliver(*earlier)
+    return None if team.total(not csc.join_pairs(ends, cells.ranks(rows), cofaces)) else ends

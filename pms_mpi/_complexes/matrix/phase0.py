@@ -23,10 +23,12 @@ class ApparentPairs:
         self._earlier = Bitmap(cells, team.union_before(rows.words))
         self.held, deaths = apparent.pair(block.offsets, block.entries, start, firsts, self._earlier)
         self.pivots = apparent.pivots(block.offsets, block.entries, start, self.held, deaths)
-        self.held.forget_index()
         self.births = Bitmap(cells, team.union(self.held.words))
-        self.deaths = Bitmap(cells, team.union(deaths.words))
-        if (self.births & self.deaths).count():  # no rank would own that pivot on the cohomology side
+        self.held = self.held.between(
+            min(start, 64 * int(np.argmax(self.held.words != 0))), block.layout.stop
+        )
+        self.deaths = block.layout.union(deaths)
+        if (deaths & self.births).count():  # no rank would own that pivot on the cohomology side
             raise NotAComplex
 
     def critical(self, dim: int) -> Bitmap:

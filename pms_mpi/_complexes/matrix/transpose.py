@@ -19,11 +19,15 @@ class Coboundaries(NamedTuple):
     entries: Array
 
 
-def coboundaries(block: MatrixBlock, rows: Bitmap, dim: int, skipped: Bitmap, holders: int) -> Coboundaries:
-    """An equal share of the cells of a dimension, less the `skipped`. `rows` holds the block's entries."""
-    team, start, count = block.layout.team, block.layout.start, block.layout.count
-    wanted = Bitmap(count, team.union(block.cells(dim, skipped).words))
-    local = wanted & rows
+def coboundaries(block: MatrixBlock, dim: int, skipped: Bitmap, holders: int) -> Coboundaries:
+    """An equal share of the cells of a dimension, less the `skipped`."""
+    team, start = block.layout.team, block.layout.start
+    wanted = block.layout.union(block.cells(dim, skipped))
+    local = wanted
+    if team.size > 1:
+        local = Bitmap(wanted.size)
+        local.add(block.entries)
+        local &= wanted
     source = block.offsets, block.entries, start, block.cells(dim + 1), local
     sizes = csc.row_sizes(*source)
 
@@ -53,4 +57,5 @@ def coboundaries(block: MatrixBlock, rows: Bitmap, dim: int, skipped: Bitmap, ho
         if len(part):
             targets = (offsets[place_parts[rank]] + starts[rank]).astype(dtype)
             csc.scatter(size_parts[rank].astype(dtype), part, targets, entries)
-    return Coboundaries(wanted.members(dtype, shares.start, shares.stop), offsets, entries[: offsets[-1]])
+    cells = wanted.members(dtype)[shares.start : shares.stop].copy()
+    return Coboundaries(cells, offsets, entries[: offsets[-1]])

@@ -68,10 +68,15 @@ def check_boundaries(block: MatrixBlock, rows: Bitmap, dims_given: bool, cycles:
     """
     layout = block.layout
     seed = int(layout.team.table(int.from_bytes(os.urandom(7)))[0, 0])
-    tags = checks.tags(block.offsets, block.entries, block.dims, seed)
-    reach = min(64 * int(np.flatnonzero(rows.words).max(initial=-1) + 1), layout.count)
-    dense = layout.team.total(2 * rows.count() - reach) > 0  # then looking rows up costs more than it saves
-    tags = layout.prefix(tags, reach) if dense else layout.fetch(tags, rows)
+    reach = int(block.entries.max(initial=-1)) + 1
+    dense = layout.team.total(2 * rows.count() - reach) > 0  # then rows are not worth looking up
+    tags = np.empty(max(reach, layout.stop) if dense else len(block.dims), np.uint32)
+    own = tags[layout.start : layout.stop] if dense else tags
+    checks.make_tags(block.offsets, block.entries, block.dims, seed, own)
+    if dense:
+        layout.fill_prefix(tags, reach)
+    else:
+        tags = layout.fetch(tags, rows)
     index = None if dense else rows
     bad = checks.first_bad_boundary(block.offsets, block.entries, block.dims, index, tags, cycles)
     if bad < 0:

@@ -133,8 +133,8 @@ class RipsComplex(ComputedComplex):
     def prefers_cohomology(self) -> bool:
         return True
 
-    def graph(self, degree: int, reverse: bool, cleared: Keys) -> Edges | None:
-        return None if reverse else super().graph(degree, reverse, cleared)
+    def _graph(self, degree: int, reverse: bool, cleared: Keys) -> Edges | None:
+        return None if reverse else super()._graph(degree, reverse, cleared)
 
     def _columns(self, reverse: bool, wide: bool) -> ComputedColumns:
         return Cochains(self._cells, self._phase0, wide) if reverse else super()._columns(reverse, wide)
