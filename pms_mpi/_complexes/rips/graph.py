@@ -5,7 +5,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from ..._arrays import Array, Keys, offsets_of
+from ..._arrays import Keys, offsets_of
 from ..._errors import InputError
 from ..._parallel.node import node_array, replicate
 from ..._parallel.team import Team
@@ -18,17 +18,6 @@ def degrees(team: Team, vertices: int, names: Keys) -> Keys:
         names & 0xFFFFFFFF, minlength=vertices
     )
     return team.fold(np.add, counts)
-
-
-def enclosing_radius(team: Team, vertices: int, lengths: Array, names: Keys) -> float:
-    """From this length on some vertex is joined to all. The complex is then a cone, and no bar is left."""
-    complete = degrees(team, vertices, names) == vertices - 1
-    if vertices < 2 or not complete.any():
-        return np.inf
-    furthest = np.full(vertices, -np.inf)
-    np.maximum.at(furthest, names >> 32, lengths)
-    np.maximum.at(furthest, names & 0xFFFFFFFF, lengths)
-    return float(team.fold(np.maximum, furthest)[complete].min())
 
 
 def build_graph(team: Team, vertices: int, names: Keys) -> tuple[graphs.Graph, int]:

@@ -1,0 +1,51 @@
+"""What a Rips input is taken for, and the memory that it will need, without reading its bulk."""
+
+import numpy as np
+
+from ..._capacity import Need
+from ..._errors import InputError
+from ..._inputs.sources import DistancesSource, SparseSource
+from ..._options import Options
+from ..._words import counted
+from . import distances
+from .filtration import RipsSource
+from .points import Cloud
+
+_SAMPLE_ERROR = 4  # the factor by which a sample may overstate the edges without causing a wrong refusal
+
+
+def survey(source: RipsSource, options: Options, holders: int, unseen: bool) -> tuple[str, Need]:
+    threshold, held = np.inf if options.threshold is None else options.threshold, 0
+    if isinstance(source, SparseSource):
+        count, least = source.vertices, 0.0
+        likely = float(np.count_nonzero(source.lengths <= threshold))
+        text = f"sparse distances between {counted(count, 'point')}, {len(source.lengths):,} stored"
+    elif isinstance(source, DistancesSource):
+        count = distances.vertex_count(source.distances)
+        share = 1.0 if unseen else distances.share_within(source.distances, threshold)
+        likely, held = share * count * (count - 1) / 2, source.distances.resident
+        least = 0.0 if unseen else likely / _SAMPLE_ERROR
+        form = "condensed " if len(source.distances.shape) == 1 else ""
+        text = f"{form}distances between {counted(count, 'point')}"
+    else:
+        count, axes = (*source.points.shape, 1)[:2]
+        likely = least = count * (count - 1) / 2
+        held = 8 * count * axes
+        if threshold < np.inf and unseen:
+            least = 0.0
+        elif threshold < np.inf:
+            sampled = count > 2**10 and held < 2**31
+            likely = Cloud(source.points, options.metric).estimate_edges(threshold) if sampled else 0.0
+            least = likely / _SAMPLE_ERROR
+        metric = options.metric_name or "euclidean"
+        text = f"{counted(count, 'point')} with {counted(axes, 'coordinate')}, {metric} metric"
+    if count >= 2**31:
+        raise InputError(f"there are {count:,} points, and at most {2**31 - 1:,} fit")
+    need = Need(
+        least=held + 32 * count + 32 * least / holders,
+        worker=held + 100 * count + 48 * likely / holders,
+        root=100 * count,
+        advice="Give a --threshold, or a lower one, or take fewer points; a lower --max-dim saves more.",
+        node=24 * likely,
+    )
+    return f"Rips filtration of {text}" + f", threshold {threshold:g}" * bool(threshold < np.inf), need
