@@ -9,6 +9,9 @@ MESSAGE_BYTES = 2**30
 #: Entry operations after which a rank ends its share of an iteration: about a second's work.
 WORK_QUOTA = 2**26
 
+#: Nanoseconds of work, as a kernel reckons them, between two of its polls.
+TICK_WORK = 20_000_000
+
 #: Pivots asked for, and pivots sent, before they are known to be needed: an iteration, over all ranks.
 AHEAD_COLUMNS = 100_000
 
