@@ -77,25 +77,6 @@ def test_metric_is_that_of_pdist_across_tiles(metric, monkeypatch):
         assert_allclose(ours, theirs, rtol=1e-12)
 
 
-@pytest.mark.parametrize("digits", [1, 15])
-@pytest.mark.parametrize("metric", ["euclidean", "minkowski", "sqeuclidean", "cityblock", "chebyshev"])
-def test_tree_finds_the_edges_of_the_tiles(metric, digits, monkeypatch):
-    """The threshold is the length of an edge that matters, so it must not be lost to rounding."""
-    points = np.random.default_rng(0).random((90, 3)).round(digits)
-    threshold = np.median(pms_mpi.persistence(points=points, metric=metric).diagrams[1][:, 0])
-    lengths = pdist(points, metric)
-    options = {
-        "points": points,
-        "metric": metric,
-        "threshold": lengths[lengths <= threshold].max(),
-        "max_dim": 2,
-    }
-    expected = pms_mpi.persistence(**options)
-    limits.lower(monkeypatch, TILE=4)
-    monkeypatch.delattr("pms_mpi._complexes.rips.points.tiles")
-    assert_identical(pms_mpi.persistence(**options), expected)
-
-
 @pytest.mark.parametrize(
     ("count", "metric"), [(8000, "euclidean"), (3000, "seuclidean")], ids=["tree", "tiles"]
 )

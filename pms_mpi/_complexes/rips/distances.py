@@ -1,19 +1,26 @@
 """The vertices' values and the edges of a distance matrix: square, condensed or sparse."""
 
 import math
-from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ... import _limits
-from ..._arrays import Array, offsets_of
+from ..._arrays import Array, Keys, offsets_of
 from ..._errors import InputError
 from ..._inputs.sources import SparseSource, Table
-from .edges import Batch, differ, scale_of, tile_edges, tiles
+from ..._primitives.polling import poll
+from .edges import add_tile, differ, require_in_order, scale_of, tiles
+from .listing import EdgeList
 from .mirrors import mirrored_tiles
 
-#: Two numbers count as equal within this share: a few roundings in single precision, or six printed digits.
-ROUNDING = 1e-5
+
+class Entries(NamedTuple):
+    """Of a sparse matrix, below its diagonal."""
+
+    highs: Keys
+    lows: Keys
+    lengths: Array
 
 
 def vertex_count(matrix: Table) -> int:
@@ -46,39 +53,54 @@ def diagonal(matrix: Table, turn: range) -> Array:
     for rows, columns in tiles(len(births), turn) if len(matrix.shape) == 2 else ():
         if rows == columns:
             births[rows] = matrix.read((rows, columns)).diagonal()
+            poll()
     return births
 
 
-def square_edges(matrix: Table, threshold: float, turn: range) -> Iterator[Batch]:
+def add_square(edges: EdgeList, matrix: Table, turn: range) -> None:
     """Of two mirrored entries that differ by rounding, the one above the diagonal counts."""
-    for rows, columns, lower, upper in mirrored_tiles(matrix, threshold, turn):
-        if not np.array_equal(lower, upper):
-            for row, column in np.argwhere(differ(lower, upper, ROUNDING, scale_of(upper) / 100))[:1]:
+    for rows, columns, lower, upper in mirrored_tiles(matrix, edges.threshold, turn):
+        is_symmetric = np.array_equal(lower, upper)
+        if not is_symmetric:
+            upper = np.ascontiguousarray(upper)
+            for row, column in np.argwhere(differ(lower, upper, scale_of(upper) / 100))[:1]:
                 pair = upper[row, column], lower[row, column]
                 raise _asymmetry(matrix.name, columns.start + column, rows.start + row, *pair)
-        yield tile_edges(rows, columns, upper, threshold)
+        add_tile(edges, rows, columns, lower if is_symmetric else upper)
 
 
-def condensed_edges(vector: Table, threshold: float, turn: range) -> Iterator[Batch]:
+def add_condensed(edges: EdgeList, vector: Table, turn: range) -> None:
     """SciPy's order: the rows of the upper triangle."""
     starts, step = offsets_of(np.arange(vertex_count(vector))[::-1]), _limits.TILE**2
-    for number in range(turn.start, min(turn.stop, -(-vector.shape[0] // step)), turn.step):
-        lengths = vector.read(slice(number * step, (number + 1) * step))
-        kept = np.flatnonzero(~(lengths > threshold))
-        lows = np.searchsorted(starts, kept + number * step, "right") - 1
-        yield Batch(kept + number * step - starts[lows] + lows + 1, lows, lengths[kept], lengths)
+
+    def ends(places: Any) -> tuple[Any, Any]:
+        lows = np.searchsorted(starts, places, "right") - 1
+        return places - starts[lows] + lows + 1, lows
+
+    for start in range(0, vector.shape[0], step)[turn.start : turn.stop : turn.step]:
+        lengths, (column, row) = vector.read(slice(start, start + step)), ends(start)
+        if edges.add_run(lengths, row, column):
+            kept = np.flatnonzero(~(lengths > edges.threshold))
+            require_in_order(edges.births, *ends(kept + start), lengths[kept], lengths)
 
 
-def sparse_parts(source: SparseSource, turn: range) -> tuple[Array, Batch]:
+def add_sparse(edges: EdgeList, source: SparseSource, entries: Entries) -> None:
+    if edges.add_entries(entries.lengths, entries.highs, entries.lows):
+        require_in_order(edges.births, *entries, source.lengths)
+
+
+def sparse_parts(source: SparseSource, turn: range) -> tuple[Array, Entries]:
     """This rank's part of the diagonal, and its edges. An edge may be given in either triangle, or both."""
     highs, lows = np.maximum(source.rows, source.columns), np.minimum(source.rows, source.columns)
     mine = np.flatnonzero((highs % turn.step == turn.start) & bool(turn))
     names = highs[mine].astype(np.int64) << 32 | lows[mine]
+    poll()
     order = np.lexsort((source.rows[mine], names))
+    poll()
     mine, names = mine[order], names[order]
     lengths = source.lengths[mine].astype(np.float64)
     repeats = np.flatnonzero(names[1:] == names[:-1]) + 1
-    for k in repeats[differ(lengths[repeats - 1], lengths[repeats], ROUNDING)][:1]:
+    for k in repeats[differ(lengths[repeats - 1], lengths[repeats])][:1]:
         row, column = source.rows[mine[k - 1]], source.columns[mine[k - 1]]
         if row == source.rows[mine[k]]:
             raise InputError(
@@ -88,7 +110,7 @@ def sparse_parts(source: SparseSource, turn: range) -> tuple[Array, Batch]:
     highs, lows, lengths = (np.delete(array, repeats) for array in (highs[mine], lows[mine], lengths))
     births, is_edge = np.zeros(source.vertices), highs != lows
     births[highs[~is_edge]] = lengths[~is_edge]
-    return births, Batch(highs[is_edge], lows[is_edge], lengths[is_edge], source.lengths)
+    return births, Entries(highs[is_edge].astype(np.int64), lows[is_edge].astype(np.int64), lengths[is_edge])
 
 
 def _asymmetry(name: str, row: int, column: int, first: float, second: float) -> InputError:

@@ -7,6 +7,7 @@ import numpy as np
 from ... import _limits
 from ..._arrays import Array
 from ..._inputs.sources import Table
+from ..._primitives.polling import poll
 from .edges import tiles
 
 #: The rows and columns of a tile below the diagonal, its entries, and those of its mirror, turned to match.
@@ -38,6 +39,7 @@ def _in_bands(matrix: Table, threshold: float, turn: range) -> Iterator[Mirrored
     for top in range(0, count if mine else 0, height):
         band = read(slice(top, min(top + height, count)), slice(0, count))
         for row in range(top, top + len(band), side):
+            poll()
             rows = slice(row, min(row + side, count))
             for column in range(0, count, side):
                 if (max(row, column), min(row, column)) not in mine:

@@ -1,46 +1,49 @@
 """The edges of a point cloud."""
 
-from collections.abc import Iterator
+from collections.abc import Callable
+from functools import partial, wraps
 from typing import Any
 
 import numpy as np
 
-from ... import _limits
 from ..._arrays import Array
 from ..._errors import InputError
 from ..._inputs.sources import Table
 from ..._options import Metric, label
-from .edges import Batch, tile_edges, tiles
+from ..._primitives.polling import poll
+from .edges import add_tile, tiles
+from .listing import EdgeList
+from .norms import NORMS, Tree
 
-_NORMS = {"euclidean": 2.0, "minkowski": 2.0, "sqeuclidean": 2.0, "cityblock": 1.0, "chebyshev": np.inf}
 _ALIASES = {"manhattan": "cityblock", "l1": "cityblock", "l2": "euclidean"}  # scikit-learn's names
-_TREE_AXES = 16  # with more, a k-d tree prunes too little
 _SAMPLE = 64
 _LARGEST = 1e150
 
 
 class Cloud:
-    """Every rank holds all points, which are small beside their edges."""
+    """Every rank holds all points, which are small beside their edges.
+
+    The common norms have a kernel. Only the other metrics import SciPy, which takes longer than many a run.
+    """
 
     def __init__(self, table: Table, metric: Metric | None) -> None:
-        from scipy.spatial.distance import cdist
-
         points = table.read(())
         self.points = points[:, None] if points.ndim == 1 else points
+        if not max(points.max(initial=0), -points.min(initial=0)) <= _LARGEST:
+            raise _out_of_range(table.name, self.points)
         name = "" if callable(metric) else (metric or "euclidean").lower()
-        self._metric, self._cdist = _ALIASES.get(name, name), cdist
-        self._function = metric if callable(metric) else None
-        if not np.isfinite(self.points).all():
-            row, column = np.argwhere(~np.isfinite(self.points))[0]
-            shown = "NaN" if np.isnan(self.points[row, column]) else self.points[row, column]
-            raise InputError(f"{table.name} has {shown} in row {row}, column {column}")
-        if max(self.points.max(initial=0), -self.points.min(initial=0)) > _LARGEST:
-            raise InputError(
-                f"{table.name} has coordinates beyond {_LARGEST:g}, whose squares overflow; rescale them"
-            )
+        self._metric = _ALIASES.get(name, name)
+        if self._metric in NORMS:
+            if not points.size:  # the kernel needs an axis
+                self.points = np.zeros((len(points), 1))
+            return
+        from scipy.spatial.distance import cdist
+
         try:
-            self._parameters = self._fit()
-            self._distances(self.points[:1], self.points[:1])
+            self._cdist = partial(
+                cdist, metric=_polling(metric) if callable(metric) else self._metric, **self._fit()
+            )
+            self._cdist(self.points[:1], self.points[:1])
         except (ValueError, TypeError) as error:
             raise InputError(
                 f"{label('metric')} {metric} cannot be used on these points: {error}. "
@@ -48,47 +51,27 @@ class Cloud:
             ) from None
 
     def estimate_edges(self, threshold: float) -> float:
-        """From the neighbours of a few points."""
+        """From the neighbours of a few points, of which there must be some."""
         count = len(self.points)
-        picks = np.linspace(0, count, min(count, _SAMPLE), endpoint=False).astype(int)
-        near = [
-            np.count_nonzero(self._distances(self.points[[k]], self.points) <= threshold) - 1 for k in picks
-        ]
-        return max(0, sum(near)) / max(1, len(picks)) * count / 2
+        picks = self.points[np.linspace(0, count, min(count, _SAMPLE), endpoint=False).astype(int)]
+        if self._metric in NORMS:
+            near = Tree(picks, self._metric).count_near(self.points, threshold)
+        else:
+            near = 0
+            for pick in picks:
+                near += int(np.count_nonzero(self._cdist(pick[None], self.points) <= threshold))
+                poll()
+        return max(0, near / len(picks) - 1) * count / 2
 
-    def edges(self, threshold: float, turn: range) -> Iterator[Batch]:
-        count, axes = self.points.shape
-        if (
-            threshold < np.inf
-            and self._metric in _NORMS
-            and count > 4 * _limits.TILE
-            and 0 < axes <= _TREE_AXES
-        ):
-            yield from self._near_edges(threshold, turn)
-            return
-        for rows, columns in tiles(count, turn):
-            yield tile_edges(
-                rows, columns, self._distances(self.points[rows], self.points[columns]), threshold
-            )
-
-    def _near_edges(self, threshold: float, turn: range) -> Iterator[Batch]:
-        """The tree proposes pairs. Their lengths are worked out again, to round as they do in tiles."""
-        from scipy.spatial import cKDTree
-
-        norm, tree, step = _NORMS[self._metric], cKDTree(self.points), 8 * _limits.TILE
-        radius = max(threshold, 0) ** (0.5 if self._metric == "sqeuclidean" else 1) * (1 + 1e-9)
-        for number in range(turn.start, min(turn.stop, -(-tree.n // step)), turn.step):
-            mine = tree.indices[number * step : (number + 1) * step]
-            pairs = cKDTree(self.points[mine]).sparse_distance_matrix(
-                tree, radius, norm, output_type="ndarray"
-            )
-            highs, lows = mine[pairs["i"]], pairs["j"]
-            highs, lows = highs[highs > lows], lows[highs > lows]
-            gaps = self.points.take(highs, axis=0) - self.points.take(lows, axis=0)
-            yield Batch(highs, lows, self._distances(gaps, np.zeros((1, tree.m)))[:, 0])
-
-    def _distances(self, some: Array, others: Array) -> Array:
-        return self._cdist(some, others, self._function or self._metric, **self._parameters)
+    def add_edges(self, edges: EdgeList, turn: range) -> None:
+        if self._metric not in NORMS:
+            for rows, columns in tiles(len(self.points), turn):
+                add_tile(edges, rows, columns, self._cdist(self.points[rows], self.points[columns]))
+                poll()
+        elif turn and len(self.points):
+            tree = Tree(self.points, self._metric)
+            edges.limit = tree.bound_radius(edges.threshold)
+            tree.list_edges(edges, turn)
 
     def _fit(self) -> dict[str, Any]:
         """What SciPy would estimate from the points that it is given must come from all of them."""
@@ -99,3 +82,21 @@ class Cloud:
                 raise ValueError("it needs more points than coordinates")
             return {"VI": np.linalg.inv(np.atleast_2d(np.cov(self.points.T))).T}
         return {}
+
+
+def _polling(function: Callable[[Any, Any], float]) -> Callable[[Any, Any], float]:
+    """A user's metric may take minutes for one tile. Its name is kept, since SciPy goes by that."""
+
+    @wraps(function)
+    def metric(*points: Any, **parameters: Any) -> float:
+        poll()
+        return function(*points, **parameters)
+
+    return metric
+
+
+def _out_of_range(name: str, points: Array) -> InputError:
+    for row, column in np.argwhere(~np.isfinite(points))[:1]:
+        shown = "NaN" if np.isnan(points[row, column]) else points[row, column]
+        return InputError(f"{name} has {shown} in row {row}, column {column}")
+    return InputError(f"{name} has coordinates beyond {_LARGEST:g}, whose squares overflow; rescale them")

@@ -4,11 +4,11 @@ import numpy as np
 
 from ..._capacity import Need
 from ..._errors import InputError
-from ..._inputs.sources import DistancesSource, SparseSource
+from ..._inputs.sources import DistancesSource, PointsSource, SparseSource
 from ..._options import Options
 from ..._words import counted
 from . import distances
-from .filtration import RipsSource
+from .filtration import RipsSource, needs_only_forest
 from .points import Cloud
 
 _SAMPLE_ERROR = 4  # the factor by which a sample may overstate the edges without causing a wrong refusal
@@ -16,6 +16,8 @@ _SAMPLE_ERROR = 4  # the factor by which a sample may overstate the edges withou
 
 def survey(source: RipsSource, options: Options, holders: int, unseen: bool) -> tuple[str, Need]:
     threshold, held = np.inf if options.threshold is None else options.threshold, 0
+    is_forest = needs_only_forest(options)
+    unseen = unseen or is_forest  # the number of edges then does not matter
     if isinstance(source, SparseSource):
         count, least = source.vertices, 0.0
         likely = float(np.count_nonzero(source.lengths <= threshold))
@@ -41,11 +43,21 @@ def survey(source: RipsSource, options: Options, holders: int, unseen: bool) -> 
         text = f"{counted(count, 'point')} with {counted(axes, 'coordinate')}, {metric} metric"
     if count >= 2**31:
         raise InputError(f"there are {count:,} points, and at most {2**31 - 1:,} fit")
-    need = Need(
+    text = f"Rips filtration of {text}" + f", threshold {threshold:g}" * bool(threshold < np.inf)
+    own = held + 100 * count + held * isinstance(source, PointsSource)  # the tree has a copy
+    if is_forest:
+        entries = 48 * len(source.lengths) / holders if isinstance(source, SparseSource) else 0
+        worker = own + 100 * count + entries
+        return text, Need(held + 32 * count, worker, 100 * count, "Take fewer points.", node=24 * count)
+    advice = "Give a --threshold, or a lower one, or take fewer points; " + (
+        "H0 alone needs far less with the default method, and without --history and --checkpoint."
+        if options.max_dim == 0
+        else "a lower --max-dim saves more."
+    )
+    return text, Need(
         least=held + 32 * count + 32 * least / holders,
-        worker=held + 100 * count + 48 * likely / holders,
+        worker=own + 48 * likely / holders,
         root=100 * count,
-        advice="Give a --threshold, or a lower one, or take fewer points; a lower --max-dim saves more.",
+        advice=advice,
         node=24 * likely,
     )
-    return f"Rips filtration of {text}" + f", threshold {threshold:g}" * bool(threshold < np.inf), need
