@@ -3,6 +3,7 @@
 import json
 import re
 import shutil
+import signal
 from importlib import import_module
 from pathlib import Path
 from types import SimpleNamespace
@@ -135,6 +136,34 @@ def test_calls_agree_with_the_peer(suite, name, module, peer):
     assert record["bars"] > 1
 
 
+def test_a_race_names_the_best_peer_and_notes_an_absent_one(suite, monkeypatch):
+    monkeypatch.setattr("benchmarks.suites.race.PEERS", {"GUDHI": "gudhi", "nobody": "no_such_module"})
+    record = suite("race ring-30-H2-0.9 --rounds 1")["ring-30-H2-0.9 on 1"]
+    assert (record["peer"], record["max_dim"], record["difference"]) == ("GUDHI", 2, "")
+    assert record["others"][1]["note"] == "absent"
+
+
+def test_a_slow_peer_is_cut_off_and_runs_in_no_later_round_or_seed(bench, suite, monkeypatch):
+    race, turns = import_module("benchmarks.suites.race"), []
+
+    def run(runner, limit=0):
+        turns.append((runner.name, limit))
+        seconds = {"pms-mpi": 1, "RedZeD": 9, "GUDHI": 3, "ripser.py": 20}[runner.name]
+        if 0 < limit < seconds:
+            raise bench.timing.RunError("", 128 + signal.SIGALRM)
+        runner.seconds.append(seconds)
+        runner.answer = [np.array([[0, np.inf]])]
+
+    monkeypatch.setattr(race.Runner, "run", run)
+    monkeypatch.setattr(race, "find_spec", bool)
+    monkeypatch.setattr(race, "cut_off", {})
+    record = suite("race cube-200 --rounds 2 --seed 0 1")["cube-200 on 1"]
+    peers = [turn for turn in turns if turn[0] != "pms-mpi"]
+    assert peers == [("RedZeD", 0), ("GUDHI", 18), ("ripser.py", 6), *[("GUDHI", 0)] * 3]
+    assert (record["peer"], record["speed_up"]) == ("GUDHI", 3)
+    assert record["others"][2]["note"] == "cut off at 6,000.00 ms"
+
+
 def test_memory_has_an_allowance_and_an_estimate(suite):
     record = suite("memory smooth32-6")["smooth32-6 on 2"]
     assert record["bars"] > 0
@@ -188,7 +217,16 @@ def test_growth_counts_cells(suite):
 
 @pytest.mark.parametrize(
     "line",
-    ["rips noise-4", "cloud-9", "noise-1", "calls --ranks 2", "calls noise-4", "--seed -1", "large --saved"],
+    [
+        "rips noise-4",
+        "images noise-4-H1",
+        "cloud-9",
+        "noise-1",
+        "calls --ranks 2",
+        "calls noise-4",
+        "--seed -1",
+        "large --saved",
+    ],
 )
 def test_bad_usage_is_refused(bench, tmp_path, line):
     with pytest.raises(SystemExit, match="2"):

@@ -19,7 +19,7 @@ from .records import Record
 from .suites import SUITES
 from .suites.base import Settings, Suite
 from .timing import ROOT, RunError, cores, log
-from .workloads import FAMILIES, PUBLIC, Workload, seeded
+from .workloads import FAMILIES, PUBLIC, QUESTION, Workload, seeded
 
 PROGRAM = "scripts/benchmark"
 
@@ -47,7 +47,7 @@ def make_parser(name: str) -> argparse.ArgumentParser:
         prog=PROGRAM,
         usage="%(prog)s [SUITE] [WORKLOAD ...] [options]",
         description=f"{__doc__}\nsuites (the first is the default; the help below is for {name}):\n{suites}",
-        epilog=f"workloads:\n{families}",
+        epilog=f"workloads:\n{families}" + f"\n{QUESTION}" * ("sphere" in suite.families),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     add = parser.add_argument

@@ -25,8 +25,13 @@ def generate(family: str, n: int, seed: int) -> Array:
             return points + rng.normal(0, 0.05, (n, 3))
         case "paper":
             return rng.normal(size=(n, 3))
-        case "alpha" | "cloud":
+        case "alpha" | "cloud" | "cube":
             return rng.random((n, 3))
+        case "cube4d":
+            return rng.random((n, 4))
+        case "ring":
+            angles = rng.uniform(0, 2 * np.pi, n)
+            return np.column_stack([np.cos(angles), np.sin(angles)]) + rng.normal(0, 0.05, (n, 2))
         case "noise":
             return rng.random(volume)
         case "smooth":

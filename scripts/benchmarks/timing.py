@@ -22,6 +22,10 @@ GRACE_SECONDS = 10
 class RunError(Exception):
     """A tool did not finish properly."""
 
+    def __init__(self, message: str, status: int | None = None) -> None:
+        super().__init__(message)
+        self.status = status
+
 
 class RunTimeoutError(RunError):
     """A tool was ended for taking too long."""
@@ -98,7 +102,9 @@ def measure(job: Job, timeout: float) -> Measurement:
             job.output.write_bytes(printed)
         if process.returncode or not job.output.exists():
             cause = f"exit status {process.returncode}" if process.returncode else "no output file"
-            raise RunError(f"{cause} from {job}\n{printed.decode(errors='replace')}".rstrip())
+            raise RunError(
+                f"{cause} from {job}\n{printed.decode(errors='replace')}".rstrip(), process.returncode
+            )
         usage = [
             file.read_text().split() for file in sorted(Path(peaks).iterdir(), key=lambda f: int(f.name))
         ]

@@ -20,6 +20,9 @@ FAMILIES = {
     "sphere": "Rips, to H2, of N points on the 2-sphere",
     "torus": "Rips, to H1, of N points on a noisy torus",
     "cloud": "Rips, to H2, of N uniform points in a cube, with about 30 neighbours each; no matrix",
+    "cube": "Rips, to H1, of N uniform points in a cube; no matrix",
+    "cube4d": "Rips, to H2, of N uniform points in a cube of four dimensions; no matrix",
+    "ring": "Rips, to H1, of N points on a noisy circle; no matrix",
     "paper": "Rips, to H4, of N Gaussian points in R^3, ten scale steps up to 5; only a matrix",
     "alpha": "alpha complex of N uniform points in a cube; only a matrix",
     "noise": "lower-star cubical complex of N^3 uniform values",
@@ -33,15 +36,18 @@ FAMILIES = {
     "walk": "a series of N steps of a Gaussian random walk",
 }
 #: Other projects' point clouds, by their folder in PUBLIC_DATA.
-PUBLIC = {"dragon_2000": "roadmap", "klein_400": "roadmap", "random_50_16": "roadmap", "o3_1024": "ripser"}
+PUBLIC = {"dragon_2000": "roadmap", "klein_400": "roadmap", "random_50_16": "roadmap"}
+PUBLIC |= {"o3_1024": "ripser", "o3_4096": "ripser"}
 PUBLIC_DATA = ROOT.parent / "shared" / "data"
-RIPS_DEGREES = {"sphere": 2, "torus": 1, "cloud": 2, "paper": 4}
-RIPS_DEGREES |= {"dragon_2000": 1, "klein_400": 2, "random_50_16": 7, "o3_1024": 3}
+RIPS_DEGREES = {"sphere": 2, "torus": 1, "cloud": 2, "cube": 1, "cube4d": 2, "ring": 1, "paper": 4}
+RIPS_DEGREES |= {"dragon_2000": 1, "klein_400": 2, "random_50_16": 7, "o3_1024": 3, "o3_4096": 3}
+THRESHOLDS = {"o3_1024": 1.8, "o3_4096": 1.4}
+QUESTION = "A cloud's name may end in a degree, or a degree and a threshold: ring-700-H2, cube-9000-H2-0.1"
 
 VOLUMES = ("noise", "smooth", "smooth32", "scan", "binary")
 PICTURES_AND_SERIES = ("noise2d", "pixels", "smooth2d", "walk")
 IMAGES = (*VOLUMES, *PICTURES_AND_SERIES)
-CLOUDS = ("sphere", "torus", "cloud", *PUBLIC)
+CLOUDS = ("sphere", "torus", "cloud", "cube", "cube4d", "ring", *PUBLIC)
 MATRICES = ("sphere", "torus", "paper", "alpha", *IMAGES)
 STANDARD = ("sphere-128", "torus-400", "alpha-300000", "noise-112", "smooth-112")
 NEIGHBOURS = 30
@@ -67,39 +73,49 @@ class Workload:
     size: int
     folder: Path
     seed: int
+    max_dim: int | None  # of a Rips filtration
+    threshold: float
 
     @classmethod
     def named(cls, name: str, folder: Path, seed: int = 0) -> "Workload":
-        if name in PUBLIC:
-            return cls(name, name, 0, folder, 0)
-        match = re.fullmatch(r"([a-z0-9]+)-([0-9]+)", name)
-        if not match or match[1] not in FAMILIES or int(match[2]) < 2:
+        stem, asked, degree, limit = re.fullmatch(
+            r"(?s)(.*?)(-H([0-9]+)(?:-([0-9]*\.?[0-9]+))?)?", name
+        ).groups()
+        if stem in PUBLIC:
+            family, size, seed = stem, 0, 0
+        elif (
+            (match := re.fullmatch(r"([a-z0-9]+)-([0-9]+)", stem))
+            and match[1] in FAMILIES
+            and int(match[2]) > 1
+        ):
+            family, size = match[1], int(match[2])
+        else:
             raise ValueError(f"{name!r} is not FAMILY-N, with N from 2 and a family of {', '.join(FAMILIES)}")
-        return cls(name, match[1], int(match[2]), folder, seed)
+        if asked and family not in CLOUDS:
+            raise ValueError(f"{stem} takes no degree or threshold; only {', '.join(CLOUDS)} do")
+        threshold = THRESHOLDS.get(family, math.inf)
+        if family == "cloud":  # the radius of a ball that holds that many, away from the cube's faces
+            threshold = (3 * NEIGHBOURS / (4 * math.pi * size)) ** (1 / 3)
+        max_dim = int(degree) if asked else RIPS_DEGREES.get(family)
+        return cls(name, family, size, folder, seed, max_dim, float(limit or threshold))
 
     @property
     def is_rips(self) -> bool:
         return self.family in RIPS_DEGREES
-
-    @property
-    def threshold(self) -> float:
-        if self.family == "cloud":  # the radius of a ball that holds that many, away from the cube's faces
-            return (3 * NEIGHBOURS / (4 * math.pi * self.size)) ** (1 / 3)
-        return 1.8 if self.family == "o3_1024" else math.inf
 
     def matrix(self) -> Input:
         """A Rips skeleton goes one dimension above its max_dim: the top degree is an artefact of the cut."""
         path = self._file(".h5", lambda path: write_hdf5(path, vars(self._filtration())))
         with h5py.File(path, "r") as file:
             cells, entries = len(file["dims"]), len(file["indices"])
-        return Input(path, "boundary", RIPS_DEGREES.get(self.family), cells=cells, entries=entries)
+        return Input(path, "boundary", self.max_dim, cells=cells, entries=entries)
 
     def source(self) -> Input:
         """The points or the image themselves."""
         kind = "image" if self.family in IMAGES else "points"
         path = self._file(".source.h5", lambda path: write_hdf5(path, {kind: self._samples()}))
         if kind == "points":
-            return Input(path, kind, RIPS_DEGREES[self.family], self.threshold)
+            return Input(path, kind, self.max_dim, self.threshold)
         with h5py.File(path, "r") as file:
             shape = file[kind].shape
         cells = math.prod(2 * extent - 1 for extent in shape)
@@ -123,8 +139,8 @@ class Workload:
         return path
 
     def _samples(self) -> Array:
-        if self.name in PUBLIC:
-            return np.loadtxt(public_file(self.name))
+        if self.family in PUBLIC:
+            return np.loadtxt(public_file(self.family))
         return generate(self.family, self.size, self.seed)
 
     def _filtration(self) -> Filtration:
@@ -133,10 +149,10 @@ class Workload:
             return cubical(samples)
         if self.family == "alpha":
             return alpha(samples)
-        distances, top = cdist(samples, samples), RIPS_DEGREES[self.family] + 1
+        distances, top = cdist(samples, samples), self.max_dim + 1
         if self.family == "paper":
             return rips(np.ceil(distances * 2) / 2, top, threshold=5.0)
-        return rips(distances, top)
+        return rips(distances, top, self.threshold)
 
 
 def seeded(stem: str, seed: int) -> str:
@@ -145,6 +161,11 @@ def seeded(stem: str, seed: int) -> str:
 
 def public_file(name: str) -> Path:
     return PUBLIC_DATA / PUBLIC[name] / f"{name}.txt"
+
+
+def present(*names: str) -> tuple[str, ...]:
+    """Without the public clouds whose files are absent."""
+    return tuple(name for name in names if name not in PUBLIC or public_file(name).exists())
 
 
 @contextmanager

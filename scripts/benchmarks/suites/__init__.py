@@ -1,6 +1,6 @@
 """The suites, by name. The first is the default."""
 
-from . import calls, growth, matrix, memory, model, scaling, specialists
+from . import calls, growth, matrix, memory, model, race, scaling, specialists
 
 SUITES = {
     "matrix": matrix.MATRIX,
@@ -10,6 +10,7 @@ SUITES = {
     "images": specialists.IMAGE,
     "calls": calls.CALLS,
     "rips": specialists.RIPS,
+    "race": race.RACE,
     "large": scaling.LARGE,
     "memory": memory.MEMORY,
 }

@@ -142,7 +142,7 @@ SCALING = Suite(
 )
 LARGE = replace(
     SCALING,
-    summary="the same for large volumes, or a large point cloud such as cloud-100000",
+    summary="the same for large volumes, or a large point cloud such as cube-100000-H2-0.0425",
     families=(*IMAGES, *CLOUDS),
     prepare=Workload.source,
     workloads=("smooth-512", "scan-512", "noise-384"),

@@ -12,7 +12,7 @@ from ..markdown import Columns, hundredths, megabytes, table, verdict, whole, wi
 from ..peers import PEERS, Peer
 from ..records import Record
 from ..timing import Measurement, RunError, log, measure, median_ratio, over_one_rank
-from ..workloads import CLOUDS, IMAGES, PUBLIC, Input, Workload, public_file
+from ..workloads import CLOUDS, IMAGES, Input, Workload, present
 from .base import LONG_TIMEOUT, Settings, Suite
 
 COLUMNS: Columns = {
@@ -152,5 +152,5 @@ RIPS = replace(
     summary="point clouds, beside Ripser and giotto-ph",
     families=CLOUDS,
     ranks=(2,),
-    workloads=("sphere-250", "torus-1200", *(name for name in PUBLIC if public_file(name).exists())),
+    workloads=present("sphere-250", "torus-1200", "dragon_2000", "klein_400", "random_50_16", "o3_1024"),
 )
