@@ -143,6 +143,16 @@ def test_a_race_names_the_best_peer_and_notes_an_absent_one(suite, monkeypatch):
     assert record["others"][1]["note"] == "absent"
 
 
+def test_h0_alone_has_a_ripser_that_can_compute_it(bench, tmp_path):
+    import pms_mpi
+
+    peer, workload = bench.peers.COMPONENT_PEERS[0], bench.workloads.Workload.named("cube-30-H0", tmp_path)
+    job = peer.job(workload, tmp_path)
+    bench.timing.measure(job, 60)
+    ours = pms_mpi.persistence(workload.source().path, max_dim=0).diagrams
+    assert bench.answers.diagram_difference(ours, peer.read(job.output), peer.tolerance) is None
+
+
 def test_a_slow_peer_is_cut_off_and_runs_in_no_later_round_or_seed(bench, suite, monkeypatch):
     race, turns = import_module("benchmarks.suites.race"), []
 

@@ -73,3 +73,8 @@ PEERS: dict[str, tuple[Peer, ...]] = {
     ),
     "points": (Ripser(), PythonPeer("giotto-ph, 2 threads", "gph", threads=2, tolerance=SINGLE_PRECISION)),
 }
+#: For H0 alone. Debian's Ripser 1.2.1 fails an assertion with --dim 0.
+COMPONENT_PEERS = (
+    PythonPeer("ripser.py's Ripser", "pyRipser", tolerance=SINGLE_PRECISION),
+    *PEERS["points"][1:],
+)

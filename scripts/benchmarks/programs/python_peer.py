@@ -44,11 +44,21 @@ def with_giotto(points: Array, max_dim: int, threshold: float, threads: int) -> 
     return gph.ripser_parallel(points, maxdim=max_dim, thresh=threshold, n_threads=threads)["dgms"]
 
 
+def with_ripsers_core(points: Array, max_dim: int, threshold: float, threads: int) -> list[Array]:
+    """The extension module of ripser.py, whose wrapper would add seconds to import scikit-learn."""
+    from pyRipser import doRipsFiltrationDM
+    from scipy.spatial.distance import pdist
+
+    found = doRipsFiltrationDM(pdist(points).astype(np.float32), max_dim, threshold, 2, False)
+    return [np.array(bars) for bars in found["births_and_deaths_by_dim"]]
+
+
 PEERS: dict[str, Callable[[Array, int, float, int], list[Array]]] = {
     "cripser": with_cripser,
     "gudhi": with_gudhi,
     "oineus": with_oineus,
     "gph": with_giotto,
+    "pyRipser": with_ripsers_core,
 }
 
 

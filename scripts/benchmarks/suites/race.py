@@ -21,6 +21,7 @@ PEERS = {"RedZeD": "redzed_tda", "GUDHI": "gudhi", "ripser.py": "ripser"}
 #: A peer is cut off at so many times the best other peer's time, but not before the least seconds.
 PATIENCE, LEAST_SECONDS = 2, 1.0
 #: For H1 of up to so many points, what matters is the cost of a call, and one is too short to time.
+#: No peer is cut off there.
 SMALL, CALLS_WHEN_SMALL = 100, 200
 ONE_THREAD = ("env", "OPENBLAS_NUM_THREADS=1", "OMP_NUM_THREADS=1")
 
@@ -103,14 +104,14 @@ def run(workload: Workload, source: Input, settings: Settings) -> Iterator[Recor
 def take_turn(peer: Runner, rivals: Sequence[Runner]) -> str | None:
     """Returns a note if the peer is not to run again."""
     best = min((median(rival.seconds) for rival in rivals if rival.seconds), default=0)
-    limit = best and max(PATIENCE * best * peer.calls, LEAST_SECONDS)
-    if limit and peer.seconds and min(peer.seconds) * peer.calls > limit:
+    limit = max(PATIENCE * best, LEAST_SECONDS) if best and peer.calls == 1 else 0
+    if limit and peer.seconds and min(peer.seconds) > limit:
         return "too slow to run again"
     try:
         peer.run(limit)
     except RunError as error:
         is_cut = error.status == 128 + signal.SIGALRM
-        note = f"cut off at {milliseconds(limit / peer.calls)} ms" if is_cut else "did not finish"
+        note = f"cut off at {milliseconds(limit)} ms" if is_cut else "did not finish"
         log(f"  {peer.name}: {note if is_cut else error}")
         return note
     return None

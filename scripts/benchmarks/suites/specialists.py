@@ -9,7 +9,7 @@ from .. import footprint, ours
 from ..answers import diagram_difference
 from ..filtrations import Array
 from ..markdown import Columns, hundredths, megabytes, table, verdict, whole, with_means
-from ..peers import PEERS, Peer
+from ..peers import COMPONENT_PEERS, PEERS, Peer
 from ..records import Record
 from ..timing import Measurement, RunError, log, measure, median_ratio, over_one_rank
 from ..workloads import CLOUDS, IMAGES, Input, Workload, present
@@ -74,8 +74,8 @@ class Rival:
 
 
 def run(workload: Workload, source: Input, settings: Settings) -> Iterator[Record]:
-    peers = PEERS[source.kind][: 1 if settings.main_peer_only else None]
-    main, *others = (Rival(peer, workload) for peer in peers)
+    peers = COMPONENT_PEERS if workload.max_dim == 0 else PEERS[source.kind]
+    main, *others = (Rival(peer, workload) for peer in peers[: 1 if settings.main_peer_only else None])
     mine: dict[int, list[Measurement]] = defaultdict(list)
     digests: dict[int, list[str]] = defaultdict(list)
     answers: dict[int, list[Array]] = {}
