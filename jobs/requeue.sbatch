@@ -59,7 +59,11 @@ done
 ((status == 75)) || exit "$status"
 
 # Each stop adds a line to a record. An attempt that got nowhere repeats the line before it.
-iteration=$(sed -n 's/^ *"iterations": *\([0-9]*\).*/\1/p' <"$checkpoint/checkpoint.json")
+iteration=0 # a stop while the input is being read writes no checkpoint
+if [[ -e $checkpoint/checkpoint.json ]]; then
+    iteration=$(sed -n 's/^ *"iterations": *\([0-9]*\).*/\1/p' <"$checkpoint/checkpoint.json")
+fi
+mkdir -p -- "$checkpoint"
 line="job $SLURM_JOB_ID stopped after iteration $iteration"
 echo "$line" >>"$checkpoint/attempts.log"
 stalled=$(grep -cFx "$line" <"$checkpoint/attempts.log")

@@ -4,7 +4,7 @@ import os
 import sys
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from typing import TYPE_CHECKING, Any, Literal, Protocol, TypedDict, Unpack, overload
 
 from . import _driver
@@ -160,12 +160,16 @@ def persistence(
         if team.size > 1:
             require_same(team, "options", options.shared())
             require_same(team, "inputs", {"the input": "in memory" if name is None else "a path"})
-        with about(name), _open(arguments, options, team) as source:
-            if name is None:
+        with about(name), ExitStack() as stack:
+            alarm = Alarm(hears_signals=False)
+            source = _driver.opened(lambda: _open(arguments, options, team), stack, options, team, alarm)
+            if source and name is None:
                 require_common(source, team)
-            for doubt in source.doubts if team.is_root else ():
+            for doubt in source.doubts if source and team.is_root else ():
                 warnings.warn(f"{name}: {doubt}" if name else doubt, InputWarning, stacklevel=2)
-            output = _driver.compute(source, name, options, team, Alarm())
+            output = _driver.compute(source, name, options, team, alarm)
+            for warning in _driver.stall(output.attributes) if output and team.is_root else ():
+                warnings.warn(warning, RuntimeWarning, stacklevel=2)
             return output.result() if output else None
 
 

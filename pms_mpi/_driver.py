@@ -2,8 +2,9 @@
 
 import json
 import os
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, ExitStack, suppress
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ._alarm import Alarm
 from ._arrays import texts
@@ -11,16 +12,20 @@ from ._capacity import Need, require_room
 from ._complexes.image.description import describe, fits_bricks, suits_bricks
 from ._complexes.kinds import complex_type, settled_options
 from ._inputs.sources import ImageSource, Source
-from ._options import Options
+from ._options import Options, label
 from ._parallel.costs import gather_costs
-from ._parallel.team import Team
+from ._parallel.team import Abandoned, Team
 from ._reduction.pace import Pace
-from ._reduction.run import Observer
+from ._reduction.run import Observer, Run
+from ._reduction.unstarted import unstarted
 from ._reduction.whole import reduce_whole
 from ._results import result_file
 from ._results.output import Output
 from ._version import VERSION
 from ._words import storable
+
+if TYPE_CHECKING:
+    from ._reduction.checkpoint import Checkpoints
 
 
 class Plan(NamedTuple):
@@ -49,8 +54,23 @@ def plan(source: Source, options: Options, sizes: Sequence[int]) -> Plan:
     return Plan(_with_origin(description, source), options.holders(sizes[0]), needs, unseen)
 
 
+def opened(
+    opener: Callable[[], AbstractContextManager[Source]],
+    stack: ExitStack,
+    options: Options,
+    team: Team,
+    alarm: Alarm,
+) -> Source | None:
+    """Collective. The source, which stays open on the `stack`, or None if a stop came while it was parsed."""
+    with suppress(Abandoned):
+        with Pace(options, alarm, team).abandonable():
+            source = stack.enter_context(opener())
+        return source
+    return None
+
+
 def compute(
-    source: Source,
+    source: Source | None,
     name: str | None,
     options: Options,
     team: Team,
@@ -58,31 +78,25 @@ def compute(
     observer: Observer | None = None,
 ) -> Output | None:
     """Collective. A sequential baseline runs on rank 0 alone, and the others get None."""
-    ranks = team.size
+    ranks, pace = team.size, Pace(options, alarm, team)
+    if source is None:
+        pace.must_stop()
     if options.is_baseline and ranks > 1:
         if not team.is_root:
             return None
-        team = Team()
-    options = settled_options(source, options)
-    checkpoints = None
-    if options.checkpoint is not None:
-        from ._reduction.checkpoint import Checkpoints
+        activity, team = team.ledger.activity, Team()
+        team.ledger.activity = activity
+        if source is not None:
+            pace = Pace(options, alarm, team)
+    checkpoints, run, description = None, None, ""
+    if source is not None:
+        options = settled_options(source, options)
+        if options.checkpoint is not None:
+            from ._reduction.checkpoint import Checkpoints
 
-        checkpoints = Checkpoints(options.checkpoint, options, team)
-    saved, pace = checkpoints and checkpoints.manifest, Pace(options, alarm, team)
-    if isinstance(source, ImageSource) and suits_bricks(source, options) and (not saved or "splits" in saved):
-        from ._complexes.image.footprint import require_room_for_bricks
-        from ._reduction.in_bricks import InBricks
-
-        require_room_for_bricks(source, options, team)
-        description = _announced(describe(source, options), source, observer)
-        run = InBricks(source, options, team, pace, checkpoints, observer).run()
-    else:
-        kind, holders = complex_type(source), options.holders(team.size)
-        description, need = kind.survey(source, options, holders)
-        require_room(need, holders, team)
-        description = _announced(description, source, observer)
-        run = reduce_whole(kind(source, options, team), options, team, pace, checkpoints, observer)
+            checkpoints = Checkpoints(options.checkpoint, options, team)
+        description, run = _reduce(source, options, team, pace, checkpoints, observer)
+    run = run or unstarted(source, options)
     if options.history:
         run.others.update({f"costs/{name}": array for name, array in gather_costs(team).items()})
     if team.is_root and (names := getattr(source, "names", None)) is not None:
@@ -98,7 +112,7 @@ def compute(
         "input": storable(name or ""),
         "input_path": storable(os.path.abspath(name) if name else ""),
         "taken_for": description,
-        "doubts": storable("\n".join(source.doubts)),
+        "doubts": storable("\n".join(source.doubts if source else ())),
         "stopped_by": "" if run.attributes["complete"] else pace.stopped_by,
         "options": json.dumps(options.record()),
     }
@@ -106,6 +120,53 @@ def compute(
         attributes["input_data_path"] = storable(os.path.abspath(data_file))
     with team.ledger.phase("collect"):
         return Output(team, attributes, run.bars, run.essential, run.others)
+
+
+def stall(attributes: dict[str, Any]) -> list[str]:
+    """A warning if a run that is meant to be repeated until it ends has got nowhere."""
+    is_cut = attributes["stopped_by"] not in ("", "max-iterations", "SIGINT")
+    if not is_cut or attributes["iterations"] > attributes["resumed_at"]:
+        return []
+    if not json.loads(attributes["options"])["resume"]:
+        return []
+    return [
+        f"this attempt finished no iteration, and {label('resume')} repeats all that it did: the reading, "
+        "and any step that was cut short. It needs more time or more ranks to get further"
+    ]
+
+
+def _reduce(
+    source: Source,
+    options: Options,
+    team: Team,
+    pace: Pace,
+    checkpoints: "Checkpoints | None",
+    observer: Observer | None,
+) -> tuple[str, Run | None]:
+    """What the input was taken for, and the run, unless a stop came before that could start."""
+    description, saved, bricks = "", checkpoints and checkpoints.manifest, None
+    with suppress(Abandoned):
+        with pace.abandonable():
+            if (
+                isinstance(source, ImageSource)
+                and suits_bricks(source, options)
+                and (not saved or "splits" in saved)
+            ):
+                from ._complexes.image.footprint import require_room_for_bricks
+                from ._reduction.in_bricks import InBricks
+
+                require_room_for_bricks(source, options, team)
+                description = _announced(describe(source, options), source, observer)
+                bricks = InBricks(source, options, team, pace, checkpoints, observer)
+            else:
+                kind, holders = complex_type(source), options.holders(team.size)
+                text, need = kind.survey(source, options, holders)
+                require_room(need, holders, team)
+                description = _announced(text, source, observer)
+        if bricks:
+            return description, bricks.run()
+        return description, reduce_whole(kind, source, options, team, pace, checkpoints, observer)
+    return description, None
 
 
 def _with_origin(description: str, source: Source) -> str:

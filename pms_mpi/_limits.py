@@ -12,6 +12,9 @@ WORK_QUOTA = 2**26
 #: Nanoseconds of work, as a kernel reckons them, between two of its polls.
 TICK_WORK = 20_000_000
 
+#: More values than this are sorted in parts, with polls in between.
+SORTED_AT_ONCE = 2**25
+
 #: Pivots asked for, and pivots sent, before they are known to be needed: an iteration, over all ranks.
 AHEAD_COLUMNS = 100_000
 

@@ -13,6 +13,7 @@ import pms_mpi
 from pms_mpi._cli.progress import Progress
 from pms_mpi._complexes.image.tiling import Tiling, plan_splits
 from pms_mpi._inputs.sources import Table
+from pms_mpi._parallel.ledger import Activity
 from pms_mpi._settling import keys
 from support import faults, images, jobs, limits
 from support.bricks import GIVEN_UP, SLOW, TINY, porous, random_case, textbook_result
@@ -177,7 +178,8 @@ def test_stop_while_the_input_is_compared_spares_the_checkpoint(tmp_path, monkey
     limits.lower(monkeypatch, **SLOW | TINY)
     image, options = porous((6, 6, 9)), {"checkpoint": tmp_path, "resume": True}
     solve(image, **options, max_iterations=50)
-    stopped = solve(image, **options, time_limit=0)
+    with pytest.warns(RuntimeWarning, match="finished no iteration"):
+        stopped = solve(image, **options, time_limit=0)
     assert (stopped.attributes["stopped_by"], stopped.attributes["bricks_settled"]) == ("time-limit", 0)
     result = solve(image, **options)
     assert result.attributes["resumed_at"] == 50
@@ -196,12 +198,12 @@ def test_signal_ends_a_round_after_the_brick_at_hand(tmp_path):
 
 def test_progress_counts_bricks_and_the_time_left(capsys, monkeypatch):
     monkeypatch.setattr("time.monotonic", count(0, 10).__next__)
-    progress = Progress("", enabled=True, verbose=True)
+    progress = Progress("", enabled=True, verbose=True, activity=Activity())
     for iteration, settled in enumerate([100, 200, 1000], 1):
         progress.bricks(iteration, settled, 1000)
     assert [line.split(": ")[1] for line in capsys.readouterr().err.splitlines()] == [
         "100 of 1,000 bricks settled",
-        "200 of 1,000 bricks settled, about 0:02:40 left",
+        "200 of 1,000 bricks settled, about 0:01:20 left",
         "1,000 of 1,000 bricks settled, merging",
     ]
 

@@ -118,7 +118,7 @@ def test_attempts_that_never_start_work_are_bounded(batch):
     assert [job.returncode for job in attempts] == [75, 75, 1]
     assert "Giving up: 3 attempts" in attempts[-1].stderr
     assert len(batch.requests) == 2
-    assert (folder / "checkpoint.json").exists()
+    assert (folder / "attempts.log").read_text() == "job 7 stopped after iteration 0\n" * 3
     assert not problem.checkpoint.exists()
 
 

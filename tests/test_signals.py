@@ -8,6 +8,7 @@ from signal import SIGINT, SIGTERM, SIGUSR1
 import pytest
 
 import pms_mpi
+from pms_mpi._cli.ticker import ACKNOWLEDGEMENT
 from support import complexes, faults, jobs
 from support.compare import assert_matches_textbook, assert_same_bars
 
@@ -45,7 +46,7 @@ def assert_stopped(job, path, cause):
 def test_signal_to_one_process(number, path):
     job = run(path, prelude=faults.prelude(faults.ITERATION, faults.receive, int(number), call=7))
     assert assert_stopped(job, path, number.name) == 3  # an iteration makes a call for each of three degrees
-    assert job.stderr == ""
+    assert job.stderr == f"{ACKNOWLEDGEMENT}\n" * (number == SIGINT)
 
 
 def test_signal_to_one_rank_stops_all(path):
@@ -66,12 +67,16 @@ def test_signal_to_the_launcher(number, path):
         process.send_signal(number)
 
     prelude = faults.prelude(faults.ITERATION, faults.await_signal, str(marker), call=7)
-    assert assert_stopped(run(path, ranks=2, prelude=prelude, meanwhile=send), path, number.name) == 3
+    job = run(path, ranks=2, prelude=prelude, meanwhile=send)
+    assert assert_stopped(job, path, number.name) == 3
+    assert job.stderr.count(ACKNOWLEDGEMENT) == (number == SIGINT)
 
 
 def test_signal_before_the_input_is_read(path):
     prelude = faults.prelude("pms_mpi._parallel.launch:join", faults.receive, int(SIGUSR1))
-    assert assert_stopped(run(path, prelude=prelude), path, "SIGUSR1") == 0
+    job = run(path, prelude=prelude)
+    assert job.returncode == 75 and "with no degree begun\nStopped by SIGUSR1" in job.stdout, job.stderr
+    assert not pms_mpi.load(path.with_suffix(".pairs.h5")).complete
 
 
 def test_signal_after_the_last_iteration_changes_nothing(path):
@@ -82,7 +87,7 @@ def test_signal_after_the_last_iteration_changes_nothing(path):
 
 def test_second_interrupt_ends_the_process_at_once(path):
     job = run(path, prelude=faults.prelude(faults.ITERATION, faults.receive, int(SIGINT), int(SIGINT)))
-    assert (job.returncode, job.stderr) == (-SIGINT, "")
+    assert (job.returncode, job.stderr) == (-SIGINT, f"{ACKNOWLEDGEMENT}\n")
 
 
 @pytest.mark.parametrize(("ranks", "late"), [(None, 0), (2, 1)])

@@ -14,7 +14,7 @@ from .._options import READING, Options
 from .._results import sparing, summaries
 from .._results.exports import csv_bars, dipha_diagram, phat_pairs
 from .._results.result import Result
-from .._words import counted, printable
+from .._words import printable
 from . import report
 from .arguments import add_reading_options
 from .serial import new_parser, require_output
@@ -99,8 +99,8 @@ def _convert_result(arguments: argparse.Namespace, target: str) -> str:
 def _gaps(result: Result, target: str) -> Iterator[tuple[str, str]]:
     """Each reason why a result is less than the format stands for, with its remedy."""
     if not result.complete:
-        unsettled = counted(result.attributes.get("unsettled", 0), "column")
-        yield f"is a PARTIAL result, with {unsettled} unsettled", "finish the run"
+        lack = summaries.shortfall(result.attributes, result.estimate)
+        yield f"is a PARTIAL result, with {lack}", "finish the run"
     needs_zero_lengths = target.startswith("phat")
     if summaries.omitted_note(result.attributes) and (result.min_persistence or needs_zero_lengths):
         yield (

@@ -17,7 +17,7 @@ def default_output(name: str) -> str:
     return str(path.with_suffix(".pairs.h5"))
 
 
-def require_place(output: str, name: str, source: Source, options: Options) -> None:
+def require_place(output: str, name: str, source: Source | None, options: Options) -> None:
     """Find out before the work that the result can be written, and not over what it is made from."""
     sparing.require_apart(output, name, "the input itself")
     sparing.require_apart(output, getattr(source, "data_file", ""), "the input's data file")

@@ -1,71 +1,134 @@
-"""Progress on standard error: a bar on a terminal, and occasional lines in a log."""
+"""Progress on standard error: one line that is redrawn on a terminal, and occasional lines in a log."""
 
+import os
 import sys
+import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from datetime import timedelta
-from typing import Any
+from typing import NamedTuple
 
+from .._parallel.ledger import Activity
 from .._words import counted, printable
 
-_LINE_SECONDS = 30.0
-_BAR_DELAY = 1.0  # a shorter run shows no bar
+_FIRST_SECONDS = 1.0  # a shorter run shows nothing
+_LINE_SECONDS = (10.0, 30.0)  # in a log, from the first line to the second, and between later ones
+_BAR_WIDTH = 10
+_ERASE = "\x1b[K"  # to the end of the line
+
+_WORDS = {
+    "read": "reading",
+    "check": "checking",
+    "order": "sorting",
+    "phase0": "finding critical cells",
+    "bricks": "settling bricks",
+    "merge": "merging bricks",
+    "transpose": "transposing",
+    "forest": "union-find",
+    "condense": "condensing",
+    "reduce": "reducing",
+    "checkpoint": "writing a checkpoint",
+    "collect": "collecting the bars",
+    "write": "writing the result",
+}
+
+
+class _Standing(NamedTuple):
+    """What the last iteration left. It is shown for as long as the same work goes on."""
+
+    phase: str
+    degrees: Sequence[int]
+    text: str
+    share: float  # that is done
 
 
 class Progress:
-    def __init__(self, name: str, enabled: bool, verbose: bool) -> None:
-        self._name, self._enabled, self._verbose = name, enabled, verbose
-        self._started = self._last_line = time.monotonic()
-        self._bar: Any = None
+    """`refresh` is called from another thread than the rest."""
+
+    def __init__(self, name: str, enabled: bool, verbose: bool, activity: Activity) -> None:
+        self._name, self._enabled, self._verbose, self._activity = name, enabled, verbose, activity
+        self._started = time.monotonic()
+        self._due, self._gap = self._started + _FIRST_SECONDS, _LINE_SECONDS[0]
+        self._redraws = enabled and not verbose and sys.stderr.isatty()
+        self._standing = _Standing("", (), "", 0.0)
         self._first_round: tuple[float, int] | None = None
+        self._lock, self._is_drawn = threading.Lock(), False
 
     def __enter__(self) -> "Progress":
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self._bar is not None:
-            self._bar.close()
+        self._erase()
+
+    @contextmanager
+    def aside(self) -> Iterator[None]:
+        """Make room for other output."""
+        with self._lock:
+            self._erase()
+            yield
 
     def begin(self, description: str) -> None:
         """On standard output, where the summary follows it."""
         if self._enabled:
-            print(printable(f"{self._name}: {description}"), flush=True)
+            with self.aside():
+                print(printable(f"{self._name}: {description}"), flush=True)
 
     def __call__(self, iteration: int, degrees: Sequence[int], unsettled: int, total: int) -> None:
-        where = " to ".join(f"H{degree}" for degree in sorted({min(degrees), max(degrees)}))
         status = f"{unsettled:,} of {total:,} columns unsettled" if unsettled else "settled"
-        line = f"iteration {iteration}, {where}: {status}"
-        self._show(line, f"{where}, iteration {iteration}", total - unsettled, total, "columns")
+        share = 1 - unsettled / max(total, 1)
+        self._standing = _Standing("reduce", list(degrees), status, share)
+        self._tell(time.monotonic(), f"iteration {iteration}, {_named(degrees)}: {status}")
 
     def bricks(self, iteration: int, settled: int, total: int) -> None:
         """The time left is that of the bricks, at their pace since the first round."""
         now, note = time.monotonic(), ""
         since, before = self._first_round = self._first_round or (now, settled)
-        if settled == total:
-            note = ", merging"
-        elif settled > before:
+        if before < settled < total:
             left = round((now - since) * (total - settled) / (settled - before))
             note = f", about {timedelta(seconds=left)} left"
-        line = f"iteration {iteration}: {settled:,} of {counted(total, 'brick')} settled{note}"
-        self._show(line, f"iteration {iteration}", settled, total, f"bricks{note}")
+        status = f"{settled:,} of {counted(total, 'brick')} settled{note}"
+        self._standing = _Standing("bricks", [], status, settled / total)
+        self._tell(now, f"iteration {iteration}: {status}{', merging' * (settled == total)}")
 
-    def _show(self, line: str, label: str, done: int, total: int, unit: str) -> None:
-        if not self._enabled:
+    def refresh(self) -> None:
+        """Show the time, the phase and how far that has got, if it is time to."""
+        now, standing = time.monotonic(), self._standing
+        if not self._enabled or now < self._due:
             return
-        now = time.monotonic()
-        if sys.stderr.isatty() and not self._verbose:
-            if now - self._started >= _BAR_DELAY and total:
-                self._draw(label, done, total, unit)
-        elif self._verbose or now - self._last_line >= _LINE_SECONDS:
-            self._last_line = now
-            print(f"{now - self._started:8.2f} s  {line}", file=sys.stderr, flush=True)
+        phase, degrees = self._activity.phase, list(self._activity.degrees)
+        line, bar = (f"{_named(degrees)}: " if degrees else "") + _WORDS.get(phase, phase), ""
+        if (phase, degrees) == (standing.phase, standing.degrees):
+            line += f", {standing.text}"
+            bar = f"[{'#' * int(_BAR_WIDTH * standing.share):<{_BAR_WIDTH}}] "
+        with self._lock:
+            if self._redraws:
+                self._draw(f"{timedelta(seconds=int(now - self._started))} {bar}{line}")
+            else:
+                self._log(now, line)
 
-    def _draw(self, label: str, done: int, total: int, unit: str) -> None:
-        if self._bar is None:
-            from tqdm import tqdm
+    def _tell(self, now: float, line: str) -> None:
+        if self._enabled and self._verbose:
+            with self._lock:
+                self._log(now, line)
 
-            self._bar = tqdm(
-                leave=False, bar_format="{l_bar}{bar}| {n:,}/{total:,} {unit}", total=total, unit=unit
-            )
-        self._bar.total, self._bar.n, self._bar.unit = total, done, unit
-        self._bar.set_description_str(label)
+    def _log(self, now: float, line: str) -> None:
+        self._due, self._gap = now + self._gap, _LINE_SECONDS[1]
+        print(f"{now - self._started:8.2f} s  {line}\n", end="", file=sys.stderr, flush=True)
+
+    def _draw(self, line: str) -> None:
+        width = 0
+        with suppress(OSError):
+            width = os.get_terminal_size(sys.stderr.fileno()).columns
+        self._is_drawn = True
+        print(f"\r{line[: (width or 80) - 1]}{_ERASE}", end="", file=sys.stderr, flush=True)
+
+    def _erase(self) -> None:
+        if self._is_drawn:
+            self._is_drawn = False
+            with suppress(OSError):  # the terminal may be gone
+                print(f"\r{_ERASE}", end="", file=sys.stderr, flush=True)
+
+
+def _named(degrees: Sequence[int]) -> str:
+    return " to ".join(f"H{degree}" for degree in sorted({min(degrees), max(degrees)}))

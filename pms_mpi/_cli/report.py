@@ -14,7 +14,7 @@ from .._inputs.sources import Source
 from .._options import Options
 from .._parallel.ledger import PHASES
 from .._results.output import Output
-from .._results.summaries import omitted_note
+from .._results.summaries import has_started, omitted_note, shortfall, span
 from .._words import counted, printable, size
 
 STOPPED = 75  # the exit status EX_TEMPFAIL: try again later
@@ -28,12 +28,15 @@ def summary(result: Output, output: str, kept: str | None, seconds: float) -> st
             lines.append(f"  H{degree}: {counted(bars, 'bar')}, {essential:,} essential")
         else:
             least, most = result.others["estimate/essential_counts"][degree]
-            lines.append(f"  H{degree}: {counted(bars, 'certain bar')}, {least:,} to {most:,} essential")
+            lines.append(f"  H{degree}: {counted(bars, 'certain bar')}, {span(least, most)} essential")
     if note := omitted_note(attributes):
         lines.append(note)
     if not attributes["complete"]:
         unsettled, cells = attributes["unsettled"], attributes.get("cells")
-        if cells:
+        if "estimate/unopened" in result.others or not unsettled:
+            estimate = {name.removeprefix("estimate/"): array for name, array in result.others.items()}
+            lines.append(f"PARTIAL result, with {shortfall(attributes, estimate)}")
+        elif cells:
             share = int(1000 * (cells - unsettled) / cells) / 10  # rounded down: 100% would mislead
             lines.append(
                 f"PARTIAL result: {share:.1f}% of the columns are settled, and {unsettled:,} are not"
@@ -46,13 +49,16 @@ def summary(result: Output, output: str, kept: str | None, seconds: float) -> st
             lines.append(f"PARTIAL result: all but {counted(unsettled, 'column')} are settled")
         checkpoint = json.loads(attributes["options"])["checkpoint"]
         hint = f"; --resume goes on from the checkpoint in {checkpoint}" if checkpoint else ""
+        if checkpoint and not has_started(attributes):
+            hint = f"; --resume finds {checkpoint} as it was"
         lines.append(f"Stopped by {attributes['stopped_by']}{hint}")
     if kept:
         lines.append(f"The earlier, complete result is kept as {kept}")
     if attributes["resumed_at"]:
         lines.append(f"Resumed from a checkpoint after iteration {attributes['resumed_at']:,}")
+    side = f" ({attributes['side']})" if attributes["side"] else ""
     lines.append(
-        f"{counted(attributes['iterations'], 'iteration')} of {attributes['method']} ({attributes['side']}) "
+        f"{counted(attributes['iterations'], 'iteration')} of {attributes['method']}{side} "
         f"on {counted(attributes['ranks'], 'rank')} in {seconds:.2f} s; wrote {output}"
     )
     return "\n".join(lines)

@@ -43,12 +43,13 @@ def _gist(result: Result, top: int) -> dict[str, Any]:
     degrees = []
     for degree, (diagram, essential) in enumerate(zip(result.diagrams, result.essential, strict=True)):
         lasting, finite = np.flatnonzero(essential), np.flatnonzero(~essential)
+        least, most = summaries.essential_bounds(result, degree)
         degrees.append(
             {
                 "degree": degree,
                 "bars": len(diagram),
                 "essential": len(lasting),
-                "essential_bounds": summaries.essential_bounds(result, degree),
+                "essential_bounds": [least, None if most == summaries.UNBOUNDED else most],
                 "essential_classes": _listed(result, degree, lasting[:top]),
                 "longest": _listed(result, degree, finite[summaries.longest(diagram[finite], top)]),
             }
@@ -61,6 +62,7 @@ def _gist(result: Result, top: int) -> dict[str, Any]:
         "complete": result.complete,
         "min_persistence": result.min_persistence,
         "unsettled": attributes.get("unsettled"),
+        "unopened": [int(degree) for degree in result.estimate.get("unopened", ())],
         "stopped_by": attributes.get("stopped_by") or None,
         "degrees": degrees,
     }
@@ -93,9 +95,10 @@ def _lines(result: Result, gist: dict[str, Any]) -> Iterator[str]:
     yield printable(": ".join(filter(None, (gist["input"], gist["taken_for"]))))
     yield from (printable(f"warning: {doubt}") for doubt in gist["doubts"])
     if not result.complete:
+        lack = summaries.shortfall(result.attributes, result.estimate)
         yield (
-            f"PARTIAL result, stopped by {gist['stopped_by']} with {counted(gist['unsettled'], 'column')} "
-            "unsettled: these bars are certain, and longer ones may be missing"
+            f"PARTIAL result, stopped by {gist['stopped_by']} with {lack}: "
+            "these bars are certain, and longer ones may be missing"
         )
     if note := summaries.omitted_note(result.attributes):
         yield f"{note} (--min-persistence)"

@@ -3,6 +3,8 @@
 import argparse
 import sys
 import time
+from contextlib import ExitStack, nullcontext
+from functools import partial
 
 from .. import _driver
 from .._alarm import Alarm
@@ -16,6 +18,7 @@ from . import report
 from .arguments import options_of
 from .destination import default_output, require_place
 from .progress import Progress
+from .ticker import ticking
 
 
 def plan(arguments: argparse.Namespace, ranks: int) -> None:
@@ -30,19 +33,28 @@ def run(arguments: argparse.Namespace, team: Team, alarm: Alarm) -> int:
     """Collective. Returns the exit status."""
     (name,), options = arguments.inputs, options_of(arguments)
     speaks = team.is_root and not arguments.quiet
-    with about(name), open_common(name, options, team) as source:
-        output = arguments.output or default_output(name)
-        if team.is_root:
-            report.warn(name, source.doubts)
-            require_place(output, name, source, options)
-            if not arguments.output and (other := sparing.other_input(output, name)):
-                report.warn(output, [f"this result of {other} will be replaced; -o names another file"])
-        with Progress(name, speaks, arguments.verbose) as progress:
+    output = arguments.output or default_output(name)
+    with (
+        Progress(name, speaks, arguments.verbose, team.ledger.activity) as progress,
+        ticking(alarm, progress.refresh) if speaks else nullcontext(),
+    ):
+        with about(name), ExitStack() as stack:
+            source = _driver.opened(partial(open_common, name, options, team), stack, options, team, alarm)
+            if team.is_root:
+                with progress.aside():
+                    report.warn(name, source.doubts if source else ())
+                    require_place(output, name, source, options)
+                    if not arguments.output and (other := sparing.other_input(output, name)):
+                        report.warn(
+                            output, [f"this result of {other} will be replaced; -o names another file"]
+                        )
             result = _driver.compute(source, name, options, team, alarm, progress)
-    is_partial = team.is_root and result is not None and not result.attributes["complete"]
-    with team.ledger.phase("write"), sparing.keeping_complete(output, is_partial) as kept:
-        if result is not None:
-            result.write(output)
+        is_partial = team.is_root and result is not None and not result.attributes["complete"]
+        with team.ledger.phase("write"), sparing.keeping_complete(output, is_partial) as kept:
+            if result is not None:
+                result.write(output)
+    if team.is_root and result is not None:
+        report.warn(name, _driver.stall(result.attributes))
     if kept and not speaks:
         report.warn(output, [f"the earlier, complete result is kept as {kept}"])
     if arguments.verbose:

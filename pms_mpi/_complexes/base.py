@@ -40,7 +40,7 @@ class Reducible(ABC):
     A cell is named by its key, an integer below `key_bound` that rises along the filtration. It is critical
     if Phase 0 left it unpaired. Degree k pairs births of dimension k with deaths of dimension k + 1.
     With `reverse`, the cohomology side, the columns of a degree are its births and key i becomes
-    key_bound - 1 - i. Every method is collective.
+    key_bound - 1 - i. Every method is collective, and may be abandoned at any poll.
     """
 
     key_bound: int
@@ -72,6 +72,7 @@ class Complex(Reducible):
     """A whole input, which can also list its critical cells and name its bars."""
 
     attributes: dict[str, Any]  # for the result file
+    lists_at_once = False  # whether `critical` is so quick that it may be called after a stop
 
     @abstractmethod
     def __init__(self, source: Any, options: Options, team: Team) -> None:

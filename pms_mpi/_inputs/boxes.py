@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._arrays import Array, Lazy
+from .._primitives.polling import poll
 
 #: The bytes of decoded chunks or pages that a rank keeps, since neighbouring boxes share them.
 CACHE_BYTES = 2**25
@@ -51,6 +52,7 @@ def stacked(layers: Sequence[Lazy], leading: tuple[int, ...]) -> Lazy:
         samples = np.empty([len(along) for along in ranges_of(box, shape)], dtype)
         wanted = numbers[parts[:count]]
         for place in itertools.product(*map(range, wanted.shape)) if samples.size else ():
+            poll()
             samples[place] = layers[wanted[place]][parts[count:]]
         return samples
 

@@ -8,6 +8,7 @@ from .. import _limits
 from .._options import Options
 from .._parallel.agreement import all_same, require_same
 from .._parallel.team import Team
+from .._primitives.polling import Stoppable
 from .formats import open_source
 from .sources import Source
 
@@ -23,7 +24,8 @@ def open_common(path: str, options: Options, team: Team) -> Iterator[Source]:
     with open_source(path, options, team) as source:
         data_file = getattr(source, "data_file", "")
         if are_copies or (data_file and _are_copies(data_file, team)):
-            require_common(source, team, path)  # the numbers may lie in other files
+            with Stoppable(None):  # a result must not be written in ignorance of the data file
+                require_common(source, team, path)  # the numbers may lie in other files
         yield source
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from .._arrays import Array, offsets_of
 from .._errors import InputError
+from .._primitives.polling import polled
 from .._words import counted
 from .sources import ARRAY_SOURCES, BoundarySource, Source, SparseSource, Table, Vector, require_numbers
 
@@ -76,12 +77,12 @@ def tree_source(tree: Any) -> BoundarySource:
     """A GUDHI SimplexTree, with its simplices numbered in the order of `get_filtration()`."""
     numbers: dict[tuple[int, ...], int] = {}
     values: list[float] = []
-    for vertices, value in tree.get_filtration():
+    for vertices, value in polled(tree.get_filtration()):
         numbers[tuple(vertices)] = len(values)
         values.append(value)
     dims = np.fromiter(map(len, numbers), np.int64, len(numbers)) - 1
     indptr = offsets_of(np.where(dims > 0, dims + 1, 0))
-    faces = (face for simplex in numbers for face in combinations(simplex, len(simplex) - 1) if face)
+    faces = (face for simplex in polled(numbers) for face in combinations(simplex, len(simplex) - 1) if face)
     try:
         indices = np.fromiter(map(numbers.__getitem__, faces), np.int64, indptr[-1])
     except KeyError as error:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._errors import InputError
+from .._primitives.polling import polled
 from .._words import counted
 from .sources import SparseSource
 
@@ -22,7 +23,7 @@ def graph_source(graph: Any, columns: Sequence[str | int] | None) -> SparseSourc
     numbers = {node: number for number, node in enumerate(graph.nodes)}
     shortest: dict[tuple[int, int], float] = {}
     loops = clashes = 0
-    for first, second, data in edges:
+    for first, second, data in polled(edges):
         length = 1.0 if attribute is None else data.get(attribute)
         if not isinstance(length, Real) or math.isnan(length) or length < 0:
             raise InputError(

@@ -8,6 +8,7 @@ from .. import _limits
 from .._arrays import Array, Keys, Lazy
 from .._errors import InputError
 from .._parallel.team import Team
+from .._primitives.polling import poll
 from . import records
 from .binary import Words
 from .sources import BoundarySource, Vector
@@ -56,6 +57,7 @@ def _mark(file: Words) -> Keys:
     step = max(2, _limits.SLAB)
     starts = np.empty(step // 2, np.int64)
     while cells[-1] < total:
+        poll()
         room = file.count - places[-1]
         count, length = records.walk(
             file.read(places[-1], min(step, room)), starts[: total - cells[-1]], room

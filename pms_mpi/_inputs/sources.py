@@ -14,7 +14,8 @@ import numpy as np
 from .. import _limits
 from .._arrays import Array, Lazy
 from .._errors import InputError
-from .boxes import chunks_of
+from .._primitives.polling import poll
+from .boxes import chunks_of, ranges_of
 
 _NUMPY_AXES = 64
 
@@ -45,6 +46,7 @@ class Vector:
         """A slice in its stored type: `out` if HDF5 can fill that, else maybe a view of the user's array."""
         if start >= stop:
             return np.empty(0, self.dtype)
+        poll()
         try:
             direct = hasattr(self._data, "read_direct") and len(self._data.shape) == 1
             if direct and out is not None and out.dtype == self.dtype:
@@ -104,6 +106,7 @@ class Table:
 
     def stored(self, box: slice | tuple[slice, ...]) -> Array:
         """In its own type and any layout. It may be a view of the user's array, so do not change it."""
+        poll()
         try:
             return np.asarray(self._data[box])
         except OSError as error:
@@ -112,6 +115,19 @@ class Table:
     def read(self, box: slice | tuple[slice, ...]) -> Array:
         """As `stored`, but as doubles in C order."""
         return np.require(np.ascontiguousarray(self.stored(box), np.float64), None, "A")
+
+    def read_in_slabs(self, box: tuple[slice, ...]) -> Array:
+        """As `read`, for a box that is so large that a stop must not wait for all of it."""
+        if isinstance(self._data, np.ndarray):
+            return self.read(box)
+        ranges, axis = ranges_of(box, self.shape), len(self.shape) - 1 if self.is_fortran else 0
+        values, along, chunk = np.empty([*map(len, ranges)]), ranges[axis], self.chunks[axis]
+        step = (1 + 16 * _limits.SLAB * len(along) // max(1, values.size) // chunk) * chunk
+        for edge in range(along.start - along.start % step, along.stop, step):
+            first, last = max(edge, along.start), min(edge + step, along.stop)
+            slab = self.stored((*box[:axis], slice(first, last), *box[axis + 1 :]))
+            values[(slice(None),) * axis + (slice(first - along.start, last - along.start),)] = slab
+        return values
 
 
 def require_numbers(name: str, data: Any) -> None:

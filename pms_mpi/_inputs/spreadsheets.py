@@ -10,6 +10,7 @@ from .. import _limits
 from .._errors import InputError, about
 from .._extras import require
 from .._options import Options, label
+from .._primitives.polling import poll, polled
 from .._words import listed, size
 from .binary import decoding, require_memory
 from .sources import Source
@@ -33,7 +34,9 @@ def read_spreadsheet(path: str, options: Options) -> Source:
         file.seek(0)
         name, sheet = _choose(calamine.CalamineWorkbook.from_filelike(file), options.dataset)
         rows = sheet.to_python(skip_empty_area=False)
-    text = "\n".join(["", *("\t".join(map(_field, row)) for row in rows), ""]).encode(errors="replace")
+    text = "\n".join(["", *("\t".join(map(_field, row)) for row in polled(rows)), ""]).encode(
+        errors="replace"
+    )
     with about(f"sheet {quoted(name)}"):
         account = Account("spreadsheet", [f"sheet {quoted(name)}"])
         return read_rows(text, Dialect.of(text, "\t"), "", options, account)
@@ -61,6 +64,7 @@ def _check_sizes(file: IO[bytes]) -> None:
             height, letters, rest = 0, {b"A"}, b""
             with archive.open(member) as stream:
                 while piece := stream.read(2**20):
+                    poll()
                     cells = _FILLED_CELL.findall(rest + piece)
                     letters.update(column for column, _ in cells)
                     height, rest = max([height, *(int(row) for _, row in cells[-1:])]), piece[-200:]

@@ -11,6 +11,7 @@ import numpy as np
 from .._arrays import Array, Lazy
 from .._capacity import available
 from .._errors import InputError
+from .._primitives.polling import poll
 from .._words import size
 from .binary import IN_PARTS, Order, byte_count, decoding, require_length, require_memory
 
@@ -96,5 +97,6 @@ def _read(stream: Any, offset: int, dtype: np.dtype[Any], shape: tuple[int, ...]
     stream.seek(offset)
     while filled < len(content) and (count := stream.readinto(content.data[filled : filled + _PIECE])):
         filled += count
+        poll()
     require_length(len(content), filled)
     return np.ndarray(shape, dtype, content, order=order)

@@ -4,6 +4,7 @@ import numpy as np
 
 from .. import _limits
 from .._arrays import Array
+from .._primitives.polling import poll
 from . import hashing
 from .team import Team
 
@@ -14,6 +15,7 @@ def digest(team: Team, *blocks: Array) -> str:
     for block in blocks:
         first, total = int(team.table(len(block))[: team.rank].sum()), 0
         for start in range(0, len(block), _limits.SLAB):
+            poll()
             slab = block[start : start + _limits.SLAB]
             words = (slab + 0.0).view(np.int64) if slab.dtype.kind == "f" else slab.astype(np.int64)
             total += hashing.digest(words, first + start)

@@ -2,7 +2,8 @@
 
 Every operation opens with the same small all-to-all, the header, which carries sizes and a failure flag.
 A rank that meets an exception joins the next header with that flag set. So whatever operation the others
-are in, they learn of the failure, nobody waits for ever, and no message is left in flight.
+are in, they learn of the failure, nobody waits for ever, and no message is left in flight. A rank that
+abandons a step for a stop does the same, with a lesser flag.
 
 Where every rank has a core, the collective calls are the blocking ones, which libraries tune. Elsewhere they
 are the non-blocking ones, so that a waiting rank can sleep. The two kinds do not match each other.
@@ -26,13 +27,14 @@ from .._arrays import Array, Keys, offsets_of, pieces
 from .._errors import InputError, RankError, Report
 from . import routes
 from .routes import Route
-from .team import Team
+from .team import Abandoned, Team
 
 Communicator: TypeAlias = MPI.Comm
 _Message: TypeAlias = tuple[int, Array]  # the peer, and what goes to it or comes from it
 
 _OPERATIONS = {"add": MPI.SUM, "maximum": MPI.MAX, "bitwise_or": MPI.BOR}
 _HEADER_WIDTH = 8
+_WELL, _ABANDONED, _FAILED = range(3)  # a header's flag; the highest counts
 _PROMPT_SECONDS = 1e-3  # so short a wait only yields the core, since a sleep would take longer
 _SMALL_BYTES = 2**18  # receive buffers above this size are allocated before any rank starts to send
 _PACKED_BYTES = 2**14  # to copy so much takes as long as to post a message from Python
@@ -93,11 +95,14 @@ class MpiTeam(Team):
         except BaseException as error:
             if self.broken:
                 raise
-            self._header(failed=True)
+            self._header(flag=_FAILED)
             agreed = self._agree(error)
             if agreed is error:
                 raise
             raise agreed from error
+
+    def _call_off(self) -> None:
+        self._header(flag=_ABANDONED)
 
     def table(self, *numbers: int) -> Keys:
         return self._header(*numbers)
@@ -242,16 +247,16 @@ class MpiTeam(Team):
             self.table()
         return room
 
-    def _header(self, *columns: Any, failed: bool = False) -> Keys:
-        """Each column is a number, or has one for each rank. Raises _Failed if a peer has failed."""
+    def _header(self, *columns: Any, flag: int = _WELL) -> Keys:
+        """Each column is a number, or has one for each rank. Raises if a peer has a higher flag."""
         outgoing, incoming = self._outgoing, np.empty_like(self._outgoing)
-        outgoing[:, 0] = failed
+        outgoing[:, 0] = flag
         for place, column in enumerate(columns, 1):
             outgoing[:, place] = column
         size = outgoing.nbytes - outgoing[0].nbytes
         self._collective("Alltoall", (outgoing, incoming), size, size, self._header_route, longest_nap=2e-3)
-        if not failed and np.count_nonzero(incoming[:, 0]):
-            raise _Failed
+        if np.count_nonzero(incoming[:, 0]) and (highest := incoming[:, 0].max()) > flag:
+            raise _Failed if highest == _FAILED else Abandoned
         return incoming[:, 1 : 1 + len(columns)]
 
     def _collective(

@@ -4,9 +4,13 @@ from libcpp.algorithm cimport sort
 from libcpp.pair cimport pair
 from libcpp.vector cimport vector
 
+from .._primitives.ticks cimport tick
 from .._primitives.typedefs cimport index_t, int64_t, ordinal, uint64_t
 
 import numpy as np
+
+from .. import _limits
+from .._primitives.polling import poll
 
 
 def in_order(const double[::1] values, const index_t[::1] names):
@@ -15,7 +19,7 @@ def in_order(const double[::1] values, const index_t[::1] names):
     NumPy sorts plain integers several times faster than it finds an order. So a value's leading bits and its
     place are packed into one word, and only the runs whose leading bits agree are sorted again here.
     """
-    cdef int64_t count = values.shape[0], k, start = 0
+    cdef int64_t count = values.shape[0], k, start = 0, credit = 0
     if count == 0:
         return np.asarray(values), np.asarray(names)
     packed, sorted_names = np.empty(count, np.uint64), np.empty_like(names)
@@ -28,8 +32,9 @@ def in_order(const double[::1] values, const index_t[::1] names):
     cdef uint64_t place = (<uint64_t>1 << bits) - 1
     for k in range(count):
         words[k] = (ordinal(values[k]) - least) >> shift << bits | k
-    packed.sort()
+    _sort_in_parts(packed)
     for k in range(count):
+        tick(&credit, 20)
         lead = words[k] >> bits
         out_names[k] = names[words[k] & place]
         out[k] = values[words[k] & place]
@@ -38,6 +43,18 @@ def in_order(const double[::1] values, const index_t[::1] names):
                 _sort_run(&out[start], &out_names[start], k + 1 - start)
             start = k + 1
     return packed.view(np.float64), sorted_names
+
+
+cdef int _sort_in_parts(words) except -1:
+    """NumPy does not look up from a sort, so a long one is first split as its quicksort would split it."""
+    poll()
+    cdef int64_t half = len(words) // 2
+    if len(words) <= _limits.SORTED_AT_ONCE:
+        words.sort()
+        return 0
+    words.partition(half)
+    _sort_in_parts(words[:half])
+    return _sort_in_parts(words[half:])
 
 
 cdef int _sort_run(double* values, index_t* names, int64_t count) except -1:
@@ -71,10 +88,11 @@ def partition(
     cdef int64_t[::1] cursor = cuts[2:]
     cdef double[::1] out = grouped
     cdef index_t[::1] out_names = grouped_names
-    cdef int64_t k, part, left, half
+    cdef int64_t k, part, left, half, credit = 0
     cdef int sweep
     for sweep in range(2):  # count, then place
         for k in range(values.shape[0]):
+            tick(&credit, 10)
             part, left = 0, limits.shape[0] + 1
             while left > 1:
                 half = left >> 1

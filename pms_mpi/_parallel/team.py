@@ -1,12 +1,17 @@
 """The collective operations that the program uses, and their meaning for one process."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 import numpy as np
 
 from .._arrays import Array, Keys, Sparse, pieces
+from .._primitives.polling import Stop, Stoppable
 from .ledger import Ledger
+
+
+class Abandoned(BaseException):
+    """All ranks have left a step unfinished, and are in step again."""
 
 
 class Team:
@@ -31,6 +36,27 @@ class Team:
     def together(self) -> Iterator[None]:
         """An exception on any rank inside this block is raised on all of them."""
         yield
+
+    @contextmanager
+    def abandonable(self, is_due: Callable[[], bool]) -> Iterator[None]:
+        """If any rank polls inside this block when a stop `is_due` there, all raise Abandoned.
+
+        Some may have reached the block's end by then, so keep what it makes only after it.
+        """
+        try:
+            try:
+                with Stoppable(is_due):
+                    yield
+                self.table()
+            except Stop:
+                self._call_off()
+                raise Abandoned from None
+        except Abandoned:
+            self.ledger.shorten(int(self.table(self.ledger.count).min()))
+            raise
+
+    def _call_off(self) -> None:
+        """Make the other ranks raise Abandoned, in whichever operation they take up next."""
 
     def abort(self, status: int) -> None:
         """End all processes at once. Not collective: it is the way out when the team is `broken`."""

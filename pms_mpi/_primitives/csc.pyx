@@ -4,6 +4,7 @@ from libc.string cimport memcpy
 from libcpp.vector cimport vector
 
 from .sets cimport Bitmap, Word, has
+from .ticks cimport tick
 from .typedefs cimport index_t, int32_t, int64_t, leading_zeros, popcount, prefetch, trailing_zeros, uint64_t
 
 import numpy as np
@@ -76,8 +77,9 @@ def row_sizes(
     cdef index_t[::1] sizes = result
     cdef vector[int64_t] slots
     cdef vector[index_t] owners
-    cdef int64_t word = cells.first, k
+    cdef int64_t word = cells.first, k, credit = 0
     while entries.shape[0] and word < cells.length:
+        tick(&credit, 20 * BATCH)
         for k in range(_gather(&offsets[0], &entries[0], first, cells, rows, &word, slots, owners)):
             sizes[slots[k]] += 1
     return result
@@ -90,8 +92,9 @@ def transpose(
     """Write the cells that hold each row that `row_sizes` counted, ascending, from its cursor on."""
     cdef vector[int64_t] slots
     cdef vector[index_t] owners
-    cdef int64_t word = cells.first, k
+    cdef int64_t word = cells.first, k, credit = 0
     while entries.shape[0] and word < cells.length:
+        tick(&credit, 20 * BATCH)
         for k in range(_gather(&offsets[0], &entries[0], first, cells, rows, &word, slots, owners)):
             prefetch(&cursors[slots[k + 2 * AHEAD]])
             prefetch(&out[0] + cursors[slots[k + AHEAD]])
@@ -107,8 +110,9 @@ def coface_pairs(
     cdef index_t[:, ::1] out = result
     cdef vector[int64_t] slots
     cdef vector[index_t] owners
-    cdef int64_t word = cells.first, k, count
+    cdef int64_t word = cells.first, k, count, credit = 0
     while entries.shape[0] and word < cells.length:
+        tick(&credit, 20 * BATCH)
         count = _gather(&offsets[0], &entries[0], first, cells, rows, &word, slots, owners)
         for k in range(count):
             prefetch(&out[0, 0] + 2 * slots[k + AHEAD])
@@ -192,7 +196,7 @@ def taken(
     Bitmap dropped=None, int last=0,
 ):
     """The offsets and the entries of some columns, without their `last` entries and the `dropped` rows."""
-    cdef int64_t count = columns.shape[0], n, k, start, stop, filled = 0
+    cdef int64_t count = columns.shape[0], n, k, start, stop, filled = 0, credit = 0
     dtype = np.int32 if sizeof(index_t) == 4 else np.int64
     new_offsets = np.empty(count + 1, dtype)
     cdef index_t[::1] out_offsets = new_offsets
@@ -209,6 +213,7 @@ def taken(
     for n in range(count):
         start, stop = offsets[columns[n]], offsets[columns[n] + 1]
         stop -= last
+        tick(&credit, 20)
         prefetch(&entries[0] + offsets[columns[min(n + AHEAD, count - 1)]] if entries.shape[0] else NULL)
         prefetch(&offsets[0] + columns[min(n + 2 * AHEAD, count - 1)])
         for k in range(start, stop):

@@ -11,6 +11,7 @@ import numpy as np
 from .._arrays import Array, Keys, member, no_keys
 from .._complexes.base import Complex
 from .._options import Options
+from .._primitives.polling import poll
 from .history import COUNTS, as_datasets
 from .layer import Layer
 from .pace import Pace
@@ -26,22 +27,26 @@ class Baseline:
         dims = [state.column_dim(degree) for degree in state.degrees]
         if not self._twist:  # the standard loop also passes over the columns that are empty from the start
             dims.append(len(state.degrees) if state.reverse else 0)
-        self._cells = [np.sort(state.turn(state.complex.critical(dim))) for dim in dims]
-        self._order = np.concatenate([no_keys(), *self._cells])
+        cells = [no_keys()]
+        for dim in dims:
+            cells.append(np.sort(state.turn(state.complex.critical(dim))))
+            poll()
+        self._order = np.concatenate(cells)
         self._sorter = np.argsort(self._order, kind="stable")
+        poll()
         limit = options.max_iterations
         state.iterations = len(self._order) if limit is None else min(limit, len(self._order))
         self._changes = np.zeros((len(COUNTS), state.iterations + 2 if options.history else 0))
         self._excluded: list[tuple[Keys, Keys]] = []  # cells that leave the essential estimate, and when
-        self._seconds = 0.0
+        self._seconds, self._started = 0.0, time.perf_counter()
+        state.open_all()
 
     def run(self) -> None:
-        state, started = self._state, time.perf_counter()
-        state.open_all()
+        state = self._state
         first_lows = {degree: layer.root.registry.low.copy() for degree, layer in state.layers.items()}
         cleared = no_keys(), no_keys()
         for degree in state.degrees:
-            layer = state.layers[degree]
+            layer, state.team.ledger.activity.degrees = state.layers[degree], [degree]
             passes = self._pass_of(layer.root.keys)
             tally = layer.block.tally() if self._options.history else None
             waiting = self._reduce(layer, int(np.searchsorted(passes, state.iterations, "right")))
@@ -53,7 +58,7 @@ class Baseline:
                 cleared = self._note(degree, passes, first_lows[degree], tally, cleared)
             if not layer.unsettled:
                 state.finish(degree, state.certain_pairs(degree))
-        self._seconds = time.perf_counter() - started
+        self._seconds = time.perf_counter() - self._started
         self._pace.must_stop(state.iterations)
 
     def history(self) -> dict[str, Array]:

@@ -46,6 +46,8 @@ class InBricks:
         self._image = image = ImageBricks(source, options, saved["splits"] if saved else None)
         self._merging = Merging(image, image.tiling.count, image.new_found(), team)
         self._workers = options.workers(team.size)
+        if source.image.is_packed and (numbers := share_of(image.tiling.count, self._workers, team)):
+            image.load(numbers)  # unpacking may take long, and a round cannot be abandoned
         self._history: Rows | None = None
         self._state: State[Remainder] | None = None
         self._fingerprint, self._iterations, self._resumed_at = "", 0, 0
@@ -73,8 +75,9 @@ class InBricks:
 
     def __call__(self, iteration: int, degrees: Sequence[int], unsettled: int, total: int) -> None:
         self._record()
+        self._team.ledger.activity.degrees = degrees = range(len(self._image.reported))
         if self._observer:
-            self._observer(iteration, range(len(self._image.reported)), unsettled, total)
+            self._observer(iteration, degrees, unsettled, total)
 
     def _iterate(self) -> None:
         team, whole = self._team, next(iter(self._merging.pieces), None)
@@ -84,6 +87,7 @@ class InBricks:
         with team.ledger.phase("reduce"):
             Reduction(state, replace(self._options, history=False), self._pace, self._checkpoints, self).run()
             state.open_all()
+            team.ledger.activity.degrees = ()
             self._iterations = state.iterations
 
     def _restore(self, checkpoints: "Checkpoints") -> dict[str, Array] | None:

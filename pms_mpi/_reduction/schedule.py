@@ -8,6 +8,7 @@ import numpy as np
 from .._arrays import Array, Keys, Pairs, no_keys
 from .._errors import NotAComplex
 from .._options import Options
+from .._parallel.team import Abandoned
 from .._settling.union_find import pair_graphs
 from . import priority
 from .compression import Compression
@@ -23,7 +24,7 @@ UNLIMITED = 2**62
 
 
 class Reduction:
-    """The parallel multi-scale reduction, after Phase 0. `run` is collective.
+    """The parallel multi-scale reduction, after Phase 0. Making one is collective, as is `run`.
 
     The strict method adds only certain pivots, once for each neighbour, in all degrees at once. The default
     takes one degree at a time, condenses it where it can, lets columns go on with whatever pivots their rank
@@ -41,20 +42,36 @@ class Reduction:
         self._state, self._options, self._observer = state, options, observer
         self._pace, self._checkpoints = pace, checkpoints
         self._strict = options.method == "pms-strict"
-        self._compression: Compression | None = None
-        self._history: History | None = None
+        restored = checkpoints.restore(state) if checkpoints else {}
+        self._history = History(state, restored.get("history")) if options.history else None
+        self._compression = Compression(state) if options.compress else None
 
     def run(self) -> None:
         """Reduce until the end, or until asked to stop."""
+        try:
+            if self._strict:
+                self._reduce(self._state.degrees)
+            else:
+                self._reduce_in_turn()
+        except Abandoned:
+            self.save()
+
+    def save(self) -> None:
+        """Write a checkpoint, if the run keeps any."""
         state = self._state
-        restored = self._checkpoints.restore(state) if self._checkpoints else {}
-        if self._options.history:
-            self._history = History(state, restored.get("history"))
-        if self._options.compress:
-            self._compression = Compression(state)
-        if self._strict:
-            self._reduce(state.degrees)
-            return
+        if self._checkpoints:
+            with state.team.ledger.phase("checkpoint"):
+                self._checkpoints.save(
+                    state, {"history": np.array(self._history.rows)} if self._history else {}
+                )
+            self._pace.saved()
+
+    def history(self) -> dict[str, Array]:
+        """The datasets of the result, on rank 0."""
+        return self._history.datasets() if self._history else {}
+
+    def _reduce_in_turn(self) -> None:
+        state = self._state
         self._pair_graphs()
         for degree in state.degrees:
             if degree not in state.finished and not self._must_stop():
@@ -63,13 +80,10 @@ class Reduction:
                 state.open(degree).tune(state.spent_rows(degree))
                 self._reduce([degree])
 
-    def history(self) -> dict[str, Array]:
-        """The datasets of the result, on rank 0."""
-        return self._history.datasets() if self._history else {}
-
     def _reduce(self, degrees: Sequence[int]) -> None:
         state = self._state
         layers = [state.open(degree) for degree in degrees]
+        state.team.ledger.activity.degrees = degrees
         for layer in layers:
             layer.begin(provisional=not self._strict)
         while state.team.total(sum(layer.unsettled for layer in layers)):
@@ -128,7 +142,8 @@ class Reduction:
         for group in [sides] if top > 2 else [[side] for side in sides]:  # with fewer, they share cells
             group = [side for side in group if side[0] not in state.finished]
             if group and not self._must_stop():
-                with state.team.ledger.phase("forest"):
+                state.team.ledger.activity.degrees = [degree for degree, _ in group]
+                with state.abandonable(), state.team.ledger.phase("forest"):
                     found = self._forests(group)
                 for k, (degree, pairs) in enumerate(found):
                     if k == 0 or not self._must_stop():
@@ -157,12 +172,7 @@ class Reduction:
 
     def _must_stop(self) -> bool:
         """Between iterations: agree on whether to stop, and write a checkpoint then or when one is due."""
-        state, pace = self._state, self._pace
-        stop = pace.must_stop(state.iterations)
-        if self._checkpoints and (stop or pace.checkpoint_due):
-            with state.team.ledger.phase("checkpoint"):
-                self._checkpoints.save(
-                    state, {"history": np.array(self._history.rows)} if self._history else {}
-                )
-            pace.saved()
+        stop = self._pace.must_stop(self._state.iterations)
+        if stop or self._pace.checkpoint_due:
+            self.save()
         return stop

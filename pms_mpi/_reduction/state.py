@@ -1,5 +1,7 @@
 """How far each degree has got: not yet opened, open as a layer, or finished."""
 
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from typing import Generic, TypeVar
 
 import numpy as np
@@ -16,9 +18,18 @@ class State(Generic[Kind]):
     """Pairs number cells along the filtration. A layer numbers them along its side: see `turn`.
 
     The rows of a degree are the columns of the one `downstream`, so its pivots clear columns there.
+    Long steps are taken in an `abandonable` block, and change the state only once they are through.
     """
 
-    def __init__(self, complex_: Kind, team: Team, reverse: bool, clearing: bool) -> None:
+    def __init__(
+        self,
+        complex_: Kind,
+        team: Team,
+        reverse: bool,
+        clearing: bool,
+        abandonable: Callable[[], AbstractContextManager[None]] = nullcontext,
+    ) -> None:
+        self.abandonable = abandonable
         self.complex, self.team, self.reverse, self._clearing = complex_, team, reverse, clearing
         degrees = range(min(complex_.max_dim + 1, complex_.top))
         self.degrees = degrees if reverse else degrees[::-1]  # in the order that lets clearing work
@@ -47,7 +58,10 @@ class State(Generic[Kind]):
     def open(self, degree: int) -> Layer:
         """The layer of an unfinished degree. Collective the first time."""
         if degree not in self.layers:
-            self.layers[degree] = Layer(self.complex.share(degree, self.reverse), self.team)
+            self.team.ledger.activity.degrees = [degree]
+            with self.abandonable():
+                layer = Layer(self.complex.share(degree, self.reverse), self.team)
+            self.layers[degree] = layer
             upstream = degree - self.downstream
             self.clear(degree, self.turn(self.columns_and_rows(upstream)[1]))
             if upstream in self.layers and (coordinator := self.layers[upstream].coordinator):
@@ -63,17 +77,24 @@ class State(Generic[Kind]):
         if degree in self.layers and self.layers[degree].begun:
             return False
         cleared = self.columns_and_rows(degree - self.downstream)[1]
-        with self.team.ledger.phase("condense"):
-            share = self.complex.condensed(degree, self.reverse, self.spent_rows(degree), cleared)
-        if share and share.condensed:
-            self.layers[degree] = Layer(share, self.team)
+        self.team.ledger.activity.degrees = [degree]
+        with self.abandonable():
+            with self.team.ledger.phase("condense"):
+                share = self.complex.condensed(degree, self.reverse, self.spent_rows(degree), cleared)
+            layer = Layer(share, self.team) if share and share.condensed else None
+        if layer and share and share.condensed:
+            self.layers[degree] = layer
             self.clear(degree + self.downstream, share.condensed.pairs[:, 1])
         return share is not None
 
+    def unopened(self) -> list[int]:
+        return [
+            degree for degree in self.degrees if degree not in self.finished and degree not in self.layers
+        ]
+
     def open_all(self) -> None:
-        for degree in self.degrees:
-            if degree not in self.finished:
-                self.open(degree)
+        for degree in self.unopened():
+            self.open(degree)
 
     def clear(self, degree: int, columns: Keys) -> None:
         """On rank 0, clear columns of a degree if it is open."""

@@ -2,12 +2,15 @@
 
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from .._complexes.base import Complex
+from .._inputs.sources import Source
 from .._options import Options
 from .._parallel.team import Team
 from .._results.diagrams import Diagrams
 from .baseline import Baseline
-from .outcome import conclude
+from .outcome import conclude, prepare
 from .pace import Pace
 from .run import Observer, Run
 from .schedule import Reduction
@@ -18,31 +21,41 @@ if TYPE_CHECKING:
 
 
 def reduce_whole(
-    complex_: Complex,
+    kind: type[Complex],
+    source: Source,
     options: Options,
     team: Team,
     pace: Pace,
     checkpoints: "Checkpoints | None",
     observer: Observer | None,
 ) -> Run:
-    """Collective."""
-    reverse = options.side == "cohomology" or (
-        options.side == "auto" and options.method == "pms" and complex_.prefers_cohomology()
-    )
-    state = State(complex_, team, reverse, clearing=options.method != "standard")
-    with team.ledger.phase("reduce"):
-        method = (
-            Baseline(state, options, pace)
-            if options.is_baseline
-            else Reduction(state, options, pace, checkpoints, observer)
+    """Collective. Raises Abandoned if a stop comes before the reduction can start."""
+    with pace.abandonable():
+        complex_ = kind(source, options, team)
+        reverse = options.side == "cohomology" or (
+            options.side == "auto" and options.method == "pms" and complex_.prefers_cohomology()
         )
+        state = State(complex_, team, reverse, options.method != "standard", pace.abandonable)
+        with team.ledger.phase("reduce"):
+            method = (
+                Baseline(state, options, pace)
+                if options.is_baseline
+                else Reduction(state, options, pace, checkpoints, observer)
+            )
+    with team.ledger.phase("reduce"):
         method.run()
         history = method.history() if options.history else {}
     with team.ledger.phase("collect"):
         pivots_sent, entries_sent = state.effort()[2:].tolist()
-        pairs, essential, estimate = conclude(state)
-        state.layers.clear()
+        listed = prepare(state, may_open=not pace.is_interrupted)
+        if pace.is_interrupted and isinstance(method, Reduction):  # the stop may have come only just now
+            method.save()
+        team.ledger.activity.degrees = ()
+        pairs, essential, estimate = conclude(state, listed)
         others = history | (complex_.estimate(estimate) if estimate else {})
+        if unopened := state.unopened():
+            others["estimate/unopened"] = np.sort(unopened)
+        state.layers.clear()
         bars = complex_.bars(pairs, essential)
     attributes = complex_.attributes | {
         "complete": estimate is None,

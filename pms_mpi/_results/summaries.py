@@ -1,12 +1,16 @@
 """What tables and pictures of a result have in common."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from .._arrays import Array, Keys
-from .._words import counted
+from .._words import counted, listed
 from .diagrams import Diagrams, recorded_option
+
+#: In the place of an upper bound on the essential classes, where none is known.
+UNBOUNDED = 2**63 - 1
 
 
 def lengths(diagram: Array) -> Array:
@@ -56,4 +60,23 @@ def census(result: Diagrams, degree: int) -> str:
     """A line such as "H1: 12 bars, 2 essential"."""
     least, most = essential_bounds(result, degree)
     bars = counted(len(result.diagrams[degree]), "bar" if result.complete else "certain bar")
-    return f"H{degree}: {bars}, {least:,}{f' to {most:,}' if most > least else ''} essential"
+    return f"H{degree}: {bars}, {span(least, most) if most > least else f'{least:,}'} essential"
+
+
+def span(least: int, most: int) -> str:
+    return f"{least:,} or more" if most == UNBOUNDED else f"{least:,} to {most:,}"
+
+
+def has_started(attributes: dict[str, Any]) -> bool:
+    """False for the empty result of a run that was stopped before its reduction."""
+    return bool(attributes.get("started", True))
+
+
+def shortfall(attributes: dict[str, Any], estimate: Mapping[str, Array]) -> str:
+    """What a partial result lacks, as in "5 columns unsettled and H2 not begun"."""
+    if not has_started(attributes):
+        return "no degree begun"
+    unsettled, unopened = attributes.get("unsettled", 0), estimate.get("unopened", ())
+    parts = [f"{counted(unsettled, 'column')} unsettled"] * bool(unsettled)
+    parts += [f"{listed(f'H{degree}' for degree in unopened)} not begun"] * bool(len(unopened))
+    return " and ".join(parts) or "its essential classes not all found"

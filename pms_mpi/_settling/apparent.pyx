@@ -7,6 +7,7 @@ that is also its low, the pair is apparent: no addition can change it.
 from libcpp.vector cimport vector
 
 from .._primitives.sets cimport Bitmap, Word, has, rank
+from .._primitives.ticks cimport tick
 from .._primitives.typedefs cimport bit, index_t, int64_t, prefetch, trailing_zeros, uint64_t
 
 import numpy as np
@@ -16,12 +17,13 @@ def first_appearances(const index_t[::1] entries, int64_t cells):
     """The rows that this block holds, and which entries are the first of their row within it."""
     cdef Bitmap rows = Bitmap(cells), firsts = Bitmap(entries.shape[0])
     cdef uint64_t* seen = rows.bits
-    cdef int64_t word, k = 0, row, ahead
+    cdef int64_t word, k = 0, row, ahead, credit = 0
     cdef uint64_t new, old, mask
     cdef uint64_t masks[64]  # a load is cheaper than a shift by a variable
     for k in range(64):
         masks[k] = bit(k)
     for word in range((entries.shape[0] + 63) >> 6):
+        tick(&credit, 200)
         new, ahead = 0, 64 if 64 * word + 128 <= entries.shape[0] else 0
         for k in range(64 * word, min(64 * word + 64, entries.shape[0])):
             prefetch(seen + (entries[k + ahead] >> 6))
@@ -60,9 +62,10 @@ def pivots(
     result = np.empty(births.count(), np.int32 if sizeof(index_t) == 4 else np.int64)
     cdef index_t[::1] out = result
     cdef const Word* index = births.index()
-    cdef int64_t k, column
+    cdef int64_t k, column, credit = 0
     cdef uint64_t word
     for k in range(deaths.first, deaths.length):
+        tick(&credit, 300)
         word = deaths.bits[k]
         while word:
             column = 64 * k + trailing_zeros(word) - first

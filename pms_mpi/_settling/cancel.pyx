@@ -6,6 +6,7 @@ stuck.
 """
 
 from .._primitives.bit_tree cimport BitTree, highest, lay_out, toggle
+from .._primitives.ticks cimport tick
 from .._primitives.typedefs cimport int32_t, prefetch, uint64_t
 from .keys cimport before
 from .piece cimport DUAL_GRAPH, GRAPH, MATRIX, Degree
@@ -56,6 +57,7 @@ cdef int cancel_graph(
     cdef Cell* nodes = graph.rows.data()
     cdef Cell* edges = graph.columns.data()
     cdef int64_t count = graph.columns.size(), size = graph.rows.size(), n, k, old, young, change, kept = 0
+    cdef int64_t credit = 0
     cdef bint dual = graph.form == DUAL_GRAPH, swapped
     cdef vector[int32_t] forest = vector[int32_t](size)
     cdef vector[uint8_t] states = vector[uint8_t](size)
@@ -67,6 +69,7 @@ cdef int cancel_graph(
         parents[k], state[k] = k, piece.shares(nodes + k)
 
     for n in range(count):
+        tick(&credit, 30)
         k = count - 1 - n if dual else n
         old, young = _root(parents, edges[k].first), _root(parents, edges[k].last)
         edges[k].first = -1
@@ -122,7 +125,7 @@ cdef int cancel_matrix(Piece piece, int number, Found found, double allowance) e
     """
     cdef Degree matrix = piece.degrees[number]
     cdef int64_t k, j, low, start = 0, given = matrix.entries.size(), work = 0, kept
-    cdef int64_t bars = found.bars[number].size(), pairs = found.pairs
+    cdef int64_t bars = found.bars[number].size(), pairs = found.pairs, credit = 0, earlier = 0
     cdef vector[Row] table = vector[Row](matrix.rows.size())
     cdef vector[Cell] stuck
     cdef vector[int32_t] stuck_lows
@@ -141,7 +144,8 @@ cdef int cancel_matrix(Piece piece, int number, Found found, double allowance) e
             found.bars[number].resize(bars)
             found.pairs, found.work = pairs, found.work + work
             return 0
-        column = matrix.columns[j]
+        tick(&credit, 30 + 10 * (work - earlier))
+        column, earlier = matrix.columns[j], work
         prefetch(rows + matrix.entries[min(start + 16, given - 1)])
         low = matrix.entries[start]
         if rows[low].size or (rows[low].tainted and _holds_certain(matrix, rows, start, column.first)):

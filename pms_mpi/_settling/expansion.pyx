@@ -11,6 +11,7 @@ begin in the `arena`. A single term stands there in the place of that, which spa
 from libcpp.vector cimport vector
 
 from .._primitives.sets cimport Bitmap, Word, holds, rank
+from .._primitives.ticks cimport tick
 from .._primitives.typedefs cimport index_t, int64_t, prefetch
 
 import numpy as np
@@ -44,8 +45,11 @@ def expand(
     cdef const index_t* term
     cdef index_t* place
     cdef int64_t column, k, size, length, start = 0, stop, kept = 0, last = offsets[slots.shape[0]] - 1, known
+    cdef int64_t credit = 0, before = work
     for column in range(slots.shape[0]):
         stop, known, size = offsets[column + 1], 0, 0
+        tick(&credit, 50 + 3 * (before - work))
+        before = work
         for k in range(start, stop):
             prefetch(&places[max(~entries[min(k + 2 * AHEAD, last)], 0), 0])
             place = &places[max(~entries[min(k + AHEAD, last)], 0), 0]

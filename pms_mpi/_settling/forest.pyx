@@ -1,6 +1,7 @@
 """Union-find, which reduces columns of at most two entries without storing them."""
 
 from .._primitives.sets cimport Bitmap, Word, has, rank
+from .._primitives.ticks cimport tick
 from .._primitives.typedefs cimport index_t, int64_t, prefetch, uint64_t
 
 import numpy as np
@@ -15,8 +16,9 @@ def merge(const index_t[:, ::1] edges, int64_t nodes, bint reverse):
     dtype = np.int32 if sizeof(index_t) == 4 else np.int64
     result = np.empty(edges.shape[0], dtype)
     cdef index_t[::1] lows = result, parents = np.arange(nodes, dtype=dtype)
-    cdef int64_t n, k, ahead, young, old
+    cdef int64_t n, k, ahead, young, old, credit = 0
     for n in range(edges.shape[0]):
+        tick(&credit, 30)
         k = edges.shape[0] - 1 - n if reverse else n
         ahead = max(k - 8, 0) if reverse else min(k + 8, edges.shape[0] - 1)
         prefetch(&parents[edges[ahead, 0]])
@@ -45,8 +47,9 @@ def split(const index_t[::1] keys, const index_t[:, ::1] ends, Bitmap pivots, Bi
     cdef index_t[:, ::1] out = links
     cdef index_t[::1] other_keys = others
     cdef const Word* index = nodes.index()
-    cdef int64_t k, side, place, front = 0, back = 0, is_pivot, last = keys.shape[0]
+    cdef int64_t k, side, place, front = 0, back = 0, is_pivot, last = keys.shape[0], credit = 0
     for k in range(keys.shape[0]):  # pivots fill `links` from its back
+        tick(&credit, 10)
         for side in range(2):
             prefetch(index + (ends[min(k + 16, last - 1), side] >> 6))
         is_pivot = has(pivots.bits, keys[k])

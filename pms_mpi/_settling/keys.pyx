@@ -5,6 +5,7 @@ from libc.string cimport memcpy
 from libcpp cimport bool
 from libcpp.algorithm cimport sort
 
+from .._primitives.ticks cimport tick
 from .._primitives.typedefs cimport ordinal
 
 import numpy as np
@@ -94,9 +95,12 @@ cdef int _spread(
             start = <int64_t>((_measured(records + k, measure) - least) * scale)
             out[place[start]] = records[k]
             place[start] += 1
+    cdef int64_t credit = 0
     start = 0
     for k in range(buckets if largest > FEW or count > IN_CACHE else 0):
         if place[k] - start > FEW or count > IN_CACHE:
+            if count > IN_CACHE:
+                tick(&credit, 50 * (place[k] - start))
             _sort(out + start, place[k] - start, spare, depth + 1)
         start = place[k]
     if count <= IN_CACHE:  # one pass does all the small buckets

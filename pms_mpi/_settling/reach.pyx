@@ -7,6 +7,7 @@ the second. A column's last entry is its low.
 from libcpp.vector cimport vector
 
 from .._primitives.sets cimport Bitmap, Word, has, rank
+from .._primitives.ticks cimport tick
 from .._primitives.typedefs cimport bit, index_t, int64_t, prefetch, uint64_t
 
 import numpy as np
@@ -65,8 +66,9 @@ def visit(
     cdef const Word* index = own.index()
     cdef vector[index_t] waiting, others, batch
     cdef Run runs[BATCH]
-    cdef int64_t k, n, count, start = 0
+    cdef int64_t k, n, count, start = 0, credit = 0
     while waiting.size() or start < rows.shape[0]:
+        tick(&credit, 50 * BATCH)
         count = min(<int64_t>waiting.size(), BATCH)
         if count < BATCH and start < rows.shape[0]:
             count = min(4 * BATCH, rows.shape[0] - start)
@@ -120,8 +122,9 @@ def pivots(
     if dropped is not None:
         bits = dropped.bits
     cdef Run runs[BATCH]
-    cdef int64_t start, k, n, count, row, filled = 0
+    cdef int64_t start, k, n, count, row, filled = 0, credit = 0
     for start in range(0, lows.shape[0], BATCH):
+        tick(&credit, 50 * BATCH)
         count = min(BATCH, lows.shape[0] - start)
         _locate(matrices, &sources[0], index, &lows[start], count, runs)
         for n in range(count):

@@ -13,6 +13,9 @@ from .filtration import Filtration
 
 _RUN_AS_MAIN = "import runpy; runpy.run_module('pms_mpi', run_name='__main__', alter_sys=True)"
 
+#: A line of progress that depends on the clock, and so on the machine's load.
+_TIMED_LINE = re.compile(r"^ *\d+\.\d\d s  (?!iteration).*\n", re.MULTILINE)
+
 
 def write_input(path, source, **storage):
     """Write a `Filtration` or a dict of arrays. `storage` goes to h5py's `create_dataset`."""
@@ -66,7 +69,7 @@ def run(*arguments, ranks=None, prelude=None, env=None, cwd=None, timeout=60, me
         except BaseException:
             _end(process)
             raise
-    return subprocess.CompletedProcess(command, process.returncode, stdout, stderr)
+    return subprocess.CompletedProcess(command, process.returncode, stdout, _TIMED_LINE.sub("", stderr))
 
 
 def succeed(*arguments, **options):

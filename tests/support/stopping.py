@@ -66,14 +66,19 @@ def assert_guarantees(results, filtration):
             assert result.attributes["unsettled"] == 0
         else:
             assert result.iterations < whole.iterations
-            _assert_bars_are_final(result, whole)
-            _assert_bounds_hold(result, filtration, truth)
-            _assert_essential_is_bracketed(result, filtration, whole)
+            assert_true_of(result, filtration, whole, truth)
         if result.history:
             _assert_history_agrees(result, whole)
     for earlier, later in pairwise(results):
         assert _bars(earlier) <= _bars(later)
         assert _essential(later) <= _essential(earlier)
+
+
+def assert_true_of(partial, filtration, whole, truth):
+    """All that a partial result of a matrix promises. `truth` has the textbook's pairs."""
+    _assert_bars_are_final(partial, whole)
+    _assert_bounds_hold(partial, filtration, truth)
+    _assert_essential_is_bracketed(partial, filtration, whole)
 
 
 def assert_follows_the_paper(results, filtration):
@@ -123,7 +128,8 @@ def _assert_bounds_hold(result, filtration, truth):
     place = {cell: place for place, cell in enumerate(textbook.filtration_order(filtration))} | {-1: -1}
     cells = result.estimate["cells"].tolist()
     bounds = dict(zip(cells, result.estimate["bounds"].tolist(), strict=True))
-    assert 0 < len(cells) == len(bounds) == result.attributes["unsettled"]
+    assert len(cells) == len(bounds) == result.attributes["unsettled"]
+    assert cells or "unopened" in result.estimate
     assert cells == sorted(cells, key=place.get)
     assert all(place[first] <= place[last] for first, last in bounds.values())
 

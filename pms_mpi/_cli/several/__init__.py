@@ -3,6 +3,7 @@
 import argparse
 import os
 from collections.abc import Iterator
+from contextlib import nullcontext
 from functools import partial
 
 from ..._alarm import Alarm
@@ -13,6 +14,7 @@ from ..._parallel.agreement import require_same, require_shared
 from ..._parallel.dealing import Deputy, deal
 from ..._parallel.team import Team
 from ..arguments import options_of
+from ..ticker import ticking
 from .selection import select
 from .tally import Tally
 from .task import COMPARED_BYTES, Task, attempt, stop_cause
@@ -49,7 +51,9 @@ class Several:
                     _make(what, folder)
                 require_shared(team, what, folder, f".pms-mpi-{os.urandom(4).hex()}")
         tally = Tally(arguments, len(chosen), passed)
-        deal(team, self._tasks(chosen, tally, team), self._work, tally.note, self._deputy, self._alarm)
+        speaks = team.is_root and not arguments.quiet and not arguments.dry_run
+        with ticking(self._alarm) if speaks else nullcontext():
+            deal(team, self._tasks(chosen, tally, team), self._work, tally.note, self._deputy, self._alarm)
         return team.total(tally.close(team.size, self._alarm) if team.is_root else 0)
 
     def _tasks(self, chosen: list[int], tally: Tally, team: Team) -> Iterator[Task]:

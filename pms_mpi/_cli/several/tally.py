@@ -33,14 +33,15 @@ class Tally:
         if outcome is None:
             cause = "the process that reduced it was killed, perhaps for lack of memory"
             outcome = Outcome(text=printable(f"pms-mpi: error: {name}: {cause}"), status=1)
-        self._counts.update({outcome.state: 1, "waiting": -1})
+        self._counts["waiting"] -= 1
+        self._counts[outcome.state] += 1
         self._is_cut |= outcome.is_cut
         self.stopped_by = self.stopped_by or outcome.stopped_by
         report.warn(name, outcome.doubts)
         if outcome.state == "failed":
             self._failures[task.number] = outcome.status
             print(outcome.text, file=sys.stderr, flush=True)
-        elif self._arguments.dry_run or not self._arguments.quiet:
+        elif outcome.state != "waiting" and (self._arguments.dry_run or not self._arguments.quiet):
             if outcome.costs:
                 print(outcome.costs, file=sys.stderr, flush=True)
             if outcome.state != "skipped" or self._arguments.verbose:

@@ -7,7 +7,7 @@ import signal
 import time
 import zlib
 from collections.abc import Callable, Sequence
-from contextlib import suppress
+from contextlib import ExitStack, nullcontext, suppress
 from dataclasses import dataclass, field
 from functools import cache, partial
 from typing import NamedTuple
@@ -21,9 +21,11 @@ from ..._inputs.sources import Source
 from ..._options import Options
 from ..._parallel.costs import gather_costs
 from ..._parallel.node import node_name
-from ..._parallel.team import Team
+from ..._parallel.team import Abandoned, Team
+from ..._reduction.pace import Pace
 from ..._results import sparing
 from ..._results.output import Output
+from ..._results.summaries import has_started
 from ..._words import counted, size
 from .. import report
 from ..arguments import options_of
@@ -42,7 +44,7 @@ class Task(NamedTuple):
 
 @dataclass
 class Outcome:
-    state: str = "failed"  # or "reduced", "partial", "skipped" or "planned"
+    state: str = "failed"  # or "reduced", "partial", "skipped", "planned" or "waiting"
     text: str = ""  # a line on the result, or the error
     status: int = 0  # of a failure
     stopped_by: str = ""  # a signal or the time limit, if this process has met one
@@ -86,9 +88,17 @@ def _reduce(
     name: str, output: str, options: Options, arguments: argparse.Namespace, alarm: Alarm, outcome: Outcome
 ) -> None:
     team, started = Team(), time.monotonic()
-    with open_source(name, options) as source:
-        checksum = cache(partial(checksum_of, source))
-        if arguments.resume and is_finished(output, name, source, options, checksum):
+    with ExitStack() as stack:
+        try:
+            with nullcontext() if arguments.dry_run else Pace(options, alarm, team).abandonable():
+                source = stack.enter_context(open_source(name, options))
+                checksum = cache(partial(checksum_of, source))
+                is_skipped = arguments.resume and is_finished(output, name, source, options, checksum)
+        except Abandoned:  # its result may be complete already, so nothing is written
+            outcome.state = "waiting"
+            outcome.doubts.append("the stop came while it was being opened, so it counts as not started")
+            return
+        if is_skipped:
             outcome.state, outcome.text = "skipped", f"finished earlier, in {output}"
             return
         outcome.doubts += source.doubts
@@ -100,7 +110,9 @@ def _reduce(
             outcome.doubts.append(f"its result replaces {output}, which was that of {other}")
         result = _driver.compute(source, name, options, team, alarm, _BeforeReading(checksum))
         assert result is not None
-        result.attributes[CHECKSUM] = checksum()
+        if has_started(result.attributes):
+            result.attributes[CHECKSUM] = checksum()
+        outcome.doubts += _driver.stall(result.attributes)
     is_partial = not result.attributes["complete"]
     with team.ledger.phase("write"), sparing.keeping_complete(output, is_partial) as kept:
         result.write(output)

@@ -60,6 +60,11 @@ class ImageBricks:
         samples = self._samples(numbers).reshape(-1)
         return hashing.digest(np.add(samples, 0.0, out=samples).view(np.int64), numbers.start << 32)
 
+    def load(self, numbers: range) -> None:
+        """Read the slab with the first of some bricks."""
+        count = min(self.slab_bricks, numbers.start & -numbers.start or self.tiling.count)
+        self.sweep.load(self.tiling.box(numbers.start, min(count, 1 << len(numbers).bit_length() - 1)))
+
     def release(self) -> None:
         """Give back the memory for reading and settling."""
         self.sweep.release()
@@ -117,6 +122,5 @@ class ImageBricks:
     def _samples(self, numbers: range) -> Array:
         box = self.tiling.box(numbers.start)
         if not self.sweep.holds(box):
-            count = min(self.slab_bricks, numbers.start & -numbers.start or self.tiling.count)
-            self.sweep.load(self.tiling.box(numbers.start, min(count, 1 << len(numbers).bit_length() - 1)))
+            self.load(numbers)
         return self.sweep.samples(box)

@@ -14,6 +14,7 @@ from ..._parallel.layout import Layout
 from ..._parallel.node import node_array, replicate
 from ..._parallel.sorting import sample_sort
 from ..._parallel.team import Team
+from ..._primitives.polling import poll
 from ..computed import ComputedComplex
 from .cubes import Cubes
 from .description import describe
@@ -86,6 +87,7 @@ class ImageComplex(ComputedComplex):
         self._team.table()
         start, stop = ranks.part(len(sites))
         for first in range(start, stop, 2**16):
+            poll()
             some = sites[first : min(first + 2**16, stop)]
             ranks.array[some] = np.arange(first, first + len(some), dtype=sites.dtype)
         self._team.table()

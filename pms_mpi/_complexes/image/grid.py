@@ -51,7 +51,7 @@ def read_samples(image: Table, grid: Grid, superlevel: bool, holders: int, team:
     if slabs.start == slabs.stop or 0 in shape:
         return np.empty(0), np.empty(0, index_type(grid.size))
     box = tuple(slice(slabs.start, slabs.stop) if k == axis else slice(None) for k in range(len(shape)))
-    values, sites = image.read(box).ravel(), grid.sites(box).ravel()
+    values, sites = image.read_in_slabs(box).ravel(), grid.sites(box).ravel()
     if not np.isfinite([values.min(), values.max()]).all():
         if np.isnan(values).any():
             place = tuple(grid.coordinates(sites[[np.argmax(np.isnan(values))]])[0].tolist())

@@ -6,6 +6,7 @@ Each step works on one kind of cube for a whole run of sites at once.
 import numpy as np
 
 from ..._arrays import Array, Keys, no_keys
+from ..._primitives.polling import poll
 from .grid import Grid
 
 _WORKING_BYTES = 2**20  # of the arrays for one run: they should stay in the cache
@@ -18,6 +19,7 @@ def critical_cubes(grid: Grid, ranks: Array, start: int, stop: int, dual: bool, 
     found: list[list[Keys]] = [[no_keys()] for _ in range(axes + 1)]
     run = max(1024, _WORKING_BYTES // 3**axes)
     for first in range(start, stop, run):
+        poll()
         last = min(first + run, stop)
         own = ranks[first:last]
         cubes = _owned(ranks, first, last, steps, own != void, dual)

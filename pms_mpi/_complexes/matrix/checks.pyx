@@ -6,6 +6,7 @@
 from libcpp.algorithm cimport sort
 
 from ..._primitives.sets cimport Bitmap, Word, rank
+from ..._primitives.ticks cimport tick
 from ..._primitives.typedefs cimport index_t, int64_t, prefetch, scramble, uint8_t, uint32_t, uint64_t
 
 # A loop over each column's entries mispredicts its end. So sums run flat over a window of entries, and a
@@ -31,9 +32,10 @@ def scan(const index_t[::1] offsets, const index_t[::1] entries, int64_t first):
 
 def tidy(index_t[::1] offsets, index_t[::1] entries):
     """Sort each column and cancel its repeated entries, in place. The last offset says how many remain."""
-    cdef int64_t column, k, start = 0, stop, kept = 0
+    cdef int64_t column, k, start = 0, stop, kept = 0, credit = 0
     for column in range(offsets.shape[0] - 1):
         stop = offsets[column + 1]
+        tick(&credit, 10 * (1 + stop - start))
         if stop > start:
             sort(&entries[start], &entries[start] + (stop - start))
         for k in range(start, stop):
@@ -61,8 +63,9 @@ def make_tags(
     """For each column, its dimension in the low byte under 24 random linear functions of its boundary."""
     cdef uint32_t sums[WINDOW + 1]
     cdef uint32_t total = 0, before = 0
-    cdef int64_t column = 0, start = 0, stop, k
+    cdef int64_t column = 0, start = 0, stop, k, credit = 0
     while column < dims.shape[0]:
+        tick(&credit, 2 * WINDOW)
         stop = min(start + WINDOW, entries.shape[0])
         sums[0] = total
         for k in range(stop - start):
@@ -95,10 +98,11 @@ def first_bad_boundary(
     cdef uint64_t weight = 0, weight_before = 0
     cdef uint32_t tag, total = 0, before = 0, mask = <uint32_t>0xFFFFFF00 if cycles else 0
     cdef int64_t places[WINDOW]
-    cdef int64_t column = 0, start = 0, stop, k, size, last = entries.shape[0] - 1
+    cdef int64_t column = 0, start = 0, stop, k, size, last = entries.shape[0] - 1, credit = 0
     for k in range(257):
         weights[k] = scramble(k + 1)
     while column < dims.shape[0]:
+        tick(&credit, 5 * WINDOW)
         stop = min(start + WINDOW, entries.shape[0])
         sums[0], weight_sums[0] = total, weight
         for k in range(start, stop if index else 0):

@@ -29,6 +29,8 @@ _CONDENSED_SHARE = 1000  # condensing pays if one cell in so many is a column to
 class MatrixComplex(Complex):
     """A cell's key is its position in the filtration."""
 
+    lists_at_once = True
+
     def __init__(self, source: BoundarySource, options: Options, team: Team) -> None:
         self._team, self._options, self._holders = team, options, options.holders(team.size)
         self._block, rows, firsts = self._load(source)

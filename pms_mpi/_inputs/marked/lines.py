@@ -7,6 +7,7 @@ import numpy as np
 
 from ..._arrays import Array
 from ..._errors import InputError
+from ..._primitives.polling import poll
 from ..._words import counted
 
 BLOCK_LINES = 2**14
@@ -131,6 +132,7 @@ class Lines:
     def _blocks(self, rows: Array) -> Iterator[tuple[Array, bytes]]:
         """Some of the rows, and their text with a feed before each."""
         for start in range(0, len(rows), BLOCK_LINES):
+            poll()
             some = rows[start : start + BLOCK_LINES]
             feeds = self.feeds[some[0] - 1 : some[-1] + 1]
             codes = self.codes[feeds[0] : feeds[-1]]

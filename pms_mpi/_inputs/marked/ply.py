@@ -10,6 +10,7 @@ import numpy as np
 from ..._errors import InputError
 from ..._files.opening import read_head
 from ..._options import Options
+from ..._primitives.polling import polled
 from ..._words import counted
 from ..binary import require_length, require_memory
 from ..sources import Source
@@ -137,7 +138,7 @@ def _starts(header: _Header, data: bytes, trusting: bool) -> list[int]:
             for item in element.properties
         ]
         is_even = not any(length for length, _ in sizes) or (trusting and element.line > header.vertices.line)
-        for _ in range(min(element.count, 1) if is_even else element.count):
+        for _ in polled(range(min(element.count, 1) if is_even else element.count)):
             for length, size in sizes:
                 items = int.from_bytes(data[position : position + length], order) if length else 1
                 position += length + items * size

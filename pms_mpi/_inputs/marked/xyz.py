@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from ..._options import Options
+from ..._primitives.polling import poll
 from ..._words import counted
 from ..sources import Source
 from . import choices
@@ -51,6 +52,7 @@ def _frames(lines: Lines) -> list[tuple[int, int]]:
     frames: list[tuple[int, int]] = []
     place, meaning = 0, "the count of atoms"
     while place < len(filled):
+        poll()
         line = int(filled[place])
         (count,) = lines.counts(line, 1, meaning)
         first, place = map(int, np.searchsorted(filled, (line + 2, line + 2 + count)))

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..._errors import InputError
 from ..._options import Options
+from ..._primitives.polling import polled
 from ..sources import Source
 from . import graphs, names
 from .account import Account
@@ -69,7 +70,7 @@ def _are_vertices(grid: Grid, ends: list[int], width: int, account: Account) -> 
         return False  # R quotes the numbers of its rows
     if not are_texts and _are_measures(grid, [k for k in ends if not grid.is_text(k)]):
         return False
-    is_shared = not set(grid.words(ends[0])).isdisjoint(set(grid.words(ends[1])) - {""})
+    is_shared = not set(polled(grid.words(ends[0]))).isdisjoint(set(polled(grid.words(ends[1]))) - {""})
     texts = sum(map(grid.is_text, grid.columns))
     is_taken = width <= 3 and (is_shared or (are_texts and texts == 2 < width and not grid.header))
     if is_taken and not (is_shared and are_texts):

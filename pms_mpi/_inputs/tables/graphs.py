@@ -8,6 +8,7 @@ import numpy as np
 from ..._arrays import Array
 from ..._errors import InputError
 from ..._options import Options
+from ..._primitives.polling import poll, polled
 from ..._words import counted
 from ..sources import SparseSource
 from .account import Account, quoted
@@ -37,6 +38,7 @@ def build(
     is_loop = ends[0] == ends[1]
     if lengths is None:
         lengths = np.where(is_loop, 0.0, 1.0)
+    poll()
     lengths = _shortest(grid, ends, lengths, account)
     if is_loop.any():
         lengths = _with_loops(count, ends, lengths, options, account)
@@ -82,18 +84,18 @@ def _named(grid: Grid, columns: list[int], options: Options, account: Account) -
     """In the order in which they first appear, or if all are numbers, in the order of those."""
     words = [""] * (2 * grid.height)
     words[::2], words[1::2] = map(grid.words, columns)
-    uses = Counter(words)
+    uses = Counter(polled(words))
     if "" in uses:
         row, end = divmod(words.index(""), 2)
         raise InputError(f"{grid.place(row)}: the vertex in {grid.title([columns[end]])} is missing")
-    names, others = list(uses), [name for name in uses if not _INTEGER.fullmatch(name)]
+    names, others = list(uses), [name for name in polled(uses) if not _INTEGER.fullmatch(name)]
     if not others:
         names.sort(key=int)
     account.notes.append(f"{counted(len(names), 'vertex', 'vertices')} named as written")
     if grid.is_printed and not options.columns:
         odd = others if 2 * len(others) < len(names) else [name for name in grid.header if name in uses]
         if not odd:
-            odd = [name for name in others if _FRACTION.fullmatch(name)]
+            odd = [name for name in polled(others) if _FRACTION.fullmatch(name)]
         is_first_apart = grid.height > 1 and uses[words[0]] == uses[words[1]] == 1
         if odd:
             account.doubts.append(
@@ -106,7 +108,7 @@ def _named(grid: Grid, columns: list[int], options: Options, account: Account) -
                 "names if it is a header, or --columns 0,1 if it is an edge"
             )
     number = {name: k for k, name in enumerate(names)}
-    ends = np.fromiter(map(number.__getitem__, words), np.int64, len(words))
+    ends = np.fromiter(map(number.__getitem__, polled(words)), np.int64, len(words))
     return len(names), ends.reshape(-1, 2).T.copy(), names
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..._arrays import Array, offsets_of
 from ..._errors import InputError
+from ..._primitives.polling import poll, polled
 from ..._words import counted
 from ..tables.account import Account
 from ..tables.grid import EXACT, Grid
@@ -138,7 +139,9 @@ class Body(Grid):
     def words(self, column: int) -> list[str]:
         if column not in self._words:
             padding = GAP * column
-            self._words[column] = [(row + padding).split(GAP, column + 1)[column] for row in self._rows]
+            self._words[column] = [
+                (row + padding).split(GAP, column + 1)[column] for row in polled(self._rows)
+            ]
         return self._words[column]
 
     def serials(self, column: int) -> Array | None:
@@ -163,6 +166,7 @@ class Body(Grid):
         parts, start, last = [], self._start, len(self._text) - 1
         has_gaps = self.dialect.delimiter != " "
         while start < last:
+            poll()
             stop = self._text.index(b"\n", min(start + BLOCK_BYTES, last))
             block, start = self._text[start : stop + 1], stop
             if b";" in block:
@@ -208,6 +212,7 @@ class Body(Grid):
         parser, parts = Parser(), []
         step = 1 + BLOCK_BYTES * self.height // len(self._text)
         for start in range(0, self.height, step):
+            poll()
             rows = (GAP.join(pick(row.split(GAP))) for row in self._rows[start : start + step])
             part = parser.parse("\n".join(["", *rows, ""]).encode(), True)
             if part is None or not np.array_equal(part[1], widths[start : start + step]):

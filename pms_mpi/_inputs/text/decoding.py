@@ -11,6 +11,7 @@ from typing import IO
 from ... import _limits
 from ..._capacity import available
 from ..._errors import InputError
+from ..._primitives.polling import poll
 from ..._words import size
 
 #: Signature, name and standard module.
@@ -120,6 +121,7 @@ def _within_limits(file: IO[bytes], declared: int) -> bytes:
             raise InputError(f"has a line of over {size(_limits.LINE_BYTES)}, which is the limit; {_ADVICE}")
         line = len(piece) - 1 - max(piece.rfind(b"\n"), piece.rfind(b"\r")) if ends else line + len(piece)
         pieces.append(piece)
+        poll()
         total += len(piece)
     if max(total, declared) > most:
         reason = (

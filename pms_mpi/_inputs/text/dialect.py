@@ -7,6 +7,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 
+from ..._primitives.polling import polled
+
 #: In order of preference. A space stands for any run of spaces and tabs.
 DELIMITERS = {";": "semicolons", "\t": "tabs", "|": "bars", ",": "commas", " ": "spaces"}
 
@@ -84,7 +86,7 @@ class Dialect:
         """
         mark, quoted = self.delimiter, list[str]()
         reader = csv.reader(iter(quoted.pop, None), delimiter=mark, skipinitialspace=True)
-        for written in (text if mark == "\t" else text.replace("\t", " ")).split("\n"):
+        for written in polled((text if mark == "\t" else text.replace("\t", " ")).split("\n")):
             line, fields = written.rstrip(" ;").lstrip(" "), None
             if '"' in line and line.count('"') % 2 == 0:
                 quoted.append(line)

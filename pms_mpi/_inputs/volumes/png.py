@@ -9,6 +9,7 @@ from ... import _limits
 from ..._arrays import Array, Lazy
 from ..._errors import InputError
 from ..._extras import require
+from ..._primitives.polling import poll
 from ..binary import decoding
 from ..unpacking import deferred
 from . import channels
@@ -36,6 +37,7 @@ def samples(path: str) -> Lazy:
             stream.seek(0)
             rows = _rows(decoder(stream), dtype, colour_type == _GREY)
             for top in range(0, height, step):
+                poll()
                 greys[top : top + step] = rows[top : top + step]
         if colour_type == _GREY and depth in (2, 4):  # Pillow stretches them
             greys //= 255 // (2**depth - 1)

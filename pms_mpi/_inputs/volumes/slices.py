@@ -13,6 +13,7 @@ from typing import Any
 from ..._arrays import Array, Lazy
 from ..._errors import InputError, about
 from ..._files.opening import read_head
+from ..._primitives.polling import poll
 from ..._words import counted, listed
 from .. import boxes, numpy_files
 from ..signatures import form_of
@@ -64,6 +65,7 @@ def _forms(folder: str) -> dict[str, str]:
         raise InputError(f"cannot be opened: {os.strerror(error.errno or 0).lower()}") from None
     forms = dict.fromkeys(names, "")
     for name in names:
+        poll()
         if not name.startswith(".") and os.path.isfile(path := os.path.join(folder, name)):
             with about(name):
                 forms[name] = form_of(read_head(path, 16))
@@ -125,6 +127,7 @@ def _layers(folder: str, names: list[str], reader: Callable[[str], Lazy]) -> lis
     room = boxes.CACHE_BYTES // max(1, first.dtype.itemsize * math.prod(first.shape))
     kept = lru_cache(len(names) if is_few else min(max(1, room), _OPEN_FILES))(opened)
     for name in names:
+        poll()
         layer = kept(name)
         if layer.shape != first.shape:
             raise InputError(

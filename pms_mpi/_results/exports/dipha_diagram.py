@@ -6,6 +6,7 @@ from ..._errors import InputError
 from ..._files.atomic import replacing
 from ..._words import counted
 from ..diagrams import Diagrams
+from ..summaries import has_started
 
 _MAGIC, _DIAGRAM = 8067171840, 2
 _TRIPLE = np.dtype([("dim", "<i8"), ("birth", "<f8"), ("death", "<f8")])
@@ -17,6 +18,8 @@ def write(path: str, result: Diagrams) -> str:
     Bars of length zero and essential classes of the top cell dimension are left out.
     """
     attributes = result.attributes
+    if not has_started(attributes):  # there is no bar that they could apply to
+        attributes |= {"last_value": np.nan, "top_dim": 0}
     if "last_value" not in attributes or "top_dim" not in attributes:
         raise InputError("lacks last_value or top_dim, which a DIPHA diagram needs; compute it again")
     factor, remark = 1.0, ""

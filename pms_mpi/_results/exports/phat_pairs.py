@@ -9,12 +9,13 @@ from ..._errors import InputError
 from ..._files.atomic import replacing
 from ..._words import counted
 from ..diagrams import Diagrams
+from ..summaries import has_started
 
 
 def write(path: str, result: Diagrams, binary: bool) -> str:
     """The count, then the birth and death column of every pair, sorted by birth."""
     _require_every_pair(result)
-    pairs = np.concatenate(result.pairs)
+    pairs = np.concatenate([np.empty((0, 2), np.int64), *result.pairs])
     pairs = pairs[pairs[:, 1] >= 0]
     pairs = pairs[np.argsort(pairs[:, 0])].astype("<i8", copy=False)
     with replacing(path) as temporary, open(temporary, "wb") as file:
@@ -28,6 +29,8 @@ def write(path: str, result: Diagrams, binary: bool) -> str:
 def _require_every_pair(result: Diagrams) -> None:
     """Without --all-pairs none is missing either if the bars name every cell, as they do without values."""
     attributes = result.attributes
+    if not has_started(attributes) and attributes["kind"] in ("boundary", ""):
+        return
     if not result.pairs:
         raise InputError(
             f"is a result for {attributes['kind']} input, and PHAT pairs are the columns of a boundary "
