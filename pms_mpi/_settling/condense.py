@@ -55,11 +55,14 @@ def condense(
         return None
 
     rows = layout.union(given.rows - given.lows - dropped)
+    del elimination, dropped
     width = np.promote_types(cells.dtype, index_type(team.total(len(columns.entries))))
     columns = Sparse(
-        *(part.astype(width, copy=False) for part in (columns.offsets, rows.ranks(columns.entries)))
+        *(
+            part.astype(width, copy=False)
+            for part in (columns.offsets, rows.between(0, layout.stop).ranks(columns.entries))
+        )
     )
-    rows.forget_index()
     keys, columns = _dealt(team, holders, cells.astype(width), columns)
     keys, columns, pairs = _pair_levels(Layout.even(team, holders, rows.count()), keys, columns, sent)
     keys, columns = deal(team, holders, keys.astype(np.int64), columns)

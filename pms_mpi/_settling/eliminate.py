@@ -36,7 +36,8 @@ class Elimination:
         """Collective. The columns `cells` without the lows and the `dropped` rows, or None if they fill up.
 
         `pivots` are this rank's columns that have one of the lows, in the order of those. With `prune`, the
-        ranks first find the pivots that the columns lead to, and expand no others.
+        ranks first find the pivots that the columns lead to, and expand no others; no column may then
+        hold a row of a later block.
         """
         layout, dtype = self._layout, matrix.entries.dtype
         if (housed := self._house(matrix, pivots)) is None:
@@ -88,17 +89,16 @@ class Elimination:
 
     def _reached(self, rows: Array, arrays: tuple[Array, ...], sources: Array) -> Bitmap:
         """The own lows that any rank's rows lead to, and the others that these rows or those pivots hold."""
-        layout, unseen = self._layout, self._lows.between(0, self._lows.size)
+        layout, unseen = self._layout, self._lows.between(0, self._layout.stop)
         given = unseen, layout.start, layout.stop, arrays, sources, self._own
         rows = reach.visit(rows, *given)
         while self._team.total(len(rows)):  # after the first, a round leads to earlier blocks
             rows = reach.visit(layout.deliver(rows)[0], *given)
-        unseen.words[:] ^= self._lows.words
-        return unseen
+        return self._lows.between(0, layout.stop) - unseen
 
     def _slots(self, needed: Bitmap, dtype: np.dtype) -> tuple[Array, int, tuple[Array, Keys]]:
         """Those of the own lows, how many there are in all, and what `expansion.pack` owes to each rank."""
-        team, cuts = self._team, needed.ranks(self._layout.bounds)
+        team, cuts = self._team, needed.ranks(np.minimum(self._layout.bounds, needed.size))
         (first, last), count = cuts[team.rank :][:2].tolist(), int(cuts[-1])
         slots, asked = np.arange(first, last, dtype=dtype), np.empty((count - (last - first), 2), dtype)
         if len(asked):

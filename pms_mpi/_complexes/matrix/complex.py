@@ -126,7 +126,9 @@ class MatrixComplex(Complex):
         block, found = self._block, self._apparent
         if reverse or self._critical_counts[degree + 1] * _CONDENSED_SHARE < self.key_bound:
             return None
-        dropped, zero = _widened(found.deaths, spent), Bitmap(block.layout.stop, None, block.layout.start)
+        stop = block.layout.stop
+        dropped, zero = found.deaths.between(0, stop), Bitmap(stop, None, block.layout.start)
+        dropped.add(spent)
         zero.add(cleared)
         given = Dimension(
             block.layout, Sparse(block.offsets, block.entries), found.pivots_of(degree + 1),

@@ -27,6 +27,7 @@ class ApparentPairs:
         self.held = self.held.between(
             min(start, 64 * int(np.argmax(self.held.words != 0))), block.layout.stop
         )
+        self._earlier = self._earlier.between(0, block.layout.stop)
         self.deaths = block.layout.union(deaths)
         if (deaths & self.births).count():  # no rank would own that pivot on the cohomology side
             raise NotAComplex
