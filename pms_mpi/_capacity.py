@@ -14,6 +14,7 @@ from ._parallel.team import Team
 from ._words import size
 
 _UNLIMITED = 2**62
+_NEGLIGIBLE = 2**20  # bytes: Python itself takes more, and reading the limits is a good part of a small call
 
 
 class Need(NamedTuple):
@@ -29,6 +30,8 @@ class Need(NamedTuple):
 
 def require_room(need: Need, holders: int, team: Team) -> None:
     """Collective. Goes by the least need, so that no input that could fit is turned away."""
+    if team.size == 1 and need.least + need.node_least < _NEGLIGIBLE:
+        return
     least = need.least if team.rank >= team.size - holders else 0
     for cause, limit, group in _limits():
         groups, needs = team.table(zlib.crc32(group.encode()), int(min(least, _UNLIMITED))).T

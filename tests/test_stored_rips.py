@@ -16,16 +16,19 @@ DATA = Path(__file__).with_name("data") / "version-2"
 
 
 @pytest.mark.parametrize(
-    ("name", "options", "under_way"),
+    ("version", "name", "options", "under_way"),
     [
-        ("h0", {"max_dim": 0}, []),
-        ("h1", {"max_dim": 2}, [1]),
-        ("h2", {"max_dim": 2}, [2]),
-        ("lists", {"max_dim": 2, "threshold": 0.9}, [1]),
+        (2, "h0", {"max_dim": 0}, []),
+        (2, "h1", {"max_dim": 2}, [1]),
+        (2, "h2", {"max_dim": 2}, [2]),
+        (2, "lists", {"max_dim": 2, "threshold": 0.9}, [1]),
+        (4, "h2", {"max_dim": 2}, [2]),
     ],
 )
-def test_checkpoint_of_a_cloud(name, options, under_way, tmp_path):
-    folder = shutil.copytree(DATA / f"checkpoint-rips-{name}", tmp_path / "saved")
+def test_checkpoint_of_a_cloud(version, name, options, under_way, tmp_path):
+    folder = shutil.copytree(
+        DATA.with_name(f"version-{version}") / f"checkpoint-rips-{name}", tmp_path / "saved"
+    )
     manifest = json.loads((folder / "checkpoint.json").read_text())
     assert manifest["under_way"] == under_way
     for degree in under_way:

@@ -6,6 +6,7 @@ from libcpp.algorithm cimport reverse as turn_round
 
 from .columns cimport UNPAIRED
 from .._primitives.sets cimport KeyMap
+from .._primitives.ticks cimport tick
 from .._primitives.typedefs cimport Span, get, scramble
 
 import numpy as np
@@ -42,9 +43,10 @@ cdef class Cells:
         result = np.full(keys.shape[0], -1, np.int64)
         cdef int64_t[::1] out = result
         cdef vector[int64_t] others
-        cdef int64_t k, other
+        cdef int64_t k, other, credit = 0
         for k in range(keys.shape[0]):
             self.incident(keys[k], up, False, others)
+            tick(&credit, 200 * (others.size() + 1))
             for other in others:
                 if (out[k] < 0 or (other < out[k]) == up) and self.nearest(other, not up) == keys[k]:
                     out[k] = other
@@ -59,9 +61,10 @@ cdef class Cells:
         cdef int64_t[:, ::1] out = result
         cdef KeyMap roots = KeyMap()
         cdef vector[int64_t] starts, step, passed
-        cdef int64_t k, node, edge, steps
+        cdef int64_t k, node, edge, steps, credit = 0
         cdef size_t side
         for k in range(keys.shape[0]):
+            tick(&credit, 200)
             self.expect(keys[min(k + 4, keys.shape[0] - 1)])
             self.incident(keys[k], up, False, starts)
             for side in range(starts.size()):

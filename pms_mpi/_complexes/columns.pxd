@@ -1,7 +1,7 @@
 from libcpp.vector cimport vector
 
 from .._primitives.sets cimport KeyMap
-from .._primitives.typedefs cimport Span, int64_t
+from .._primitives.typedefs cimport Span, int64_t, uint8_t
 
 cdef enum:
     UNPAIRED = -1  # Phase 0 found no pivot for the row
@@ -24,11 +24,14 @@ cdef class Columns:
     cdef readonly bint reverse
     cdef readonly bint wide
     cdef readonly bint stores_entries
+    cdef readonly int64_t sites
 
     cdef int read(self, int64_t cell, vector[int64_t]& rows) except -1
     cdef int64_t low(self, int64_t cell) except -2
     cdef int64_t pivot(self, int64_t row) except -3
     cdef bint owns(self, int64_t row) noexcept
+    cdef int64_t site(self, int64_t row) noexcept
+    cdef int surround(self, Span stored, uint8_t* marks, vector[int64_t]& sites) except -1
     cdef WorkingColumn working_column(self)
 
     cdef inline int64_t turn(self, int64_t key) noexcept:

@@ -30,6 +30,9 @@ cdef class Columns:
     Rows are keys below `key_bound`. On the cohomology side (`reverse`) they are turned round, so that the
     reduction always works from left to right and from the highest row down. A `cell` is whatever integer
     the complex chooses to name a column that this rank can read.
+
+    Where a stored column is not its entries, nobody sees which rows it leads to. Each row then lies at one of
+    some `sites`, and a column can name those around it.
     """
 
     cdef int read(self, int64_t cell, vector[int64_t]& rows) except -1:
@@ -47,6 +50,13 @@ cdef class Columns:
     cdef bint owns(self, int64_t row) noexcept:
         """Whether this is the rank that sends the Phase 0 pivot of a row to those who lack it."""
         return False
+
+    cdef int64_t site(self, int64_t row) noexcept:
+        return 0
+
+    cdef int surround(self, Span stored, uint8_t* marks, vector[int64_t]& sites) except -1:
+        """Append the sites of a stored column's rows that have no mark yet, and mark them."""
+        return 0
 
     cdef WorkingColumn working_column(self):
         raise NotImplementedError

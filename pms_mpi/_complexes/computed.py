@@ -33,6 +33,11 @@ class ComputedComplex(Complex):
     def _describe(self, keys: Keys, dim: int) -> tuple[Array, Keys]:
         """Collective. The values of some cells of a dimension, and a row that names each for the user."""
 
+    def _own_bars(self, degree: int, pairs: Pairs, essential: Keys) -> tuple[Keys, Keys]:
+        """Collective. The births of this rank's rows, the essential ones last, and the others' deaths."""
+        births, deaths = (cells.astype(np.int64) if self._team.is_root else no_keys() for cells in pairs)
+        return np.concatenate([births, self._team.gather(essential)]), deaths
+
     def _row_order(self, births: Keys, deaths: Keys) -> Keys:
         """What sorts the bars of a degree into rows. An essential class dies at `key_bound`."""
         return np.argsort(births)
@@ -70,27 +75,28 @@ class ComputedComplex(Complex):
 
     def _graph(self, degree: int, reverse: bool, cleared: Keys) -> Edges | None:
         keys = self.critical(degree if reverse else degree + 1)
-        keys = keys.compress(~member(keys, np.sort(cleared, kind="stable")))
+        if len(cleared):
+            keys = keys.compress(~member(keys, np.sort(cleared, kind="stable")))
         ends = self._cells.ends(keys, reverse, self._phase0)
         apart = np.flatnonzero(ends[:, 0] != ends[:, 1])
         return Edges(keys.take(apart), ends.take(apart, axis=0))
 
     def bars(self, pairs: list[Pairs], essential: list[Keys]) -> dict[str, Array]:
-        team, datasets = self._team, {}
+        datasets: dict[str, Array] = {}
         for degree, found in enumerate(pairs):
-            lasting = team.gather(essential[degree])
-            births, deaths = (cells.astype(np.int64) if team.is_root else no_keys() for cells in found)
-            births = np.concatenate([births, lasting])
-            born, birth_cells = self._describe(births, degree)
-            died, death_cells = self._describe(deaths, degree + 1)
-            deaths = np.concatenate([deaths, np.full(len(lasting), self.key_bound)])
-            died = np.concatenate([died, np.full(len(lasting), np.inf)])
-            death_cells = np.concatenate([death_cells, np.full((len(lasting), death_cells.shape[1]), -1)])
-            diagram = np.column_stack([born, died])
+            births, deaths = self._own_bars(degree, found, essential[degree])
+            finite = len(deaths)
+            diagram = np.empty((len(births), 2))
+            diagram[:, 0], birth_cells = self._describe(births, degree)
+            diagram[:finite, 1], death_cells = self._describe(deaths, degree + 1)
+            if lasting := len(births) - finite:
+                diagram[finite:, 1] = np.inf
+                deaths = np.concatenate([deaths, np.full(lasting, self.key_bound)])
+                death_cells = np.concatenate([death_cells, np.full((lasting, death_cells.shape[1]), -1)])
             rows = persistent(diagram, deaths == self.key_bound, self._options.min_persistence or 0.0)
             rows = rows[self._row_order(births[rows], deaths[rows])]
-            sign = -1.0 if self._options.superlevel else 1.0
-            datasets[f"dim_{degree}/diagram"] = diagram.take(rows, axis=0) * sign + 0.0
+            diagram = diagram.take(rows, axis=0)
+            datasets[f"dim_{degree}/diagram"] = 0.0 - diagram if self._options.superlevel else diagram + 0.0
             datasets[f"dim_{degree}/birth_cell"] = birth_cells.take(rows, axis=0)
             datasets[f"dim_{degree}/death_cell"] = death_cells.take(rows, axis=0)
         return datasets

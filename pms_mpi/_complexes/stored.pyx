@@ -104,7 +104,7 @@ cdef class TreeColumn(WorkingColumn):
     cdef int add_stored(self, Span stored) except -1:
         cdef int64_t k
         self.xor_operations += self._size  # the paper counts every row that either column holds
-        self.work += stored.size
+        self.work += 8 + stored.size  # finding a column costs a few cache misses
         for k in range(min(stored.size, 16)):
             prefetch(self._tree.words + (get(stored, k) >> 6))
         for k in range(1, min(stored.size, 5)):  # these may soon be lows

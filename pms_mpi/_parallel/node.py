@@ -38,6 +38,8 @@ def node_array(team: Team, count: int, dtype: DTypeLike) -> NodeArray:
     file in /dev/shm, it has no size limit of its own and cannot outlive the job. Where any of this fails, as
     on macOS, each rank keeps a copy.
     """
+    if team.size == 1:
+        return NodeArray(np.empty(count, dtype), np.zeros(1, np.int64), 0)
     size = count * np.dtype(dtype).itemsize
     nodes, tokens = team.table(zlib.crc32(node_name().encode()), int.from_bytes(os.urandom(7))).T
     sharers = np.flatnonzero(nodes == nodes[team.rank])

@@ -30,13 +30,16 @@ cdef class Block:
     cdef int64_t _cached_entries
     cdef vector[int64_t] _buffer
     cdef vector[int64_t] _changes
-    cdef int64_t _wake_below
+    cdef bint lists_claims
+    cdef vector[int64_t] claimed  # the rows of new claims, until the courier takes them
+    cdef int64_t _wake_below, _credit
     cdef readonly int64_t additions
     cdef readonly int64_t xor_operations
     cdef int64_t[:, ::1] _tally
 
     cdef int64_t claimant(self, int64_t row) noexcept
     cdef int64_t _claim(self, int64_t slot) noexcept
+    cdef int _lay_claim(self, int64_t slot) except -1
     cdef Pivot own(self, int64_t slot) noexcept
     cdef int find(self, int64_t row, int64_t slot, Pivot* pivot) except -1
     cdef int _add(self, Pivot pivot) except -1

@@ -5,6 +5,7 @@ from libc.stdlib cimport free, malloc
 from libc.string cimport memchr, memcpy
 
 from .._complexes.columns cimport ELSEWHERE, UNPAIRED
+from .._primitives.ticks cimport tick
 from .._primitives.typedefs cimport get, put, span_of, subspan
 
 import numpy as np
@@ -55,6 +56,7 @@ cdef class Block:
             self._adopt(span_of(contents[0]), span_of(contents[1]))
         self._changes.reserve(2 * len(keys))
         for slot in range(self.keys.shape[0]):
+            tick(&self._credit, 500)
             if contents is None:
                 self.lows[slot] = columns.low(self._cells[slot])
             self._report(slot)
@@ -80,7 +82,7 @@ cdef class Block:
         self.claims.reserve(self.claims.size + slots.shape[0])
         for k in range(slots.shape[0]):
             self.claims.expect(self.lows[slots[min(k + 8, slots.shape[0] - 1)]])
-            self.claims.at(self.lows[slots[k]])[0] = self._claim(slots[k])
+            self._lay_claim(slots[k])
 
     def depose(self, const int64_t[::1] slots):
         """Withdraw the claims of columns whose low an earlier column has."""
@@ -101,11 +103,13 @@ cdef class Block:
             k += 3 + get(span, k + 2)
 
     def trim(self, int64_t entries):
-        """Forget the received pivots if they take more than so many entries."""
-        if self._cached_entries > entries:
-            self._cache.clear()
-            self._parcels.clear()
-            self._cached_entries = 0
+        """Forget the received pivots if they take more than so many entries. Returns whether it did."""
+        if self._cached_entries <= entries:
+            return False
+        self._cache.clear()
+        self._parcels.clear()
+        self._cached_entries = 0
+        return True
 
     def reduce(self, const int64_t[::1] slots, bint chain, int64_t quota, int64_t wake_below):
         """Add to each of these columns the pivot of its low.
@@ -180,6 +184,7 @@ cdef class Block:
         quota = max(quota, 2 * self._working.work - loaded)  # a pause must not cost more than the work
         operations = self._working.xor_operations
         while ready:
+            tick(&self._credit, 200)
             self._add(pivot)
             additions += 1
             previous, low = low, self._working.low()
@@ -197,7 +202,7 @@ cdef class Block:
             displaced = self.claimant(low)
             if slot < displaced < self._wake_below:
                 self._awake[displaced] = 1
-            self.claims.at(low)[0] = self._claim(slot)
+            self._lay_claim(slot)
         self.additions += additions
         self.xor_operations += operations
         if self._tally.shape[0]:
@@ -232,6 +237,12 @@ cdef class Block:
 
     cdef int64_t _claim(self, int64_t slot) noexcept:
         return self._stored[slot] or 2 * slot + 1
+
+    cdef int _lay_claim(self, int64_t slot) except -1:
+        self.claims.at(self.lows[slot])[0] = self._claim(slot)
+        if self.lists_claims:
+            self.claimed.push_back(self.lows[slot])
+        return 0
 
     cdef Pivot own(self, int64_t slot) noexcept:
         cdef Pivot pivot

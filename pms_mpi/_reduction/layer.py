@@ -78,7 +78,8 @@ class Layer:
         team = self._team
         if self._self_sufficient:
             return
-        self.block.trim(_limits.CACHE_ENTRIES)
+        if self.block.trim(_limits.CACHE_ENTRIES):
+            self.courier.ask_anew()
         self.courier.trim(_limits.CACHE_ENTRIES // 8)
         spare = _limits.AHEAD_COLUMNS if ahead else 0
         busy = max(team.total(len(neighbours) > 0) if ahead else 1, min(self._holders, _FEWEST_SHARERS))

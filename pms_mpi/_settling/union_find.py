@@ -15,7 +15,7 @@ def pair_graphs(graphs: list[tuple[Edges, bool]], key_bound: int, team: Team) ->
     """
     sides = [reverse for _, reverse in graphs]
     gathered = [_gathered(graphs.pop(0)[0], -taker % team.size, team) for taker in range(len(sides))]
-    joins = [_joins(gathered.pop(0), key_bound, reverse) for reverse in sides]
+    joins = [_joins(gathered.pop(0), reverse) for reverse in sides]
     pairs = [
         [team.joined(cells.astype(index_type(key_bound), copy=False)) for cells in some] for some in joins
     ]
@@ -29,22 +29,23 @@ def _gathered(edges: Edges, rank: int, team: Team) -> Edges:
     return Edges(gather(edges.keys), gather(edges.ends), None if edges.nodes is None else gather(edges.nodes))
 
 
-def _joins(edges: Edges, key_bound: int, reverse: bool) -> tuple[Array, Array]:
+def _joins(edges: Edges, reverse: bool) -> tuple[Array, Array]:
     """The edges that join two components, and the younger one of each."""
     keys, ends, nodes = edges
     if not ascending(keys):
         order = np.argsort(keys, kind="stable")  # merges the ranks' ascending runs
         keys, ends = keys.take(order), ends.take(order, axis=0)
     if nodes is None:
-        present, ends = _numbered(ends + 1, key_bound + 1)
+        present, ends = _numbered(ends + 1)
         nodes = present[1:] - 1
     lows = forest.merge(ends, len(nodes) + 1, reverse)
     joins = np.flatnonzero(lows >= 0)
     return keys.take(joins), nodes.take(lows.take(joins) - 1)
 
 
-def _numbered(ends: Array, bound: int) -> tuple[Array, Array]:
+def _numbered(ends: Array) -> tuple[Array, Array]:
     """The distinct ends, ascending, and each end's place among them. The first, 0, means no end."""
+    bound = int(ends.max(initial=0)) + 1
     if bound > SPARSE * ends.size:
         nodes, numbers = np.unique(
             np.concatenate([np.zeros(1, ends.dtype), ends.ravel()]), return_inverse=True

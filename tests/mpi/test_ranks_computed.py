@@ -2,6 +2,7 @@
 
 import random
 
+import numpy as np
 import pytest
 
 import pms_mpi
@@ -90,6 +91,14 @@ def test_pivots_cross_ranks_under_lowered_limits(name, side, comm, monkeypatch):
     attributes = check_on_ranks(comm, BUSY[name], side=side, coordinator="shared")
     assert attributes["pivots_sent"] > 0
     assert attributes["index_bits"] == 64
+
+
+def test_a_rank_is_sent_only_the_pivots_near_its_columns(comm):
+    """Sending all would take a pivot for each bar and each other rank."""
+    example = clouds.Rips.of_points(np.random.default_rng(0).random((1500, 2)), threshold=0.06)
+    attributes = check_on_ranks(comm, example, coordinator="shared")
+    with shared_verdict(comm):
+        assert 0 < attributes["pivots_sent"] < 0.8 * (comm.size - 1) * len(solve(example).diagrams[1])
 
 
 def test_keys_near_the_limit(comm):

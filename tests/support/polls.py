@@ -46,7 +46,18 @@ STEPS = {
         {"side": "homology"},
         "read:stored order:sample_sort order:_invert phase0:critical_cubes forest:_joins",
     ),
-    "rips": (SPHERE, {}, "read:add_edges order:read_filtration order:sample_sort forest:_joins"),
+    "rips": (
+        SPHERE,
+        {},
+        "read:add_edges order:read_filtration order:sample_sort order:build_graph phase0:_search "
+        "forest:_graph forest:_joins reduce:__init__",
+    ),
+    "rips-lists": (
+        clouds.sphere(40, 3, threshold=0.9),
+        {},
+        "order:build_graph phase0:_search reduce:__init__",
+    ),
+    "rips-strict": (SPHERE, {"method": "pms-strict"}, "phase0:_search reduce:share"),
     "rips-square": (clouds.Rips(SPHERE.matrix, {"distances": SPHERE.matrix}), {}, "read:add_tile"),
 }
 

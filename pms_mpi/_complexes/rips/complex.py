@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from ..._arrays import Array, Edges, Keys, index_type
+from ..._arrays import Array, Edges, Keys, Pairs, index_type, no_keys
 from ..._capacity import Need
 from ..._options import Options
 from ..._parallel.digest import digest
+from ..._parallel.layout import Layout
 from ..._parallel.team import Team
 from ..cells import ComputedColumns
 from ..computed import ComputedComplex
@@ -18,18 +19,18 @@ from .survey import survey
 
 
 class RipsComplex(ComputedComplex):
-    """The ranks take the vertices to search from in turn."""
+    """A rank has the columns whose longest edge has its higher end in that rank's region of the graph."""
 
     _cells: Simplices
 
     def __init__(self, source: RipsSource, options: Options, team: Team) -> None:
         super().__init__(options, team)
-        place = team.rank - (team.size - self._holders)
-        self._turn = range(place, 2**62, self._holders) if place >= 0 else range(0)
         filtration = read_filtration(source, options, team)
         self._vertices, self._births, self._layout, self._lengths, self._names, last_value = filtration
         with team.ledger.phase("order"):
             built, degree = graph.build_graph(team, len(self._vertices), self._names)
+            place = team.rank - (team.size - self._holders)
+            self._region = built.region(place, self._holders) if place >= 0 else no_keys()
         self.max_dim = 1 if options.max_dim is None else options.max_dim
         self.top = min(self.max_dim + 1, degree)
         self._cells = graph.numbered_simplices(built, self._layout.count, self.top)
@@ -52,6 +53,22 @@ class RipsComplex(ComputedComplex):
     def prefers_cohomology(self) -> bool:
         return True
 
+    def _own_bars(self, degree: int, pairs: Pairs, essential: Keys) -> tuple[Keys, Keys]:
+        """Those born with this rank's edges, or its share of the vertices. Most pairs share their longest
+        edge, and are not worth describing.
+        """
+        if degree:
+            start, stop = (self._cells.first_key(edge) for edge in (self._layout.start, self._layout.stop))
+        else:
+            share = Layout.even(self._team, self._holders, len(self._vertices))
+            start, stop = share.start, share.stop
+        (births, deaths), essential = pairs, self._team.joined(essential)
+        mine = np.flatnonzero(
+            (births >= start) & (births < stop) & ((births ^ deaths) >> self._cells.bits > 0)
+        )
+        essential = essential[(essential >= start) & (essential < stop)]
+        return np.concatenate([births.take(mine), essential]), deaths.take(mine).astype(np.int64)
+
     def _graph(self, degree: int, reverse: bool, cleared: Keys) -> Edges | None:
         return None if reverse else super()._graph(degree, reverse, cleared)
 
@@ -59,8 +76,7 @@ class RipsComplex(ComputedComplex):
         return Cochains(self._cells, self._phase0, wide) if reverse else super()._columns(reverse, wide)
 
     def _search(self, dim: int) -> Keys:
-        vertices = np.arange(self._turn.start, min(self._turn.stop, len(self._vertices)), self._turn.step)
-        return Search(self._cells, dim, self._phase0).run(vertices) if dim else vertices
+        return Search(self._cells, dim, self._phase0).run(self._region) if dim else self._region
 
     def _describe(self, keys: Keys, dim: int) -> tuple[Array, Keys]:
         ranks, labels = self._cells.describe(keys, dim + 1)

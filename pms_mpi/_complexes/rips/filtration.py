@@ -37,10 +37,8 @@ class Filtration(NamedTuple):
 
 
 def needs_only_forest(options: Options) -> bool:
-    """The other edges do nothing in H0. But a history and the paper's methods count them, and a checkpoint
-    knows its input by their digest.
-    """
-    return options.max_dim == 0 and options.method == "pms" and not options.history and not options.checkpoint
+    """The other edges do nothing in H0. But a history and the paper's methods count them."""
+    return options.max_dim == 0 and options.method == "pms" and not options.history
 
 
 def read_filtration(source: RipsSource, options: Options, team: Team) -> Filtration:

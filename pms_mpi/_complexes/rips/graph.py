@@ -14,10 +14,7 @@ from .simplices import Simplices
 
 
 def degrees(team: Team, vertices: int, names: Keys) -> Keys:
-    counts = np.bincount(names >> 32, minlength=vertices) + np.bincount(
-        names & 0xFFFFFFFF, minlength=vertices
-    )
-    return team.fold(np.add, counts)
+    return team.fold(np.add, graphs.degrees(names, vertices))
 
 
 def build_graph(team: Team, vertices: int, names: Keys) -> tuple[graphs.Graph, int]:

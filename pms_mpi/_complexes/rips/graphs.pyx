@@ -3,6 +3,9 @@
 cimport cython
 from libcpp.algorithm cimport sort
 
+from ..._primitives.ticks cimport tick
+from ..._primitives.typedefs cimport prefetch, uint8_t
+
 import numpy as np
 
 MOST_EDGES = <int64_t>NO_EDGE
@@ -67,14 +70,62 @@ cdef class Graph:
         return first
 
     cdef int32_t rank(self, int32_t vertex, int32_t other) noexcept:
-        """Of the edge between two adjacent vertices."""
-        return self.neighbours(vertex).ranks[self.position(vertex, other)]
+        """Of the edge from a vertex that has neighbours to another, or NO_EDGE."""
+        if self.dense:
+            return self._ranks[vertex * self.vertices + other]
+        cdef int64_t place = self._starts[vertex] + self.position(vertex, other)
+        return self._ranks[place] if self._adjacent[place] == other else NO_EDGE
+
+    def region(self, int64_t number, int64_t regions):
+        """The vertices of one of so many regions, which all ranks find alike.
+
+        Those of a sparse graph are grown one after another, breadth first, to about equal work. So most of a
+        column's pivots are in its own region, and vertices that follow each other share their neighbours.
+        """
+        if self.dense:
+            return np.arange(number, self.vertices, regions)
+        weights = (np.diff(self._starts) + 1.0) ** 2
+        order = np.empty(self.vertices + 1, np.int64)
+        cdef const double[::1] work = weights
+        cdef int64_t[::1] queue = order
+        cdef uint8_t[::1] taken = np.zeros(self.vertices, np.uint8)
+        cdef double done = 0, share = weights.sum() / regions
+        cdef int64_t region, head = 0, count = 0, first = 0, seed = 0, vertex, k
+        for region in range(number + 1):
+            head = first = count
+            while count < self.vertices and (done < (region + 1) * share or region == regions - 1):
+                if head == count:
+                    while taken[seed]:
+                        seed += 1
+                    queue[count], taken[seed], done = seed, True, done + work[seed]
+                    count += 1
+                for k in range(self._starts[queue[head]], self._starts[queue[head] + 1]):
+                    vertex = self._adjacent[k]
+                    if not taken[vertex]:
+                        queue[count], taken[vertex], done = vertex, True, done + work[vertex]
+                        count += 1
+                head += 1
+        return order[first:count].copy()
+
+
+def degrees(const int64_t[::1] edges, int64_t vertices):
+    result = np.zeros(vertices, np.int64)
+    cdef int64_t[::1] counts = result
+    cdef int64_t k
+    for k in range(edges.shape[0]):
+        counts[edges[k] >> 32] += 1
+        counts[<int32_t>edges[k]] += 1
+    return result
 
 
 def fill_matrix(int32_t[::1] ranks, int64_t vertices, const int64_t[::1] edges, int64_t start, int64_t stop):
     """Enter the edges of ranks from start up to stop in a dense graph's matrix."""
-    cdef int64_t rank, high, low
+    cdef int64_t rank, high, low, credit = 0
     for rank in range(start, stop):
+        tick(&credit, 10)
+        high, low = edges[min(rank + 16, stop - 1)] >> 32, <int32_t>edges[min(rank + 16, stop - 1)]
+        prefetch(&ranks[high * vertices + low])
+        prefetch(&ranks[low * vertices + high])
         high, low = edges[rank] >> 32, <int32_t>edges[rank]
         ranks[high * vertices + low] = ranks[low * vertices + high] = <int32_t>rank
 
@@ -84,17 +135,19 @@ def fill_lists(
     int64_t first, int64_t last,
 ):
     """Fill a sparse graph's lists for the vertices from first up to last."""
-    cdef int64_t base = starts[first], rank, vertex, k
+    cdef int64_t base = starts[first], rank, vertex, k, credit = 0
     cdef int64_t ends[2]
     packed = np.empty(starts[last] - base, np.int64)
     cdef int64_t[::1] entries = packed, cursors = np.subtract(starts[first:last + 1], base)
     for rank in range(edges.shape[0]):
+        tick(&credit, 20)
         ends[0], ends[1] = edges[rank] >> 32, <int32_t>edges[rank]
         for k in range(2):
             if first <= ends[k] < last:
                 entries[cursors[ends[k] - first]] = ends[1 - k] << 32 | rank
                 cursors[ends[k] - first] += 1
     for vertex in range(first, last):
+        tick(&credit, 30 * (starts[vertex + 1] - starts[vertex]))
         if starts[vertex + 1] > starts[vertex]:
             sort(&entries[0] + starts[vertex] - base, &entries[0] + starts[vertex + 1] - base)
     for k in range(entries.shape[0]):

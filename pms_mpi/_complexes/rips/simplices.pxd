@@ -19,17 +19,22 @@ cdef struct Simplex:
 @cython.final
 cdef class Simplices(Cells):
     cdef Graph graph
-    cdef int _bits
+    cdef readonly int bits
     cdef int64_t _lead
     cdef const int64_t[::1] _bases
     cdef const int64_t[:, ::1] _binomials
-    cdef vector[int32_t] _joining, _longest
+    cdef vector[int32_t] _joining, _longest, _places
 
     cdef int64_t edge_of(self, int64_t key) noexcept
     cdef int64_t key_of(self, Simplex* simplex) noexcept
     cdef void decode(self, int64_t key, Simplex* simplex) noexcept
-    cdef int64_t cofaces(self, int64_t key, int64_t start, int64_t stop, vector[int64_t]& out) except -1
-    cdef int64_t joining(self, Simplex* simplex, int64_t start, int64_t stop) except -1
+    cdef int64_t cofaces(
+        self, int64_t key, int64_t start, int64_t stop, bint unspent, vector[int64_t]& out,
+    ) except -1
+    cdef int64_t _sift(self, Simplex* simplex, int64_t count, int64_t start) noexcept
+    cdef bint _is_birth(self, Simplex* simplex, int64_t place, int64_t count) noexcept
+    cdef int64_t joining(self, Simplex* simplex, int64_t stop) except -1
+    cdef int64_t _joining_in_matrix(self, Simplex* simplex, int32_t stop) noexcept
     cdef int32_t first_inside(self, Simplex* simplex, int32_t below) except -2
     cdef int64_t _coface(self, Simplex* simplex, int32_t vertex, int64_t longest) noexcept
     cdef int64_t _face(self, Simplex* simplex, int dropped) noexcept

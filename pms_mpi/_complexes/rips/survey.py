@@ -50,7 +50,7 @@ def survey(source: RipsSource, options: Options, holders: int, unseen: bool) -> 
         worker = own + 100 * count + entries
         return text, Need(held + 32 * count, worker, 100 * count, "Take fewer points.", node=24 * count)
     advice = "Give a --threshold, or a lower one, or take fewer points; " + (
-        "H0 alone needs far less with the default method, and without --history and --checkpoint."
+        "H0 alone needs far less with the default method, and without --history."
         if options.max_dim == 0
         else "a lower --max-dim saves more."
     )
