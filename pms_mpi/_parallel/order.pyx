@@ -5,7 +5,7 @@ from libcpp.pair cimport pair
 from libcpp.vector cimport vector
 
 from .._primitives.ticks cimport tick
-from .._primitives.typedefs cimport index_t, int64_t, ordinal, uint64_t
+from .._primitives.typedefs cimport index_t, int64_t, ordinal, prefetch, uint64_t
 
 import numpy as np
 
@@ -35,6 +35,8 @@ def in_order(const double[::1] values, const index_t[::1] names):
     _sort_in_parts(packed)
     for k in range(count):
         tick(&credit, 20)
+        prefetch(&names[words[min(k + 32, count - 1)] & place])
+        prefetch(&values[words[min(k + 32, count - 1)] & place])
         lead = words[k] >> bits
         out_names[k] = names[words[k] & place]
         out[k] = values[words[k] & place]

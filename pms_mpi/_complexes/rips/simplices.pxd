@@ -23,7 +23,7 @@ cdef class Simplices(Cells):
     cdef int64_t _lead
     cdef const int64_t[::1] _bases
     cdef const int64_t[:, ::1] _binomials
-    cdef vector[int32_t] _joining, _longest, _places
+    cdef vector[int32_t] _joining, _longest
 
     cdef int64_t edge_of(self, int64_t key) noexcept
     cdef int64_t key_of(self, Simplex* simplex) noexcept
@@ -31,10 +31,13 @@ cdef class Simplices(Cells):
     cdef int64_t cofaces(
         self, int64_t key, int64_t start, int64_t stop, bint unspent, vector[int64_t]& out,
     ) except -1
-    cdef int64_t _sift(self, Simplex* simplex, int64_t count, int64_t start) noexcept
-    cdef bint _is_birth(self, Simplex* simplex, int64_t place, int64_t count) noexcept
+    cdef int _is_birth(self, Simplex* simplex, int64_t place, int64_t count) except -1
     cdef int64_t joining(self, Simplex* simplex, int64_t stop) except -1
-    cdef int64_t _joining_in_matrix(self, Simplex* simplex, int32_t stop) noexcept
+    cdef int64_t _joining_in_matrix(self, Simplex* simplex, int32_t least, int32_t stop, bint sift) noexcept
+    cdef int32_t _find_witnesses(
+        self, Simplex* simplex, const int32_t** rows, int32_t edge, const int32_t** witnesses,
+    ) noexcept
     cdef int32_t first_inside(self, Simplex* simplex, int32_t below) except -2
     cdef int64_t _coface(self, Simplex* simplex, int32_t vertex, int64_t longest) noexcept
+    cdef void _join(self, Simplex* simplex, int32_t vertex, int64_t longest, Simplex* coface) noexcept
     cdef int64_t _face(self, Simplex* simplex, int dropped) noexcept

@@ -32,7 +32,6 @@ cdef class Simplices(Cells):
         self.key_bound = (self._lead + graph.edges.shape[0]) << self.bits
         self._joining.resize(graph.longest_list + 1)
         self._longest.resize(graph.longest_list + 1)
-        self._places.resize(graph.longest_list + 1)
 
     def first_key(self, int64_t edge):
         """The key of an edge, which comes before all other simplices that have it as their longest."""
@@ -144,70 +143,37 @@ cdef class Simplices(Cells):
         first row of a sum of coboundaries, and where the complex is dense they are nearly all.
         """
         cdef Simplex simplex
-        cdef int64_t k, n, count, places = 0, longest, before = out.size()
+        cdef int64_t k, count = 0, tested = 0, longest, before = out.size()
         self.decode(key, &simplex)
-        count = self.joining(&simplex, stop) if simplex.edge < stop else 0
         unspent &= simplex.size > 1
-        if unspent and self.graph.dense and count > 2 * CHUNK:
-            places = self._sift(&simplex, count, start)
-        else:
-            for k in range(count):
-                self._places[places] = k
-                places += max(self._longest[k], simplex.edge) >= start
-        for n in range(places):
-            prefetch(&self.graph.edges[self._longest[self._places[n]]])
-        for n in range(places):
-            k = self._places[n]
-            if not (unspent and self._is_birth(&simplex, k, count)):
-                longest = max(self._longest[k], simplex.edge)
+        if simplex.edge < stop and self.graph.dense:
+            count = self._joining_in_matrix(&simplex, start if start > simplex.edge else 0, stop, unspent)
+        elif simplex.edge < stop:
+            count = self.joining(&simplex, stop)
+        for k in range(count):
+            prefetch(&self.graph.edges[self._longest[k]])
+        for k in range(count):
+            longest = max(self._longest[k], simplex.edge)
+            tested += longest >= start
+            if longest >= start and not (unspent and self._is_birth(&simplex, k, count)):
                 out.push_back(self._coface(&simplex, self._joining[k], longest))
-        n = self.graph.neighbours(simplex.vertices[0]).size
-        return 128 + n // 16 + count // 2 + 8 * places + 16 * (out.size() - before)
+        k = self.graph.neighbours(simplex.vertices[0]).size
+        return 128 + k // 8 + count // 2 + 8 * tested + 16 * (out.size() - before)
 
-    cdef int64_t _sift(self, Simplex* simplex, int64_t count, int64_t start) noexcept:
-        """List in `_places` the cofaces from the edge `start` on, less most of those for which `_is_birth`.
+    cdef int _is_birth(self, Simplex* simplex, int64_t place, int64_t count) except -1:
+        """Whether the coface at a place in `_joining` has a vertex inside, below all its other vertices.
 
-        A few low vertices are inside most of them, and that can be seen without a branch.
+        In a sparse graph those are among the `count` that are listed.
         """
-        cdef const int32_t* joining = self._joining.data()
-        cdef const int32_t* longest = self._longest.data()
-        cdef const int32_t* rows[WITNESSES]
-        cdef int32_t* places = self._places.data()
-        cdef int32_t lowest = simplex.vertices[1], floor = max(simplex.edge, start), last = -1, edge, nearest
-        cdef int64_t k, found = 0, kept = 0
-        cdef int n
-        if simplex.size > 2:
-            lowest = min(lowest, simplex.vertices[2])
-        for k in range(count):
-            if found == WITNESSES or joining[k] > lowest:
-                break
-            if longest[k] < floor:
-                last = joining[k]
-                rows[found] = self.graph.neighbours(last).ranks
-                found += 1
-        for n in range(found, WITNESSES):
-            rows[n] = rows[0] if found else self.graph.neighbours(0).ranks
-        if not found:
-            last = NO_EDGE
-        for k in range(count):
-            edge, nearest = max(longest[k], <int32_t>simplex.edge), rows[0][joining[k]]
-            for n in range(1, WITNESSES):
-                nearest = min(nearest, rows[n][joining[k]])
-            places[kept] = k
-            kept += (edge >= start) & ((nearest >= edge) | (joining[k] <= last))
-        return kept
-
-    cdef bint _is_birth(self, Simplex* simplex, int64_t place, int64_t count) noexcept:
-        """Whether the coface at a place in `_joining` has a vertex inside, below all its other vertices."""
         cdef int32_t vertex = self._joining[place], edge = max(self._longest[place], simplex.edge), other
-        cdef int64_t ends = self.graph.edges[edge], k
-        cdef int32_t high = ends >> 32, low = <int32_t>ends, below = NO_EDGE
-        for k in range(simplex.size + 1):
-            other = simplex.vertices[k] if k < simplex.size else vertex
-            below = min(below, other if other != high and other != low else NO_EDGE)
+        cdef Simplex coface
+        cdef int64_t k
+        self._join(simplex, vertex, edge, &coface)
+        if self.graph.dense:
+            return self.first_inside(&coface, coface.vertices[2]) >= 0
         for k in range(count):
             other = self._joining[k]
-            if other >= below:
+            if other >= coface.vertices[2]:
                 break
             if self._longest[k] < edge and self.graph.rank(other, vertex) < edge:
                 return True
@@ -225,7 +191,7 @@ cdef class Simplices(Cells):
         cdef int64_t k, kept, count = 0
         cdef int slot
         if not last.vertices:
-            return self._joining_in_matrix(simplex, stop) if last.size else 0
+            return self._joining_in_matrix(simplex, 0, stop, False) if last.size else 0
         for k in range(last.size):
             joining[count], longest[count] = last.vertices[k], last.ranks[k]
             count += last.ranks[k] < stop
@@ -238,17 +204,22 @@ cdef class Simplices(Cells):
             count = kept
         return count
 
-    cdef int64_t _joining_in_matrix(self, Simplex* simplex, int32_t stop) noexcept:
+    cdef int64_t _joining_in_matrix(self, Simplex* simplex, int32_t least, int32_t stop, bint sift) noexcept:
+        """As `joining`, but only from the rank `least` on. With `sift`, most births are left out too."""
         cdef const int32_t* rows[MOST_VERTICES]
+        cdef const int32_t* witnesses[WITNESSES]
         cdef int32_t* longest = self._longest.data()
         cdef int32_t* joining = self._joining.data()
         cdef int32_t chunk[CHUNK]
-        cdef int64_t k, start, end = 0, count = 0
+        cdef int32_t edge = simplex.edge, nearest, k, start, end = 0, size = self.graph.vertices, beyond = size
+        cdef int64_t count = 0
         cdef int slot, last = simplex.size - 1
         for slot in range(simplex.size):
             rows[slot] = self.graph.neighbours(simplex.vertices[slot]).ranks
-        while end < self.graph.vertices:
-            start, end = end, min(end + CHUNK, self.graph.vertices)
+        if sift:
+            beyond = self._find_witnesses(simplex, rows, max(edge, least), witnesses)
+        while end < size:
+            start, end = end, min(end + CHUNK, size)
             if _least(rows[0] + start, rows[last] + start, end - start) >= stop:
                 continue
             for k in range(end - start):
@@ -256,10 +227,40 @@ cdef class Simplices(Cells):
             for slot in range(1, last):
                 for k in range(end - start):
                     chunk[k] = max(chunk[k], rows[slot][start + k])
+            for k in range(max(beyond - start, 0), end - start):
+                nearest = witnesses[0][start + k]
+                for slot in range(1, WITNESSES):
+                    nearest = min(nearest, witnesses[slot][start + k])
+                chunk[k] |= -<int32_t>((nearest < max(chunk[k], edge)) | (chunk[k] < least)) & <int32_t>NO_EDGE
+            if beyond < end and _least(chunk, chunk, end - start) >= stop:
+                continue
             for k in range(end - start):
                 joining[count], longest[count] = start + k, chunk[k]
-                count += chunk[k] < stop
+                count += (chunk[k] >= least) & (chunk[k] < stop)
         return count
+
+    cdef int32_t _find_witnesses(
+        self, Simplex* simplex, const int32_t** rows, int32_t edge, const int32_t** witnesses,
+    ) noexcept:
+        """The rows of a few vertices below all of a simplex's, which join it before an edge.
+
+        A later coface is a birth if its new vertex is joined to one of them, and is no lower than the vertex
+        that is returned.
+        """
+        cdef int32_t vertex, longest, beyond = self.graph.vertices, found = 0
+        cdef int slot
+        for vertex in range(min(simplex.vertices[1], simplex.vertices[min(2, simplex.size - 1)], 2 * CHUNK)):
+            longest = 0
+            for slot in range(simplex.size):
+                longest = max(longest, rows[slot][vertex])
+            if longest < edge:
+                witnesses[found], beyond = self.graph.neighbours(vertex).ranks, vertex + 1
+                found += 1
+                if found == WITNESSES:
+                    break
+        for slot in range(found, WITNESSES if found else 0):
+            witnesses[slot] = witnesses[0]
+        return beyond
 
     cdef int32_t first_inside(self, Simplex* simplex, int32_t below) except -2:
         """The lowest vertex inside a simplex that has an edge, if that is below a given one; else -1."""
@@ -287,12 +288,15 @@ cdef class Simplices(Cells):
 
     cdef int64_t _coface(self, Simplex* simplex, int32_t vertex, int64_t longest) noexcept:
         cdef Simplex coface
-        cdef int k
-        _begin(&coface, longest, self.graph.edges[longest])
-        _include(&coface, vertex)
-        for k in range(simplex.size):
-            _include(&coface, simplex.vertices[k])
+        self._join(simplex, vertex, longest, &coface)
         return self.key_of(&coface)
+
+    cdef void _join(self, Simplex* simplex, int32_t vertex, int64_t longest, Simplex* coface) noexcept:
+        cdef int k
+        _begin(coface, longest, self.graph.edges[longest])
+        _include(coface, vertex)
+        for k in range(simplex.size):
+            _include(coface, simplex.vertices[k])
 
     cdef int64_t _face(self, Simplex* simplex, int dropped) noexcept:
         if simplex.size == 2:
