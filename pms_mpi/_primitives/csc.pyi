@@ -1,6 +1,7 @@
 from .._arrays import Array
 from .sets import Bitmap
 
+def held_rows(offsets: Array, entries: Array, first: int, cells: Bitmap, rows: Bitmap) -> Bitmap: ...
 def row_sizes(offsets: Array, entries: Array, first: int, cells: Bitmap, rows: Bitmap) -> Array: ...
 def transpose(
     offsets: Array, entries: Array, first: int, cells: Bitmap, rows: Bitmap, cursors: Array, out: Array

@@ -3,9 +3,11 @@
 from libc.string cimport memcpy
 from libcpp.vector cimport vector
 
-from .sets cimport Bitmap, Word, has
+from .sets cimport Bitmap, Word, has, holds, rank
 from .ticks cimport tick
-from .typedefs cimport index_t, int32_t, int64_t, leading_zeros, popcount, prefetch, trailing_zeros, uint64_t
+from .typedefs cimport (
+    bit, index_t, int32_t, int64_t, leading_zeros, popcount, prefetch, trailing_zeros, uint64_t,
+)
 
 import numpy as np
 
@@ -37,11 +39,8 @@ cdef int64_t _gather(
     cdef Word found
     while count < BATCH and word[0] < cells.length:
         bits, base = cells.bits[word[0]], 64 * word[0]
+        start = _span(offsets, first, bits, word[0], &stop)
         word[0] += 1
-        if not bits:
-            continue
-        start = offsets[base + trailing_zeros(bits) - first]
-        stop = offsets[base + 64 - leading_zeros(bits) - first]
         if count + stop - start + 2 * AHEAD > <int64_t>slots.size():
             slots.resize(2 * (count + stop - start + AHEAD))
             owners.resize(slots.size())
@@ -66,23 +65,46 @@ cdef int64_t _gather(
     return count
 
 
+cdef inline int64_t _span(
+    const index_t* offsets, int64_t first, uint64_t bits, int64_t word, int64_t* stop,
+) noexcept:
+    """Where the entries start and stop, from the first of the cells in a word of a bitmap to the last."""
+    stop[0] = offsets[64 * word + 64 - leading_zeros(bits) - first] if bits else 0
+    return offsets[64 * word + trailing_zeros(bits) - first] if bits else 0
+
+
+def held_rows(
+    const index_t[::1] offsets, const index_t[::1] entries, int64_t first, Bitmap cells, Bitmap rows,
+):
+    """Those of the `rows` that occur in a block whose columns are numbered from `first`.
+
+    Only the given `cells` hold those rows, so the cells between them do no harm.
+    """
+    cdef Bitmap held = Bitmap(rows.size)
+    cdef uint64_t* bits = held.bits
+    cdef int64_t word, k, start, stop, credit = 0
+    for word in range(cells.first, cells.length):
+        start = _span(&offsets[0], first, cells.bits[word], word, &stop)
+        tick(&credit, 2 * (stop - start))
+        for k in range(start, stop):
+            bits[entries[k] >> 6] |= bit(entries[k])
+    return held & rows
+
+
 def row_sizes(
     const index_t[::1] offsets, const index_t[::1] entries, int64_t first, Bitmap cells, Bitmap rows,
 ):
-    """How often each of some `rows` occurs in a block whose columns are numbered from `first`.
-
-    Only the given `cells` hold those rows.
-    """
-    result = np.zeros(rows.count(), np.int32 if sizeof(index_t) == 4 else np.int64)
+    """How often each of the `rows` occurs, where the arguments are as for `held_rows`."""
+    result = np.zeros(rows.count() + 1, np.int32 if sizeof(index_t) == 4 else np.int64)
     cdef index_t[::1] sizes = result
-    cdef vector[int64_t] slots
-    cdef vector[index_t] owners
-    cdef int64_t word = cells.first, k, credit = 0
-    while entries.shape[0] and word < cells.length:
-        tick(&credit, 20 * BATCH)
-        for k in range(_gather(&offsets[0], &entries[0], first, cells, rows, &word, slots, owners)):
-            sizes[slots[k]] += 1
-    return result
+    cdef const Word* index = rows.index()
+    cdef int64_t word, k, start, stop, credit = 0
+    for word in range(cells.first, cells.length):
+        start = _span(&offsets[0], first, cells.bits[word], word, &stop)
+        tick(&credit, 5 * (stop - start))
+        for k in range(start, stop):
+            sizes[rank(index, entries[k])] += holds(index, entries[k])
+    return result[:len(result) - 1]
 
 
 def transpose(

@@ -23,12 +23,9 @@ def coboundaries(block: MatrixBlock, dim: int, skipped: Bitmap, holders: int) ->
     """An equal share of the cells of a dimension, less the `skipped`."""
     team, start = block.layout.team, block.layout.start
     wanted = block.layout.union(block.cells(dim, skipped))
-    local = wanted
-    if team.size > 1:
-        local = Bitmap(wanted.size)
-        local.add(block.entries)
-        local &= wanted
-    source = block.offsets, block.entries, start, block.cells(dim + 1), local
+    columns = block.offsets, block.entries, start, block.cells(dim + 1)
+    local = csc.held_rows(*columns, wanted) if team.size > 1 else wanted
+    source = *columns, local
     sizes = csc.row_sizes(*source)
 
     shares = Layout.even(team, holders, wanted.count())
