@@ -41,9 +41,9 @@ def files_of_a_run(comm, example, monkeypatch):
     """For each rank, those that it has mapped when the reduction ends. The result is checked too."""
     before, seen, conclude = mapped_files(), [], whole.conclude
 
-    def look_and_conclude(state):
+    def look_and_conclude(*arguments):
         seen.append(mapped_files() - before)
-        return conclude(state)
+        return conclude(*arguments)
 
     monkeypatch.setattr(whole, "conclude", look_and_conclude)
     check_on_ranks(comm, example, side="homology")  # so that an image is one complex

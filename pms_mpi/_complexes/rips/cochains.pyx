@@ -17,7 +17,7 @@ cdef class Cochains(ComputedColumns):
     """A column is a sum of coboundaries. It is stored, and sent, in one of two forms:
 
     - a key that no row comes before, then the simplices that it sums;
-    - ~horizon, the number of its rows before that horizon, those rows, then the simplices if any rows remain.
+    - ~horizon, the number of its rows before that horizon, those rows, then the simplices if more can follow.
     """
 
     def __init__(self, Simplices simplices, bint phase0, bint wide):

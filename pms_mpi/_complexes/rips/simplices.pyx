@@ -211,7 +211,8 @@ cdef class Simplices(Cells):
         cdef int32_t* longest = self._longest.data()
         cdef int32_t* joining = self._joining.data()
         cdef int32_t chunk[CHUNK]
-        cdef int32_t edge = simplex.edge, nearest, k, start, end = 0, size = self.graph.vertices, beyond = size
+        cdef int32_t edge = simplex.edge, size = self.graph.vertices, beyond = size
+        cdef int32_t nearest, k, start, end = 0, is_out
         cdef int64_t count = 0
         cdef int slot, last = simplex.size - 1
         for slot in range(simplex.size):
@@ -231,7 +232,8 @@ cdef class Simplices(Cells):
                 nearest = witnesses[0][start + k]
                 for slot in range(1, WITNESSES):
                     nearest = min(nearest, witnesses[slot][start + k])
-                chunk[k] |= -<int32_t>((nearest < max(chunk[k], edge)) | (chunk[k] < least)) & <int32_t>NO_EDGE
+                is_out = (nearest < max(chunk[k], edge)) | (chunk[k] < least)
+                chunk[k] |= -is_out & <int32_t>NO_EDGE
             if beyond < end and _least(chunk, chunk, end - start) >= stop:
                 continue
             for k in range(end - start):
