@@ -17,7 +17,7 @@ BUSY = {
     "vertices": images.noise((7, 6, 6)),
     "cells-4d": images.noise((4, 4, 4, 3), construction="cells", superlevel=True),
     "rips-matrix": clouds.sphere(36, 3),
-    "rips-lists": clouds.sphere(110, 3, threshold=0.8),
+    "rips-lists": clouds.sphere(150, 4, threshold=0.95),
 }
 
 LOWERED = limits.LOWERED | {
