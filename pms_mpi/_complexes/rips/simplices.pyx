@@ -211,9 +211,8 @@ cdef class Simplices(Cells):
         cdef int32_t* longest = self._longest.data()
         cdef int32_t* joining = self._joining.data()
         cdef int32_t chunk[CHUNK]
-        cdef int32_t edge = simplex.edge, size = self.graph.vertices, beyond = size
-        cdef int32_t nearest, k, start, end = 0, is_out
-        cdef int64_t count = 0
+        cdef int32_t edge = simplex.edge, nearest, is_out
+        cdef int64_t k, start, end = 0, count = 0, size = self.graph.vertices, beyond = size
         cdef int slot, last = simplex.size - 1
         for slot in range(simplex.size):
             rows[slot] = self.graph.neighbours(simplex.vertices[slot]).ranks

@@ -21,7 +21,7 @@ def main() -> int:
         fitted = gather(team)
         vars(costs).update(usual)
         if team.is_root:
-            print(f"fitted {fitted['modelled_seconds'].sum()}", file=sys.stderr)
+            sys.stderr.write(f"fitted {fitted['modelled_seconds'].sum()}\n")  # at once, since streams mix
         return figures
 
     costs.gather_costs = twice

@@ -88,10 +88,10 @@ def run_over(transport: str, source: Input, settings: Settings) -> Record:
 
 
 def figures(done: Measurement, word: str) -> list[float]:
-    """The numbers on the line that begins with this word."""
-    line = re.search(rf"^{word} ([-+.e0-9 ]+)$", done.printed, re.MULTILINE)
+    """The numbers on the line that has this word."""
+    line = re.search(rf"{word} ([-+.e0-9 ]+)$", done.printed, re.MULTILINE)
     if line is None:
-        raise RunError(f"no line begins with {word!r}:\n{done.printed}")
+        raise RunError(f"no line has {word!r}:\n{done.printed}")
     return [float(number) for number in line[1].split()]
 
 
