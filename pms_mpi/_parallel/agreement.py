@@ -8,7 +8,6 @@ from contextlib import suppress
 
 from .._errors import InputError
 from .._words import printable
-from .node import node_name
 from .team import Team
 
 
@@ -56,4 +55,6 @@ def require_shared(team: Team, what: str, folder: str, probe: str) -> None:
 
 
 def _place(path: str) -> str:
+    from .node import node_name
+
     return f"{os.path.abspath(path)} on {node_name()}"

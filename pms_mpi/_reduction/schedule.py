@@ -10,7 +10,6 @@ from .._errors import NotAComplex
 from .._options import Options
 from .._parallel.team import Abandoned
 from .._settling.union_find import pair_graphs
-from . import priority
 from .compression import Compression
 from .history import History
 from .pace import Pace
@@ -131,7 +130,9 @@ class Reduction:
             raise NotAComplex
         if self._options.budget is None:
             return neighbours, [no_keys()] * len(degrees)
-        return priority.within_budget(coordinators, neighbours, self._options.priority, self._options.budget)
+        from .priority import within_budget
+
+        return within_budget(coordinators, neighbours, self._options.priority, self._options.budget)
 
     def _pair_graphs(self) -> None:
         """Edges have two ends, and in a manifold so have the duals of the cells next to the top."""

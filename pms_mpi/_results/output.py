@@ -2,15 +2,17 @@
 
 from collections.abc import Sequence
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .._arrays import Array, Keys, Lazy
 from .._parallel.team import Team
 from . import direct, result_file
-from .result import Result
 from .spread import Spread
+
+if TYPE_CHECKING:
+    from .result import Result
 
 
 class Output:
@@ -39,12 +41,14 @@ class Output:
         ]
         self.counts: Keys = np.array(counts, np.int64)  # for each degree, its bars and its essential ones
 
-    def result(self) -> Result | None:
+    def result(self) -> "Result | None":
         """All of it in the memory of rank 0."""
         datasets = dict(self.others)
         for name, sizes in self._sizes.items():
             rows = self._bars.pop(name)[:]
             datasets[name] = self._team.gather(rows) if any(sizes[1:]) else rows
+        from .result import Result
+
         return Result(self.attributes, datasets) if self._team.is_root else None
 
     def write(self, path: str) -> None:

@@ -1,7 +1,6 @@
 """The result file: root attributes, and datasets named by their paths."""
 
 import os
-import shlex
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
@@ -73,6 +72,8 @@ def _reserve(file: h5py.File, name: str, room: Room) -> int:
 
 def read_attributes(path: str) -> dict[str, Any]:
     """Of a result of any format version."""
+    import shlex
+
     advice = f"If it is an input, reduce it first: pms-mpi {shlex.quote('./' * path.startswith('-') + path)}"
     if os.path.isdir(path) or (os.path.isfile(path) and os.access(path, os.R_OK) and not h5py.is_hdf5(path)):
         raise InputError(f"is not an HDF5 file, so it is not a pms-mpi result. {advice}")

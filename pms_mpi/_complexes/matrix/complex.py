@@ -8,7 +8,6 @@ from ..._arrays import Array, Edges, Keys, Pairs, Sparse, index_type, no_keys
 from ..._capacity import Need
 from ..._inputs.sources import BoundarySource
 from ..._options import Options
-from ..._parallel.digest import digest
 from ..._parallel.team import Team
 from ..._primitives.sets import Bitmap
 from ..._settling import apparent
@@ -21,7 +20,6 @@ from .block import MatrixBlock, read_block
 from .collect import collect_bars, input_numbers
 from .graph import contracted_graphs
 from .phase0 import ApparentPairs
-from .transpose import coboundaries
 
 _CONDENSED_SHARE = 1000  # condensing pays if one cell in so many is a column to reduce
 
@@ -91,6 +89,8 @@ class MatrixComplex(Complex):
         return f"boundary matrix of {counted(cells, 'cell')} and {counted(entries, 'entry', 'entries')}", need
 
     def fingerprint(self) -> str:
+        from ..._parallel.digest import digest
+
         block = self._block
         names = block.dims[:0] if block.names is None else block.names
         return digest(
@@ -154,6 +154,8 @@ class MatrixComplex(Complex):
         return Share(columns, keys, keys - block.layout.start, found.beta(keys), tune)
 
     def _cohomology_share(self, dim: int) -> Share:
+        from .transpose import coboundaries
+
         found, last = self._apparent, self.key_bound - 1
         with self._team.ledger.phase("transpose"):
             cells, offsets, entries = coboundaries(self._block, dim, found.deaths, self._holders)
