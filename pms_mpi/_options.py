@@ -33,7 +33,7 @@ PACING = ("coordinator", "max_iterations", "time_limit", "checkpoint", "checkpoi
 _FREE_ON_RESUME = (*READING, *PACING, "no_check")
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(frozen=True)
 class Options:
     max_dim: int | None = None
     all_pairs: bool = False
