@@ -52,6 +52,7 @@ class _Keywords(TypedDict, total=False):
     max_dim: int | None
     all_pairs: bool
     min_persistence: float | None
+    cycles: int | None
     threshold: float | None
     metric: Metric | None
     construction: Literal["vertices", "cells"] | None
@@ -97,6 +98,7 @@ def persistence(
     max_dim: int | None = None,
     all_pairs: bool = False,
     min_persistence: float | None = None,
+    cycles: int | None = None,
     threshold: float | None = None,
     metric: Metric | None = None,
     construction: Literal["vertices", "cells"] | None = None,

@@ -25,12 +25,18 @@ CHOICES = {
     "side": ("auto", "homology", "cohomology"),
     "coordinator": ("auto", "dedicated", "shared"),
 }
-_RANGES = {"max_dim": (0, MAX_DIM), "max_iterations": (0, 2**62), "budget": (1, 2**62), "frame": (0, 2**62)}
+_RANGES = {
+    "max_dim": (0, MAX_DIM),
+    "cycles": (1, 2**62),
+    "max_iterations": (0, 2**62),
+    "budget": (1, 2**62),
+    "frame": (0, 2**62),
+}
 #: The options that say how to read the input. A checkpoint compares what was read instead.
 READING = ("kind", "dataset", "columns", "triangle", "frame", "drop_isolated", "shape", "dtype")
 #: The options that leave no trace in a complete result.
 PACING = ("coordinator", "max_iterations", "time_limit", "checkpoint", "checkpoint_every", "resume")
-_FREE_ON_RESUME = (*READING, *PACING, "no_check")
+_FREE_ON_RESUME = (*READING, *PACING, "no_check", "cycles")
 
 
 @dataclass(frozen=True)
@@ -38,6 +44,7 @@ class Options:
     max_dim: int | None = None
     all_pairs: bool = False
     min_persistence: float | None = None
+    cycles: int | None = None
     threshold: float | None = None
     metric: Metric | None = None
     construction: str = "vertices"

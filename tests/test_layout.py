@@ -23,6 +23,7 @@ ROWS = [
     ("_parallel",),
     ("_capacity",),
     ("_inputs", "_settling", "_results"),
+    ("_cycles",),
     ("_complexes",),
     ("_reduction",),
     ("_driver",),

@@ -17,14 +17,14 @@ files that are read, told apart by their contents:
 
 other commands, each with its own --help:
   pms-mpi show RESULT               the bar counts and the longest bars
-  pms-mpi plot RESULT -o FIGURE     a diagram, a barcode, Betti curves or the convergence
-  pms-mpi convert IN OUT            an input to HDF5; a result to CSV, DIPHA or PHAT
+  pms-mpi plot RESULT -o FIGURE     a diagram, a barcode, cycles, Betti curves or the convergence
+  pms-mpi convert IN OUT            an input to HDF5; a result to CSV, DIPHA or PHAT; its cycles to VTU
 
 examples:
   pms-mpi input.h5                              one process; writes input.pairs.h5
   mpirun -n 64 python -m pms_mpi input.h5       the same on 64 ranks
   mpirun -n 64 python -m pms_mpi frames/*.xyz -o results --resume
-  pms-mpi cloud.csv --max-dim 2 --threshold 0.5
+  pms-mpi cloud.csv --max-dim 2 --threshold 0.5 --cycles 5
   pms-mpi scan.nii.gz --superlevel -o scan.pairs.h5
   pms-mpi run.h5 --dataset fields/density --kind image --dry-run
   pms-mpi input.h5 --time-limit 03:50:00 --checkpoint state --resume
@@ -132,6 +132,9 @@ def main_parser() -> Parser:
     )
     add("--max-dim", type=int, metavar="K", help="report H0 to HK (default: all; 1 for points and distances)")
     add("--min-persistence", type=float, metavar="P", help="keep only bars longer than P, and essential ones")
+    add(
+        "--cycles", type=int, metavar="N", help="find a cycle for the N longest bars of each degree from 1 up"
+    )
 
     add = parser.add_argument_group("method").add_argument
     add(

@@ -30,6 +30,7 @@ _WORDS = {
     "reduce": "reducing",
     "checkpoint": "writing a checkpoint",
     "collect": "collecting the bars",
+    "cycles": "tracing cycles",
     "write": "writing the result",
 }
 

@@ -25,7 +25,9 @@ def summary(result: Output, output: str, kept: str | None, seconds: float) -> st
     lines = []
     for degree, (bars, essential) in enumerate(result.counts.tolist()):
         if attributes["complete"]:
-            lines.append(f"  H{degree}: {counted(bars, 'bar')}, {essential:,} essential")
+            traced = result.others.get(f"dim_{degree}/cycles/bars")
+            cycles = "" if traced is None else f", {counted(len(traced), 'cycle')}"
+            lines.append(f"  H{degree}: {counted(bars, 'bar')}, {essential:,} essential{cycles}")
         else:
             least, most = result.others["estimate/essential_counts"][degree]
             lines.append(f"  H{degree}: {counted(bars, 'certain bar')}, {span(least, most)} essential")

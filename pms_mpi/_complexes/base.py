@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .._arrays import Array, Edges, Keys, Pairs
 from .._capacity import Need
@@ -10,6 +10,9 @@ from .._options import Options
 from .._parallel.team import Team
 from .._settling.condense import Condensed
 from .columns import Columns
+
+if TYPE_CHECKING:
+    from .._cycles.incidences import Incidences
 
 
 class Share(NamedTuple):
@@ -73,6 +76,9 @@ class Complex(Reducible):
 
     attributes: dict[str, Any]  # for the result file
     lists_at_once = False  # whether `critical` is so quick that it may be called after a stop
+    #: By degree, what `bars` keeps for cycles: the pairs, and the birth and the death, or -1, of its rows.
+    _pairs: list[Pairs]
+    _ends: list[Keys]
 
     @abstractmethod
     def __init__(self, source: Any, options: Options, team: Team) -> None:
@@ -107,5 +113,18 @@ class Complex(Reducible):
         """This rank's rows of the result's datasets, which follow those of the ranks before it.
 
         For each degree, all ranks have the pairs of critical cells, and each its own essential ones.
-        The complex may free its columns.
+        Unless cycles are asked for, the complex may free its columns.
         """
+
+    def ends(self, degree: int, rows: Keys) -> tuple[Array, Array]:
+        """With the next two methods, this makes it `Traceable` after `bars`."""
+        from .._cycles.incidences import keys_of
+
+        births, deaths = self._ends[degree][rows].T
+        return keys_of(births), keys_of(deaths)
+
+    @abstractmethod
+    def incidences(self, degree: int) -> "Incidences": ...
+
+    @abstractmethod
+    def name_cells(self, dim: int, names: Keys) -> Keys: ...

@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,6 +12,9 @@ from .._parallel.team import Team
 from .._results.summaries import persistent
 from .base import Complex, Share
 from .cells import Cells, ComputedColumns
+
+if TYPE_CHECKING:
+    from .._cycles.incidences import Incidences
 
 
 class ComputedComplex(Complex):
@@ -83,6 +87,7 @@ class ComputedComplex(Complex):
 
     def bars(self, pairs: list[Pairs], essential: list[Keys]) -> dict[str, Array]:
         datasets: dict[str, Array] = {}
+        self._pairs, self._ends = pairs, []
         for degree, found in enumerate(pairs):
             births, deaths = self._own_bars(degree, found, essential[degree])
             finite = len(deaths)
@@ -95,8 +100,18 @@ class ComputedComplex(Complex):
                 death_cells = np.concatenate([death_cells, np.full((lasting, death_cells.shape[1]), -1)])
             rows = persistent(diagram, deaths == self.key_bound, self._options.min_persistence or 0.0)
             rows = rows[self._row_order(births[rows], deaths[rows])]
+            if self._options.cycles:
+                self._ends.append(
+                    np.column_stack([births, np.where(deaths < self.key_bound, deaths, -1)])[rows]
+                )
             diagram = diagram.take(rows, axis=0)
             datasets[f"dim_{degree}/diagram"] = 0.0 - diagram if self._options.superlevel else diagram + 0.0
             datasets[f"dim_{degree}/birth_cell"] = birth_cells.take(rows, axis=0)
             datasets[f"dim_{degree}/death_cell"] = death_cells.take(rows, axis=0)
         return datasets
+
+    def incidences(self, degree: int) -> "Incidences":
+        from .tracing import ComputedIncidences
+
+        pairs, team = np.stack(self._pairs[degree], axis=1, dtype=np.int64), self._team
+        return ComputedIncidences(self._cells, pairs, self._phase0, degree >= self.top, team.rank, team.size)

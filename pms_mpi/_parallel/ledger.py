@@ -22,6 +22,7 @@ PHASES = (
     "reduce",
     "checkpoint",
     "collect",
+    "cycles",
     "write",
 )
 FIELDS = ("cpu_seconds", "wall_seconds", "bytes_sent", "bytes_received", "messages")

@@ -10,8 +10,9 @@ from .. import _limits
 from .._arrays import Array, Keys, Lazy
 from .._complexes.image.bricks import ImageBricks
 from .._complexes.remainder import Remainder
+from .._errors import InputError
 from .._inputs.sources import ImageSource
-from .._options import Options
+from .._options import Options, label
 from .._parallel.team import Team
 from .._settling.bar_order import sorted_bars
 from .._settling.merging import Merging, share_of
@@ -40,9 +41,14 @@ class InBricks:
         checkpoints: "Checkpoints | None",
         observer: Observer | None,
     ) -> None:
-        self._options, self._team, self._pace = options, team, pace
+        self._source, self._options, self._team, self._pace = source, options, team, pace
         self._checkpoints, self._observer = checkpoints, observer
         saved = checkpoints and checkpoints.manifest
+        if saved and options.cycles and not saved.get("logs_pairs"):
+            raise InputError(
+                f"the checkpoint in {options.checkpoint} was made without {label('cycles')}, so it lacks the "
+                "pairs that cycles need; resume without that option, or remove the folder and start again"
+            )
         self._image = image = ImageBricks(source, options, saved["splits"] if saved else None)
         self._merging = Merging(image, image.tiling.count, image.new_found(), team)
         self._workers = options.workers(team.size)
@@ -68,10 +74,17 @@ class InBricks:
             self._record()
             if self._observer:
                 self._observer.bricks(self._iterations, merging.settled, merging.count)
+        if (
+            merging.is_done and self._options.cycles
+        ):  # tracing may be cut short, and the state is gone by then
+            self._save()
         if merging.is_done and self._team.total(sum(merging.stuck())):
             self._iterate()
         with self._team.ledger.phase("collect"):
-            return self._conclude()
+            run, bars = self._conclude()
+        if self._options.cycles and run.attributes["complete"]:
+            self._trace(run, bars, self._options.cycles)
+        return run
 
     def __call__(self, iteration: int, degrees: Sequence[int], unsettled: int, total: int) -> None:
         self._record()
@@ -125,15 +138,19 @@ class InBricks:
         arrays = self._merging.dump() | {"pairs": np.array(self._merging.found.pairs)}
         if self._history:
             arrays["history"] = np.array(self._history.rows)
-        return {"splits": self._image.tiling.splits}, arrays
+        return {"splits": self._image.tiling.splits, "logs_pairs": bool(self._options.cycles)}, arrays
 
     def _must_stop(self) -> bool:
         stop = self._pace.must_stop(self._iterations)
-        if self._checkpoints and (stop or self._pace.checkpoint_due):
+        if stop or self._pace.checkpoint_due:
+            self._save()
+        return stop
+
+    def _save(self) -> None:
+        if self._checkpoints:
             with self._team.ledger.phase("checkpoint"):
                 self._checkpoints.store(self._fingerprint, "homology", self._iterations, {}, {})
             self._pace.saved()
-        return stop
 
     def _standing(self) -> tuple[int, Keys, Keys]:
         """The pairs so far; by degree, the essential bars among them and a bound on unsettled columns."""
@@ -167,7 +184,20 @@ class InBricks:
     def _unsettled(self, state: State[Remainder]) -> int:
         return self._team.total(sum(layer.unsettled for layer in state.layers.values()))
 
-    def _conclude(self) -> Run:
+    def _trace(self, run: Run, bars: list[Array], count: int) -> None:
+        from .._complexes.image.tracing import ImageTracing
+        from .cycles import TracedBricks, add_cycles
+
+        team, image, merging, pairs = self._team, self._image, self._merging, []
+        for k in image.reported:
+            pairs.append(np.concatenate([np.empty((0, 2), np.int64), *merging.log[k]]))
+            merging.log[k].clear()
+        tracing = ImageTracing(image, share_of(image.tiling.count, self._workers, team))
+        traced = TracedBricks(tracing, bars, pairs, merging.found.shift, team)
+        add_cycles(run, traced, self._source, count, team, self._pace)
+
+    def _conclude(self) -> tuple[Run, list[Array]]:
+        """The run, and by degree the bars of this rank's rows."""
         team, image, merging, state = self._team, self._image, self._merging, self._state
         unsettled, effort = 0, [0] * 4
         if state:
@@ -186,10 +216,11 @@ class InBricks:
                 others["estimate/essential_counts"], unsettled = bounds, unsettled or int(columns.sum())
         merging.drop_pieces()
         bars: dict[str, Array | Lazy] = {}
-        lasting = []
+        lasting, rows = [], []
         for degree in range(image.max_dim + 1):
             k = image.reported[degree] if degree < len(image.reported) else None
-            bars |= image.datasets(degree, sorted_bars([] if k is None else merging.bars[k], team))
+            rows.append(sorted_bars([] if k is None else merging.bars[k], team))
+            bars |= image.datasets(degree, rows[-1])
             lasting.append(0 if k is None else merging.essential[k])
         last = max(team.joined(np.array([image.sweep.last])).tolist())
         attributes = image.attributes(last) | {
@@ -203,4 +234,4 @@ class InBricks:
             "bricks": merging.count,
             "bricks_settled": merging.settled,
         }
-        return Run(attributes, bars, lasting, others)
+        return Run(attributes, bars, lasting, others), rows

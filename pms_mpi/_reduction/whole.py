@@ -66,4 +66,11 @@ def reduce_whole(
         "entries_sent": entries_sent,
         "unsettled": len(estimate.cells) if estimate else 0,
     }
-    return Run(attributes, dict(bars), [int(some.sum()) for some in Diagrams({}, bars).essential], others)
+    run = Run(attributes, dict(bars), [int(some.sum()) for some in Diagrams({}, bars).essential], others)
+    if options.cycles and estimate is None:
+        from .cycles import add_cycles
+
+        add_cycles(run, complex_, source, options.cycles, team, pace)
+        if not run.attributes["complete"] and isinstance(method, Reduction):
+            method.save()
+    return run

@@ -76,6 +76,8 @@ def shortfall(attributes: dict[str, Any], estimate: Mapping[str, Array]) -> str:
     """What a partial result lacks, as in "5 columns unsettled and H2 not begun"."""
     if not has_started(attributes):
         return "no degree begun"
+    if attributes.get("lacks_only_cycles"):
+        return "all its bars, but no cycles"
     unsettled, unopened = attributes.get("unsettled", 0), estimate.get("unopened", ())
     parts = [f"{counted(unsettled, 'column')} unsettled"] * bool(unsettled)
     parts += [f"{listed(f'H{degree}' for degree in unopened)} not begun"] * bool(len(unopened))

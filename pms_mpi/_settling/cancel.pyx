@@ -126,6 +126,7 @@ cdef int cancel_matrix(Piece piece, int number, Found found, double allowance) e
     cdef Degree matrix = piece.degrees[number]
     cdef int64_t k, j, low, start = 0, given = matrix.entries.size(), work = 0, kept
     cdef int64_t bars = found.bars[number].size(), pairs = found.pairs, credit = 0, earlier = 0
+    cdef int64_t logged = found.log[number].size()
     cdef vector[Row] table = vector[Row](matrix.rows.size())
     cdef vector[Cell] stuck
     cdef vector[int32_t] stuck_lows
@@ -142,6 +143,7 @@ cdef int cancel_matrix(Piece piece, int number, Found found, double allowance) e
             matrix.entries.resize(given)
             matrix.entries.shrink_to_fit()
             found.bars[number].resize(bars)
+            found.log[number].resize(logged)
             found.pairs, found.work = pairs, found.work + work
             return 0
         tick(&credit, 30 + 10 * (work - earlier))

@@ -40,6 +40,7 @@ class Merging:
     def __init__(self, bricks: Bricks, count: int, found: Found, team: Team) -> None:
         self._bricks, self.count, self.found, self._team = bricks, count, found, team
         self.bars: list[list[Array]] = [[] for _ in bricks.forms]  # this rank's, by degree
+        self.log: list[list[Array]] = [[] for _ in bricks.forms]  # likewise all pairs, if cycles need them
         self.essential = [0] * len(bricks.forms)  # how many of those never die
         self._held = 0  # their bytes
         self._resting: list[Piece] = []  # these wait for other ranks' pieces
@@ -59,11 +60,14 @@ class Merging:
                 self._resting.append(Piece.unpacked(array, self._bricks.forms))
             elif name.startswith("bars/"):
                 self._keep(int(name.split("/")[1]), array, int(np.sum(array["death_value"] == np.inf)))
+            elif name.startswith("log/") and self.found.logged:
+                self.log[int(name.split("/")[1])].append(array)
 
     def dump(self) -> dict[str, Array]:
         arrays = {f"pieces/{piece.first}": piece.packed() for piece in self.pieces}
-        for degree, parts in enumerate(self.bars):
-            arrays |= {f"bars/{degree}/{k}": part for k, part in enumerate(parts)}
+        for name, degrees in (("bars", self.bars), ("log", self.log)):
+            for degree, parts in enumerate(degrees):
+                arrays |= {f"{name}/{degree}/{k}": part for k, part in enumerate(parts)}
         return arrays
 
     def deal(self, workers: int) -> None:
@@ -99,6 +103,9 @@ class Merging:
     def harvest(self) -> None:
         for taken in self.found.take():
             self._keep(*taken)
+        for degree, parts in enumerate(self.log if self.found.logged else ()):
+            if len(pairs := self.found.take_log(degree)):
+                parts.append(pairs)
 
     def stuck(self) -> list[int]:
         """This rank's unsettled columns, by degree."""

@@ -51,6 +51,12 @@ class Rips:
     def filtration(self):
         return from_simplex_tree(self._tree())
 
+    def named_filtration(self):
+        """With the vertices of each cell, by their numbers in the input."""
+        births, tree = self.matrix.diagonal(), self._tree()
+        vertices = np.flatnonzero((births <= self.given.get("threshold", np.inf)) & (births < np.inf))
+        return [tuple(vertices[cell].tolist()) for cell, _ in tree.get_filtration()], from_simplex_tree(tree)
+
     def as_reported(self, diagrams):
         degrees = self._max_dim + 1
         return [np.reshape(bars, (-1, 2)) for bars in [*diagrams, *[[]] * degrees][:degrees]]

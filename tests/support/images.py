@@ -34,6 +34,9 @@ class Image:
         return self.as_reported([levels[bars] for bars in found])
 
     def filtration(self):
+        return self.named_filtration()[1]
+
+    def named_filtration(self):
         """Cells have doubled coordinates, and extend along the axes where those are odd."""
         values, dual = self.sublevel(), self.options.get("construction") == "cells"
         entries = {}
@@ -51,7 +54,8 @@ class Image:
             ]
             for cell in cells
         ]
-        return Filtration(columns, [entries[cell][1] for cell in cells], [entries[cell][0] for cell in cells])
+        values, dims = ([entries[cell][k] for cell in cells] for k in (0, 1))
+        return cells, Filtration(columns, dims, values)
 
     def as_reported(self, diagrams):
         """From sublevel diagrams to those of the degrees and the sweep that were asked for."""

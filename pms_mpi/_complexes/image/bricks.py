@@ -30,7 +30,9 @@ class ImageBricks:
         self.tiling = Tiling(
             sweep.extents, plan_splits(sweep.extents, sweep.chunks) if splits is None else splits
         )
-        self.slab_bricks = self.tiling.slab_bricks(source.image.dtype.itemsize, sweep.chunks)
+        self.slab_bricks = self.tiling.slab_bricks(
+            _limits.BRICK_SLAB_BYTES / source.image.dtype.itemsize, sweep.chunks
+        )
         self._options, axes = options, len(sweep.extents)
         self.max_dim = len(source.image.shape) - 1 if options.max_dim is None else options.max_dim
         #: For each degree of the result that can have bars, the sweep's.
@@ -44,16 +46,20 @@ class ImageBricks:
     def new_found(self) -> Found:
         least, axes = self._options.min_persistence or 0.0, len(self.forms)
         mirror = math.prod(self.sweep.extents) - 1 if self.sweep.is_dual else -1
-        return Found([least if k in self.reported else math.inf for k in range(axes)], 2 * axes, mirror)
+        found = Found([least if k in self.reported else math.inf for k in range(axes)], 2 * axes, mirror)
+        found.logged = sum(1 << k for k in self.reported[1:]) if self._options.cycles else 0
+        return found
 
     def settle(self, numbers: range, found: Found) -> Piece:
         """The piece of the first of some bricks. The others may be read with it."""
-        box = self.tiling.box(numbers.start)
-        origin = sum(map(operator.mul, (part.start for part in box), self.sweep.strides))
-        below, above = self.tiling.neighbours(numbers.start)
         matching, morse = self._kernels = self._kernels or self._make_kernels()
-        matching.match(self._samples(numbers), origin, numbers.start, below[::-1], above[::-1])
+        self.match(matching, numbers.start, self._samples(numbers))
         return morse.settle(numbers.start, found, _limits.CANCEL_WORK)
+
+    def match(self, matching: Matching, number: int, samples: Array) -> None:
+        origin = sum(map(operator.mul, (part.start for part in self.tiling.box(number)), self.sweep.strides))
+        below, above = self.tiling.neighbours(number)
+        matching.match(samples, origin, number, below[::-1], above[::-1])
 
     def digest(self, numbers: range) -> int:
         """A hash of the first of some bricks. The sum over all depends on no storage and no number type."""

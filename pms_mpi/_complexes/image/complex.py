@@ -104,3 +104,12 @@ class ImageComplex(ComputedComplex):
     def _describe(self, keys: Keys, dim: int) -> tuple[Array, Keys]:
         ranks = keys >> 2 * self.top
         return self._layout.look_up(self._values, ranks), self._grid.coordinates(self._sites[ranks])
+
+    def name_cells(self, dim: int, names: Keys) -> Keys:
+        """Doubled coordinates. An axis of length one has 0."""
+        is_dual = self._options.construction == "cells"
+        cells = 2 * self._grid.coordinates(self._sites[names >> 2 * self.top])
+        masks = ~names if is_dual else names
+        for k, axis in enumerate(self._grid.axes):
+            cells[:, axis] += is_dual + (masks >> 2 * k + 1 & 1) - (masks >> 2 * k & 1)
+        return cells

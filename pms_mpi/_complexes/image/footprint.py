@@ -67,9 +67,10 @@ class Footprint:
         image, found = self._image, self._image.new_found()
         piece, extents = image.settle(range(number, number + 1), found), image.tiling.extents_of(number)
         bars = [0.0, *(some.nbytes / math.prod(extents) for _, some, _ in found.take())]
+        logged = sum(found.take_log(k).nbytes for k in range(len(image.forms))) / math.prod(extents)
         sides = np.count_nonzero(image.tiling.neighbours(number), axis=0)
         shared = max(1, math.prod(extents) * (sides / extents).sum())
-        return [sum(bars), max(bars), piece.nbytes / shared, found.pairs / math.prod(extents)]
+        return [sum(bars) + logged, max(bars), piece.nbytes / shared, found.pairs / math.prod(extents)]
 
     def _peak(self, rates: np.ndarray, workers: int) -> tuple[float, float]:
         """Of a worker, and what the last merges add to that on rank 0."""

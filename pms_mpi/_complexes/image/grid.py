@@ -19,8 +19,8 @@ class Grid:
 
     def __init__(self, shape: tuple[int, ...]) -> None:
         self.shape = shape
-        self._axes = [axis for axis in reversed(range(len(shape))) if shape[axis] != 1]
-        extents = [shape[axis] + 1 for axis in self._axes]
+        self.axes = [axis for axis in reversed(range(len(shape))) if shape[axis] != 1]
+        extents = [shape[axis] + 1 for axis in self.axes]
         self.strides = [math.prod(extents[:k]) for k in range(len(extents))]  # from the fastest axis
         self.margin = sum(self.strides)  # the first sample's site, and the furthest that a corner is from it
         self.size = math.prod(extents) + self.margin + 1
@@ -29,7 +29,7 @@ class Grid:
         """The sites of a box of samples, in its shape."""
         dtype = index_type(self.size)
         sites = np.full((1,) * len(self.shape), self.margin, dtype)
-        for axis, stride in zip(self._axes, self.strides, strict=True):
+        for axis, stride in zip(self.axes, self.strides, strict=True):
             steps = np.arange(*box[axis].indices(self.shape[axis]), dtype=dtype) * stride
             sites = sites + steps.reshape(-1, *[1] * (len(self.shape) - 1 - axis))
         return sites
@@ -37,7 +37,7 @@ class Grid:
     def coordinates(self, sites: Array) -> Keys:
         coordinates = np.zeros((len(sites), len(self.shape)), np.int64)
         rest = sites - self.margin
-        for axis in self._axes:
+        for axis in self.axes:
             rest, coordinates[:, axis] = np.divmod(rest, self.shape[axis] + 1)
         return coordinates
 

@@ -47,6 +47,10 @@ class Tiling:
             for edges, mask in zip(self._edges, self._masks, strict=True)
         )
 
+    def parts(self, axis: int) -> list[tuple[int, int, int]]:
+        """The bricks along an axis: the bits that each gives to a number, and its start and stop."""
+        return [(part, *edges) for part, edges in self._edges[axis].items()]
+
     def samples(self, count: int = 1) -> int:
         """About how many samples a block of so many bricks has."""
         return math.prod(part.stop - part.start for part in self.box(self.count - count, count))
@@ -66,12 +70,12 @@ class Tiling:
         below = [part and (part - 1 & mask) - part for part, mask in parts]
         return below, [0 if part == mask else (part - mask & mask) - part for part, mask in parts]
 
-    def slab_bricks(self, itemsize: int, chunks: Sequence[int]) -> int:
-        """How many bricks to read together. A block is not halved if that would unpack a chunk twice."""
+    def slab_bricks(self, samples: float, chunks: Sequence[int]) -> int:
+        """How many bricks to read together: up to so many samples, unless that unpacks a chunk twice."""
         count, sizes = self.count, [extent - 1.0 for extent in self.extents]
         for axis in self.splits:
             sizes[axis] /= 2
-            if itemsize * self.samples(count) <= _limits.BRICK_SLAB_BYTES or sizes[axis] + 1 < chunks[axis]:
+            if self.samples(count) <= samples or sizes[axis] + 1 < chunks[axis]:
                 break
             count //= 2
         return count

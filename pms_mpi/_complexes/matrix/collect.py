@@ -12,8 +12,11 @@ from .block import MatrixBlock
 
 def collect_bars(
     block: MatrixBlock, apparent: Pairs, pairs: list[Pairs], essential: list[Keys], options: Options
-) -> dict[str, Array]:
-    """`apparent` holds this rank's pairs from Phase 0, in the order of their births. It is used up."""
+) -> list[tuple[Keys, Array]]:
+    """By degree, the cells and the values of this rank's rows.
+
+    `apparent` holds its pairs from Phase 0, in the order of their births. It is used up.
+    """
     layout, team, dtype = block.layout, block.layout.team, apparent.births.dtype
     values = block.values.read()
     all_pairs = options.all_pairs and options.min_persistence is None
@@ -42,13 +45,11 @@ def collect_bars(
     tables = [(np.empty((rows, 2), np.int64), np.empty((rows, 2))) for rows in counts]
     bars.tabulate(*arguments, tables)
     del arguments, values, deaths
-    datasets: dict[str, Array] = {}
-    for degree, (cells, diagram) in enumerate(tables):
-        if options.min_persistence is not None:
+    if options.min_persistence is not None:
+        for degree, (cells, diagram) in enumerate(tables):
             kept = persistent(diagram, cells[:, 1] < 0, options.min_persistence)
-            cells, diagram = cells.take(kept, axis=0), diagram.take(kept, axis=0)
-        datasets |= {f"dim_{degree}/pairs": input_numbers(block, cells), f"dim_{degree}/diagram": diagram}
-    return datasets
+            tables[degree] = cells.take(kept, axis=0), diagram.take(kept, axis=0)
+    return tables
 
 
 def input_numbers(block: MatrixBlock, cells: Keys) -> Keys:

@@ -1,6 +1,7 @@
 """A boundary matrix as the reduction sees it."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -20,6 +21,9 @@ from .block import MatrixBlock, read_block
 from .collect import collect_bars, input_numbers
 from .graph import contracted_graphs
 from .phase0 import ApparentPairs
+
+if TYPE_CHECKING:
+    from ..._cycles.incidences import Incidences
 
 _CONDENSED_SHARE = 1000  # condensing pays if one cell in so many is a column to reduce
 
@@ -186,10 +190,28 @@ class MatrixComplex(Complex):
 
     def bars(self, pairs: list[Pairs], essential: list[Keys]) -> dict[str, Array]:
         block, found = self._block, self._apparent
-        block.offsets = block.entries = block.entries[:0].copy()
+        if not self._options.cycles:
+            block.offsets = block.entries = block.entries[:0].copy()
+            del self._apparent
         apparent_pairs = Pairs(found.held.members(found.pivots.dtype), found.pivots + block.layout.start)
-        del self._apparent, found
-        return collect_bars(block, apparent_pairs, pairs, essential, self._options)
+        del found
+        tables, datasets = collect_bars(block, apparent_pairs, pairs, essential, self._options), {}
+        self._pairs, self._ends = pairs, [cells for cells, _ in tables if self._options.cycles]
+        for degree in range(len(tables)):
+            cells, diagram = tables.pop(0)
+            datasets |= {f"dim_{degree}/pairs": input_numbers(block, cells), f"dim_{degree}/diagram": diagram}
+        return datasets
+
+    def incidences(self, degree: int) -> "Incidences":
+        from ..tracing import StoredIncidences
+
+        block, found, (births, deaths) = self._block, self._apparent, self._pairs[degree]
+        here = np.flatnonzero((deaths >= block.layout.start) & (deaths < block.layout.stop))
+        pairs = np.stack([births[here], deaths[here]], axis=1, dtype=np.int64)
+        return StoredIncidences(block, degree, pairs, found.held, found.pivots, found.deaths)
+
+    def name_cells(self, dim: int, names: Keys) -> Keys:
+        return input_numbers(self._block, names)
 
 
 def _widened(bitmap: Bitmap, members: Array) -> Bitmap:

@@ -82,3 +82,6 @@ class RipsComplex(ComputedComplex):
         ranks, labels = self._cells.describe(keys, dim + 1)
         values = self._layout.look_up(self._lengths, ranks) if dim else self._births[keys]
         return values, np.sort(self._vertices[labels], axis=1)
+
+    def name_cells(self, dim: int, names: Keys) -> Keys:
+        return np.sort(self._vertices[self._cells.describe(names, dim + 1)[1]], axis=1)

@@ -1,0 +1,1 @@
+"""Representative cycles, rebuilt for single bars once all pairs are known."""

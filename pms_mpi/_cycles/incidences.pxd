@@ -1,0 +1,51 @@
+from libcpp.vector cimport vector
+
+from .._primitives.typedefs cimport Span, int64_t
+
+
+cdef extern from *:
+    """
+    struct Key {
+        double value;
+        int64_t name;
+        bool operator<(const Key& other) const {
+            return (value < other.value) | ((value == other.value) & (name < other.name));
+        }
+    };
+    static inline bool earlier(const Key& one, const Key& other) { return one < other; }
+    """
+    # A cell's place in the filtration. Its name alone tells it from the others of its dimension.
+    ctypedef struct Key:
+        double value
+        int64_t name
+
+    bint earlier(const Key& one, const Key& other) noexcept
+
+
+cdef enum Pairing:
+    UNPAIRED  # the row is no birth of a pair
+    PAIRED
+    MATCHED  # with a coface of its own star, whose other faces need not be reduced first
+    ELSEWHERE  # if it is a birth, another rank knows its death
+
+
+cdef class Incidences:
+    cdef int shift
+    cdef object _arrays
+    cdef const int64_t[:, ::1] _pairs
+    cdef Span _slots
+
+    cdef int pivot(self, Key row, Key* column) except -1
+    cdef int holds(self, Key column) except -1
+    cdef int faces(self, Key column, vector[Key]& out) except -1
+    cdef int cofaces(self, Key row, vector[Key]& out) except -1
+    cdef int64_t death_of(self, int64_t birth) noexcept
+
+    cdef inline Key star_of(self, Key cell) noexcept:
+        """The least key of the cells that enter together with one."""
+        return Key(cell.value, cell.name >> self.shift << self.shift)
+
+
+cdef object array_of(vector[Key]& keys)
+cdef int extend(vector[Key]& keys, array) except -1
+cdef int keep_odd(vector[Key]& keys) except -1

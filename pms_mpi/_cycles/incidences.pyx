@@ -1,0 +1,118 @@
+"""What tracing a cycle needs of a rank's part of a complex. A chain is an array of KEY."""
+
+from libc.string cimport memcpy
+from libcpp.algorithm cimport sort
+
+from .._primitives.ticks cimport tick
+from .._primitives.typedefs cimport get, put, scramble, span_of, uint64_t
+from .._settling.keys cimport records_of
+
+import numpy as np
+
+from .._arrays import index_type
+
+KEY = np.dtype([("value", "f8"), ("name", "i8")])
+
+
+def keys_of(names, values=0.0):
+    keys = np.empty(len(names), KEY)
+    keys["value"], keys["name"] = values, names
+    return keys
+
+
+cdef class Incidences:
+    """One degree: rows are cells of its dimension, and columns those of the next. One rank holds each column.
+
+    Cells whose keys differ only in the last `shift` bits of their names form a star. Among those, the keys
+    need be right only for the order of the cells that are not MATCHED.
+    """
+
+    def __init__(self, pairs, int shift=0):
+        """`pairs` has rows of two names, a birth and its death: those that this rank is to answer for."""
+        self._pairs, self.shift = pairs, shift
+        self._arrays = [np.full(3 * len(pairs) // 2 + 1, -1, index_type(len(pairs)))]
+        self._slots = span_of(self._arrays[0])
+        cdef int64_t k, slot, credit = 0
+        for k in range(self._pairs.shape[0]):
+            tick(&credit, 30)
+            slot = _home(self._pairs[k, 0], self._slots.size)
+            while get(self._slots, slot) >= 0:
+                slot = slot + 1 if slot + 1 < self._slots.size else 0
+            put(self._slots, slot, k)
+
+    cdef int64_t death_of(self, int64_t birth) noexcept:
+        """Its name, or -1 if the birth is not among the `pairs`."""
+        cdef int64_t k, slot = _home(birth, self._slots.size)
+        while (k := get(self._slots, slot)) >= 0:
+            if self._pairs[k, 0] == birth:
+                return self._pairs[k, 1]
+            slot = slot + 1 if slot + 1 < self._slots.size else 0
+        return -1
+
+    cdef int pivot(self, Key row, Key* column) except -1:
+        """A row's Pairing. If that gives it a column, this rank can list the `faces` of that."""
+        raise NotImplementedError
+
+    cdef int holds(self, Key column) except -1:
+        raise NotImplementedError
+
+    cdef int faces(self, Key column, vector[Key]& out) except -1:
+        """Replace `out` with the boundary of a column that this rank holds."""
+        raise NotImplementedError
+
+    cdef int cofaces(self, Key row, vector[Key]& out) except -1:
+        """Append those of a row's cofaces that this rank holds."""
+        raise NotImplementedError
+
+    def expect(self, rows, ceilings):
+        """Get ready to list the cofaces of these rows, as far as they come before any of the ceilings."""
+
+    def boundaries(self, columns):
+        """Which of some columns this rank holds, how many faces each of those has, and all the faces."""
+        cdef vector[Key] asked, faces, entries
+        extend(asked, columns)
+        result = np.full(len(columns), -1, np.int64)
+        cdef int64_t[::1] sizes = result
+        cdef int64_t k, credit = 0
+        for k in range(sizes.shape[0]):
+            tick(&credit, 300)
+            if self.holds(asked[k]):
+                self.faces(asked[k], faces)
+                entries.insert(entries.end(), faces.begin(), faces.end())
+                sizes[k] = faces.size()
+        held = np.flatnonzero(result >= 0)
+        return held, result[held], array_of(entries)
+
+
+cdef inline int64_t _home(int64_t name, int64_t slots) noexcept:
+    return scramble(name) % <uint64_t>slots
+
+
+cdef object array_of(vector[Key]& keys):
+    result = np.empty(keys.size(), KEY)
+    if keys.size():
+        memcpy(records_of(result, sizeof(Key)), keys.data(), keys.size() * sizeof(Key))
+    return result
+
+
+cdef int extend(vector[Key]& keys, array) except -1:
+    array = np.ascontiguousarray(array)
+    cdef int64_t count = len(array)
+    cdef Key* first
+    if count:
+        first = <Key*>records_of(array, sizeof(Key))
+        keys.insert(keys.end(), first, first + count)
+    return 0
+
+
+cdef int keep_odd(vector[Key]& keys) except -1:
+    """The sum over Z/2, ascending."""
+    cdef size_t k, kept = 0
+    sort(keys.begin(), keys.end())
+    for k in range(keys.size()):
+        if kept and keys[kept - 1].name == keys[k].name:
+            kept -= 1
+        else:
+            keys[kept], kept = keys[k], kept + 1
+    keys.resize(kept)
+    return 0

@@ -1,0 +1,120 @@
+"""From the birth and death cells of some bars to tight cycles. All ranks have those, and get these."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .. import _limits
+from .._arrays import Array, Keys, offsets_of, pieces
+from .._parallel.team import Team
+from .._primitives import csc
+from .flips import Flipped, components
+from .incidences import KEY, Incidences
+from .tracer import Tracer
+
+_ROUNDS = 24  # of flips, at most
+_PHASE = 6  # rounds after which a flip that gains nothing may be made again
+
+
+def representatives(
+    here: Incidences, below: Incidences, births: Array, deaths: Array, team: Team
+) -> list[Array]:
+    """Collective. `here` is the bars' degree, and `below` the one before. A bar without a death has
+    the key (inf, -1) for one.
+    """
+    is_finite, tracer = deaths["name"] >= 0, Tracer(here, team.size == 1, keeps_columns=False)
+    finite, lasting = np.flatnonzero(is_finite), np.flatnonzero(~is_finite)
+
+    held, sizes, faces = here.boundaries(deaths[finite])
+    mine, boundaries = finite[held], pieces(faces, offsets_of(sizes))
+    started = [tracer.start(rows, deaths[k], births[k]) for k, rows in zip(mine, boundaries, strict=True)]
+    _run(tracer, team)
+    found = {int(k): reduction.rows() for k, reduction in zip(mine, started, strict=True)}
+    if len(lasting):
+        found |= _closed(below, births, lasting, team)
+    cycles = _shared(found, len(births), team)
+
+    parts = _parts(below, cycles, births, team)
+    trials = {
+        k: [(part, tracer.start(part, deaths[k])) for part in parts[k][1:] if deaths["value"][k] < np.inf]
+        for k in found
+    }
+    _run(tracer, team)
+    for k, tried in trials.items():
+        found[k] = np.concatenate([parts[k][0], *(part for part, trial in tried if len(trial.rows()))])
+    del tracer, started, trials
+    return _tightened(here, _shared(found, len(births), team), births, deaths, team)
+
+
+def _run(tracer: Tracer, team: Team) -> None:
+    """Only the rank that has a row's pair knows that it does, so all are asked."""
+    while team.total(len(wanted := tracer.advance())):
+        asked = team.exchange([wanted[:0] if rank == team.rank else wanted for rank in range(team.size)])
+        ahead = [min(4 * len(rows), 2**16) + _limits.TRACED_AHEAD for rows in asked]
+        tracer.receive(team.collect([*map(tracer.answer, asked, ahead)]), _limits.CACHE_ENTRIES // 8)
+
+
+def _closed(below: Incidences, births: Array, lasting: Keys, team: Team) -> dict[int, Array]:
+    """This rank's cycles for essential classes: the birth, and the earlier cells with the same boundary."""
+    tracer = Tracer(below, team.size == 1, keeps_columns=True)
+    held, sizes, faces = below.boundaries(births[lasting])
+    boundaries = zip(lasting[held].tolist(), pieces(faces, offsets_of(sizes)), strict=True)
+    trials = {k: tracer.start(rows, births[k]) for k, rows in boundaries}
+    _run(tracer, team)
+    return {k: tracer.filling(trial) for k, trial in trials.items()}
+
+
+def _shared(found: dict[int, Array], count: int, team: Team) -> list[Array]:
+    """For each number below `count`, the chains that the ranks have for it, joined."""
+    numbers, sizes = team.joined(np.array([(k, len(v)) for k, v in found.items()], np.int64).reshape(-1, 2)).T
+    parts: list[list[Array]] = [[] for _ in range(count)]
+    for k, part in zip(
+        numbers, pieces(team.joined(_joined([*found.values()])), offsets_of(sizes)), strict=True
+    ):
+        parts[k].append(part)
+    return [_joined(some) for some in parts]
+
+
+def _joined(chains: Sequence[Array]) -> Array:
+    return chains[0] if len(chains) == 1 else np.concatenate([np.empty(0, KEY), *chains])
+
+
+def _parts(below: Incidences, cycles: list[Array], births: Array, team: Team) -> list[list[Array]]:
+    """The connected parts of each cycle, the birth's first. Each is a cycle too."""
+    held, sizes, faces = below.boundaries(_joined(cycles))
+    names = team.joined(np.ascontiguousarray(faces["name"]))
+    sizes, names = csc.arranged(team.joined(sizes), names, np.argsort(team.joined(held)))
+    cuts, parts = offsets_of(np.array([*map(len, cycles)], np.int64)), []
+    for cycle, birth, some_sizes, some_names in zip(
+        cycles, births["name"], pieces(sizes, cuts), pieces(names, offsets_of(sizes)[cuts]), strict=True
+    ):
+        labels = components(some_sizes, some_names)
+        labels[labels == labels[np.argmax(cycle["name"] == birth)]] = -1
+        order = np.argsort(labels, kind="stable")
+        parts.append(np.split(cycle[order], 1 + np.flatnonzero(np.diff(labels[order]))))
+    return parts
+
+
+def _tightened(
+    here: Incidences, cycles: list[Array], births: Array, deaths: Array, team: Team
+) -> list[Array]:
+    """A cycle goes on while its flips gain now and then. A large one gets fewer rounds."""
+    flipped = [*map(Flipped, cycles, births, deaths)]
+    rounds = [min(_ROUNDS, _limits.FLIPPED_CELLS // len(cycle)) for cycle in cycles]
+    patience = [2 * _PHASE] * len(cycles)
+    for turn in range(_ROUNDS):
+        busy = [k for k in range(len(cycles)) if turn < min(rounds[k], patience[k])]
+        if not busy:
+            break
+        here.expect(_joined([flipped[k].cells() for k in busy]), deaths[busy])
+        flips = _shared({k: flipped[k].flips(here) for k in busy}, len(cycles), team)
+        for k in busy:
+            if turn % _PHASE == 0:
+                flipped[k].forget()
+            if flipped[k].make(flips[k]):
+                patience[k] = turn + 2 * _PHASE
+            elif not len(flips[k]):
+                patience[k] = 0
+    for cycle in flipped:
+        cycle.take_back()
+    return [cycle.cells() for cycle in flipped]

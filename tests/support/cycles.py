@@ -1,0 +1,84 @@
+"""The oracle for cycles: linear algebra on the bits of integers, with no code of the program's."""
+
+import json
+import math
+import random
+
+import numpy as np
+from numpy.testing import assert_array_equal
+
+from . import bricks, clouds, complexes, limits, textbook
+from .computed import METHODS, SIDES
+from .filtration import Filtration
+
+KINDS = ("matrix", "rips", "bricks", "image")
+
+
+def random_case(kind, seed, monkeypatch):
+    """An example, and options for it. Ranks ask each other often, and forget the answers."""
+    rng = random.Random(f"cycles {seed}")
+    limits.lower(monkeypatch, TRACED_AHEAD=rng.choice([0, 1024]), CACHE_ENTRIES=rng.choice([0, 2**24]))
+    options = {"cycles": rng.choice([1, 3, 1000, 1000])}
+    if rng.random() < 0.15:
+        options["min_persistence"] = rng.choice([0, 0.3])
+    if kind != "bricks":
+        options |= {"side": rng.choice(SIDES), "method": rng.choice(["pms"] * 5 + [*METHODS])}
+    if kind == "matrix":
+        options |= {"all_pairs": rng.random() < 0.3, "max_dim": rng.choice([None, None, None, 1, 2])}
+        return complexes.disguised(rng.choice(complexes.FAMILIES), seed, rng.randint(3, 6)), options
+    if kind == "rips":
+        return clouds.random_rips(seed), options
+    return bricks.random_case(seed, monkeypatch, rng.choice([2, 3, 3, 4])), options
+
+
+def assert_true_cycles(result, example):
+    """The longest bars have cycles, and each is a representative of its bar. Returns how many there are."""
+    count, total = json.loads(result.attributes["options"])["cycles"], 0
+    if isinstance(example, Filtration):  # its cells, and not only their values, must be the bar's
+        filtration, names = example, range(len(example))
+        times = np.argsort(textbook.filtration_order(example)).tolist()
+        bars = [[[times[b], times[d] if d >= 0 else math.inf] for b, d in some] for some in result.pairs]
+    else:
+        names, filtration = example.named_filtration()
+        sign = -1 if example.arguments().get("superlevel") else 1
+        times, bars = filtration.values, [(sign * some).tolist() for some in result.diagrams]
+    numbers = {name: number for number, name in enumerate(names)}
+    boundaries = [sum(1 << face for face in textbook.faces(column)) for column in filtration.columns]
+    assert result.cycles[0] == {} and len(result.cycles) == len(bars)
+    for degree in range(1, len(bars)):
+        lengths = [0 if birth == death else abs(death - birth) for birth, death in result.diagrams[degree]]
+        assert_array_equal([*result.cycles[degree]], np.argsort(np.negative(lengths), kind="stable")[:count])
+        fillers = [cell for cell, dim in enumerate(filtration.dims) if dim == degree + 1]
+        filled, independent = {}, {}
+        for cell in sorted(fillers, key=times.__getitem__):
+            _insert(filled, boundaries[cell], times[cell])
+        for row, named in result.cycles[degree].items():
+            cells = [numbers[name if named.ndim == 1 else tuple(name)] for name in named.tolist()]
+            where, (birth, death), boundary = f"H{degree}, row {row}", bars[degree][row], 0
+            assert len(set(cells)) == len(cells) and {filtration.dims[c] for c in cells} == {degree}, where
+            for cell in cells:
+                boundary ^= boundaries[cell]
+            assert boundary == 0, where
+            entered = [times[cell] for cell in cells]
+            assert entered == sorted(entered) and entered[-1] == birth, where
+            chain = sum(1 << cell for cell in cells)
+            rest, last = _reduced(filled, chain)
+            assert (math.inf if rest else last) == death, where
+            assert _insert(independent, chain, 0), where
+            total += 1
+    return total
+
+
+def _reduced(basis, vector):
+    """What is left of a vector, and the latest time of the members that were added to it."""
+    last = -math.inf
+    while vector.bit_length() in basis:
+        member, time = basis[vector.bit_length()]
+        vector, last = vector ^ member, max(last, time)
+    return vector, last
+
+
+def _insert(basis, vector, time):
+    if vector := _reduced(basis, vector)[0]:
+        basis[vector.bit_length()] = vector, time
+    return vector != 0
