@@ -10,7 +10,7 @@ import numpy as np
 
 from .._api import load
 from .._arrays import Keys
-from .._results import summaries
+from .._results import cycles, summaries
 from .._results.result import Result
 from .._words import counted, printable
 from .serial import new_parser
@@ -20,10 +20,13 @@ _EXAMPLES = """\
   pms-mpi show input.pairs.h5 --top 20 --json
 """
 _CELL_NOUNS = {"boundary": "column", "image": "sample"}
+_MOST_COORDINATES = 4  # of an extent in the text
 
 
 def run(argv: list[str]) -> None:
-    parser = new_parser("show", "For each degree: bar count, essential classes and longest bars.", _EXAMPLES)
+    parser = new_parser(
+        "show", "For each degree: bar count, essential classes, longest bars and cycles.", _EXAMPLES
+    )
     add = parser.add_argument
     add("result", metavar="RESULT", help="a result file")
     add("--top", type=int, default=5, metavar="N", help="list N essential and N finite bars (default: 5)")
@@ -40,7 +43,7 @@ def run(argv: list[str]) -> None:
 
 
 def _gist(result: Result, top: int) -> dict[str, Any]:
-    degrees = []
+    degrees: list[dict[str, Any]] = []
     for degree, (diagram, essential) in enumerate(zip(result.diagrams, result.essential, strict=True)):
         lasting, finite = np.flatnonzero(essential), np.flatnonzero(~essential)
         least, most = summaries.essential_bounds(result, degree)
@@ -54,6 +57,9 @@ def _gist(result: Result, top: int) -> dict[str, Any]:
                 "longest": _listed(result, degree, finite[summaries.longest(diagram[finite], top)]),
             }
         )
+    if cycles.were_traced(result):
+        for entry, traced in zip(degrees, cycles.traced(result), strict=True):
+            entry["cycles"] = _measured(result, entry["degree"], traced)
     attributes = result.attributes
     return {
         **{name: attributes.get(name) for name in ("input", "taken_for", "kind")},
@@ -82,6 +88,16 @@ def _listed(result: Result, degree: int, rows: Keys) -> list[dict[str, Any]]:
     return bars
 
 
+def _measured(result: Result, degree: int, traced: list[cycles.Cycle]) -> list[dict[str, Any]]:
+    bars = _listed(result, degree, np.array([cycle.row for cycle in traced], np.int64))
+    is_placed = cycles.has_coordinates(result)
+    return [
+        {"row": cycle.row, **bar, "size": len(cycle.cells)}
+        | {"extent": cycles.extent(result, cycle).tolist() if is_placed else None}
+        for cycle, bar in zip(traced, bars, strict=True)
+    ]
+
+
 def _finite(value: Any) -> Any:
     """JSON has no infinity."""
     if isinstance(value, dict):
@@ -96,31 +112,56 @@ def _lines(result: Result, gist: dict[str, Any]) -> Iterator[str]:
     yield from (printable(f"warning: {doubt}") for doubt in gist["doubts"])
     if not result.complete:
         lack = summaries.shortfall(result.attributes, result.estimate)
-        yield (
-            f"PARTIAL result, stopped by {gist['stopped_by']} with {lack}: "
-            "these bars are certain, and longer ones may be missing"
-        )
+        bars = "these bars are certain, and longer ones may be missing"
+        if result.attributes.get("lacks_only_cycles"):
+            bars = "no bar is missing"
+        yield f"PARTIAL result, stopped by {gist['stopped_by']} with {lack}: {bars}"
     if note := summaries.omitted_note(result.attributes):
         yield f"{note} (--min-persistence)"
     noun = _CELL_NOUNS.get(gist["kind"], "simplex")
     for degree in gist["degrees"]:
         yield f"\n{summaries.census(result, degree['degree'])}"
-        bars = degree["essential_classes"] + degree["longest"]
-        if not bars:
-            continue
-        table = [["birth", "death", "length", f"birth {noun}", f"death {noun}"]]
-        cells = ("birth_names", "death_names") if "birth_names" in bars[0] else ("birth_cell", "death_cell")
-        table += [
-            [printable(_text(bar[key])) for key in ("birth", "death", "length", *cells)] for bar in bars
-        ]
-        widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-        for row in table:
-            yield "".join(f"  {text:>{width}}" for text, width in zip(row, widths, strict=True))
-        essential = degree["essential"] - len(degree["essential_classes"])
-        finite = degree["bars"] - len(bars) - essential
-        rest = [counted(n, f"more {k} bar") for n, k in ((essential, "essential"), (finite, "finite")) if n]
-        if rest:
-            yield f"  and {' and '.join(rest)}"
+        yield from _bar_lines(degree, noun)
+        yield from _cycle_lines(degree.get("cycles", []), gist["kind"])
+
+
+def _bar_lines(degree: dict[str, Any], noun: str) -> Iterator[str]:
+    bars = degree["essential_classes"] + degree["longest"]
+    if not bars:
+        return
+    table = [["birth", "death", "length", f"birth {noun}", f"death {noun}"]]
+    cells = ("birth_names", "death_names") if "birth_names" in bars[0] else ("birth_cell", "death_cell")
+    table += [[printable(_text(bar[key])) for key in ("birth", "death", "length", *cells)] for bar in bars]
+    yield from _aligned(table)
+    essential = degree["essential"] - len(degree["essential_classes"])
+    finite = degree["bars"] - len(bars) - essential
+    rest = [counted(n, f"more {k} bar") for n, k in ((essential, "essential"), (finite, "finite")) if n]
+    if rest:
+        yield f"  and {' and '.join(rest)}"
+
+
+def _cycle_lines(traced: list[dict[str, Any]], kind: str) -> Iterator[str]:
+    if not traced:
+        return
+    yield f"\n  {counted(len(traced), 'cycle')}:"
+    table = [["row", "birth", "death", "cells"]]
+    table += [
+        [*(_text(cycle[key]) for key in ("row", "birth", "death")), f"{cycle['size']:,}"] for cycle in traced
+    ]
+    if traced[0]["extent"] is not None:
+        width = len(traced[0]["extent"])
+        cut = f", in {_MOST_COORDINATES} of {width:,} coordinates" * (width > _MOST_COORDINATES)
+        table[0].append(f"extent{' in samples' * (kind == 'image')}{cut}")
+        for row, cycle in zip(table[1:], traced, strict=True):
+            sides = cycle["extent"][:_MOST_COORDINATES]
+            row.append(" x ".join(f"[{_text(low)}, {_text(high)}]" for low, high in sides))
+    yield from _aligned(table)
+
+
+def _aligned(table: list[list[str]]) -> Iterator[str]:
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    for row in table:
+        yield "".join(f"  {text:>{width}}" for text, width in zip(row, widths, strict=True))
 
 
 def _text(value: float | list[Any] | None) -> str:

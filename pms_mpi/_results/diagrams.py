@@ -5,12 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import Array
+from .._arrays import Array, pieces
 
 
 def recorded_option(attributes: dict[str, Any], name: str) -> Any:
     """An option of the run that made a result. None if the release that made it had no such option."""
     return json.loads(attributes.get("options", "{}")).get(name)
+
+
+def cycle_points(result: "Diagrams", degree: int) -> tuple[Array, Array]:
+    """The points that the cycles of a degree use: their numbers, ascending, and their coordinates."""
+    group = result._group(f"dim_{degree}")
+    return group["cycles/vertices"], group["cycles/points"]
 
 
 class Diagrams:
@@ -49,6 +55,25 @@ class Diagrams:
     def death_cells(self) -> list[Array]:
         """Like `birth_cells`, for where each bar dies, with -1 for no death."""
         return self._by_degree("death_cell")
+
+    @property
+    def cycles(self) -> list[dict[int, Array]]:
+        """For each degree, from a row of the diagram to the cells of a cycle that represents that bar.
+
+        A cell is a column of a boundary matrix, the vertices of a simplex, or an image's doubled coordinates.
+        The dictionaries are empty for H0, in a partial result, and without `cycles=`.
+
+        >>> import pms_mpi
+        >>> result = pms_mpi.persistence(points=[[0, 0], [3, 0], [3, 4], [0, 4]], cycles=1)
+        >>> sorted(result.cycles[1][0].tolist())
+        [[0, 1], [0, 3], [1, 2], [2, 3]]
+        """
+        found: list[dict[int, Array]] = [{} for _ in self.diagrams]
+        for degree, cycles in enumerate(found):
+            if "cycles/bars" in (group := self._group(f"dim_{degree}")):
+                cells = pieces(group["cycles/cells"], group["cycles/offsets"])
+                cycles.update(zip(group["cycles/bars"].tolist(), cells, strict=True))
+        return found
 
     @property
     def vertex_names(self) -> list[str] | None:
