@@ -12,7 +12,7 @@ from .._inputs import input_file
 from .._inputs.formats import open_source
 from .._options import READING, Options
 from .._results import sparing, summaries
-from .._results.exports import csv_bars, dipha_diagram, phat_pairs
+from .._results.exports import csv_bars, dipha_diagram, phat_pairs, vtu_cycles
 from .._results.result import Result
 from .._words import printable
 from . import report
@@ -24,6 +24,7 @@ _EXAMPLES = """\
   pms-mpi convert cloud.pairs.h5 bars.csv                  a result, to a table
   pms-mpi convert cloud.pairs.h5 cloud.diagram             to a DIPHA diagram
   pms-mpi convert matrix.pairs.h5 pairs --to phat-binary   to PHAT pairs
+  pms-mpi convert scan.pairs.h5 cycles.vtu                 its cycles, for ParaView
 """
 _SUFFIXES = {
     "hdf5": (".h5", ".hdf5"),
@@ -31,6 +32,7 @@ _SUFFIXES = {
     "dipha": (".diagram", ".dipha"),
     "phat": (".dat", ".phat"),
     "phat-binary": (".bin",),
+    "vtu": (".vtu",),
 }
 #: Each takes a path and a result, and says what it wrote.
 _WRITERS: dict[str, Callable[[str, Result], str]] = {
@@ -38,12 +40,15 @@ _WRITERS: dict[str, Callable[[str, Result], str]] = {
     "dipha": dipha_diagram.write,
     "phat": partial(phat_pairs.write, binary=False),
     "phat-binary": partial(phat_pairs.write, binary=True),
+    "vtu": vtu_cycles.write,
 }
 
 
 def run(argv: list[str]) -> None:
     parser = new_parser(
-        "convert", "Convert an input to HDF5, or a result to CSV, a DIPHA diagram or PHAT pairs.", _EXAMPLES
+        "convert",
+        "Convert an input to HDF5, a result to CSV, a DIPHA diagram or PHAT pairs, or its cycles to VTK.",
+        _EXAMPLES,
     )
     suffixes = ", ".join(f"{' or '.join(ends)} for {name}" for name, ends in _SUFFIXES.items())
     add = parser.add_argument
@@ -84,7 +89,7 @@ def _convert_result(arguments: argparse.Namespace, target: str) -> str:
     except InputError as error:
         raise InputError(f"{error} (a result converts to {target}, and an input only to hdf5)") from None
     sparing.spare_input(arguments.output, result.attributes, arguments.input)
-    gaps = dict(_gaps(result, target))
+    gaps = {} if target == "vtu" else dict(_gaps(result, target))  # cycles never stand for all bars
     caveat = f"{', and '.join(gaps)}, and {arguments.output} cannot say so"
     with about(arguments.input):
         if gaps and not arguments.allow_partial:
