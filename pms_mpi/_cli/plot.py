@@ -1,19 +1,28 @@
 """pms-mpi plot: a picture of a result, written to a file."""
 
+import argparse
 import os
 import warnings
+from contextlib import ExitStack
 from pathlib import Path
+from typing import Any
 
 from .._api import load
-from .._errors import about
+from .._arrays import Lazy
+from .._errors import InputError, about
 from .._extras import require
 from .._files.atomic import replacing
 from .._results import plots, sparing
+from .._results.cycles import drawable
+from .._results.plots.cycles import Request
+from .._results.result import Result
+from . import original, report
 from .serial import new_parser, require_output
 
 _EXAMPLES = """\
   pms-mpi plot input.pairs.h5                              writes input.pairs.png
   pms-mpi plot input.pairs.h5 --kind barcode -o bars.pdf
+  pms-mpi plot input.pairs.h5 --kind cycles --degrees 1 --top 3
 """
 _SUFFIXES = (".png", ".svg", ".pdf")
 
@@ -25,6 +34,10 @@ def run(argv: list[str]) -> None:
     add("-o", "--output", metavar="FIGURE", help="a .png, .svg or .pdf file (default: RESULT with .png)")
     add("--kind", choices=plots.KINDS, default="diagram", help="default: diagram")
     add("--title", metavar="TEXT", help="default: the name of the input")
+    add = parser.add_argument_group("cycles").add_argument
+    add("--input", metavar="FILE", help="the points or the image to draw them over (default: where it was)")
+    add("--degrees", type=_degrees, metavar="K,L", help="draw only those of these degrees")
+    add("--top", type=int, metavar="N", help="draw only those of the N longest bars of each degree")
     arguments = parser.parse_args(argv)
     result = load(arguments.result)
     output = arguments.output or str(Path(arguments.result).with_suffix(".png"))
@@ -33,12 +46,38 @@ def run(argv: list[str]) -> None:
         parser.error(f"the figure {output} must end in one of {', '.join(_SUFFIXES)}")
     require_output(output, arguments.result)
     sparing.spare_input(output, result.attributes, arguments.result)
+    sparing.require_apart(output, arguments.input, "the input that the cycles are drawn over")
     os.environ.pop("MPLBACKEND", None)  # a notebook's shell names one that may not be installed here
     with about("plot"):
-        figure = require("matplotlib.figure", "plot").Figure(**plots.FIGURE)
-    with about(arguments.result):
-        plots.draw(result, arguments.kind, figure.subplots(), arguments.title)
+        new_figure = require("matplotlib.figure", "plot").Figure
+    source = arguments.input or result.attributes.get("input_path", "")
+    with about(arguments.result), ExitStack() as stack:
+        data = _input(result, source, arguments, stack) if arguments.kind == "cycles" else arguments.input
+        request = Request(lambda doubt: report.warn(source, [doubt]), data, arguments.degrees, arguments.top)
+        figure: Any = plots.draw(result, arguments.kind, None, request, arguments.title, new_figure).figure
     with replacing(output) as temporary, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # of a title in a script that the font lacks
-        figure.savefig(temporary, format=suffix[1:], dpi=150)
+        figure.savefig(
+            temporary, format=suffix[1:], dpi=150, bbox_inches="tight" if arguments.kind == "cycles" else None
+        )
     print(f"wrote {output}")
+
+
+def _degrees(text: str) -> list[int]:
+    try:
+        return [int(degree) for degree in text.split(",")]
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"lists whole numbers, such as 1,2; not {text!r}") from None
+
+
+def _input(result: Result, path: str, arguments: argparse.Namespace, stack: ExitStack) -> Lazy | None:
+    """What the cycles are drawn over, or else a warning. A result that cannot be drawn is refused first."""
+    drawable(result)
+    try:
+        if not path:
+            raise InputError("was made from an array in memory")
+        return original.opened(path, result.attributes, stack)
+    except InputError as error:
+        advice = "" if arguments.input else ", unless --input names a file that holds it"
+        report.warn(path or arguments.result, [f"{error}; the cycles are drawn without the input{advice}"])
+        return None

@@ -2,8 +2,10 @@
 
 import os
 import warnings
-from typing import TYPE_CHECKING, Literal
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any, Literal
 
+from .._errors import InputWarning
 from . import result_file, sparing
 from .diagrams import Diagrams
 
@@ -26,12 +28,20 @@ class Result(Diagrams):
 
     def plot(
         self,
-        kind: Literal["diagram", "barcode", "betti", "convergence"] = "diagram",
+        kind: Literal["diagram", "barcode", "betti", "convergence", "cycles"] = "diagram",
         ax: "Axes | None" = None,
+        *,
+        input: Any = None,
+        degrees: int | Iterable[int] | None = None,
+        top: int | None = None,
     ) -> "Axes":
         """Draw on Matplotlib axes, by default those of a new pyplot figure, and return them.
 
         It needs the extra `plot`. The kind "convergence" needs a result computed with `history=True`.
+
+        The kind "cycles" needs one computed with `cycles=`. It draws the first `top` of each of the
+        `degrees`, by default all, over `input`: the points or the image that was reduced. One that does not
+        fit is left out, with an InputWarning. Axes for three dimensions need `projection="3d"`.
 
         >>> import pms_mpi
         >>> from matplotlib.figure import Figure
@@ -40,8 +50,13 @@ class Result(Diagrams):
         'filtration value'
         """
         from .plots import draw
+        from .plots.cycles import Request
 
-        return draw(self, kind, ax)
+        doubts: list[str] = []
+        ax = draw(self, kind, ax, request=Request(doubts.append, input, degrees, top))
+        for doubt in doubts:
+            warnings.warn(f"input {doubt}", InputWarning, stacklevel=2)
+        return ax
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a result file. An earlier file is replaced only once the new one is whole.

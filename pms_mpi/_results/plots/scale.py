@@ -18,9 +18,10 @@ _MOST_EMPTY = 6
 class Scale:
     """Finite values keep their places. An infinity stands a little beyond them."""
 
-    def __init__(self, result: Diagrams) -> None:
+    def __init__(self, result: Diagrams, values: Array | None = None) -> None:
+        """It spans these values, or those of all bars."""
         self.falls = bool(result.attributes.get("superlevel"))
-        values = np.concatenate(result.diagrams).ravel()
+        values = np.concatenate(result.diagrams).ravel() if values is None else values
         finite = values[np.abs(values) < _HUGE]
         low, high = (float(finite.min()), float(finite.max())) if len(finite) else (0.0, 1.0)
         if high - low <= 1e-12 * abs(high):
