@@ -158,6 +158,10 @@ def test_demo_finds_and_marks_its_circles(path, capsys):
     demo["explain"](path.with_name("right.h5"))
     assert re.search(r"\. +C +\. +A +\. +D +\. +B +\. +E +\.", capsys.readouterr().out)
 
+    pms_mpi.persistence(path, cycles=3).save(path.with_name("traced.h5"))
+    demo["explain"](path.with_name("traced.h5"))
+    assert re.search(r"c +C +c +A +d +D +d +B +e +E +e", capsys.readouterr().out)
+
     pms_mpi.persistence(path, threshold=5).save(path.with_name("wrong.h5"))
     with pytest.raises(SystemExit, match="are wrong"):
         demo["explain"](path.with_name("wrong.h5"))
