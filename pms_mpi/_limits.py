@@ -47,9 +47,6 @@ CANCEL_WORK = 1000.0
 #: Pivots that a rank sends to one that traces cycles, beyond a few for each that is asked for.
 TRACED_AHEAD = 1024
 
-#: The rounds of flips that tighten a cycle, times its cells, are at most this.
-FLIPPED_CELLS = 2**20
-
 #: Input beyond these is refused: the bytes of a line of text, and of a text once it is unpacked; the axes of
 #: an image that are longer than one.
 LINE_BYTES = 2**28

@@ -10,5 +10,5 @@ class ComputedIncidences(Incidences):
 
 class StoredIncidences(Incidences):
     def __init__(
-        self, block: object, degree: int, pairs: Keys, held: Bitmap, pivots: Array, deaths: Bitmap
+        self, block: object, pairs: Keys, held: Bitmap, pivots: Array, deaths: Bitmap
     ) -> None: ...

@@ -6,10 +6,13 @@ from libcpp.vector cimport vector
 from .._cycles.incidences cimport ELSEWHERE, PAIRED, UNPAIRED, Incidences, Key
 from .._primitives.sets cimport Bitmap, KeyMap, Word, has, holds, rank
 from .._primitives.ticks cimport tick
-from .._primitives.typedefs cimport Span, get, int64_t, scramble, span_of, uint8_t, uint64_t
+from .._primitives.typedefs cimport Span, get, int64_t, scramble, span_of, uint64_t
 from .cells cimport Cells
 
 import numpy as np
+
+cdef enum:
+    RUN = 16
 
 
 @cython.final
@@ -58,19 +61,20 @@ cdef class StoredIncidences(Incidences):
     """A block of columns from `start` on. Of Phase 0's births it has the `pivots` of those in `held`."""
 
     cdef Span _offsets, _entries, _pivots
-    cdef const uint8_t[::1] _dims
-    cdef int64_t _start, _dim
+    cdef int64_t _start, _count
     cdef Bitmap _held, _deaths
     cdef const Word* _index
     cdef KeyMap _latest  # for a row that is expected, the last of its links
     cdef vector[int64_t] _links  # a column, and the link before it
 
-    def __init__(self, block, int degree, pairs, Bitmap held, pivots, Bitmap deaths):
+    rounds = 6
+
+    def __init__(self, block, pairs, Bitmap held, pivots, Bitmap deaths):
         """`pairs` are the others that die in the block, and `deaths` all of Phase 0's."""
         Incidences.__init__(self, pairs)
         self._arrays += [block.offsets, block.entries, pivots]
         self._offsets, self._entries = span_of(block.offsets), span_of(block.entries)
-        self._dims, self._start, self._dim = block.dims, block.layout.start, degree + 1
+        self._start, self._count = block.layout.start, len(block.dims)
         self._pivots, self._held, self._index, self._deaths = span_of(pivots), held, held.index(), deaths
 
     cdef int pivot(self, Key row, Key* column) except -1:
@@ -83,7 +87,7 @@ cdef class StoredIncidences(Incidences):
         return ELSEWHERE if column.name < 0 else PAIRED
 
     cdef int holds(self, Key column) except -1:
-        return 0 <= column.name - self._start < self._dims.shape[0]
+        return 0 <= column.name - self._start < self._count
 
     cdef int faces(self, Key column, vector[Key]& out) except -1:
         cdef int64_t k, cell = column.name - self._start
@@ -93,27 +97,31 @@ cdef class StoredIncidences(Incidences):
         return 0
 
     def expect(self, rows, ceilings):
-        """One pass over the block."""
-        names = np.ascontiguousarray(rows["name"])
-        cdef int64_t least = names.min(), most = names.max(), stop = self._dims.shape[0]
-        cdef int64_t cell, k, first, last, row, credit = 0
-        cdef Bitmap wanted = Bitmap(most + 1, None, least)
+        """One pass over the block, in runs of which few hold any of the rows."""
+        names, stop = np.ascontiguousarray(rows["name"]), self._start + self._count
+        cdef Bitmap wanted = Bitmap(stop)
         wanted.add(names)
         if ceilings["name"].min() >= 0:
-            stop = min(stop, ceilings["name"].max() - self._start)
+            stop = min(stop, ceilings["name"].max())
+        cdef int64_t cell = max(0, names.min() - self._start), last = stop - self._start, credit = 0
+        cdef int64_t run, hits, first, end, column, k, row
+        cdef const uint64_t* bits = wanted.bits
+        cdef Span entries = self._entries
         self._latest = KeyMap()
         self._links.clear()
-        for cell in range(max(0, least - self._start), stop):
-            if self._dims[cell] != self._dim:
-                continue
-            tick(&credit, 10)
-            first, last = get(self._offsets, cell), get(self._offsets, cell + 1)
-            for k in range(first, last):
-                row = get(self._entries, k)
-                if least <= row <= most and has(wanted.bits, row):
-                    self._links.push_back(self._start + cell)
-                    self._links.push_back(self._latest.get(row))
-                    self._latest.at(row)[0] = self._links.size() - 2
+        while cell < last:
+            run = min(RUN, last - cell)
+            tick(&credit, 5 * run)
+            hits, first, end = 0, get(self._offsets, cell), get(self._offsets, cell + run)
+            for k in range(first, end):
+                hits |= has(bits, get(entries, k))
+            for column in range(cell, cell + run * hits):
+                for k in range(get(self._offsets, column), get(self._offsets, column + 1)):
+                    if has(bits, row := get(entries, k)):
+                        self._links.push_back(self._start + column)
+                        self._links.push_back(self._latest.get(row))
+                        self._latest.at(row)[0] = self._links.size() - 2
+            cell += run
 
     cdef int cofaces(self, Key row, vector[Key]& out) except -1:
         cdef int64_t link = self._latest.get(row.name)

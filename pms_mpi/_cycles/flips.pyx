@@ -2,11 +2,12 @@
 
 cimport cython
 from libcpp.algorithm cimport sort
+from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
 from .._primitives.sets cimport KeyMap
 from .._primitives.ticks cimport tick
-from .._primitives.typedefs cimport int64_t
+from .._primitives.typedefs cimport int64_t, uint8_t
 from .incidences cimport Incidences, Key, array_of, earlier, extend
 
 import numpy as np
@@ -40,111 +41,128 @@ cdef inline int64_t _root(int64_t* parents, int64_t cell) noexcept:
 
 @cython.final
 cdef class Flipped:
-    """A cycle that flips change. A flip is a key of its cell's name and of the number of faces, then those.
+    """A cycle, and the flips near it that are known so far. Cells are numbered as they become known.
 
-    One that gains nothing may lead to one that does, so it is made too, but only once until `forget`.
+    A flip that gains nothing may lead to one that does, so it is made too, but only once until `forget`.
+    Ranks send one as a key of its cell's name and of the number of faces, followed by those.
     """
 
     cdef Key _birth, _death
-    cdef vector[Key] _cells  # all that were ever in it
-    cdef KeyMap _is_in, _tried
-    cdef vector[Key] _made
-    cdef vector[int64_t] _starts  # of the flips in `_made`
+    cdef vector[Key] _cells
+    cdef vector[uint8_t] _is_in, _is_explored, _is_tried  # the last, by flip
+    cdef KeyMap _numbers, _known  # of the cells, and of the flips
+    cdef vector[int64_t] _starts, _faces, _made
 
     def __init__(self, cells, birth, death):
+        cdef vector[Key] given
         cdef Key cell
         self._birth, self._death = Key(birth["value"], birth["name"]), Key(death["value"], death["name"])
-        self._is_in, self._tried = KeyMap(), KeyMap()
-        extend(self._cells, cells)
-        for cell in self._cells:
-            self._is_in.at(cell.name)[0] = 1
+        self._numbers, self._known = KeyMap(), KeyMap()
+        self._starts.push_back(0)
+        extend(given, cells)
+        for cell in given:
+            self._number(cell)
+        self._is_in.assign(given.size(), True)
 
-    def cells(self):
-        """Ascending."""
+    def explore(self):
+        """The cycle's cells that no earlier call has given."""
         cdef vector[Key] cells
-        cdef Key cell
-        for cell in self._cells:
-            if self._is_in.get(cell.name):
-                cells.push_back(cell)
+        cdef size_t k
+        for k in range(self._cells.size()):
+            if self._is_in[k] and not self._is_explored[k]:
+                self._is_explored[k] = True
+                cells.push_back(self._cells[k])
+        return array_of(cells)
+
+    def flips(self, Incidences complex_, cells):
+        """This rank's new ones among the cofaces of some cells.
+
+        They must enter before the death, and their faces before the birth's star.
+        """
+        cdef vector[Key] given, cofaces, faces, flips
+        cdef Key cell, coface, face, star = complex_.star_of(self._birth)
+        cdef int64_t credit = 0
+        cdef bint is_early
+        cdef KeyMap seen = KeyMap()
+        extend(given, cells)
+        for cell in given:
+            cofaces.clear()
+            complex_.cofaces(cell, cofaces)
+            tick(&credit, 200 * (1 + cofaces.size()))
+            for coface in cofaces:
+                if earlier(coface, self._death) and max(self._known.get(coface.name), seen.get(coface.name)) < 0:
+                    seen.at(coface.name)[0], is_early = 0, True
+                    complex_.faces(coface, faces)
+                    for face in faces:
+                        is_early &= earlier(face, star)
+                    if is_early:
+                        flips.push_back(Key(faces.size(), coface.name))
+                        flips.insert(flips.end(), faces.begin(), faces.end())
+        return array_of(flips)
+
+    def learn(self, given):
+        """All ranks' `flips`. They are taken by name, so the cycle does not depend on the ranks."""
+        cdef vector[Key] flips
+        cdef vector[pair[int64_t, int64_t]] order
+        cdef int64_t k = 0, j, number
+        extend(flips, given)
+        while k < <int64_t>flips.size():
+            order.push_back(pair[int64_t, int64_t](flips[k].name, k))
+            k += 1 + <int64_t>flips[k].value
+        sort(order.begin(), order.end())
+        for number in range(<int64_t>order.size()):
+            k = order[number].second
+            self._known.at(flips[k].name)[0] = 0
+            for j in range(k + 1, k + 1 + <int64_t>flips[k].value):
+                self._faces.push_back(self._number(flips[j]))
+            self._starts.push_back(self._faces.size())
+            self._is_tried.push_back(False)
+
+    def make(self):
+        """The flips that gain, then those that are still to be tried."""
+        cdef int64_t flip, gain, least, credit = 0
+        for least in range(1, -1, -1):
+            for flip in range(<int64_t>self._is_tried.size()):
+                tick(&credit, 10)
+                gain = self._gain(flip)
+                if gain > 0 or (gain == least and not self._is_tried[flip]):
+                    self._is_tried[flip] = True
+                    self._made.push_back(flip)
+                    self._toggle(flip)
+
+    def forget(self):
+        self._is_tried.assign(self._is_tried.size(), False)
+
+    def finish(self):
+        """Its cells, ascending. Flips that led to nothing are undone, so that it still hugs its hole."""
+        cdef vector[Key] cells
+        cdef size_t k
+        while not self._made.empty():
+            if self._gain(self._made.back()) >= 0:
+                self._toggle(self._made.back())
+            self._made.pop_back()
+        for k in range(self._cells.size()):
+            if self._is_in[k]:
+                cells.push_back(self._cells[k])
         sort(cells.begin(), cells.end())
         return array_of(cells)
 
-    def flips(self, Incidences complex_):
-        """Those of this rank's cells that lose nothing, enter before the death, and have faces before the
-        birth's star.
-        """
-        cdef vector[Key] around, faces, flips
-        cdef Key cell
-        cdef size_t k, before
-        cdef int64_t credit = 0
-        cdef bint is_early
-        for cell in self._cells:
-            if self._is_in.get(cell.name):
-                before = around.size()
-                complex_.cofaces(cell, around)
-                tick(&credit, 100 * (1 + around.size() - before))
-        sort(around.begin(), around.end())
-        for k in range(1, around.size()):
-            if around[k].name != around[k - 1].name or (k > 1 and around[k].name == around[k - 2].name):
-                continue
-            if not earlier(around[k], self._death):
-                break
-            tick(&credit, 300)
-            complex_.faces(around[k], faces)
-            is_early = True
-            for cell in faces:
-                is_early &= earlier(cell, complex_.star_of(self._birth))
-            if is_early and self._gain(faces.data(), faces.size()) >= 0:
-                flips.push_back(Key(faces.size(), around[k].name))
-                flips.insert(flips.end(), faces.begin(), faces.end())
-        return array_of(flips)
+    cdef int64_t _number(self, Key cell) except -1:
+        cdef int64_t* number = self._numbers.at(cell.name)
+        if number[0] < 0:
+            number[0] = self._cells.size()
+            self._cells.push_back(cell)
+            self._is_in.push_back(False)
+            self._is_explored.push_back(False)
+        return number[0]
 
-    def make(self, given):
-        """Of all ranks' `flips`, first those that gain, by name. Returns the cells that this saves."""
-        cdef vector[Key] flips
-        cdef int64_t k = 0, count, gain, saved = 0, least
-        extend(flips, given)
-        starts = []
-        while k < <int64_t>flips.size():
-            starts.append((flips[k].name, k))
-            k += 1 + <int64_t>flips[k].value
-        starts.sort()
-        for least in (1, 0):
-            for _, k in starts:
-                count = <int64_t>flips[k].value
-                gain = self._gain(flips.data() + k + 1, count)
-                if gain > 0 or (gain == least and self._tried.get(flips[k].name) < 0):
-                    self._tried.at(flips[k].name)[0] = 0
-                    self._starts.push_back(self._made.size())
-                    self._made.insert(self._made.end(), flips.begin() + k, flips.begin() + k + 1 + count)
-                    self._toggle(flips.data() + k + 1, count)
-                    saved += gain
-        return saved
-
-    def forget(self):
-        self._tried.clear()
-
-    def take_back(self):
-        """Undo the flips that led to nothing, so that the cycle still hugs its hole."""
-        cdef const Key* flip
-        while not self._starts.empty():
-            flip = self._made.data() + self._starts.back()
-            self._starts.pop_back()
-            if self._gain(flip + 1, <int64_t>flip.value) >= 0:
-                self._toggle(flip + 1, <int64_t>flip.value)
-
-    cdef int64_t _gain(self, const Key* faces, int64_t count) noexcept:
-        cdef int64_t k, gain = -count
-        for k in range(count):
-            gain += 2 * (self._is_in.get(faces[k].name) > 0)
+    cdef inline int64_t _gain(self, int64_t flip) noexcept:
+        cdef int64_t k, gain = 0
+        for k in range(self._starts[flip], self._starts[flip + 1]):
+            gain += 2 * self._is_in[self._faces[k]] - 1
         return gain
 
-    cdef int _toggle(self, const Key* faces, int64_t count) except -1:
+    cdef inline void _toggle(self, int64_t flip) noexcept:
         cdef int64_t k
-        cdef int64_t* is_in
-        for k in range(count):
-            is_in = self._is_in.at(faces[k].name)
-            if is_in[0] < 0:
-                self._cells.push_back(faces[k])
-            is_in[0] = is_in[0] <= 0
-        return 0
+        for k in range(self._starts[flip], self._starts[flip + 1]):
+            self._is_in[self._faces[k]] ^= 1

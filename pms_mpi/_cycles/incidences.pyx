@@ -27,6 +27,8 @@ cdef class Incidences:
     need be right only for the order of the cells that are not MATCHED.
     """
 
+    rounds = 24  # how often it is cheap to `expect` rows, and list their cofaces
+
     def __init__(self, pairs, int shift=0):
         """`pairs` has rows of two names, a birth and its death: those that this rank is to answer for."""
         self._pairs, self.shift = pairs, shift

@@ -12,7 +12,7 @@ from .flips import Flipped, components
 from .incidences import KEY, Incidences
 from .tracer import Tracer
 
-_ROUNDS = 24  # of flips, at most
+_EXPLORED, _SPARE = 2, 4096  # flips are looked for at so many times a cycle's cells, and so many more
 _PHASE = 6  # rounds after which a flip that gains nothing may be made again
 
 
@@ -98,23 +98,19 @@ def _parts(below: Incidences, cycles: list[Array], births: Array, team: Team) ->
 def _tightened(
     here: Incidences, cycles: list[Array], births: Array, deaths: Array, team: Team
 ) -> list[Array]:
-    """A cycle goes on while its flips gain now and then. A large one gets fewer rounds."""
+    """A round explores where the last one has taken a cycle. One ends when it has explored its share."""
     flipped = [*map(Flipped, cycles, births, deaths)]
-    rounds = [min(_ROUNDS, _limits.FLIPPED_CELLS // len(cycle)) for cycle in cycles]
-    patience = [2 * _PHASE] * len(cycles)
-    for turn in range(_ROUNDS):
-        busy = [k for k in range(len(cycles)) if turn < min(rounds[k], patience[k])]
-        if not busy:
-            break
-        here.expect(_joined([flipped[k].cells() for k in busy]), deaths[busy])
-        flips = _shared({k: flipped[k].flips(here) for k in busy}, len(cycles), team)
-        for k in busy:
+    allowed = {k: _EXPLORED * len(cycle) + _SPARE for k, cycle in enumerate(cycles)}
+    for turn in range(here.rounds):
+        new = {k: flipped[k].explore() for k in allowed}
+        allowed = {k: left - len(new[k]) for k, left in allowed.items() if len(new[k]) <= left}
+        if new := {k: new[k] for k in allowed if len(new[k])}:
+            here.expect(_joined([*new.values()]), deaths[[*new]])
+            flips = _shared({k: flipped[k].flips(here, cells) for k, cells in new.items()}, len(cycles), team)
+            for k in new:
+                flipped[k].learn(flips[k])
+        for k in allowed:
             if turn % _PHASE == 0:
                 flipped[k].forget()
-            if flipped[k].make(flips[k]):
-                patience[k] = turn + 2 * _PHASE
-            elif not len(flips[k]):
-                patience[k] = 0
-    for cycle in flipped:
-        cycle.take_back()
-    return [cycle.cells() for cycle in flipped]
+            flipped[k].make()
+    return [cycle.finish() for cycle in flipped]

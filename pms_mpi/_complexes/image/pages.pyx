@@ -15,8 +15,10 @@ from .matching cimport CRITICAL, MOST_AXES, SAME_SITE, SMALLER, Matching
 import numpy as np
 
 
+# A cube, and its site's `position` in the image, its brick's `number`, and its `place` there.
 cdef struct Cube:
-    int64_t site[MOST_AXES]
+    int32_t site[MOST_AXES]
+    int64_t position, number, place
     int spans
 
 
@@ -31,7 +33,7 @@ cdef class Page:
     """A brick's samples, less the low bytes that are zero in all: one of 8 bits takes three."""
 
     cdef vector[uint8_t] _bytes
-    cdef int64_t steps[MOST_AXES]
+    cdef vector[int64_t] corners  # the steps from a site to each corner of its top cube
     cdef int64_t sites, _width
     cdef uint64_t _mask
     cdef object _shape
@@ -41,8 +43,11 @@ cdef class Page:
         cdef uint64_t used = 0
         cdef int64_t k
         self._shape, self.sites, self._width = samples.shape, 1, 8
-        for k in range(samples.ndim):
-            self.steps[k], self.sites = self.sites, self.sites * samples.shape[samples.ndim - 1 - k]
+        self.corners.push_back(0)
+        for extent in samples.shape[::-1]:
+            for k in range(<int64_t>self.corners.size()):
+                self.corners.push_back(self.corners[k] + self.sites)
+            self.sites *= extent
         for k in range(self.sites):
             used |= words[k]
         while self._width > 1 and not used << 8 * (self._width - 1):
@@ -79,9 +84,10 @@ cdef class BrickIncidences(Incidences):
     cdef vector[int] _runs  # by span
     cdef vector[vector[Plane]] _planes
     cdef int64_t _extents[MOST_AXES]
-    cdef int64_t _strides[MOST_AXES]
-    cdef int64_t _first, _stop, _last_name
-    cdef int _axes, _dim
+    cdef vector[int64_t] _corners  # as a Page's, in the whole image
+    cdef Page _page
+    cdef int64_t _first, _stop, _last_name, _page_number
+    cdef int _axes, _all, _dim
     cdef bint _is_dual
 
     def __init__(self, int degree, pairs, tiling, bint is_dual, bricks, list pages, read, match):
@@ -94,117 +100,131 @@ cdef class BrickIncidences(Incidences):
         self._pages, self._read, self._match = pages, read, match
         self._codes.resize(tiling.count)
         self._planes.resize(self._axes)
+        self._corners.push_back(0)
         for axis in range(self._axes):
-            self._extents[axis], self._strides[axis] = tiling.extents[self._axes - 1 - axis], size
+            self._extents[axis] = tiling.extents[self._axes - 1 - axis]
+            for spans in range(1 << axis):
+                self._corners.push_back(self._corners[spans] + size)
             size *= self._extents[axis]
             for number, start, stop in tiling.parts(self._axes - 1 - axis):
                 self._planes[axis].resize(start)
                 for place in range(stop - start):
                     self._planes[axis].push_back(Plane(number, place))
-        self._last_name = (size << self.shift) - 1
+        self._last_name, self._all, self._page_number = (size << self.shift) - 1, (1 << self._axes) - 1, -1
         for spans in range(1 << self._axes):
             self._runs.push_back(count)
             count += popcount(spans) == self._dim
 
     cdef int pivot(self, Key row, Key* column) except -1:
-        cdef Cube cube = self._cube(row.name)
-        cdef int64_t number = self._number(&cube), death
+        cdef Cube cube
+        cdef int64_t death
         cdef int code = CRITICAL, axis
-        cdef Page page
-        if self._first <= number < self._stop:
-            page = self._page(number)
-            if self._codes[number].empty():
-                self._keep_codes(number)
-            code = self._codes[number][self._runs[cube.spans] * page.sites + self._site(page, &cube)]
+        self._decode(row.name, &cube)
+        if self._first <= cube.number < self._stop:
+            self._locate(&cube)
+            if self._codes[cube.number].empty():
+                self._keep_codes(cube.number)
+            code = self._codes[cube.number][self._runs[cube.spans] * self._page.sites + cube.place]
         if code == CRITICAL:
             if (death := self.death_of(row.name)) < 0:
                 return ELSEWHERE
-            cube = self._cube(death)
-            column[0] = self._key(&cube)
+            self._decode(death, &cube)
+            self._locate(&cube)
+            column[0] = self._key(&cube, cube.spans, 0)
             return PAIRED
         if (code & SMALLER != 0) == self._is_dual:
             return UNPAIRED
         axis = (code >> 2) - 1
-        cube.spans ^= 1 << axis
         if not code & SAME_SITE:
-            cube.site[axis] += -1 if code & SMALLER else 1
-        column[0] = self._key(&cube)
+            self._move(&cube, axis, -1 if code & SMALLER else 1)
+            self._locate(&cube)
+        column[0] = self._key(&cube, cube.spans ^ 1 << axis, 0)
         return MATCHED
 
     cdef int holds(self, Key column) except -1:
-        cdef Cube cube = self._cube(column.name)
-        return self._first <= self._number(&cube) < self._stop
+        cdef Cube cube
+        self._decode(column.name, &cube)
+        return self._first <= cube.number < self._stop
 
     cdef int faces(self, Key column, vector[Key]& out) except -1:
         out.clear()
-        return self._next_to(column, self._is_dual, False, out)
+        return self._larger(column, False, out) if self._is_dual else self._smaller(column, False, out)
 
     cdef int cofaces(self, Key row, vector[Key]& out) except -1:
-        return self._next_to(row, not self._is_dual, True, out)
+        return self._smaller(row, True, out) if self._is_dual else self._larger(row, True, out)
 
-    cdef int _next_to(self, Key cell, bint larger, bint only_held, vector[Key]& out) except -1:
-        cdef Cube cube = self._cube(cell.name), other
+    cdef int _smaller(self, Key cell, bint only_held, vector[Key]& out) except -1:
+        cdef Cube cube, other
         cdef int axis, side
+        self._decode(cell.name, &cube)
         for axis in range(self._axes):
-            if (cube.spans >> axis & 1) == larger:
-                continue
-            for side in range(2):
-                other = cube
-                other.spans ^= 1 << axis
-                other.site[axis] += -side if larger else side
-                if larger and not 0 <= other.site[axis] < self._extents[axis] - 1:
-                    continue
-                if not only_held or self._first <= self._number(&other) < self._stop:
-                    out.push_back(self._key(&other))
+            for side in range(2 * (cube.spans >> axis & 1)):
+                if only_held:
+                    other = cube
+                    self._move(&other, axis, side)
+                    if not self._first <= other.number < self._stop:
+                        continue
+                if cube.place < 0:
+                    self._locate(&cube)
+                out.push_back(self._key(&cube, cube.spans ^ 1 << axis, side << axis))
         return 0
 
-    cdef inline Cube _cube(self, int64_t name) noexcept:
-        cdef Cube cube
+    cdef int _larger(self, Key cell, bint only_held, vector[Key]& out) except -1:
+        cdef Cube cube, other
+        cdef int axis, side
+        self._decode(cell.name, &cube)
+        for axis in range(self._axes):
+            for side in range(2 * (~cube.spans >> axis & 1)):
+                if 0 <= cube.site[axis] - side < self._extents[axis] - 1:
+                    other = cube
+                    self._move(&other, axis, -side)
+                    if not only_held or self._first <= other.number < self._stop:
+                        self._locate(&other)
+                        out.push_back(self._key(&other, cube.spans | 1 << axis, 0))
+        return 0
+
+    cdef inline void _decode(self, int64_t name, Cube* cube) noexcept:
+        """All but its place."""
         cdef int axis
         if self._is_dual:
             name = self._last_name - name
-        cdef int64_t position = name >> self.shift
-        cube.spans = name >> self._axes & (1 << self._axes) - 1
-        for axis in range(self._axes - 1):
-            cube.site[axis] = position % self._extents[axis] - (name >> axis & 1)
-            position //= self._extents[axis]
-        cube.site[self._axes - 1] = position - (name >> self._axes - 1 & 1)
-        return cube
-
-    cdef Key _key(self, const Cube* cube) except *:
-        cdef Page page = self._page(self._number(cube))
-        cdef int64_t site = self._site(page, cube), offset, name = 0
-        cdef double value, most = page.value(site)
-        cdef int axis, owner = 0, corner = 0
-        while (corner := (corner - cube.spans) & cube.spans):  # they rise, so the later wins a tie
-            offset = 0
-            for axis in range(self._axes):
-                offset += (corner >> axis & 1) * page.steps[axis]
-            if (value := page.value(site + offset)) >= most:
-                most, owner = value, corner
+        cdef int64_t rest = (name >> self.shift) - self._corners[name & self._all]
+        cube.position, cube.number, cube.place, cube.spans = rest, 0, -1, name >> self._axes & self._all
         for axis in range(self._axes):
-            name += (cube.site[axis] + (owner >> axis & 1)) * self._strides[axis]
-        name = name << self.shift | cube.spans << self._axes | owner
+            cube.site[axis] = rest % self._extents[axis] if axis + 1 < self._axes else rest
+            rest = rest // self._extents[axis] if axis + 1 < self._axes else 0
+            cube.number |= self._planes[axis][cube.site[axis]].number
+
+    cdef inline void _move(self, Cube* cube, int axis, int step) noexcept:
+        cube.number ^= self._planes[axis][cube.site[axis]].number
+        cube.site[axis] += step
+        cube.number ^= self._planes[axis][cube.site[axis]].number
+        cube.position += step * self._corners[1 << axis]
+
+    cdef inline int _locate(self, Cube* cube) except -1:
+        """Turn to a cube's page, and find its place."""
+        cdef int axis
+        if cube.number != self._page_number:
+            if self._pages[cube.number] is None:
+                self._read(cube.number)
+            self._page, self._page_number = self._pages[cube.number], cube.number
+        cube.place = 0
+        for axis in range(self._axes):
+            cube.place += self._planes[axis][cube.site[axis]].place * self._page.corners[1 << axis]
+        return 0
+
+    cdef inline Key _key(self, const Cube* located, int spans, int start) noexcept:
+        """Of the cube with these spans from a corner of a site's top cube."""
+        cdef const int64_t* corners = self._page.corners.data()
+        cdef double value, most = self._page.value(located.place + corners[start])
+        cdef int owner = 0, corner = 0
+        while (corner := (corner - spans) & spans):  # they rise, so the later wins a tie
+            value = self._page.value(located.place + corners[start | corner])
+            owner = corner if value >= most else owner
+            most = max(most, value)
+        cdef int64_t name = (located.position + self._corners[start | owner]) << self.shift
+        name |= spans << self._axes | owner
         return Key(-most, self._last_name - name) if self._is_dual else Key(most, name)
-
-    cdef inline int64_t _number(self, const Cube* cube) noexcept:
-        cdef int64_t number = 0
-        cdef int axis
-        for axis in range(self._axes):
-            number |= self._planes[axis][cube.site[axis]].number
-        return number
-
-    cdef inline int64_t _site(self, Page page, const Cube* cube) noexcept:
-        cdef int64_t site = 0
-        cdef int axis
-        for axis in range(self._axes):
-            site += self._planes[axis][cube.site[axis]].place * page.steps[axis]
-        return site
-
-    cdef inline Page _page(self, int64_t number):
-        if self._pages[number] is None:
-            self._read(number)
-        return <Page>self._pages[number]
 
     cdef int _keep_codes(self, int64_t number) except -1:
         cdef Matching matching = self._match(number)

@@ -208,7 +208,7 @@ class MatrixComplex(Complex):
         block, found, (births, deaths) = self._block, self._apparent, self._pairs[degree]
         here = np.flatnonzero((deaths >= block.layout.start) & (deaths < block.layout.stop))
         pairs = np.stack([births[here], deaths[here]], axis=1, dtype=np.int64)
-        return StoredIncidences(block, degree, pairs, found.held, found.pivots, found.deaths)
+        return StoredIncidences(block, pairs, found.held, found.pivots, found.deaths)
 
     def name_cells(self, dim: int, names: Keys) -> Keys:
         return input_numbers(self._block, names)
