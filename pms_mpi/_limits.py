@@ -44,9 +44,6 @@ BRICK_SLAB_BYTES = 5 * 2**20
 #: Cancelling a piece's matrix is given up after so many entries have been added for each one that it had.
 CANCEL_WORK = 1000.0
 
-#: Pivots that a rank sends to one that traces cycles, beyond a few for each that is asked for.
-TRACED_AHEAD = 1024
-
 #: Input beyond these is refused: the bytes of a line of text, and of a text once it is unpacked; the axes of
 #: an image that are longer than one.
 LINE_BYTES = 2**28

@@ -67,7 +67,7 @@ cdef class StoredIncidences(Incidences):
     cdef KeyMap _latest  # for a row that is expected, the last of its links
     cdef vector[int64_t] _links  # a column, and the link before it
 
-    rounds = 6
+    rounds = 4
 
     def __init__(self, block, pairs, Bitmap held, pivots, Bitmap deaths):
         """`pairs` are the others that die in the block, and `deaths` all of Phase 0's."""

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .. import _limits
 from .._arrays import Array, Keys, offsets_of, pieces
+from .._errors import NotAComplex
 from .._parallel.team import Team
 from .._primitives import csc
 from .flips import Flipped, components
@@ -22,7 +22,7 @@ def representatives(
     """Collective. `here` is the bars' degree, and `below` the one before. A bar without a death has
     the key (inf, -1) for one.
     """
-    is_finite, tracer = deaths["name"] >= 0, Tracer(here, team.size == 1, keeps_columns=False)
+    is_finite, tracer = deaths["name"] >= 0, Tracer(here, team.rank, team.size, keeps_columns=False)
     finite, lasting = np.flatnonzero(is_finite), np.flatnonzero(~is_finite)
 
     held, sizes, faces = here.boundaries(deaths[finite])
@@ -47,21 +47,22 @@ def representatives(
 
 
 def _run(tracer: Tracer, team: Team) -> None:
-    """Only the rank that has a row's pair knows that it does, so all are asked."""
-    while team.total(len(wanted := tracer.advance())):
-        asked = team.exchange([wanted[:0] if rank == team.rank else wanted for rank in range(team.size)])
-        ahead = [min(4 * len(rows), 2**16) + _limits.TRACED_AHEAD for rows in asked]
-        tracer.receive(team.collect([*map(tracer.answer, asked, ahead)]), _limits.CACHE_ENTRIES // 8)
+    while team.total(tracer.is_busy):
+        for sender, mail in enumerate(team.exchange(tracer.advance())):
+            if len(mail):
+                tracer.receive(sender, mail)
 
 
 def _closed(below: Incidences, births: Array, lasting: Keys, team: Team) -> dict[int, Array]:
     """This rank's cycles for essential classes: the birth, and the earlier cells with the same boundary."""
-    tracer = Tracer(below, team.size == 1, keeps_columns=True)
+    tracer = Tracer(below, team.rank, team.size, keeps_columns=True)
     held, sizes, faces = below.boundaries(births[lasting])
     boundaries = zip(lasting[held].tolist(), pieces(faces, offsets_of(sizes)), strict=True)
     trials = {k: tracer.start(rows, births[k]) for k, rows in boundaries}
     _run(tracer, team)
-    return {k: tracer.filling(trial) for k, trial in trials.items()}
+    if any(len(trial.rows()) for trial in trials.values()):
+        raise NotAComplex
+    return {k: np.append(trial.columns(), births[k]) for k, trial in trials.items()}
 
 
 def _shared(found: dict[int, Array], count: int, team: Team) -> list[Array]:

@@ -1,8 +1,8 @@
 """Rebuilding reduced columns from the pairs alone.
 
 To reduce a chain, replace each of its rows that is the birth of an earlier column by the rest of that column,
-reduced in the same way. That is linear, so the rows may be taken in any order: from the highest where they
-can, since most then cancel, and later if a row has to wait for another rank.
+reduced in the same way. That is linear. So a chain may be split among the ranks that know its rows' pairs, and
+the rows may be taken in any order: from the highest where they can, since most then cancel.
 """
 
 cimport cython
@@ -13,43 +13,54 @@ from libcpp.vector cimport vector
 from .._primitives.sets cimport KeyMap
 from .._primitives.ticks cimport tick
 from .._primitives.typedefs cimport int64_t
-from .incidences cimport (
-    ELSEWHERE, MATCHED, PAIRED, UNPAIRED, Incidences, Key, array_of, earlier, extend, keep_odd,
-)
+from .incidences cimport ELSEWHERE, MATCHED, PAIRED, Incidences, Key, array_of, earlier, extend, keep_odd
 
 from .._errors import NotAComplex
+
+# A message is a key of its kind and of a reduction's number at home, then three lists, each after its length.
+cdef enum:
+    ERRAND  # its floor and ceiling; rows; nothing
+    PROGRESS  # what the errand has to add to `kept`, to the heap and to `summed`
+    LAST  # likewise
 
 
 @cython.final
 cdef class Reduction:
     """A chain on its way. Rows below the `floor` stay, and only columns before the `ceiling` are added.
 
-    The chain is the sum of the `heap`, the rows that are `waiting`, and those that it has `kept`. That of a
-    pair has its birth as `low`. A trial has none, and ends once it is sure not to reach zero.
+    The chain is the sum of the heap, of the rows that are `kept`, `waiting` for another reduction or
+    `foreign`, and of what its `errands` will report. A pair's reduction has the birth as its `low`. An errand
+    has another rank as its `home`. Any other is a trial, and ends once it is sure not to reach zero.
     """
 
     cdef Key floor, ceiling, low, highest
-    cdef vector[Key] heap, waiting, kept, added
+    cdef vector[Key] heap, kept, waiting, foreign, summed
     cdef size_t tidy_size
+    cdef int64_t number, errands, home
     cdef bint is_done
-
-    cdef inline int push(self, Key row) except -1:
-        if earlier(row, self.floor):
-            self.kept.push_back(row)
-        else:
-            self.heap.push_back(row)
-            push_heap(self.heap.begin(), self.heap.end())
-        return 0
 
     cdef int add(self, const Key* rows, int64_t count, int64_t but) except -1:
         cdef int64_t k
         for k in range(count):
-            if rows[k].name != but:
-                self.push(rows[k])
-        if self.kept.size() > 2 * self.tidy_size + 4096:
-            keep_odd(self.kept)
-            self.tidy_size = self.kept.size()
+            if rows[k].name == but:
+                continue
+            if earlier(rows[k], self.floor):
+                self.kept.push_back(rows[k])
+            else:
+                self.heap.push_back(rows[k])
+                push_heap(self.heap.begin(), self.heap.end())
+        if self.kept.size() + self.summed.size() > 2 * self.tidy_size + 4096:
+            self.tidy()
         return 0
+
+    cdef int tidy(self) except -1:
+        keep_odd(self.kept)
+        keep_odd(self.summed)
+        self.tidy_size = self.kept.size() + self.summed.size()
+        return 0
+
+    cdef inline bint has_all_rows(self) noexcept:
+        return self.waiting.empty() and self.foreign.empty() and not self.errands
 
     def order(self):
         return self.ceiling.value, self.ceiling.name
@@ -58,26 +69,32 @@ cdef class Reduction:
         """Once it is done: what is left, ascending."""
         return array_of(self.kept)
 
+    def columns(self):
+        """Once it is done: the cells whose boundaries were added, if the tracer keeps those."""
+        return array_of(self.summed)
+
 
 @cython.final
 cdef class Tracer:
-    """One rank's reductions in one degree. Each pair's column is reduced once, when it is first needed.
-
-    Other ranks' pivots come as records: a key of the row's name and of the number of faces, which is negative
-    if they are MATCHED; then, unless that is 0, the column and its faces.
-    """
+    """One rank's reductions in one degree. A pair's column is reduced once, by the rank that knows the pair."""
 
     cdef Incidences _complex
-    cdef bint _is_alone, _keeps_columns
-    cdef list _of_pairs, _open
-    cdef KeyMap _numbers, _known  # a column's place in `_of_pairs`; a row's in `_records`
-    cdef vector[Key] _records, _wanted, _faces
+    cdef int _rank
+    cdef bint _keeps_columns
+    cdef list _own, _open
+    cdef KeyMap _numbers  # in `_own`, of the pairs' reductions by their columns
+    cdef vector[vector[Key]] _mail
+    cdef vector[Key] _faces
     cdef int64_t _credit
 
-    def __init__(self, Incidences complex_, bint is_alone, bint keeps_columns):
-        """`keeps_columns` makes `filling` possible."""
-        self._complex, self._is_alone, self._keeps_columns = complex_, is_alone, keeps_columns
-        self._of_pairs, self._open, self._numbers, self._known = [], [], KeyMap(), KeyMap()
+    def __init__(self, Incidences complex_, int rank, int ranks, bint keeps_columns):
+        self._complex, self._rank, self._keeps_columns = complex_, rank, keeps_columns
+        self._own, self._open, self._numbers = [], [], KeyMap()
+        self._mail.resize(ranks)
+
+    @property
+    def is_busy(self):
+        return len(self._open) > 0
 
     def start(self, rows, ceiling, birth=None):
         """A new reduction of a chain: down to a `birth` whose death is the ceiling, or else as a trial."""
@@ -87,128 +104,84 @@ cdef class Tracer:
         return self._start(chain, Key(ceiling["value"], ceiling["name"]), low)
 
     def advance(self):
-        """Go on as far as this rank can. Returns the rows that it waits for, each followed by a floor."""
-        cdef Reduction reduction
-        cdef Key row
-        unfinished, self._open = sorted(self._open, key=Reduction.order, reverse=True), []
-        self._wanted.clear()
-        while unfinished:
-            reduction = unfinished[len(unfinished) - 1]
-            for row in reduction.waiting:
-                reduction.push(row)
-            reduction.waiting.clear()
-            stack = [unfinished.pop()]
-            while stack:
-                reduction = stack[len(stack) - 1]
-                if self._reduce(reduction):
-                    stack.append(self._open.pop())
-                    continue
-                stack.pop()
-                if reduction.is_done or reduction.waiting.empty():
-                    self._finish(reduction)
-                else:
-                    self._open.append(reduction)
-        return array_of(self._wanted)
-
-    def answer(self, wanted, int64_t ahead):
-        """The records that this rank has of some rows, and of up to so many more that those lead to."""
-        cdef vector[Key] queue, records
-        cdef KeyMap seen = KeyMap()
-        cdef Key row, floor, column, face
-        cdef size_t k = 0
-        cdef int pairing
-        extend(queue, wanted)
-        cdef size_t asked = queue.size()
-        while k < queue.size():
-            tick(&self._credit, 300)
-            row, floor, k = queue[k], queue[k + 1], k + 2
-            if k > asked and ahead <= 0:
-                break
-            if seen.get(row.name) >= 0:
+        """Go on as far as this rank can. Returns its messages for each rank."""
+        cdef Reduction this
+        cdef vector[Key] nothing
+        cdef size_t rank
+        stack, self._open = sorted(self._open, key=Reduction.order, reverse=True), []
+        while stack:  # a reduction waits only for those with earlier ceilings, which lie above it
+            this = stack[len(stack) - 1]
+            this.add(this.waiting.data(), this.waiting.size(), -1)
+            this.waiting.clear()
+            if self._reduce(this):
+                stack.append(self._open.pop())
                 continue
-            seen.at(row.name)[0] = 0
-            pairing, ahead = self._complex.pivot(row, &column), ahead - (k > asked)
-            if pairing == UNPAIRED:
-                records.push_back(Key(0, row.name))
-            elif pairing != ELSEWHERE:
-                self._complex.faces(column, self._faces)
-                records.push_back(Key(self._faces.size() * (-1.0 if pairing == MATCHED else 1.0), row.name))
-                records.push_back(column)
-                for face in self._faces:
-                    records.push_back(face)
-                    if face.name != row.name and not earlier(face, floor):
-                        queue.push_back(face)
-                        queue.push_back(floor)
-        return array_of(records)
+            stack.pop()
+            if this.home != self._rank:
+                self._report(this)
+            elif this.is_done or this.has_all_rows():
+                self._finish(this)
+            else:
+                self._delegate(this)
+            if not this.is_done:
+                self._open.append(this)
+        mail = []
+        for rank in range(self._mail.size()):
+            mail.append(array_of(self._mail[rank]))
+            self._mail[rank] = nothing
+        return mail
 
-    def receive(self, records, size_t room):
-        """All answers to `advance`. A row that has none is unpaired. Older records go if `room` is short."""
-        if self._records.size() > room:
-            self._records.clear()
-            self._known.clear()
-        cdef size_t k = self._records.size()
-        extend(self._records, records)
-        while k < self._records.size():
-            self._known.at(self._records[k].name)[0] = k
-            k += 1 + (self._records[k].value != 0) + <size_t>abs(self._records[k].value)
-        for k in range(self._wanted.size() // 2):
-            if self._known.get(self._wanted[2 * k].name) < 0:
-                self._known.at(self._wanted[2 * k].name)[0] = self._records.size()
-                self._records.push_back(Key(0, self._wanted[2 * k].name))
-
-    def filling(self, Reduction trial):
-        """The ceiling of a trial of its own boundary, and all columns that this sums: a cycle."""
-        if not trial.kept.empty():
-            raise NotAComplex
-        cdef Reduction columns = Reduction(), summand
-        cdef Key column
-        cdef int64_t number
-        columns.floor = Key(-INFINITY, -1)
-        columns.kept.push_back(trial.ceiling)
-        columns.add(trial.added.data(), trial.added.size(), -1)
-        while _pop_odd(columns.heap, &column):
-            tick(&self._credit, 100)
-            columns.kept.push_back(column)
-            if (number := self._numbers.get(column.name)) >= 0:
-                summand = self._of_pairs[number]
-                columns.add(summand.added.data(), summand.added.size(), -1)
-        keep_odd(columns.kept)
-        return columns.rows()
+    def receive(self, int sender, mail):
+        cdef vector[Key] keys, first, second, third
+        cdef Reduction this
+        cdef Key head, row, column
+        extend(keys, mail)
+        cdef Key* place = keys.data()
+        while place != keys.data() + keys.size():
+            head = place[0]
+            place = _unpack(_unpack(_unpack(place + 1, first), second), third)
+            if head.value == ERRAND:
+                this = Reduction()
+                this.floor, this.ceiling, this.number, this.home = first[0], first[1], head.name, sender
+                for row in second:
+                    tick(&self._credit, 200)
+                    if self._complex.pivot(row, &column) != ELSEWHERE:
+                        this.waiting.push_back(row)
+                this.kept = this.waiting  # its home has kept them all, in case nobody knows them
+                self._open.append(this)
+            else:
+                this = self._own[head.name]
+                this.errands -= head.value == LAST
+                this.kept.insert(this.kept.end(), first.begin(), first.end())
+                this.summed.insert(this.summed.end(), third.begin(), third.end())
+                this.add(second.data(), second.size(), -1)
 
     cdef Reduction _start(self, vector[Key]& rows, Key ceiling, Key low):
-        cdef Reduction reduction = Reduction()
-        reduction.ceiling, reduction.low, reduction.floor = ceiling, low, self._complex.star_of(low)
-        reduction.highest = Key(-INFINITY, -1)
-        reduction.add(rows.data(), rows.size(), -1)
+        cdef Reduction this = Reduction()
+        this.ceiling, this.low, this.floor = ceiling, low, self._complex.star_of(low)
+        this.highest, this.number, this.home = Key(-INFINITY, -1), len(self._own), self._rank
+        this.add(rows.data(), rows.size(), -1)
         if low.name >= 0:
-            self._numbers.at(ceiling.name)[0] = len(self._of_pairs)
-            self._of_pairs.append(reduction)
-        self._open.append(reduction)
-        return reduction
+            self._numbers.at(ceiling.name)[0] = this.number
+        self._own.append(this)
+        self._open.append(this)
+        return this
 
     cdef int _reduce(self, Reduction this) except -1:
-        """Until all rows are kept or waiting, or until it has started another reduction: then returns 1."""
+        """Until the heap is empty, or until it has started another reduction: then returns 1."""
         cdef Key row, column
-        cdef const Key* record
         cdef Reduction other
-        cdef int64_t place, number
+        cdef int64_t number
         cdef int pairing
+        cdef bint is_trial = this.low.name < 0 and this.home == self._rank
         while _pop_odd(this.heap, &row):
             tick(&self._credit, 300)
-            if this.low.name < 0 and self._has_failed(this, row):
+            if is_trial and self._has_failed(this, row):
                 this.is_done = True
                 return 0
-            record = NULL
-            if (place := self._known.get(row.name)) >= 0:
-                record = self._records.data() + place
-                pairing = UNPAIRED if record.value == 0 else MATCHED if record.value < 0 else PAIRED
-                column = record[pairing != UNPAIRED]
-            else:
-                pairing = self._complex.pivot(row, &column)
-            if pairing == ELSEWHERE and not self._is_alone:
-                this.waiting.push_back(row)
-                self._wanted.push_back(row)
-                self._wanted.push_back(this.floor)
+            pairing = self._complex.pivot(row, &column)
+            if pairing == ELSEWHERE and self._mail.size() > 1:
+                this.foreign.push_back(row)
                 continue
             if pairing != MATCHED and not (pairing == PAIRED and earlier(column, this.ceiling)):
                 this.kept.push_back(row)
@@ -216,24 +189,22 @@ cdef class Tracer:
                 continue
 
             if pairing == PAIRED and (number := self._numbers.get(column.name)) >= 0:
-                other = self._of_pairs[number]
+                other = self._own[number]
                 if not other.is_done:
                     this.waiting.push_back(row)
                     continue
-                tick(&self._credit, 20 * other.kept.size())
+                tick(&self._credit, 20 * (other.kept.size() + other.summed.size()))
+                this.summed.insert(this.summed.end(), other.summed.begin(), other.summed.end())
                 this.add(other.kept.data(), other.kept.size(), row.name)
             else:
-                if record == NULL:
-                    self._complex.faces(column, self._faces)
-                else:
-                    self._faces.assign(record + 2, record + 2 + <int64_t>abs(record.value))
+                self._complex.faces(column, self._faces)
                 if pairing == PAIRED and not self._ends_in(self._faces, row):
-                    this.push(row)
+                    this.add(&row, 1, -1)
                     self._start(self._faces, column, row)
                     return 1
                 this.add(self._faces.data(), self._faces.size(), row.name)
             if self._keeps_columns:
-                this.added.push_back(column)
+                this.summed.push_back(column)
         return 0
 
     cdef bint _ends_in(self, vector[Key]& faces, Key row) noexcept:
@@ -246,16 +217,44 @@ cdef class Tracer:
 
     cdef int _has_failed(self, Reduction trial, Key row) except -1:
         """Whether it has kept a row that nothing from this one down can cancel."""
-        if not trial.waiting.empty() or not earlier(row, self._complex.star_of(trial.highest)):
+        if not trial.has_all_rows() or not earlier(row, self._complex.star_of(trial.highest)):
             return False
         keep_odd(trial.kept)
         trial.highest = Key(-INFINITY, -1) if trial.kept.empty() else trial.kept.back()
         return earlier(row, self._complex.star_of(trial.highest))
 
+    cdef int _delegate(self, Reduction this) except -1:
+        """Only the rank that has a row's pair knows that it does, so all are asked."""
+        cdef vector[Key] bounds, nothing
+        cdef int rank
+        keep_odd(this.foreign)
+        bounds.push_back(this.floor)
+        bounds.push_back(this.ceiling)
+        for rank in range(0 if this.foreign.empty() else <int>self._mail.size()):
+            if rank != self._rank:
+                _pack(self._mail[rank], Key(ERRAND, this.number), bounds, this.foreign, nothing)
+                this.errands += 1
+        this.kept.insert(this.kept.end(), this.foreign.begin(), this.foreign.end())
+        this.foreign.clear()
+        return 0
+
+    cdef int _report(self, Reduction errand) except -1:
+        errand.is_done = errand.waiting.empty()
+        if errand.is_done or not errand.foreign.empty():
+            errand.tidy()
+            _pack(
+                self._mail[errand.home], Key(LAST if errand.is_done else PROGRESS, errand.number),
+                errand.kept, errand.foreign, errand.summed,
+            )
+            errand.kept.clear()
+            errand.foreign.clear()
+            errand.summed.clear()
+        return 0
+
     cdef int _finish(self, Reduction this) except -1:
         cdef Key row
         cdef bint has_low = False
-        keep_odd(this.kept)
+        this.tidy()
         this.kept.shrink_to_fit()
         this.heap.clear()
         this.heap.shrink_to_fit()
@@ -276,3 +275,21 @@ cdef inline bint _pop_odd(vector[Key]& heap, Key* out) noexcept:
         pop_heap(heap.begin(), heap.end())
         heap.pop_back()
     return is_odd
+
+
+cdef int _pack(vector[Key]& out, Key head, vector[Key]& first, vector[Key]& second, vector[Key]& third) except -1:
+    out.push_back(head)
+    _append(out, first)
+    _append(out, second)
+    return _append(out, third)
+
+
+cdef int _append(vector[Key]& out, vector[Key]& keys) except -1:
+    out.push_back(Key(0, keys.size()))
+    out.insert(out.end(), keys.begin(), keys.end())
+    return 0
+
+
+cdef Key* _unpack(Key* place, vector[Key]& out) except NULL:
+    out.assign(place + 1, place + 1 + place.name)
+    return place + 1 + place.name

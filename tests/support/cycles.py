@@ -7,7 +7,7 @@ import random
 import numpy as np
 from numpy.testing import assert_array_equal
 
-from . import bricks, clouds, complexes, limits, textbook
+from . import bricks, clouds, complexes, textbook
 from .computed import METHODS, SIDES
 from .filtration import Filtration
 
@@ -15,9 +15,8 @@ KINDS = ("matrix", "rips", "bricks", "image")
 
 
 def random_case(kind, seed, monkeypatch):
-    """An example, and options for it. Ranks ask each other often, and forget the answers."""
+    """An example, and options for it."""
     rng = random.Random(f"cycles {seed}")
-    limits.lower(monkeypatch, TRACED_AHEAD=rng.choice([0, 1024]), CACHE_ENTRIES=rng.choice([0, 2**24]))
     options = {"cycles": rng.choice([1, 3, 1000, 1000])}
     if rng.random() < 0.15:
         options["min_persistence"] = rng.choice([0, 0.3])
