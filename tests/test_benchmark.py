@@ -182,6 +182,37 @@ def test_memory_has_an_allowance_and_an_estimate(suite):
     assert record["difference"] is None
 
 
+def test_cycles_are_set_beside_the_plain_run_and_the_peers(suite):
+    pytest.importorskip("cripser")
+    record = suite("cycles noise-6 --ranks 1 --rounds 1")["noise-6 on 1"]
+    (peer,) = record["others"]
+    assert record["difference"] == peer["difference"] == ""
+    assert record["memory_ratio"] == record["memory"] / record["plain_memory"]
+    assert 10 < record["cycles"] == len(peer["sizes"]) < peer["peer_cycles"]
+    assert record["cycle_cells"] == sum(bar["cells"] for bar in peer["sizes"].values())
+    assert all(bar["equal_bars"] == 1 and bar["peer_cells"] >= 4 for bar in peer["sizes"].values())
+
+
+@pytest.mark.parametrize("name", ["noise-5", "cube-40", "alpha-30"])
+def test_false_cycles_are_found(bench, tmp_path, name):
+    import pms_mpi
+
+    suite = import_module("benchmarks.suites.cycles")
+    source = suite.prepare(bench.workloads.Workload.named(name, tmp_path))
+    result = pms_mpi.persistence(source.path, max_dim=1, cycles=2)
+    true = result.cycles[1]
+    row, cells = next(iter(true.items()))
+
+    def fault(cycles, shift=0):
+        return suite.fault(source, [bars + shift for bars in result.diagrams], [{}, cycles], 2)
+
+    assert fault(true) is None
+    assert "has a boundary" in fault(true | {row: cells[1:]})
+    assert "repeats" in fault(true | {row: np.concatenate([cells, cells])})
+    assert "enters at" in fault(true, shift=0.5)
+    assert "longest" in fault({})
+
+
 def test_estimates_are_summed_over_the_ranks(bench):
     plan = "Estimated:\n  rank 0: 1.5 GB\n  each other rank: 45 MB\n  and once for each node: 2 kB\n"
     assert bench.ours.estimates(plan, 3) == (1.5e9, 1.5e9 + 90e6 + 2e3)

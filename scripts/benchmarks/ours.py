@@ -8,6 +8,7 @@ import shlex
 import sys
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -114,6 +115,17 @@ def read(path: Path, ranks: int, dataset: str) -> list[Array]:
         return [file[f"dim_{degree}/{dataset}"][()] for degree in range(degrees)]
 
 
+def read_cycles(path: Path) -> list[dict[int, Array]]:
+    """By degree, from a row of the diagram to the cells of its cycle."""
+    with h5py.File(path, "r") as file:
+        cycles: list[dict[int, Array]] = [{} for name in file if name.startswith("dim_")]
+        for degree, found in enumerate(cycles):
+            if group := file.get(f"dim_{degree}/cycles"):
+                for row, (start, stop) in zip(group["bars"], pairwise(group["offsets"]), strict=True):
+                    found[int(row)] = group["cells"][start:stop]
+    return cycles
+
+
 def count_bars(path: Path, ranks: int) -> int:
     attributes(path, ranks)
     with h5py.File(path, "r") as file:
@@ -121,11 +133,11 @@ def count_bars(path: Path, ranks: int) -> int:
 
 
 def digest(path: Path) -> str:
-    """Equal for results whose bars, pairs and cells are equal."""
+    """Equal for results whose bars, pairs and cells are equal. Cycles do not count."""
     checksum = hashlib.sha256()
     with h5py.File(path, "r") as file:
         for degree in (name for name in file if name.startswith("dim_")):
-            for dataset in file[degree].values():
+            for dataset in (each for name, each in file[degree].items() if name != "cycles"):
                 checksum.update(f"{dataset.name}{dataset.shape}".encode())
                 for start in range(0, len(dataset), ROWS_AT_ONCE):
                     checksum.update(dataset[start : start + ROWS_AT_ONCE])

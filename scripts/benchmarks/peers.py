@@ -40,6 +40,26 @@ class PythonPeer:
 
 
 @dataclass(frozen=True)
+class CripserCycles(PythonPeer):
+    output: str = "peer-cycles.npz"
+
+    def job(self, workload: Workload, scratch: Path) -> Job:
+        source, output = workload.npy_file(), scratch / self.output
+        arguments = (PROGRAMS / "cripser_cycles.py", source, output, workload.source().max_dim)
+        return Job(self.name, (sys.executable, *map(str, arguments)), source, output)
+
+    def read(self, path: Path) -> list[Array]:
+        with np.load(path) as file:
+            rows = file["rows"]
+            return [rows[rows[:, 0] == degree, 1:3] for degree in range(file["degrees"])]
+
+    def read_sizes(self, scratch: Path) -> Array:
+        """Of its last run, a row for each bar: degree, birth, death, and the cells of its cycle."""
+        with np.load(scratch / self.output) as file:
+            return file["rows"]
+
+
+@dataclass(frozen=True)
 class Ripser:
     name: str = "Ripser"
     tolerance: float = SINGLE_PRECISION
@@ -73,6 +93,7 @@ PEERS: dict[str, tuple[Peer, ...]] = {
     ),
     "points": (Ripser(), PythonPeer("giotto-ph, 2 threads", "gph", threads=2, tolerance=SINGLE_PRECISION)),
 }
+CYCLE_PEER = CripserCycles("CubicalRipser", "cripser")
 #: For H0 alone. Debian's Ripser 1.2.1 fails an assertion with --dim 0.
 COMPONENT_PEERS = (
     PythonPeer("ripser.py's Ripser", "pyRipser", tolerance=SINGLE_PRECISION),

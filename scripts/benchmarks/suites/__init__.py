@@ -1,6 +1,6 @@
 """The suites, by name. The first is the default."""
 
-from . import calls, growth, matrix, memory, model, race, scaling, specialists
+from . import calls, cycles, growth, matrix, memory, model, race, scaling, specialists
 
 SUITES = {
     "matrix": matrix.MATRIX,
@@ -13,4 +13,5 @@ SUITES = {
     "race": race.RACE,
     "large": scaling.LARGE,
     "memory": memory.MEMORY,
+    "cycles": cycles.CYCLES,
 }
