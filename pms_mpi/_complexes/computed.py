@@ -23,6 +23,7 @@ class ComputedComplex(Complex):
     """
 
     _cells: Cells
+    _shift = 0  # cells whose keys differ only in so many last bits enter together, as one star
 
     def __init__(self, options: Options, team: Team) -> None:
         self._options, self._team, self._holders = options, team, options.holders(team.size)
@@ -114,4 +115,6 @@ class ComputedComplex(Complex):
         from .tracing import ComputedIncidences
 
         pairs, team = np.stack(self._pairs[degree], axis=1, dtype=np.int64), self._team
-        return ComputedIncidences(self._cells, pairs, self._phase0, degree >= self.top, team.rank, team.size)
+        return ComputedIncidences(
+            self._cells, pairs, self._shift, self._phase0, degree >= self.top, team.rank, team.size
+        )

@@ -5,10 +5,8 @@ from .cells import Cells
 
 class ComputedIncidences(Incidences):
     def __init__(
-        self, cells: Cells, pairs: Keys, phase0: bool, is_top: bool, rank: int, ranks: int
+        self, cells: Cells, pairs: Keys, shift: int, phase0: bool, is_top: bool, rank: int, ranks: int
     ) -> None: ...
 
 class StoredIncidences(Incidences):
-    def __init__(
-        self, block: object, pairs: Keys, held: Bitmap, pivots: Array, deaths: Bitmap
-    ) -> None: ...
+    def __init__(self, block: object, pairs: Keys, held: Bitmap, pivots: Array, deaths: Bitmap) -> None: ...

@@ -24,9 +24,9 @@ cdef class ComputedIncidences(Incidences):
     cdef uint64_t _rank, _ranks
     cdef vector[int64_t] _keys
 
-    def __init__(self, Cells cells, pairs, bint phase0, bint is_top, int rank, int ranks):
+    def __init__(self, Cells cells, pairs, int shift, bint phase0, bint is_top, int rank, int ranks):
         """If it `is_top`, there are no columns."""
-        Incidences.__init__(self, pairs)
+        Incidences.__init__(self, pairs, shift)
         self._cells, self._phase0, self._is_top, self._rank, self._ranks = cells, phase0, is_top, rank, ranks
 
     cdef int pivot(self, Key row, Key* column) except -1:

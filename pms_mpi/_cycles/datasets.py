@@ -30,7 +30,8 @@ def cycle_datasets(
     complex_: Traceable, bars: Mapping[str, Array | Lazy], count: int, points: Table | None, team: Team
 ) -> dict[str, Array]:
     """Collective. For the `count` longest bars of each degree from 1 up. Rank 0's datasets count."""
-    datasets, degree = {}, 1
+    datasets: dict[str, Array] = {}
+    degree = 1
     while (diagram := bars.get(f"dim_{degree}/diagram")) is not None:
         team.ledger.activity.degrees = [degree]
         first = int(team.table(len(diagram))[: team.rank].sum())

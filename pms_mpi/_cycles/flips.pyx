@@ -77,7 +77,8 @@ cdef class Flipped:
     def flips(self, Incidences complex_, cells):
         """This rank's new ones among the cofaces of some cells.
 
-        They must enter before the death, and their faces before the birth's star.
+        They must enter with the birth's star at the latest; or else before the death, and their faces before
+        that star.
         """
         cdef vector[Key] given, cofaces, faces, flips
         cdef Key cell, coface, face, star = complex_.star_of(self._birth)
@@ -95,7 +96,7 @@ cdef class Flipped:
                     complex_.faces(coface, faces)
                     for face in faces:
                         is_early &= earlier(face, star)
-                    if is_early:
+                    if is_early or not earlier(star, complex_.star_of(coface)):
                         flips.push_back(Key(faces.size(), coface.name))
                         flips.insert(flips.end(), faces.begin(), faces.end())
         return array_of(flips)

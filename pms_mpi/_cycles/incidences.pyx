@@ -4,7 +4,7 @@ from libc.string cimport memcpy
 from libcpp.algorithm cimport sort
 
 from .._primitives.ticks cimport tick
-from .._primitives.typedefs cimport get, put, scramble, span_of, uint64_t
+from .._primitives.typedefs cimport get, prefetch, put, scramble, span_of, subspan
 from .._settling.keys cimport records_of
 
 import numpy as np
@@ -31,12 +31,17 @@ cdef class Incidences:
 
     def __init__(self, pairs, int shift=0):
         """`pairs` has rows of two names, a birth and its death: those that this rank is to answer for."""
-        self._pairs, self.shift = pairs, shift
-        self._arrays = [np.full(3 * len(pairs) // 2 + 1, -1, index_type(len(pairs)))]
-        self._slots = span_of(self._arrays[0])
+        self._pairs, self.shift, self._arrays = pairs, shift, []
+
+    def index_pairs(self):
+        """This must come before any `pivot`."""
+        self._arrays.append(slots := np.full(3 * len(self._pairs) // 2 + 1, -1, index_type(len(self._pairs))))
+        self._slots = span_of(slots)
         cdef int64_t k, slot, credit = 0
         for k in range(self._pairs.shape[0]):
             tick(&credit, 30)
+            slot = _home(self._pairs[min(k + 16, self._pairs.shape[0] - 1), 0], self._slots.size)
+            prefetch(subspan(self._slots, slot, 0).data)
             slot = _home(self._pairs[k, 0], self._slots.size)
             while get(self._slots, slot) >= 0:
                 slot = slot + 1 if slot + 1 < self._slots.size else 0
@@ -87,7 +92,7 @@ cdef class Incidences:
 
 
 cdef inline int64_t _home(int64_t name, int64_t slots) noexcept:
-    return scramble(name) % <uint64_t>slots
+    return <int64_t>(<int64_t>(scramble(name) >> 24) * (slots * 2.0**-40))
 
 
 cdef object array_of(vector[Key]& keys):

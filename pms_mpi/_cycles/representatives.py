@@ -12,7 +12,7 @@ from .flips import Flipped, components
 from .incidences import KEY, Incidences
 from .tracer import Tracer
 
-_EXPLORED, _SPARE = 2, 4096  # flips are looked for at so many times a cycle's cells, and so many more
+_EXPLORED = 2**14  # besides a cycle's own cells, so many are explored for flips
 _PHASE = 6  # rounds after which a flip that gains nothing may be made again
 
 
@@ -42,7 +42,7 @@ def representatives(
     _run(tracer, team)
     for k, tried in trials.items():
         found[k] = np.concatenate([parts[k][0], *(part for part, trial in tried if len(trial.rows()))])
-    del tracer, started, trials
+    del tracer, started, trials, cycles, parts
     return _tightened(here, _shared(found, len(births), team), births, deaths, team)
 
 
@@ -99,9 +99,11 @@ def _parts(below: Incidences, cycles: list[Array], births: Array, team: Team) ->
 def _tightened(
     here: Incidences, cycles: list[Array], births: Array, deaths: Array, team: Team
 ) -> list[Array]:
-    """A round explores where the last one has taken a cycle. One ends when it has explored its share."""
+    """A round explores where the last one has taken a cycle. Past its share, it makes do with the flips
+    that it knows.
+    """
     flipped = [*map(Flipped, cycles, births, deaths)]
-    allowed = {k: _EXPLORED * len(cycle) + _SPARE for k, cycle in enumerate(cycles)}
+    allowed = {k: len(cycle) + _EXPLORED for k, cycle in enumerate(cycles)}
     for turn in range(here.rounds):
         new = {k: flipped[k].explore() for k in allowed}
         allowed = {k: left - len(new[k]) for k, left in allowed.items() if len(new[k]) <= left}
@@ -110,8 +112,8 @@ def _tightened(
             flips = _shared({k: flipped[k].flips(here, cells) for k, cells in new.items()}, len(cycles), team)
             for k in new:
                 flipped[k].learn(flips[k])
-        for k in allowed:
+        for cycle in flipped:
             if turn % _PHASE == 0:
-                flipped[k].forget()
-            flipped[k].make()
+                cycle.forget()
+            cycle.make()
     return [cycle.finish() for cycle in flipped]

@@ -91,6 +91,7 @@ cdef class Tracer:
         self._complex, self._rank, self._keeps_columns = complex_, rank, keeps_columns
         self._own, self._open, self._numbers = [], [], KeyMap()
         self._mail.resize(ranks)
+        complex_.index_pairs()
 
     @property
     def is_busy(self):

@@ -63,7 +63,7 @@ class Checkpoints:
         manifest, team = self.manifest, self._team
         if manifest is None or manifest["iterations"] < state.iterations:
             return {}
-        if manifest["format_version"] < 4 and self._settings["max_dim"] == manifest["iterations"] == 0:
+        if manifest.get("format_version", 4) < 4 and self._settings["max_dim"] == manifest["iterations"] == 0:
             return {}  # it holds no work, and knows a Rips input by edges that are no longer listed
         parts = self.load(self._identify(state), _side(state))
         first = parts[0] if team.is_root else {}

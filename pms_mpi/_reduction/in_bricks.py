@@ -190,8 +190,7 @@ class InBricks:
 
         team, image, merging, pairs = self._team, self._image, self._merging, []
         for k in image.reported:
-            pairs.append(np.concatenate([np.empty((0, 2), np.int64), *merging.log[k]]))
-            merging.log[k].clear()
+            pairs.append(merging.take_log(k))
         tracing = ImageTracing(image, share_of(image.tiling.count, self._workers, team))
         traced = TracedBricks(tracing, bars, pairs, merging.found.shift, team)
         add_cycles(run, traced, self._source, count, team, self._pace)

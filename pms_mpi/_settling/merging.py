@@ -107,6 +107,15 @@ class Merging:
             if len(pairs := self.found.take_log(degree)):
                 parts.append(pairs)
 
+    def take_log(self, degree: int) -> Array:
+        """As one array. Its parts are freed on the way."""
+        parts = self.log[degree]
+        pairs = np.empty((stop := sum(map(len, parts)), 2), np.int64)
+        while parts:
+            pairs[stop - len(parts[-1]) : stop] = parts[-1]
+            stop -= len(parts.pop())
+        return pairs
+
     def stuck(self) -> list[int]:
         """This rank's unsettled columns, by degree."""
         return [sum(piece.degrees[k].count for piece in self.pieces) for k in range(len(self.bars))]

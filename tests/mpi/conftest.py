@@ -5,7 +5,16 @@
 Examples come from fixed seeds and not from Hypothesis, whose shrinking would take the ranks apart.
 """
 
+from tempfile import TemporaryDirectory
+
 import pytest
+
+
+def pytest_configure(config):
+    """Each rank gets a folder of its own. In pytest's shared one, their cleaning up would race."""
+    folder = TemporaryDirectory(prefix="pytest-rank-", ignore_cleanup_errors=True)
+    config.add_cleanup(folder.cleanup)
+    config.option.basetemp = config.option.basetemp or folder.name
 
 
 def pytest_collection_modifyitems(config):

@@ -68,6 +68,14 @@ def assert_true_cycles(result, example):
     return total
 
 
+def assert_same_cycles(result, expected):
+    listed = [
+        [{row: cells.tolist() for row, cells in some.items()} for some in r.cycles]
+        for r in (result, expected)
+    ]
+    assert listed[0] == listed[1]
+
+
 def _reduced(basis, vector):
     """What is left of a vector, and the latest time of the members that were added to it."""
     last = -math.inf

@@ -44,6 +44,7 @@ class ImageComplex(ComputedComplex):
             self._found = critical_cubes(grid, ranks, start, stop, dual, self._phase0)
         self._cells = Cubes(ranks, self._sites, grid.strides, dual, np.iinfo(ranks.dtype).max)
         self.key_bound, self.top = self._cells.key_bound, len(grid.strides)
+        self._shift = 2 * self.top
         self.max_dim = len(grid.shape) - 1 if options.max_dim is None else options.max_dim
         last = float(team.joined(self._values[-1:]).max(initial=-np.inf))
         self.attributes = {
@@ -99,16 +100,16 @@ class ImageComplex(ComputedComplex):
 
     def _row_order(self, births: Keys, deaths: Keys) -> Keys:
         """By birth sample, then by death sample: so it does not depend on how a sample's cubes are keyed."""
-        return np.lexsort((deaths >> 2 * self.top, births >> 2 * self.top))
+        return np.lexsort((deaths >> self._shift, births >> self._shift))
 
     def _describe(self, keys: Keys, dim: int) -> tuple[Array, Keys]:
-        ranks = keys >> 2 * self.top
+        ranks = keys >> self._shift
         return self._layout.look_up(self._values, ranks), self._grid.coordinates(self._sites[ranks])
 
     def name_cells(self, dim: int, names: Keys) -> Keys:
         """Doubled coordinates. An axis of length one has 0."""
         is_dual = self._options.construction == "cells"
-        cells = 2 * self._grid.coordinates(self._sites[names >> 2 * self.top])
+        cells = 2 * self._grid.coordinates(self._sites[names >> self._shift])
         masks = ~names if is_dual else names
         for k, axis in enumerate(self._grid.axes):
             cells[:, axis] += is_dual + (masks >> 2 * k + 1 & 1) - (masks >> 2 * k & 1)

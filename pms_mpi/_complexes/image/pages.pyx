@@ -9,7 +9,7 @@ from libc.string cimport memcpy
 from libcpp.vector cimport vector
 
 from ..._cycles.incidences cimport ELSEWHERE, MATCHED, PAIRED, UNPAIRED, Incidences, Key
-from ..._primitives.typedefs cimport int32_t, int64_t, popcount, uint8_t, uint64_t
+from ..._primitives.typedefs cimport int32_t, int64_t, popcount, uint8_t, uint32_t, uint64_t
 from .matching cimport CRITICAL, MOST_AXES, SAME_SITE, SMALLER, Matching
 
 import numpy as np
@@ -17,7 +17,7 @@ import numpy as np
 
 # A cube, and its site's `position` in the image, its brick's `number`, and its `place` there.
 cdef struct Cube:
-    int32_t site[MOST_AXES]
+    int64_t site[MOST_AXES]
     int64_t position, number, place
     int spans
 
@@ -188,11 +188,11 @@ cdef class BrickIncidences(Incidences):
         cdef int axis
         if self._is_dual:
             name = self._last_name - name
-        cdef int64_t rest = (name >> self.shift) - self._corners[name & self._all]
+        cdef int64_t quotient, rest = (name >> self.shift) - self._corners[name & self._all]
         cube.position, cube.number, cube.place, cube.spans = rest, 0, -1, name >> self._axes & self._all
         for axis in range(self._axes):
-            cube.site[axis] = rest % self._extents[axis] if axis + 1 < self._axes else rest
-            rest = rest // self._extents[axis] if axis + 1 < self._axes else 0
+            quotient = _divided(rest, self._extents[axis])
+            cube.site[axis], rest = rest - quotient * self._extents[axis], quotient
             cube.number |= self._planes[axis][cube.site[axis]].number
 
     cdef inline void _move(self, Cube* cube, int axis, int step) noexcept:
@@ -236,3 +236,10 @@ cdef class BrickIncidences(Incidences):
                 codes = matching.codes.data() + spans * matching.sites
                 self._codes[number].insert(self._codes[number].end(), codes, codes + matching.sites)
         return 0
+
+
+cdef inline int64_t _divided(int64_t number, int64_t extent) noexcept:
+    """Many processors take several times as long for 64 bits."""
+    if number < extent:
+        return 0
+    return number // extent if number >> 32 else <int64_t>(<uint32_t>number // <uint32_t>extent)

@@ -195,7 +195,8 @@ class MatrixComplex(Complex):
             del self._apparent
         apparent_pairs = Pairs(found.held.members(found.pivots.dtype), found.pivots + block.layout.start)
         del found
-        tables, datasets = collect_bars(block, apparent_pairs, pairs, essential, self._options), {}
+        tables = collect_bars(block, apparent_pairs, pairs, essential, self._options)
+        datasets: dict[str, Array] = {}
         self._pairs, self._ends = pairs, [cells for cells, _ in tables if self._options.cycles]
         for degree in range(len(tables)):
             cells, diagram = tables.pop(0)

@@ -1,0 +1,51 @@
+"""On any number of ranks, cycles are true, and those of one process."""
+
+import pytest
+
+from support import complexes, limits, polls
+from support.bricks import SLOW, porous
+from support.collective import shared_verdict
+from support.computed import solve
+from support.cycles import KINDS, assert_same_cycles, assert_true_cycles, random_case
+from support.images import CONSTRUCTIONS
+
+
+def check(comm, example, **options):
+    with shared_verdict(comm):
+        result = solve(example, **options, comm=comm)
+        if comm.rank == 0:
+            assert_true_cycles(result, example)
+            assert_same_cycles(result, solve(example, **options | {"checkpoint": None, "resume": False}))
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_cycles_represent_their_bars(kind, comm, monkeypatch):
+    for seed in range(100 * comm.size, 100 * comm.size + 4):
+        example, options = random_case(kind, seed, monkeypatch)
+        check(comm, example, **options)
+
+
+def test_chains_that_cross_many_ranks(comm, monkeypatch):
+    limits.lower(monkeypatch, BRICK_SAMPLES=30)
+    check(comm, porous((7, 7, 6), CONSTRUCTIONS[comm.size % 2]), cycles=30)
+    check(comm, complexes.without_values(complexes.manifold(1, 6)), cycles=30)
+
+
+def test_pairs_from_a_checkpoint_of_one_process(comm, mpi_tmp_path, monkeypatch):
+    limits.lower(monkeypatch, **SLOW)
+    image, options = porous((6, 6, 5)), {"cycles": 9, "checkpoint": mpi_tmp_path, "resume": True}
+    with shared_verdict(comm):
+        assert comm.rank or not solve(image, **options, max_iterations=12).complete
+    check(comm, image, **options)
+
+
+def test_one_rank_abandons_the_tracing(comm, mpi_tmp_path):
+    options = {"cycles": 9, "checkpoint": mpi_tmp_path, "resume": True}
+    with polls.counted() as seen:
+        polls.solve(polls.GRID, cycles=9, comm=comm)
+    is_last = comm.rank == comm.size - 1
+    with polls.counted(stop_at=[poll.step for poll in seen].index("cycles:_parts") if is_last else None):
+        partial = polls.solve(polls.GRID, **options, comm=comm)
+    with shared_verdict(comm):
+        assert comm.rank or partial.attributes["lacks_only_cycles"]
+    check(comm, polls.GRID, **options)
