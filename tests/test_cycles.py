@@ -135,7 +135,7 @@ def test_cycles_may_be_asked_for_on_resuming_unless_bricks_have_forgotten_their_
     assert assert_true_cycles(solve(GRID, checkpoint=tmp_path / "matrix", resume=True, cycles=2), GRID)
     image = EXAMPLES["bricks"]
     solve(image, checkpoint=tmp_path / "plain", max_iterations=2)
-    with pytest.raises(pms_mpi.InputError, match="made without cycles.*resume without that option"):
+    with pytest.raises(pms_mpi.InputError, match=r"made without cycles.*resume without that option"):
         solve(image, checkpoint=tmp_path / "plain", resume=True, cycles=2)
     solve(image, checkpoint=tmp_path / "logged", max_iterations=2, cycles=1)
     assert_identical(solve(image, checkpoint=tmp_path / "logged", resume=True), solve(image))

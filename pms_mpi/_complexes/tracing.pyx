@@ -4,7 +4,8 @@ cimport cython
 from libcpp.vector cimport vector
 
 from .._cycles.incidences cimport ELSEWHERE, PAIRED, UNPAIRED, Incidences, Key
-from .._primitives.sets cimport Bitmap, KeyMap, Word, has, holds, rank
+from .._primitives.sets cimport Bitmap, KeyMap, Word, has
+from .._primitives.sets cimport rank as place_of
 from .._primitives.ticks cimport tick
 from .._primitives.typedefs cimport Span, get, int64_t, scramble, span_of, uint64_t
 from .cells cimport Cells
@@ -78,8 +79,8 @@ cdef class StoredIncidences(Incidences):
         self._pivots, self._held, self._index, self._deaths = span_of(pivots), held, held.index(), deaths
 
     cdef int pivot(self, Key row, Key* column) except -1:
-        if self._held.first <= row.name >> 6 < self._held.length and holds(self._index, row.name):
-            column[0] = Key(0, self._start + get(self._pivots, rank(self._index, row.name)))
+        if self._held.first <= row.name >> 6 < self._held.length and has(self._held.bits, row.name):
+            column[0] = Key(0, self._start + get(self._pivots, place_of(self._index, row.name)))
             return PAIRED
         if has(self._deaths.bits, row.name):
             return UNPAIRED

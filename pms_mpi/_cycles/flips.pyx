@@ -19,6 +19,7 @@ def components(const int64_t[::1] sizes, const int64_t[::1] faces):
     cdef int64_t[::1] parents = result
     cdef KeyMap cells = KeyMap()
     cdef int64_t cell, k, one, other, start = 0, credit = 0
+    cells.reserve(faces.shape[0] // 2)
     for cell in range(sizes.shape[0]):
         tick(&credit, 100)
         for k in range(start, start + sizes[cell]):
@@ -60,6 +61,7 @@ cdef class Flipped:
         self._numbers, self._known = KeyMap(), KeyMap()
         self._starts.push_back(0)
         extend(given, cells)
+        self._numbers.reserve(2 * given.size())
         for cell in given:
             self._number(cell)
         self._is_in.assign(given.size(), True)
@@ -91,7 +93,9 @@ cdef class Flipped:
             complex_.cofaces(cell, cofaces)
             tick(&credit, 200 * (1 + cofaces.size()))
             for coface in cofaces:
-                if earlier(coface, self._death) and max(self._known.get(coface.name), seen.get(coface.name)) < 0:
+                if not earlier(coface, self._death):
+                    continue
+                if self._known.get(coface.name) < 0 and seen.get(coface.name) < 0:
                     seen.at(coface.name)[0], is_early = 0, True
                     complex_.faces(coface, faces)
                     for face in faces:

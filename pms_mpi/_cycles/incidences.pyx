@@ -11,6 +11,17 @@ import numpy as np
 
 from .._arrays import index_type
 
+cdef extern from *:
+    """
+    struct ByName {
+        template <class Key> bool operator()(const Key& one, const Key& other) const {
+            return one.name < other.name;
+        }
+    };
+    """
+    cdef cppclass ByName:
+        ByName() noexcept
+
 KEY = np.dtype([("value", "f8"), ("name", "i8")])
 
 
@@ -113,9 +124,11 @@ cdef int extend(vector[Key]& keys, array) except -1:
 
 
 cdef int keep_odd(vector[Key]& keys) except -1:
-    """The sum over Z/2, ascending."""
+    """The sum over Z/2, by name."""
     cdef size_t k, kept = 0
-    sort(keys.begin(), keys.end())
+    if keys.size() < 2:
+        return 0
+    sort(keys.begin(), keys.end(), ByName())
     for k in range(keys.size()):
         if kept and keys[kept - 1].name == keys[k].name:
             kept -= 1

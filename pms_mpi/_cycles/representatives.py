@@ -12,7 +12,7 @@ from .flips import Flipped, components
 from .incidences import KEY, Incidences
 from .tracer import Tracer
 
-_EXPLORED = 2**14  # besides a cycle's own cells, so many are explored for flips
+_EXPLORED = 2**12  # besides a cycle's own cells, so many are explored for flips
 _PHASE = 6  # rounds after which a flip that gains nothing may be made again
 
 
@@ -99,21 +99,19 @@ def _parts(below: Incidences, cycles: list[Array], births: Array, team: Team) ->
 def _tightened(
     here: Incidences, cycles: list[Array], births: Array, deaths: Array, team: Team
 ) -> list[Array]:
-    """A round explores where the last one has taken a cycle. Past its share, it makes do with the flips
-    that it knows.
-    """
+    """A round explores where the last one has taken a cycle. One stops when it is past its share of that."""
     flipped = [*map(Flipped, cycles, births, deaths)]
     allowed = {k: len(cycle) + _EXPLORED for k, cycle in enumerate(cycles)}
     for turn in range(here.rounds):
         new = {k: flipped[k].explore() for k in allowed}
-        allowed = {k: left - len(new[k]) for k, left in allowed.items() if len(new[k]) <= left}
-        if new := {k: new[k] for k in allowed if len(new[k])}:
+        allowed = {k: left - len(new[k]) for k, left in allowed.items() if left >= 0}
+        if new := {k: new[k] for k, left in allowed.items() if len(new[k]) and left >= 0}:
             here.expect(_joined([*new.values()]), deaths[[*new]])
             flips = _shared({k: flipped[k].flips(here, cells) for k, cells in new.items()}, len(cycles), team)
             for k in new:
                 flipped[k].learn(flips[k])
-        for cycle in flipped:
+        for k in allowed:
             if turn % _PHASE == 0:
-                cycle.forget()
-            cycle.make()
+                flipped[k].forget()
+            flipped[k].make()
     return [cycle.finish() for cycle in flipped]

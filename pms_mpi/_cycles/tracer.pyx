@@ -1,8 +1,8 @@
 """Rebuilding reduced columns from the pairs alone.
 
 To reduce a chain, replace each of its rows that is the birth of an earlier column by the rest of that column,
-reduced in the same way. That is linear. So a chain may be split among the ranks that know its rows' pairs, and
-the rows may be taken in any order: from the highest where they can, since most then cancel.
+reduced in the same way. That is linear. So a chain may be split among the ranks that know its rows' pairs,
+and the rows may be taken in any order: from the highest where they can, since most then cancel.
 """
 
 cimport cython
@@ -66,7 +66,7 @@ cdef class Reduction:
         return self.ceiling.value, self.ceiling.name
 
     def rows(self):
-        """Once it is done: what is left, ascending."""
+        """Once it is done: what is left."""
         return array_of(self.kept)
 
     def columns(self):
@@ -76,7 +76,7 @@ cdef class Reduction:
 
 @cython.final
 cdef class Tracer:
-    """One rank's reductions in one degree. A pair's column is reduced once, by the rank that knows the pair."""
+    """One rank's reductions in one degree. A pair's column is reduced once, where the pair is known."""
 
     cdef Incidences _complex
     cdef int _rank
@@ -221,7 +221,7 @@ cdef class Tracer:
         if not trial.has_all_rows() or not earlier(row, self._complex.star_of(trial.highest)):
             return False
         keep_odd(trial.kept)
-        trial.highest = Key(-INFINITY, -1) if trial.kept.empty() else trial.kept.back()
+        trial.highest = _last(trial.kept)
         return earlier(row, self._complex.star_of(trial.highest))
 
     cdef int _delegate(self, Reduction this) except -1:
@@ -263,9 +263,16 @@ cdef class Tracer:
         if this.low.name >= 0:
             for row in this.kept:
                 has_low |= row.name == this.low.name
-            if not has_low or earlier(this.floor, self._complex.star_of(this.kept.back())):
+            if not has_low or earlier(this.floor, self._complex.star_of(_last(this.kept))):
                 raise NotAComplex
         return 0
+
+
+cdef Key _last(vector[Key]& keys) noexcept:
+    cdef Key key, last = Key(-INFINITY, -1)
+    for key in keys:
+        last = key if earlier(last, key) else last
+    return last
 
 
 cdef inline bint _pop_odd(vector[Key]& heap, Key* out) noexcept:
@@ -278,7 +285,9 @@ cdef inline bint _pop_odd(vector[Key]& heap, Key* out) noexcept:
     return is_odd
 
 
-cdef int _pack(vector[Key]& out, Key head, vector[Key]& first, vector[Key]& second, vector[Key]& third) except -1:
+cdef int _pack(
+    vector[Key]& out, Key head, vector[Key]& first, vector[Key]& second, vector[Key]& third,
+) except -1:
     out.push_back(head)
     _append(out, first)
     _append(out, second)

@@ -9,7 +9,7 @@ from libc.string cimport memcpy
 from libcpp.vector cimport vector
 
 from ..._cycles.incidences cimport ELSEWHERE, MATCHED, PAIRED, UNPAIRED, Incidences, Key
-from ..._primitives.typedefs cimport int32_t, int64_t, popcount, uint8_t, uint32_t, uint64_t
+from ..._primitives.typedefs cimport int32_t, int64_t, popcount, prefetch, uint8_t, uint32_t, uint64_t
 from .matching cimport CRITICAL, MOST_AXES, SAME_SITE, SMALLER, Matching
 
 import numpy as np
@@ -65,6 +65,12 @@ cdef class Page:
         memcpy(&value, &word, 8)
         return value
 
+    cdef inline void expect(self, int64_t site) noexcept:
+        """Start to fetch the samples of a site's top cube."""
+        cdef size_t k
+        for k in range(self.corners.size() // 2):
+            prefetch(self._bytes.data() + (site + self.corners[2 * k]) * self._width)
+
     def samples(self):
         result = np.empty(self._shape)
         cdef double[::1] out = result.reshape(-1)
@@ -96,7 +102,8 @@ cdef class BrickIncidences(Incidences):
         cdef int64_t size = 1
         self._axes, self._is_dual = len(tiling.extents), is_dual
         Incidences.__init__(self, pairs, 2 * self._axes)
-        self._dim, self._first, self._stop = self._axes - degree if is_dual else degree, bricks.start, bricks.stop
+        self._dim = self._axes - degree if is_dual else degree
+        self._first, self._stop = bricks.start, bricks.stop
         self._pages, self._read, self._match = pages, read, match
         self._codes.resize(tiling.count)
         self._planes.resize(self._axes)
@@ -122,6 +129,7 @@ cdef class BrickIncidences(Incidences):
         self._decode(row.name, &cube)
         if self._first <= cube.number < self._stop:
             self._locate(&cube)
+            self._page.expect(cube.place)
             if self._codes[cube.number].empty():
                 self._keep_codes(cube.number)
             code = self._codes[cube.number][self._runs[cube.spans] * self._page.sites + cube.place]
