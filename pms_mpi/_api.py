@@ -55,6 +55,9 @@ class _Keywords(TypedDict, total=False):
     cycles: int | None
     threshold: float | None
     metric: Metric | None
+    filtration: Literal["rips", "alpha"]
+    box: float | str | Sequence[float] | None
+    periodic: int | str | Sequence[int] | None
     construction: Literal["vertices", "cells"] | None
     superlevel: bool
     side: Literal["auto", "homology", "cohomology"]
@@ -101,6 +104,9 @@ def persistence(
     cycles: int | None = None,
     threshold: float | None = None,
     metric: Metric | None = None,
+    filtration: Literal["rips", "alpha"] = "rips",
+    box: float | str | Sequence[float] | None = None,
+    periodic: int | str | Sequence[int] | None = None,
     construction: Literal["vertices", "cells"] | None = None,
     superlevel: bool = False,
     side: Literal["auto", "homology", "cohomology"] = "auto",

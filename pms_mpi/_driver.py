@@ -152,12 +152,20 @@ def _reduce(
                 and suits_bricks(source, options)
                 and (not saved or "splits" in saved)
             ):
+                from ._complexes.image.bricks import ImageBricks
                 from ._complexes.image.footprint import require_room_for_bricks
                 from ._reduction.in_bricks import InBricks
+                from ._settling.merging import share_of
 
                 require_room_for_bricks(source, options, team)
                 description = _announced(describe(source, options), source, observer)
-                bricks = InBricks(source, options, team, pace, checkpoints, observer)
+                image = ImageBricks(source, options, saved["splits"] if saved else None)
+                numbers = share_of(image.count, options.workers(team.size), team)
+                if (
+                    source.image.is_packed and numbers
+                ):  # unpacking may take long, and a round is not abandoned
+                    image.load(numbers)
+                bricks = InBricks(image, source, options, team, pace, checkpoints, observer)
             else:
                 kind, holders = complex_type(source), options.holders(team.size)
                 text, need = kind.survey(source, options, holders)

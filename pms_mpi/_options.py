@@ -21,6 +21,7 @@ CHOICES = {
     "triangle": ("lower", "upper"),
     "method": ("pms", "pms-strict", "twist", "standard"),
     "priority": ("none", "neighbours", "negative"),
+    "filtration": ("rips", "alpha"),
     "construction": ("vertices", "cells"),
     "side": ("auto", "homology", "cohomology"),
     "coordinator": ("auto", "dedicated", "shared"),
@@ -47,6 +48,9 @@ class Options:
     cycles: int | None = None
     threshold: float | None = None
     metric: Metric | None = None
+    filtration: str = "rips"
+    box: tuple[float, ...] | None = None  # one side for all axes, or one for each
+    periodic: str | tuple[int, ...] | None = None  # "all", or axes
     construction: str = "vertices"
     superlevel: bool = False
     method: str = "pms"
@@ -117,7 +121,7 @@ class Options:
             if not isinstance(self.checkpoint, str | os.PathLike) or not os.fspath(self.checkpoint):
                 raise InputError(f"{label('checkpoint')} is the path of a folder, not {self.checkpoint!r}")
             object.__setattr__(self, "checkpoint", os.fspath(self.checkpoint))
-        for name, parse in (("columns", _columns), ("shape", _shape), ("dtype", _dtype)):
+        for name, parse in _PARSERS.items():
             if getattr(self, name) is not None:
                 object.__setattr__(self, name, parse(getattr(self, name)))
         self._check_combinations()
@@ -131,6 +135,22 @@ class Options:
             raise InputError(f"{label('compress')} is an option of the method pms-strict")
         if self.is_baseline and (self.budget is not None or self.priority != "none"):
             raise InputError(f"{label('budget')} and {label('priority')} need the method pms or pms-strict")
+
+    def sides(self, axes: int) -> tuple[float, ...]:
+        """Of the periodic box, for points with so many coordinates. Empty if there is none."""
+        box = self.box or ()
+        if len(box) not in (0, 1, axes):
+            raise InputError(f"{label('box')} has {len(box)} sides, but the points have {axes} coordinates")
+        return box * axes if len(box) == 1 else box
+
+    def require_bricks(self, what: str) -> None:
+        """Refuse the options that need one whole complex."""
+        for name in ("method", "side", "budget"):
+            if getattr(self, name) != getattr(Options, name):
+                raise InputError(
+                    f"{label(name)} is about the iteration on one whole complex, but {what} is only ever "
+                    "settled in bricks; leave the option out"
+                )
 
     @property
     def is_baseline(self) -> bool:
@@ -173,7 +193,11 @@ class Options:
 
     def settings(self) -> dict[str, Any]:
         """The options that a resumed run must share with its checkpoint."""
-        return {name: value for name, value in self.record().items() if name not in _FREE_ON_RESUME}
+        return {
+            name: list(value) if isinstance(value, tuple) else value
+            for name, value in self.record().items()
+            if name not in _FREE_ON_RESUME
+        }
 
     def workers(self, ranks: int) -> int:
         """How many ranks settle bricks: the last ones. The registry is idle then, so rank 0 may help."""
@@ -240,6 +264,30 @@ def _dtype(value: Any) -> str:
             f"{label('dtype')} is a real type, such as uint8, float32 or >i2 (big-endian); not {value!r}"
         )
     return dtype.str
+
+
+def _box(value: Any) -> tuple[float, ...]:
+    try:
+        sides = tuple(math.nan if isinstance(item, bool) else float(item) for item in _items(value))
+    except (TypeError, ValueError, OverflowError):
+        sides = ()
+    if not sides or not all(1e-150 < side < 1e150 for side in sides):
+        raise InputError(
+            f"{label('box')} is a positive length, or one for each axis, as in 20,20,35; not {value!r}"
+        )
+    return sides
+
+
+def _periodic(value: Any) -> str | tuple[int, ...]:
+    items = _items(value)
+    if isinstance(value, str) and items == ["all"]:
+        return "all"
+    if not items or not all(map(_is_count, items)):
+        raise InputError(f"{label('periodic')} is all, or lists axes from 0, such as 0,2; not {value!r}")
+    return tuple(sorted(set(map(int, items))))
+
+
+_PARSERS = {"columns": _columns, "shape": _shape, "dtype": _dtype, "box": _box, "periodic": _periodic}
 
 
 def label(name: str) -> str:

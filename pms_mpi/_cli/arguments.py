@@ -25,6 +25,7 @@ examples:
   mpirun -n 64 python -m pms_mpi input.h5       the same on 64 ranks
   mpirun -n 64 python -m pms_mpi frames/*.xyz -o results --resume
   pms-mpi cloud.csv --max-dim 2 --threshold 0.5 --cycles 5
+  pms-mpi atoms.xyz --filtration alpha --box 40
   pms-mpi scan.nii.gz --superlevel -o scan.pairs.h5
   pms-mpi run.h5 --dataset fields/density --kind image --dry-run
   pms-mpi input.h5 --time-limit 03:50:00 --checkpoint state --resume
@@ -114,6 +115,13 @@ def main_parser() -> Parser:
     add = parser.add_argument_group("points and distances").add_argument
     add("--threshold", type=float, metavar="R", help="keep edges of length at most R")
     add("--metric", metavar="NAME", help="for points: one of SciPy's metrics (default: euclidean)")
+    add(
+        "--filtration",
+        choices=CHOICES["filtration"],
+        default="rips",
+        help="for points: rips, the default, is by diameter; alpha is by radius, for 2 or 3 coordinates",
+    )
+    add("--box", metavar="L", help="points lie in a periodic box with this side, or with the sides L,L,L")
 
     add = parser.add_argument_group("images").add_argument
     add(
@@ -122,6 +130,7 @@ def main_parser() -> Parser:
         help="samples are vertices or top cells (default: vertices, but cells for Perseus)",
     )
     add("--superlevel", action="store_true", help="sweep from high to low")
+    add("--periodic", metavar="AXES", help="the axes that wrap round: all, or a list such as 0,2")
 
     add = parser.add_argument_group("result").add_argument
     add(
@@ -130,7 +139,7 @@ def main_parser() -> Parser:
         metavar="FILE",
         help="default: INPUT with its last suffix replaced by .pairs.h5; for several inputs, a folder",
     )
-    add("--max-dim", type=int, metavar="K", help="report H0 to HK (default: all; 1 for points and distances)")
+    add("--max-dim", type=int, metavar="K", help="report H0 to HK (default: all; 1 for Rips)")
     add("--min-persistence", type=float, metavar="P", help="keep only bars longer than P, and essential ones")
     add(
         "--cycles", type=int, metavar="N", help="find a cycle for the N longest bars of each degree from 1 up"

@@ -11,6 +11,9 @@ _APPLIES_TO = {
     "all_pairs": ("boundary",),
     "threshold": ("points", "distances"),
     "metric": ("points",),
+    "filtration": ("points",),
+    "box": ("points",),
+    "periodic": ("image",),
     "construction": ("image",),
     "superlevel": ("image",),
 }

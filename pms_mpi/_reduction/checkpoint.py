@@ -24,6 +24,8 @@ from .layer import Layer
 from .state import State
 
 _COLUMN_PARTS = ("keys", "lows", "sizes", "contents")
+#: The settings of a checkpoint from a release that did not record them, since it had no choice.
+_ONCE_IMPLIED = {"filtration": "rips", "box": None, "periodic": None}
 
 
 class Checkpoints:
@@ -153,7 +155,7 @@ class Checkpoints:
                 f"{path} holds the checkpoint of an unfinished run; "
                 f"add {label('resume')} to go on with it, or remove the folder"
             )
-        for name, value in manifest["settings"].items():
+        for name, value in (_ONCE_IMPLIED | manifest["settings"]).items():
             if self._settings.get(name) != value:
                 raise InputError(
                     f"the checkpoint in {path} was made with other options: "

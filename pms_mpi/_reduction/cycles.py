@@ -1,11 +1,11 @@
 """Adding cycles to a run that has found all its bars."""
 
 from contextlib import suppress
-from typing import Protocol
 
 import numpy as np
 
 from .._arrays import Array, Keys, member
+from .._complexes.bricked import Tracing
 from .._cycles.datasets import Traceable, cycle_datasets
 from .._cycles.incidences import Incidences, keys_of
 from .._inputs.sources import PointsSource, Source
@@ -27,12 +27,6 @@ def add_cycles(run: Run, complex_: Traceable, source: Source, count: int, team: 
     run.others["estimate/essential_counts"] = np.column_stack([essential, essential])
 
 
-class BrickTracing(Protocol):
-    def incidences(self, degree: int, pairs: Keys) -> Incidences: ...
-
-    def name_cells(self, dim: int, names: Keys) -> Keys: ...
-
-
 class TracedBricks:
     """Bricks that have kept all their pairs. By degree, this rank has some `pairs`, and its rows of `bars`.
 
@@ -40,7 +34,7 @@ class TracedBricks:
     """
 
     def __init__(
-        self, tracing: BrickTracing, bars: list[Array], pairs: list[Keys], shift: int, team: Team
+        self, tracing: Tracing, bars: list[Array], pairs: list[Keys], shift: int, team: Team
     ) -> None:
         self._tracing, self._bars, self._pairs, self._shift, self._team = tracing, bars, pairs, shift, team
         self.name_cells = tracing.name_cells

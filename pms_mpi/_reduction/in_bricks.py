@@ -1,4 +1,4 @@
-"""The default reduction of an image: rounds of bricks and merges, then the iteration on the rest."""
+"""The reduction of an image or an alpha complex: rounds of bricks and merges, then the iteration."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -6,12 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .. import _limits
 from .._arrays import Array, Keys, Lazy
-from .._complexes.image.bricks import ImageBricks
+from .._complexes.bricked import Bricked
 from .._complexes.remainder import Remainder
 from .._errors import InputError
-from .._inputs.sources import ImageSource
+from .._inputs.sources import Source
 from .._options import Options, label
 from .._parallel.team import Team
 from .._settling.bar_order import sorted_bars
@@ -34,7 +33,8 @@ class InBricks:
 
     def __init__(
         self,
-        source: ImageSource,
+        bricks: Bricked,
+        source: Source,
         options: Options,
         team: Team,
         pace: Pace,
@@ -49,18 +49,16 @@ class InBricks:
                 f"the checkpoint in {options.checkpoint} was made without {label('cycles')}, so it lacks the "
                 "pairs that cycles need; resume without that option, or remove the folder and start again"
             )
-        self._image = image = ImageBricks(source, options, saved["splits"] if saved else None)
-        self._merging = Merging(image, image.tiling.count, image.new_found(), team)
-        self._workers = options.workers(team.size)
-        if source.image.is_packed and (numbers := share_of(image.tiling.count, self._workers, team)):
-            image.load(numbers)  # unpacking may take long, and a round cannot be abandoned
+        self._bricks, self._workers = bricks, options.workers(team.size)
+        self._merging = Merging(bricks, bricks.count, bricks.new_found(), team)
+        self._numbers = share_of(bricks.count, self._workers, team)
         self._history: Rows | None = None
         self._state: State[Remainder] | None = None
         self._fingerprint, self._iterations, self._resumed_at = "", 0, 0
 
     def run(self) -> Run:
-        merging, image = self._merging, self._image
         earlier = self._restore(self._checkpoints) if self._checkpoints else {}
+        bricks, merging = self._bricks, self._merging
         merging.deal(self._workers)
         if self._options.history:
             self._history = Rows(self._team, np.zeros(2, np.int64))
@@ -69,8 +67,11 @@ class InBricks:
         while earlier is not None and not merging.is_done and not self._must_stop():
             merging.advance(self._pace.is_urgent)
             self._iterations += 1
+            if bricks.starts_again(self._team):
+                self._merging = merging = Merging(bricks, bricks.count, bricks.new_found(), self._team)
+                merging.deal(self._workers)
             if not merging.is_busy:
-                image.release()
+                bricks.release()
             self._record()
             if self._observer:
                 self._observer.bricks(self._iterations, merging.settled, merging.count)
@@ -81,14 +82,18 @@ class InBricks:
         if merging.is_done and self._team.total(sum(merging.stuck())):
             self._iterate()
         with self._team.ledger.phase("collect"):
-            run, bars = self._conclude()
+            run, bars, pairs = self._conclude()
         if self._options.cycles and run.attributes["complete"]:
-            self._trace(run, bars, self._options.cycles)
+            from .cycles import TracedBricks, add_cycles
+
+            tracing = bricks.tracing(self._numbers, self._team)
+            traced = TracedBricks(tracing, bars, pairs, merging.found.shift, self._team)
+            add_cycles(run, traced, self._source, self._options.cycles, self._team, self._pace)
         return run
 
     def __call__(self, iteration: int, degrees: Sequence[int], unsettled: int, total: int) -> None:
         self._record()
-        self._team.ledger.activity.degrees = degrees = range(len(self._image.reported))
+        self._team.ledger.activity.degrees = degrees = range(len(self._bricks.reported))
         if self._observer:
             self._observer(iteration, degrees, unsettled, total)
 
@@ -105,40 +110,26 @@ class InBricks:
 
     def _restore(self, checkpoints: "Checkpoints") -> dict[str, Array] | None:
         """Rank 0's arrays, or None if a stop came before the input could be compared with the checkpoint."""
-        if not self._identify():
+        with self._team.ledger.phase("read"):
+            fingerprint = self._bricks.identify(self._numbers, self._team, self._pace.must_stop)
+        if fingerprint is None:
             return None
+        self._fingerprint = fingerprint
         checkpoints.companion = self._dump
         parts = checkpoints.load(self._fingerprint, "homology")
         for part in parts:
             self._merging.restore(part)
+            self._bricks.restore(part)
             self._merging.found.pairs += int(part["pairs"])
         if checkpoints.manifest:
             self._iterations = self._resumed_at = checkpoints.manifest["iterations"]
         return parts[0] if parts else {}
 
-    def _identify(self) -> bool:
-        """One pass over the whole input. A stop cuts it short, unless it needs only one more round."""
-        image, team, total = self._image, self._team, 0
-        numbers = share_of(image.tiling.count, self._workers, team)
-        quota = max(64, _limits.WORK_QUOTA // 4 // image.tiling.samples())
-        with team.ledger.phase("read"):
-            while True:
-                for k in range(min(quota, len(numbers))):
-                    total += image.digest(numbers[k:])
-                numbers = numbers[quota:]
-                if not team.total(len(numbers)):
-                    break
-                if self._pace.must_stop():
-                    return False
-        total = sum(team.table(total % 2**63)[:, 0].tolist()) % 2**63
-        self._fingerprint = f"{total:016x} {image.sweep.image.shape}"
-        return True
-
     def _dump(self) -> tuple[dict[str, Any], dict[str, Array]]:
-        arrays = self._merging.dump() | {"pairs": np.array(self._merging.found.pairs)}
+        arrays = self._merging.dump() | self._bricks.dump() | {"pairs": np.array(self._merging.found.pairs)}
         if self._history:
             arrays["history"] = np.array(self._history.rows)
-        return {"splits": self._image.tiling.splits, "logs_pairs": bool(self._options.cycles)}, arrays
+        return self._bricks.layout | {"logs_pairs": bool(self._options.cycles)}, arrays
 
     def _must_stop(self) -> bool:
         stop = self._pace.must_stop(self._iterations)
@@ -154,7 +145,7 @@ class InBricks:
 
     def _standing(self) -> tuple[int, Keys, Keys]:
         """The pairs so far; by degree, the essential bars among them and a bound on unsettled columns."""
-        merging, image, state = self._merging, self._image, self._state
+        merging, bricks, state = self._merging, self._bricks, self._state
         pairs, stuck = merging.found.pairs, np.array(merging.stuck())
         if state:
             deaths = state.certain_pairs(0).deaths
@@ -163,7 +154,7 @@ class InBricks:
                 stuck -= state.complex.by_degree(deaths)
         totals = self._team.fold(np.add, np.concatenate([[pairs], merging.essential, stuck]))
         essential, columns = totals[1:].reshape(2, -1)
-        columns = columns + [image.columns(k, merging.count - merging.settled) for k in range(len(columns))]
+        columns = columns + [bricks.columns(k, merging.count - merging.settled) for k in range(len(columns))]
         return int(totals[0]), essential, columns
 
     def _record(self) -> None:
@@ -178,51 +169,46 @@ class InBricks:
             )
         else:
             unsettled, effort = int(columns.sum()), np.zeros(2, np.int64)
-        bounds = self._image.essential_bounds(essential, columns, is_closed=False)
+        bounds = self._bricks.essential_bounds(essential, columns, is_closed=False)
         self._history.add(effort, pairs, unsettled, int(bounds[:, 1].sum()), 0.0)
 
     def _unsettled(self, state: State[Remainder]) -> int:
         return self._team.total(sum(layer.unsettled for layer in state.layers.values()))
 
-    def _trace(self, run: Run, bars: list[Array], count: int) -> None:
-        from .._complexes.image.tracing import ImageTracing
-        from .cycles import TracedBricks, add_cycles
-
-        team, image, merging, pairs = self._team, self._image, self._merging, []
-        for k in image.reported:
-            pairs.append(merging.take_log(k))
-        tracing = ImageTracing(image, share_of(image.tiling.count, self._workers, team))
-        traced = TracedBricks(tracing, bars, pairs, merging.found.shift, team)
-        add_cycles(run, traced, self._source, count, team, self._pace)
-
-    def _conclude(self) -> tuple[Run, list[Array]]:
-        """The run, and by degree the bars of this rank's rows."""
-        team, image, merging, state = self._team, self._image, self._merging, self._state
+    def _conclude(self) -> tuple[Run, list[Array], list[Keys]]:
+        """The run; and by degree, the bars of this rank's rows and the pairs that it has logged."""
+        team, bricks, merging, state = self._team, self._bricks, self._merging, self._state
         unsettled, effort = 0, [0] * 4
         if state:
             state.complex.report(state.certain_pairs(0), merging.found)
             unsettled, effort = self._unsettled(state), state.effort().tolist()
         if merging.is_done and merging.pieces:
-            image.close(merging.pieces[0], merging.found)
+            bricks.close(merging.pieces[0], merging.found)
         merging.harvest()
         complete, others = merging.is_done and not unsettled, {}
         if not complete or self._history:
             _, essential, columns = self._standing()
-            bounds = image.essential_bounds(essential, columns * (not complete), merging.is_done)
+            bounds = bricks.essential_bounds(essential, columns * (not complete), merging.is_done)
             if self._history:
                 others = self._history.datasets(last_estimate=int(bounds[:, 1].sum()))
             if not complete:
                 others["estimate/essential_counts"], unsettled = bounds, unsettled or int(columns.sum())
         merging.drop_pieces()
-        bars: dict[str, Array | Lazy] = {}
-        lasting, rows = [], []
-        for degree in range(image.max_dim + 1):
-            k = image.reported[degree] if degree < len(image.reported) else None
-            rows.append(sorted_bars([] if k is None else merging.bars[k], team))
-            bars |= image.datasets(degree, rows[-1])
+        datasets: dict[str, Array | Lazy] = {}
+        unpaired, lasting, bars, pairs = merging.unpaired() if complete else {}, [], [], []
+        for degree in range(bricks.max_dim + 1):
+            k = bricks.reported[degree] if degree < len(bricks.reported) else None
+            parts, log = ([], []) if k is None else (merging.bars[k], merging.log[k])
             lasting.append(0 if k is None else merging.essential[k])
-        last = max(team.joined(np.array([image.sweep.last])).tolist())
-        attributes = image.attributes(last) | {
+            if (cells := unpaired.get(len(bricks.forms) - degree if bricks.is_dual else degree)) is not None:
+                essential, logged = merging.found.as_essential(cells)
+                parts.append(essential)
+                log.append(logged)
+                lasting[-1] += len(essential)
+            bars.append(sorted_bars(parts, team))
+            pairs.append(_joined(log))
+            datasets |= bricks.datasets(degree, bars[-1], team)
+        attributes = bricks.attributes(team) | {
             "complete": complete,
             "iterations": self._iterations,
             "resumed_at": self._resumed_at,
@@ -233,4 +219,13 @@ class InBricks:
             "bricks": merging.count,
             "bricks_settled": merging.settled,
         }
-        return Run(attributes, bars, lasting, others), rows
+        return Run(attributes, datasets, lasting, others), bars, pairs
+
+
+def _joined(log: list[Keys]) -> Keys:
+    """The parts are freed on the way."""
+    pairs = np.empty((stop := sum(map(len, log)), 2), np.int64)
+    while log:
+        pairs[stop - len(log[-1]) : stop] = log[-1]
+        stop -= len(log.pop())
+    return pairs

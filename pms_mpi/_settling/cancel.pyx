@@ -8,6 +8,7 @@ stuck.
 from .._primitives.bit_tree cimport BitTree, highest, lay_out, toggle
 from .._primitives.ticks cimport tick
 from .._primitives.typedefs cimport int32_t, prefetch, uint64_t
+from .found cimport Mark
 from .keys cimport before
 from .piece cimport DUAL_GRAPH, GRAPH, MATRIX, Degree
 
@@ -125,8 +126,8 @@ cdef int cancel_matrix(Piece piece, int number, Found found, double allowance) e
     """
     cdef Degree matrix = piece.degrees[number]
     cdef int64_t k, j, low, start = 0, given = matrix.entries.size(), work = 0, kept
-    cdef int64_t bars = found.bars[number].size(), pairs = found.pairs, credit = 0, earlier = 0
-    cdef int64_t logged = found.log[number].size()
+    cdef int64_t credit = 0, earlier = 0
+    cdef Mark mark = found.mark(number)
     cdef vector[Row] table = vector[Row](matrix.rows.size())
     cdef vector[Cell] stuck
     cdef vector[int32_t] stuck_lows
@@ -142,9 +143,8 @@ cdef int cancel_matrix(Piece piece, int number, Found found, double allowance) e
         if work >= allowance * given:
             matrix.entries.resize(given)
             matrix.entries.shrink_to_fit()
-            found.bars[number].resize(bars)
-            found.log[number].resize(logged)
-            found.pairs, found.work = pairs, found.work + work
+            found.rewind(number, mark)
+            found.work += work
             return 0
         tick(&credit, 30 + 10 * (work - earlier))
         column, earlier = matrix.columns[j], work

@@ -2,14 +2,16 @@
 
 from collections import deque
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from itertools import pairwise
 from typing import Protocol
 
 import numpy as np
 
 from .. import _limits
-from .._arrays import Array
+from .._arrays import Array, pieces
 from .._parallel.team import Team
+from .._primitives.polling import Stop, Stoppable
 from .cancel import cancel
 from .found import Found
 from .piece import Form, Piece
@@ -20,6 +22,8 @@ _HARVEST_BYTES = 5 * 2**20  # the most bars to gather in one array: from 4 MiB o
 
 class Bricks(Protocol):
     forms: list[Form]
+
+    def prepare(self, numbers: range) -> None: ...
 
     def settle(self, numbers: range, found: Found) -> Piece: ...
 
@@ -60,6 +64,8 @@ class Merging:
                 self._resting.append(Piece.unpacked(array, self._bricks.forms))
             elif name.startswith("bars/"):
                 self._keep(int(name.split("/")[1]), array, int(np.sum(array["death_value"] == np.inf)))
+            elif name.startswith("unpaired/"):
+                self.found.add_unpaired(int(name.split("/")[1]), array)
             elif name.startswith("log/") and self.found.logged:
                 self.log[int(name.split("/")[1])].append(array)
 
@@ -68,6 +74,9 @@ class Merging:
         for name, degrees in (("bars", self.bars), ("log", self.log)):
             for degree, parts in enumerate(degrees):
                 arrays |= {f"{name}/{degree}/{k}": part for k, part in enumerate(parts)}
+        for dim in self._tracked():
+            arrays[f"unpaired/{dim}"] = cells = self.found.take_unpaired(dim)
+            self.found.add_unpaired(dim, cells)
         return arrays
 
     def deal(self, workers: int) -> None:
@@ -87,12 +96,14 @@ class Merging:
         if self.is_busy:
             enough = self.found.work + _limits.WORK_QUOTA
             with self._team.ledger.phase("bricks"):
-                while self._runs:
-                    self._step()
-                    if self.found.nbytes >= min(_HARVEST_BYTES, self._held // 4 + _HARVEST_BYTES // 16):
-                        self.harvest()
-                    if self.found.work >= enough or is_urgent():
-                        break
+                with suppress(Stop):
+                    while self._runs:
+                        self._step(is_urgent)
+                        self.found.tidy()
+                        if self.found.nbytes >= min(_HARVEST_BYTES, self._held // 4 + _HARVEST_BYTES // 16):
+                            self.harvest()
+                        if self.found.work >= enough or is_urgent():
+                            break
                 self.harvest()
         else:
             with self._team.ledger.phase("merge"):
@@ -107,14 +118,16 @@ class Merging:
             if len(pairs := self.found.take_log(degree)):
                 parts.append(pairs)
 
-    def take_log(self, degree: int) -> Array:
-        """As one array. Its parts are freed on the way."""
-        parts = self.log[degree]
-        pairs = np.empty((stop := sum(map(len, parts)), 2), np.int64)
-        while parts:
-            pairs[stop - len(parts[-1]) : stop] = parts[-1]
-            stop -= len(parts.pop())
-        return pairs
+    def unpaired(self) -> dict[int, Array]:
+        """Collective. Once all pairs are reported: by tracked dimension, some cells that are in none."""
+        team, found, left = self._team, self.found, {}
+        for dim in self._tracked():
+            cells = found.take_unpaired(dim)
+            ranks = cells["name"] % 1_000_003 % team.size
+            cuts = np.cumsum([0, *np.bincount(ranks, minlength=team.size)])
+            found.add_unpaired(dim, team.collect(pieces(cells[np.argsort(ranks, kind="stable")], cuts)))
+            left[dim] = found.take_unpaired(dim)
+        return left
 
     def stuck(self) -> list[int]:
         """This rank's unsettled columns, by degree."""
@@ -128,7 +141,10 @@ class Merging:
         self.essential[degree] += essential
         self._held += bars.nbytes
 
-    def _step(self) -> None:
+    def _tracked(self) -> list[int]:
+        return [dim for dim in range(len(self.bars) + 1) if self.found.tracked >> dim & 1]
+
+    def _step(self, is_urgent: Callable[[], bool]) -> None:
         run, stack = self._runs[0], self._stack
         if len(stack) > 1 and (not run or _level(stack[-1].first) < _level(run.start)):
             stack[-2].absorb(stack.pop())
@@ -136,6 +152,8 @@ class Merging:
             if stack[-1].joins >= _JOINS or is_large or (not run and len(stack) == 1):
                 cancel(stack[-1], self.found, _limits.CANCEL_WORK)
         else:
+            with Stoppable(is_urgent):
+                self._bricks.prepare(run)
             stack.append(self._bricks.settle(run, self.found))
             self._runs[0] = run[1:]
         if not self._runs[0] and len(stack) == 1:

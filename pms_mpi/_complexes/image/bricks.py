@@ -2,7 +2,7 @@
 
 import math
 import operator
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,8 +12,10 @@ from ..._arrays import Array, Keys, Lazy
 from ..._inputs.sources import ImageSource
 from ..._options import Options
 from ..._parallel import hashing
+from ..._parallel.team import Team
 from ..._settling.found import Found
 from ..._settling.piece import Form, Piece
+from ..bricked import Bricked, Tracing
 from . import rows
 from .matching import Matching
 from .morse import Morse
@@ -21,8 +23,8 @@ from .sweep import Sweep
 from .tiling import Tiling, plan_splits
 
 
-class ImageBricks:
-    """Degrees are those of the `Sweep`, except in `reported` and the result's datasets."""
+class ImageBricks(Bricked):
+    """The pieces are those of the `Sweep`."""
 
     def __init__(self, source: ImageSource, options: Options, splits: Sequence[int] | None = None) -> None:
         """`splits` are those of a checkpoint."""
@@ -35,12 +37,12 @@ class ImageBricks:
         )
         self._options, axes = options, len(sweep.extents)
         self.max_dim = len(source.image.shape) - 1 if options.max_dim is None else options.max_dim
-        #: For each degree of the result that can have bars, the sweep's.
-        self.reported = [axes - 1 - k if sweep.is_dual else k for k in range(min(self.max_dim + 1, axes))]
-        self.forms = [Form.MATRIX if k in self.reported else Form.SKIPPED for k in range(axes)]
-        for k, neighbour, form in ((axes - 1, axes - 2, Form.DUAL_GRAPH), (0, 1, Form.GRAPH)):
-            if k in self.reported or (axes > 2 and neighbour in self.reported):  # it saves that one work
-                self.forms[k] = form
+        self.count, self.is_dual, self.layout = (
+            self.tiling.count,
+            sweep.is_dual,
+            {"splits": self.tiling.splits},
+        )
+        self.choose_degrees(axes)
         self._kernels: tuple[Matching, Morse] | None = None
 
     def new_found(self) -> Found:
@@ -51,7 +53,6 @@ class ImageBricks:
         return found
 
     def settle(self, numbers: range, found: Found) -> Piece:
-        """The piece of the first of some bricks. The others may be read with it."""
         matching, morse = self._kernels = self._kernels or self._make_kernels()
         self.match(matching, numbers.start, self._samples(numbers))
         return morse.settle(numbers.start, found, _limits.CANCEL_WORK)
@@ -61,10 +62,29 @@ class ImageBricks:
         below, above = self.tiling.neighbours(number)
         matching.match(samples, origin, number, below[::-1], above[::-1])
 
-    def digest(self, numbers: range) -> int:
-        """A hash of the first of some bricks. The sum over all depends on no storage and no number type."""
-        samples = self._samples(numbers).reshape(-1)
-        return hashing.digest(np.add(samples, 0.0, out=samples).view(np.int64), numbers.start << 32)
+    def identify(self, numbers: range, team: Team, must_stop: Callable[[], bool]) -> str | None:
+        """One pass over the whole input. A stop cuts it short, unless it needs only one more round.
+
+        The sum of the bricks' hashes depends on no storage and no number type.
+        """
+        quota, total = max(64, _limits.WORK_QUOTA // 4 // self.tiling.samples()), 0
+        while True:
+            for k in range(min(quota, len(numbers))):
+                samples = self._samples(numbers[k:]).reshape(-1)
+                total += hashing.digest(np.add(samples, 0.0, out=samples).view(np.int64), numbers[k] << 32)
+            numbers = numbers[quota:]
+            if not team.total(len(numbers)):
+                break
+            if must_stop():
+                return None
+        total = sum(team.table(total % 2**63)[:, 0].tolist()) % 2**63
+        return f"{total:016x} {self.sweep.image.shape}"
+
+    def prepare(self, numbers: range) -> None:
+        """A brick is quick, and a stop waits for the slab that it is in."""
+
+    def restore(self, arrays: dict[str, Array]) -> None:
+        """All else is in the input."""
 
     def load(self, numbers: range) -> None:
         """Read the slab with the first of some bricks."""
@@ -72,12 +92,10 @@ class ImageBricks:
         self.sweep.load(self.tiling.box(numbers.start, min(count, 1 << len(numbers).bit_length() - 1)))
 
     def release(self) -> None:
-        """Give back the memory for reading and settling."""
         self.sweep.release()
         self._kernels = None
 
     def columns(self, degree: int, bricks: int) -> int:
-        """At most how many columns of a degree so many bricks leave."""
         axes, form = len(self.forms), self.forms[degree]
         kinds = math.comb(axes, degree if form == Form.DUAL_GRAPH else degree + 1)
         samples = math.prod(part.stop - part.start + 1 for part in self.tiling.box(0))
@@ -89,7 +107,6 @@ class ImageBricks:
             found.add_components(whole)
 
     def essential_bounds(self, found: Keys, columns: Keys, is_closed: bool) -> Keys:
-        """For each degree of the result, from the essential bars so far and the unsettled columns."""
         bounds = np.zeros((self.max_dim + 1, 2), np.int64)
         if self.sweep.image.dtype.kind != "f":  # nothing can be masked
             bounds[0] = 1
@@ -99,8 +116,7 @@ class ImageBricks:
         bounds[0, 1] += not (is_closed or self.sweep.is_dual)
         return bounds
 
-    def datasets(self, degree: int, bars: Array) -> dict[str, Lazy]:
-        """The rows of a degree of the result, from its sorted bars."""
+    def datasets(self, degree: int, bars: Array, team: Team) -> dict[str, Lazy]:
         sign, grid = -1.0 if self._options.superlevel else 1.0, (self.sweep.image_strides, self.sweep.is_dual)
         values, cells = (
             ((len(bars), 2), np.dtype(np.float64)),
@@ -112,7 +128,13 @@ class ImageBricks:
             f"dim_{degree}/death_cell": Lazy(*cells, lambda part: rows.coordinates(bars[part], True, *grid)),
         }
 
-    def attributes(self, last: float) -> dict[str, Any]:
+    def tracing(self, numbers: range, team: Team) -> Tracing:
+        from .tracing import ImageTracing
+
+        return ImageTracing(self.sweep, self.tiling, numbers, self.match)
+
+    def attributes(self, team: Team) -> dict[str, Any]:
+        last = max(team.joined(np.array([self.sweep.last])).tolist())
         return {
             "kind": "image",
             "superlevel": self._options.superlevel,

@@ -1,32 +1,37 @@
 """The cycles of an image in bricks: its pages, and the cells as the user names them."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from ..._arrays import Keys
+from ..._arrays import Array, Keys
 from ..._cycles.incidences import Incidences
-from .bricks import ImageBricks
 from .matching import Matching
 from .pages import BrickIncidences, Page
+from .sweep import Sweep
+from .tiling import Tiling
 
 
 class ImageTracing:
     """A page is kept from one degree to the next."""
 
-    def __init__(self, image: ImageBricks, bricks: range) -> None:
-        self._image, self._bricks = image, bricks
-        self._pages: list[Page | None] = [None] * image.tiling.count
-        self._together = image.tiling.slab_bricks(0, image.sweep.chunks)
-        self._matching = Matching(image.sweep.strides[::-1])
+    def __init__(
+        self, sweep: Sweep, tiling: Tiling, bricks: range, match: Callable[[Matching, int, Array], None]
+    ) -> None:
+        self._sweep, self._tiling, self._bricks, self._match_samples = sweep, tiling, bricks, match
+        self._pages: list[Page | None] = [None] * tiling.count
+        self._together = tiling.slab_bricks(0, sweep.chunks)
+        self._matching = Matching(sweep.strides[::-1])
 
     def incidences(self, degree: int, pairs: Keys) -> Incidences:
-        tiling, is_dual = self._image.tiling, self._image.sweep.is_dual
+        tiling, is_dual = self._tiling, self._sweep.is_dual
         return BrickIncidences(
             degree, pairs, tiling, is_dual, self._bricks, self._pages, self._read, self._match
         )
 
     def name_cells(self, dim: int, names: Keys) -> Keys:
         """Doubled coordinates. An axis of length one has 0."""
-        sweep = self._image.sweep
+        sweep = self._sweep
         axes, cells = len(sweep.extents), np.zeros((len(names), len(sweep.image_strides)), np.int64)
         position, low_bits = names >> 2 * axes, ~names if sweep.is_dual else names
         for bit, axis in zip(range(axes - 1, -1, -1), np.flatnonzero(sweep.image_strides), strict=True):
@@ -37,7 +42,7 @@ class ImageTracing:
 
     def _read(self, number: int) -> None:
         """With the bricks that share the file's chunks with it."""
-        sweep, tiling, first = self._image.sweep, self._image.tiling, number - number % self._together
+        sweep, tiling, first = self._sweep, self._tiling, number - number % self._together
         sweep.load(tiling.box(first, self._together))
         for k in range(first, first + self._together):
             self._pages[k] = Page(sweep.samples(tiling.box(k)))
@@ -46,5 +51,5 @@ class ImageTracing:
     def _match(self, number: int) -> Matching:
         page = self._pages[number]
         assert page is not None
-        self._image.match(self._matching, number, page.samples())
+        self._match_samples(self._matching, number, page.samples())
         return self._matching
