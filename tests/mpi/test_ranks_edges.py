@@ -21,3 +21,10 @@ def test_leaves_are_shared_out(threshold, comm):
     points = np.random.default_rng(0).random((130, 2)).round(2)
     rips = clouds.Rips.of_points(points, threshold=threshold)
     assert check_on_ranks(comm, rips)["last_value"] == rips.matrix[rips.matrix <= threshold].max()
+
+
+def test_edges_cross_the_faces_of_a_periodic_box(comm):
+    for seed in range(10 * comm.size, 10 * comm.size + 4):
+        rips = clouds.random_periodic(seed, most=70)
+        rips.given["max_dim"] = seed % 2
+        check_on_ranks(comm, rips)

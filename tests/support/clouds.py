@@ -24,7 +24,9 @@ class Rips:
 
     @classmethod
     def of_points(cls, points, **options):
-        return cls(cdist(points, points, options.get("metric", "euclidean")), {"points": points, **options})
+        metric, box = options.get("metric", "euclidean"), options.get("box")
+        matrix = cdist(points, points, metric) if box is None else nearest_images(points, box, metric)
+        return cls(matrix, {"points": points, **options})
 
     def arguments(self):
         return dict(self.given)
@@ -109,6 +111,27 @@ def random_rips(seed, form=None, most=16):
     if rng.random() < 0.4:
         options["threshold"] = rng.choice(matrix.ravel().tolist())
     return Rips(matrix, given | options)
+
+
+def nearest_images(points, box, metric="euclidean"):
+    """The distances in a periodic box. They are exact if the points lie in one box, or on a binary grid."""
+    gaps = np.abs(points[:, None] - points[None]) % box
+    gaps = np.minimum(gaps, box - gaps).reshape(-1, points.shape[1])
+    return cdist(gaps, np.zeros((1, points.shape[1])), metric).reshape(len(points), -1)
+
+
+def random_periodic(seed, most=40):
+    """Points of a binary grid, in a box or strewn over many, perhaps with ties or a threshold."""
+    rng, draw = random.Random(seed), np.random.default_rng(seed)
+    axes, steps = rng.choice([1, 2, 2, 3, 3, 5]), rng.choice([4, 2**20])
+    sides = draw.integers(2, 6, rng.choice([1, axes])) / 2
+    points = draw.integers(steps, size=(rng.randint(most // 2, most), axes)) / steps * sides
+    points += draw.integers(-40, 40, axes) / 8 + sides * draw.integers(rng.choice([1, 5]), size=points.shape)
+    metric = rng.choice(["euclidean", "euclidean", "sqeuclidean", "cityblock", "chebyshev"])
+    rips = Rips.of_points(points, box=tuple(sides.tolist()), metric=metric, max_dim=rng.choice([0, 1, 1, 2]))
+    if rng.random() < 0.6:
+        rips.given["threshold"] = np.quantile(rips.matrix, rng.choice([0.1, 0.3, 0.6]), method="lower")
+    return rips
 
 
 def random_matrix(draw, count, levels, missing=0.0):

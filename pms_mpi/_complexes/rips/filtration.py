@@ -72,7 +72,7 @@ def _open(
 ) -> tuple[Array, Callable[[EdgeList], None]]:
     """The values of all vertices, and what adds this rank's edges to a list."""
     if isinstance(source, PointsSource):
-        cloud = Cloud(source.points, options.metric)
+        cloud = Cloud(source.points, options)
         return np.zeros(len(cloud.points)), lambda edges: cloud.add_edges(edges, turn)
     if isinstance(source, SparseSource):
         births, entries = distances.sparse_parts(source, turn)

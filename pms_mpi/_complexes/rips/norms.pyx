@@ -1,7 +1,8 @@
 """Distances between points under the common norms, and the search for the pairs within a threshold.
 
 Coordinates are summed in their order, so that a length is SciPy's to the last bit. Comparisons that only
-narrow the search are made on powers, which are lengths before any root is taken.
+narrow the search are made on powers, which are lengths before any root is taken. In a periodic box,
+each coordinate's gap is the shorter way round, which gives the nearest image under all of these norms.
 """
 
 cimport cython
@@ -22,6 +23,7 @@ cdef extern from *:
     typedef double Two __attribute__((vector_size(16)));
     static inline Two twice(double x) { return Two{x, x}; }
     static inline Two larger(Two x, Two y) { return x > y ? x : y; }
+    static inline Two smaller(Two x, Two y) { return x < y ? x : y; }
     static inline Two load(const double* from) { return Two{from[0], from[1]}; }
     static inline void store(double* to, Two x) { to[0] = x[0], to[1] = x[1]; }
     #ifdef __SSE2__
@@ -33,6 +35,7 @@ cdef extern from *:
     ctypedef double Two
     Two twice(double) noexcept
     Two larger(Two, Two) noexcept
+    Two smaller(Two, Two) noexcept
     Two load(const double*) noexcept
     void store(double*, Two) noexcept
     int within(Two, Two) noexcept  # a bit for each that is no greater
@@ -43,6 +46,13 @@ cdef enum:
 
 cdef enum Norm:
     EUCLIDEAN, SQUARED, CITYBLOCK, CHEBYSHEV
+
+# Open space has no sides, and gets loops of its own that never ask for them.
+ctypedef const void* Open
+ctypedef const double* Periodic
+ctypedef fused Sides:
+    Open
+    Periodic
 
 #: By SciPy's names.
 NORMS = {
@@ -65,37 +75,45 @@ cdef inline Two _with(Norm norm, Two power, Two gap) noexcept:
     return power + gap * gap
 
 
+cdef inline Two _shortest(Two gap, Sides sides, int64_t axis) noexcept:
+    if Sides is Periodic:
+        gap = larger(gap, -gap)
+        return smaller(gap, twice(sides[axis]) - gap)
+    else:
+        return gap
+
+
 cdef inline int _sum(
-    Norm norm, const double* point, const double* leaf, int64_t axes, double reach, double* powers
+    Norm norm, Sides sides, const double* point, const double* leaf, int64_t axes, double reach,
+    double* powers,
 ) noexcept:
     cdef Two sums[LEAF >> 1]
-    cdef Two coordinate = twice(point[0])
+    cdef Two coordinate = twice(point[0]), gap
     cdef int64_t axis, k
     cdef int near = 0
     for k in range(LEAF >> 1):
-        sums[k] = _with(norm, twice(0), coordinate - load(leaf + 2 * k))
+        sums[k] = _with(norm, twice(0), _shortest(coordinate - load(leaf + 2 * k), sides, 0))
     for axis in range(1, axes):
         coordinate = twice(point[axis])
         for k in range(LEAF >> 1):
-            sums[k] = _with(norm, sums[k], coordinate - load(leaf + axis * LEAF + 2 * k))
+            gap = coordinate - load(leaf + axis * LEAF + 2 * k)
+            sums[k] = _with(norm, sums[k], _shortest(gap, sides, axis))
     for k in range(LEAF >> 1):
         store(powers + 2 * k, sums[k])
         near |= within(sums[k], twice(reach)) << 2 * k
     return near
 
 
-cdef int _powers(
-    Norm norm, const double* point, const double* leaf, int64_t axes, double reach, double* powers
+cdef int _sum_by_norm(
+    Norm norm, Sides sides, const double* point, const double* leaf, int64_t axes, double reach,
+    double* powers,
 ) noexcept:
-    """From a point to those of a leaf, which lie one axis after another. Returns a bit for each within reach.
-
-    Each norm gets a loop of its own.
-    """
+    """Each norm gets a loop of its own."""
     if norm == CITYBLOCK:
-        return _sum(CITYBLOCK, point, leaf, axes, reach, powers)
+        return _sum(CITYBLOCK, sides, point, leaf, axes, reach, powers)
     if norm == CHEBYSHEV:
-        return _sum(CHEBYSHEV, point, leaf, axes, reach, powers)
-    return _sum(SQUARED, point, leaf, axes, reach, powers)
+        return _sum(CHEBYSHEV, sides, point, leaf, axes, reach, powers)
+    return _sum(SQUARED, sides, point, leaf, axes, reach, powers)
 
 
 cdef inline double _reach(Norm norm, double length) noexcept:
@@ -120,11 +138,15 @@ cdef class Tree:
     cdef vector[double] _coordinates  # by leaf, axis and point
     cdef vector[double] _boxes  # by node: the least coordinates, then the greatest
     cdef vector[int64_t] _nodes  # of the leaves
+    cdef vector[double] _sides  # of the periodic box, if there is one
 
-    def __init__(self, const double[:, ::1] points, str metric):
-        """There is at least one point and one axis, and all coordinates are finite."""
+    def __init__(self, const double[:, ::1] points, str metric, tuple sides):
+        """There is at least one point and one axis, and all coordinates are finite.
+
+        `sides` is empty, or has one for each axis. No two points may then be further apart along it.
+        """
         cdef int64_t k, axis
-        self._norm, self._array = NORMS[metric], points
+        self._norm, self._array, self._sides = NORMS[metric], points, sides
         self._count, self._axes = points.shape[0], points.shape[1]
         self._points = &points[0, 0]
         self._leaves = (self._count + LEAF - 1) // LEAF
@@ -149,6 +171,12 @@ cdef class Tree:
 
     cdef inline double* _box(self, int64_t node) noexcept:
         return self._boxes.data() + 2 * node * self._axes
+
+    cdef inline int _powers(self, const double* point, const double* leaf, double reach, double* to) noexcept:
+        """From a point to those of a leaf. Returns a bit for each that is within reach."""
+        if self._sides.empty():
+            return _sum_by_norm[Open](self._norm, NULL, point, leaf, self._axes, reach, to)
+        return _sum_by_norm[Periodic](self._norm, self._sides.data(), point, leaf, self._axes, reach, to)
 
     cdef int _split(self, int64_t node, int64_t first, int64_t last) except -1:
         """Find the box of the leaves from first up to last, and halve them across its longest side."""
@@ -185,7 +213,7 @@ cdef class Tree:
         cdef int64_t count = 0, other, leaf, near
         for other in range(others.shape[0]):
             for leaf in range(self._leaves):
-                near = _powers(self._norm, &others[other, 0], self._leaf(leaf), self._axes, reach, powers)
+                near = self._powers(&others[other, 0], self._leaf(leaf), reach, powers)
                 count += popcount(near & (bit(min(<int64_t>LEAF, self._count - leaf * LEAF)) - 1))
             tick(&self._credit, self._count * (1 + self._axes))
         return count
@@ -214,7 +242,7 @@ cdef class Tree:
         cdef double most = 0
         cdef int64_t furthest = place, leaf, k
         for leaf in range(self._leaves):
-            _powers(self._norm, self._point(place), self._leaf(leaf), self._axes, 0, powers)
+            self._powers(self._point(place), self._leaf(leaf), 0, powers)
             for k in range(LEAF):
                 least[leaf * LEAF + k] = max(least[leaf * LEAF + k], powers[k])
                 if powers[k] > most:
@@ -237,9 +265,13 @@ cdef class Tree:
         cdef const double* box = self._box(node)
         cdef Two power = twice(0)
         cdef double least[2]
-        cdef double gap
+        cdef double gap, span
+        cdef bint is_periodic = not self._sides.empty()
         for axis in range(axes):
             gap = max(mine[axis] - box[axes + axis], box[axis] - mine[axes + axis])
+            if is_periodic:
+                span = max(mine[axes + axis] - box[axis], box[axes + axis] - mine[axis])
+                gap = min(gap, self._sides[axis] - span)
             power = _with(self._norm, power, twice(max(gap, 0.0)))
         store(least, power)
         if least[0] > reach:
@@ -267,7 +299,7 @@ cdef class Tree:
         memset(near, 0, sizeof(near))
         for row in range(min(<int64_t>LEAF, self._count - leaf * LEAF)):
             k = row * LEAF
-            bits = _powers(self._norm, self._point(leaf * LEAF + row), block, self._axes, reach, &powers[k])
+            bits = self._powers(self._point(leaf * LEAF + row), block, reach, &powers[k])
             near[k >> 6] |= (bits & (bit(row) - 1) if leaf == other else bits) << (k & 63)
         for word in range(LEAF * LEAF >> 6):
             bits = near[word]

@@ -9,7 +9,7 @@ import numpy as np
 from ..._arrays import Array
 from ..._errors import InputError
 from ..._inputs.sources import Table
-from ..._options import Metric, label
+from ..._options import Metric, Options, label
 from ..._primitives.polling import poll
 from .edges import add_tile, tiles
 from .listing import EdgeList
@@ -26,16 +26,17 @@ class Cloud:
     The common norms have a kernel. Only the other metrics import SciPy, which takes longer than many a run.
     """
 
-    def __init__(self, table: Table, metric: Metric | None) -> None:
-        points = table.read(())
+    def __init__(self, table: Table, options: Options) -> None:
+        points, metric = table.read(()), options.metric
         self.points = points[:, None] if points.ndim == 1 else points
         if not max(points.max(initial=0), -points.min(initial=0)) <= _LARGEST:
             raise _out_of_range(table.name, self.points)
-        name = "" if callable(metric) else (metric or "euclidean").lower()
-        self._metric = _ALIASES.get(name, name)
+        self._metric, self._sides = _name_of(metric), box_sides(options, self.points.shape[1])
         if self._metric in NORMS:
             if not points.size:  # the kernel needs an axis
-                self.points = np.zeros((len(points), 1))
+                self.points, self._sides = np.zeros((len(points), 1)), ()
+            elif self._sides:
+                self.points = _wrapped(self.points, self._sides)
             return
         from scipy.spatial.distance import cdist
 
@@ -55,7 +56,7 @@ class Cloud:
         count = len(self.points)
         picks = self.points[np.linspace(0, count, min(count, _SAMPLE), endpoint=False).astype(int)]
         if self._metric in NORMS:
-            near = Tree(picks, self._metric).count_near(self.points, threshold)
+            near = Tree(picks, self._metric, self._sides).count_near(self.points, threshold)
         else:
             near = 0
             for pick in picks:
@@ -69,7 +70,7 @@ class Cloud:
                 add_tile(edges, rows, columns, self._cdist(self.points[rows], self.points[columns]))
                 poll()
         elif turn and len(self.points):
-            tree = Tree(self.points, self._metric)
+            tree = Tree(self.points, self._metric, self._sides)
             edges.limit = tree.bound_radius(edges.threshold)
             tree.list_edges(edges, turn)
 
@@ -82,6 +83,37 @@ class Cloud:
                 raise ValueError("it needs more points than coordinates")
             return {"VI": np.linalg.inv(np.atleast_2d(np.cov(self.points.T))).T}
         return {}
+
+
+def box_sides(options: Options, axes: int) -> tuple[float, ...]:
+    """As `Options.sides`. Refuses a metric in which the nearest image cannot be found one axis at a time."""
+    if options.box and _name_of(options.metric) not in NORMS:
+        raise InputError(
+            f"{label('box')} measures to the nearest image, which is known only for the metrics "
+            f"{', '.join(NORMS)}; {label('metric')} is {options.metric_name}"
+        )
+    return options.sides(axes)
+
+
+def is_euclidean(metric: Metric | None) -> bool:
+    return NORMS.get(_name_of(metric)) == NORMS["euclidean"]
+
+
+def _name_of(metric: Metric | None) -> str:
+    name = "" if callable(metric) else (metric or "euclidean").lower()
+    return _ALIASES.get(name, name)
+
+
+def _wrapped(points: Array, sides: tuple[float, ...]) -> Array:
+    """Images that lie within one side of each other along each axis. No step rounds."""
+    wrapped = points
+    for axis, side in enumerate(sides):
+        if np.ptp(points[:, axis]) > side:
+            wrapped = points.copy() if wrapped is points else wrapped
+            rest = np.fmod(points[:, axis], side)
+            wrapped[:, axis] = np.where(np.abs(rest) > side / 2, rest - np.copysign(side, rest), rest)
+        poll()
+    return wrapped
 
 
 def _polling(function: Callable[[Any, Any], float]) -> Callable[[Any, Any], float]:

@@ -9,7 +9,7 @@ from ..._options import Options
 from ..._words import counted
 from . import distances
 from .filtration import RipsSource, needs_only_forest
-from .points import Cloud
+from .points import Cloud, box_sides
 
 _SAMPLE_ERROR = 4  # the factor by which a sample may overstate the edges without causing a wrong refusal
 
@@ -37,10 +37,12 @@ def survey(source: RipsSource, options: Options, holders: int, unseen: bool) -> 
             least = 0.0
         elif threshold < np.inf:
             sampled = count > 2**10 and held < 2**31
-            likely = Cloud(source.points, options.metric).estimate_edges(threshold) if sampled else 0.0
+            likely = Cloud(source.points, options).estimate_edges(threshold) if sampled else 0.0
             least = likely / _SAMPLE_ERROR
         metric = options.metric_name or "euclidean"
         text = f"{counted(count, 'point')} with {counted(axes, 'coordinate')}, {metric} metric"
+        if sides := box_sides(options, axes):
+            text += f", periodic box {' x '.join(f'{side:g}' for side in sides)}"
     if count >= 2**31:
         raise InputError(f"there are {count:,} points, and at most {2**31 - 1:,} fit")
     text = f"Rips filtration of {text}" + f", threshold {threshold:g}" * bool(threshold < np.inf)
