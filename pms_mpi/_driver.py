@@ -11,7 +11,7 @@ from ._arrays import texts
 from ._capacity import Need, require_room
 from ._complexes.image.description import describe, fits_bricks, suits_bricks
 from ._complexes.kinds import complex_type, settled_options
-from ._inputs.sources import ImageSource, Source
+from ._inputs.sources import ImageSource, PointsSource, Source
 from ._options import Options, label
 from ._parallel.costs import gather_costs
 from ._parallel.team import Abandoned, Team
@@ -25,6 +25,7 @@ from ._version import VERSION
 from ._words import storable
 
 if TYPE_CHECKING:
+    from ._complexes.bricked import Bricked
     from ._reduction.checkpoint import Checkpoints
 
 
@@ -38,6 +39,13 @@ class Plan(NamedTuple):
 def plan(source: Source, options: Options, sizes: Sequence[int]) -> Plan:
     """For a fresh run on each of some numbers of ranks. This may look at a sample of the input."""
     options = settled_options(source, options)
+    if isinstance(source, PointsSource) and options.filtration == "alpha":
+        from ._complexes.alpha.description import survey
+
+        descriptions, estimates = zip(
+            *(survey(source, options, options.workers(n)) for n in sizes), strict=True
+        )
+        return Plan(_with_origin(descriptions[0], source), options.workers(sizes[0]), [*estimates], False)
     footprint, unseen = None, getattr(getattr(source, source.kind, None), "is_packed", False)
     if isinstance(source, ImageSource) and fits_bricks(source):
         from ._complexes.image.footprint import Footprint
@@ -144,35 +152,41 @@ def _reduce(
     observer: Observer | None,
 ) -> tuple[str, Run | None]:
     """What the input was taken for, and the run, unless a stop came before that could start."""
-    description, saved, bricks = "", checkpoints and checkpoints.manifest, None
+    description, saved, workers = "", checkpoints and checkpoints.manifest, options.workers(team.size)
+    bricks: Bricked | None = None
     with suppress(Abandoned):
         with pace.abandonable():
-            if (
+            if isinstance(source, PointsSource) and options.filtration == "alpha":
+                from ._complexes.alpha.bricks import AlphaBricks
+                from ._complexes.alpha.description import survey
+
+                text, need = survey(source, options, workers)
+                require_room(need, workers, team)
+                description = _announced(text, source, observer)
+                bricks = AlphaBricks(source, options, team, saved)
+            elif (
                 isinstance(source, ImageSource)
                 and suits_bricks(source, options)
                 and (not saved or "splits" in saved)
             ):
                 from ._complexes.image.bricks import ImageBricks
                 from ._complexes.image.footprint import require_room_for_bricks
-                from ._reduction.in_bricks import InBricks
                 from ._settling.merging import share_of
 
                 require_room_for_bricks(source, options, team)
                 description = _announced(describe(source, options), source, observer)
-                image = ImageBricks(source, options, saved["splits"] if saved else None)
-                numbers = share_of(image.count, options.workers(team.size), team)
-                if (
-                    source.image.is_packed and numbers
-                ):  # unpacking may take long, and a round is not abandoned
-                    image.load(numbers)
-                bricks = InBricks(image, source, options, team, pace, checkpoints, observer)
+                bricks = ImageBricks(source, options, saved["splits"] if saved else None)
+                if source.image.is_packed and (numbers := share_of(bricks.count, workers, team)):
+                    bricks.load(numbers)  # unpacking may take long, and a round is not abandoned
             else:
                 kind, holders = complex_type(source), options.holders(team.size)
                 text, need = kind.survey(source, options, holders)
                 require_room(need, holders, team)
                 description = _announced(text, source, observer)
         if bricks:
-            return description, bricks.run()
+            from ._reduction.in_bricks import InBricks
+
+            return description, InBricks(bricks, source, options, team, pace, checkpoints, observer).run()
         return description, reduce_whole(kind, source, options, team, pace, checkpoints, observer)
     return description, None
 

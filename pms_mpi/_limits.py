@@ -38,6 +38,12 @@ DEALT_ENTRIES = 2**21
 #: An image is halved until a brick has at most so many samples. A brick's arrays should stay in the cache.
 BRICK_SAMPLES = 2**16
 
+#: A cloud is halved until a brick of its alpha complex has about so many points at most.
+BRICK_POINTS = 2**15
+
+#: The bits of an alpha simplex's name, besides its flag. Its first vertex takes as many as it needs.
+SIMPLEX_BITS = 61
+
 #: Bricks are read together, in boxes of up to so many bytes, or of the file's chunks if those are larger.
 BRICK_SLAB_BYTES = 5 * 2**20
 

@@ -117,6 +117,8 @@ cdef class Flipped:
         sort(order.begin(), order.end())
         for number in range(<int64_t>order.size()):
             k = order[number].second
+            if self._known.get(flips[k].name) >= 0:
+                continue
             self._known.at(flips[k].name)[0] = 0
             for j in range(k + 1, k + 1 + <int64_t>flips[k].value):
                 self._faces.push_back(self._number(flips[j]))

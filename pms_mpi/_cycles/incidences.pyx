@@ -79,7 +79,7 @@ cdef class Incidences:
         raise NotImplementedError
 
     cdef int cofaces(self, Key row, vector[Key]& out) except -1:
-        """Append those of a row's cofaces that this rank holds."""
+        """Append this rank's part of a row's cofaces. It can list the `faces` of those."""
         raise NotImplementedError
 
     def expect(self, rows, ceilings):

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from .._arrays import Array, Lazy
-from .._inputs.sources import BoundarySource, ImageSource, Source
+from .._inputs.sources import BoundarySource, ImageSource, PointsSource, Source
 from .._options import Options
 from .._results.summaries import UNBOUNDED
 from .run import Run
@@ -21,6 +21,8 @@ def unstarted(source: Source | None, options: Options) -> Run:
     if isinstance(source, ImageSource):
         attributes["superlevel"], axes = options.superlevel, len(source.image.shape)
         max_dim = axes - 1
+    elif isinstance(source, PointsSource) and options.filtration == "alpha":
+        max_dim = (*source.points.shape, 1)[1] - (options.box is None)
     degrees = range(1 + (max_dim if options.max_dim is None else options.max_dim))
     bars: dict[str, Array | Lazy] = {}
     for degree in degrees:

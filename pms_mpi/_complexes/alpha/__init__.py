@@ -1,0 +1,1 @@
+"""Alpha complexes, built and settled brick by brick."""

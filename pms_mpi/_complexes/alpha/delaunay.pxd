@@ -1,0 +1,56 @@
+cimport cython
+from libcpp.vector cimport vector
+
+from ..._primitives.typedefs cimport int32_t, int64_t
+from .tree cimport Point
+
+
+cdef extern from "spheres.h" namespace "alpha":
+    int orientation(const double** corners, int count) noexcept
+    int side(const double** corners, int count, const double* point) noexcept
+    double circumradius(const double** corners, int count, double* centre) noexcept
+
+
+# A triangle or a tetrahedron, positively oriented; a free one has the first vertex -1. Facet k lacks vertex k.
+# `across` it lies 4 times a neighbour plus the facet's number there, or -1.
+cdef struct Top:
+    int32_t vertices[4]
+    int32_t across[4]
+    int32_t stamp
+    int32_t place  # this and the radius are the user's, and -1 in a new one
+    double radius
+
+
+cdef struct Ridge:
+    int64_t ends
+    int32_t facet, stamp
+
+
+@cython.final
+cdef class Delaunay:
+    cdef int size
+    cdef vector[Point] points
+    cdef vector[Top] tops
+    cdef vector[int32_t] incident, created
+    cdef vector[int32_t] _free, _cavity, _border
+    cdef vector[Ridge] _ridges
+
+    cdef int reset(self, const Point* frame) except -1
+    cdef int32_t locate(self, const Point* point) noexcept
+    cdef bint conflicts(self, const Top* top, const Point* point) noexcept
+    cdef int insert(self, const Point* point, int32_t start) except -1
+    cdef int _fill(self, int32_t vertex) except -1
+
+    cdef inline void sort_by_id(self, int32_t* vertices, int count) noexcept:
+        cdef int k, place
+        cdef int32_t vertex
+        for k in range(1, count):
+            vertex, place = vertices[k], k
+            while place and self.points[vertices[place - 1]].id > self.points[vertex].id:
+                vertices[place], place = vertices[place - 1], place - 1
+            vertices[place] = vertex
+
+    cdef inline void look_up(self, const int32_t* vertices, int count, const double** corners) noexcept:
+        cdef int k
+        for k in range(count):
+            corners[k] = self.points[vertices[k]].x

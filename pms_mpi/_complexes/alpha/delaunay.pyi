@@ -1,0 +1,3 @@
+from ..._arrays import Array
+
+def predicates(points: Array) -> tuple[int, int, Array, float]: ...

@@ -1,0 +1,394 @@
+"""The values of the simplices round a node's points, and the piece that they make.
+
+A simplex enters at the radius of its least sphere, unless that holds the vertex of a coface: then with its first
+coface. So a value needs only the cofaces, and the simplices at a brick's points have all of theirs. That makes them
+a closed part of the dual complex, the brick's Voronoi cells. Pieces are of that complex: values are negated, and
+names count back from LAST_NAME.
+
+What enters beyond the `limit`, as all simplices at the frame do, is left out. By then no bar is left to end.
+"""
+
+cimport cython
+from libc.math cimport INFINITY
+from libc.stdint cimport INT32_MAX, uint16_t
+from libcpp.algorithm cimport reverse, sort, upper_bound
+from libcpp.vector cimport vector
+
+from ..._primitives.sets cimport KeyMap
+from ..._primitives.ticks cimport tick
+from ..._primitives.typedefs cimport int32_t, int64_t
+from ..._settling.found cimport Found
+from ..._settling.keys cimport Bar, Cell, sort_cells
+from ..._settling.piece cimport DUAL_GRAPH, GRAPH, MATRIX, Degree, Piece
+from .delaunay cimport Delaunay, Top, circumradius, side
+from .names cimport Names
+from .stars cimport IMAGE_BITS, Stars
+
+import numpy as np
+
+cdef int64_t LAST = (<int64_t>1 << 62) - 1
+LAST_NAME = LAST
+
+
+# Its vertices in the mesh, by id. `cofaces` are its two tops; or for an edge in space, a run of `_rings`.
+cdef struct Simplex:
+    int32_t vertices[4]
+    int32_t cofaces[2]
+    double value
+
+
+@cython.final
+cdef class Simplices:
+    """By dimension, `_cells` are sorted and distinct, though a periodic box can show a simplex twice.
+
+    `_numbers` lead from the simplices to them, and `_sources` back. In `_numbers` and wherever a simplex is
+    named, 0 stands for one that is left out, so the first cell of each dimension is the space outside.
+    """
+
+    cdef Stars _stars
+    cdef Delaunay _mesh
+    cdef Names _names
+    cdef double _limit, _scale
+    cdef int _top
+    cdef vector[int64_t] _starts
+    cdef vector[vector[Simplex]] _simplices
+    cdef vector[vector[Cell]] _cells
+    cdef vector[vector[int32_t]] _numbers, _sources
+    cdef vector[int32_t] _bricks, _of_tops, _of_facets, _rings  # by vertex, by place, and by 4 places
+    cdef vector[Cell] _spare
+    cdef int64_t _credit
+    cdef readonly bint has_clash
+    cdef readonly double last_value
+
+    def __init__(self, Stars stars, Names names, starts, double limit, double scale):
+        """`starts` are the bricks' first labels. A radius in the mesh times `scale` is a value."""
+        self._stars, self._mesh, self._names, self._starts = stars, stars.mesh, names, starts
+        self._limit, self._scale, self._top = limit, scale, stars.mesh.size - 1
+        self._simplices.resize(self._top + 1)
+        self._cells.resize(self._top + 1)
+        self._numbers.resize(self._top + 1)
+        self._sources.resize(self._top + 1)
+
+    def work_out(self):
+        """For the node that has just been surrounded. This may be abandoned at any poll."""
+        cdef Simplex vertex = Simplex([0, 0, 0, 0], [0, 0], INFINITY)
+        cdef int64_t label
+        cdef int dim
+        for dim in range(self._top + 1):
+            self._simplices[dim].assign(1, vertex)
+        self._bricks.resize(self._mesh.points.size())
+        for vertex.vertices[0] in range(<int32_t>self._mesh.points.size()):
+            label = self._mesh.points[vertex.vertices[0]].id >> IMAGE_BITS
+            self._bricks[vertex.vertices[0]] = (
+                upper_bound(self._starts.begin(), self._starts.end(), label) - self._starts.begin() - 1
+            )
+            if self._stars.owns(vertex.vertices[0]):
+                self._keep(0, &vertex, 0)
+        self._list_tops()
+        self._list_facets()
+        if self._top == 3:
+            self._list_edges()
+        for dim in range(self._top + 1):
+            self._sort(dim)
+
+    def piece(self, int32_t number, forms, Found found):
+        """Of the brick with this number."""
+        cdef Piece piece = Piece(number, number + 1, forms)
+        cdef Degree degree
+        cdef size_t k
+        cdef int dim
+        for dim in range(self._top + 1):
+            for k in range(1, self._cells[dim].size() if found.tracked >> (self._top - dim) & 1 else 0):
+                if self._cells[dim][k].first == number:
+                    found.offer(self._top - dim, &self._cells[dim][k])
+        for degree in piece.degrees:
+            if degree.form == GRAPH:
+                self._graph(degree)
+            elif degree.form == MATRIX:
+                self._matrix(degree)
+            elif degree.form == DUAL_GRAPH:
+                self._dual_graph(degree)
+        return piece
+
+    def directory(self, Piece cancelled, Found found, earlier):
+        """By dimension, the hashed names that start here and may be in a bar, and their other labels.
+
+        The bars of this brick are those after the `earlier` ones, by degree.
+        """
+        cdef KeyMap needed = KeyMap()
+        cdef vector[int32_t] chosen
+        cdef Degree degree
+        cdef Cell cell
+        cdef Bar* bar
+        cdef size_t k
+        cdef int dim
+        for dim, degree in enumerate(cancelled.degrees):
+            for cell in degree.rows:
+                self._need(needed, LAST - cell.name)
+            for cell in degree.columns:
+                self._need(needed, LAST - cell.name)
+            for k in range(earlier[dim], found.bars[dim].size()):
+                bar = &found.bars[dim][k]
+                self._need(needed, bar.name)
+                self._need(needed, bar.death_name)
+        directory = []
+        for dim in range(self._top + 1):
+            chosen.clear()
+            for k in range(1, self._cells[dim].size()):
+                cell = self._cells[dim][k]
+                if self._names.is_hashed(LAST - cell.name) and cell.first == cancelled.first:
+                    if cell.first != cell.last or needed.get(LAST - cell.name) >= 0:
+                        chosen.push_back(k)
+            names, _, ids = self._listed(dim, chosen)
+            directory.append((names, (ids[:, 1:] >> IMAGE_BITS).astype(np.int32)))
+        return directory
+
+    def listed(self, int dim):
+        """The names, the values and the vertices' ids of all simplices of a dimension."""
+        cdef vector[int32_t] chosen = range(1, self._cells[dim].size())
+        return self._listed(dim, chosen)
+
+    cdef object _listed(self, int dim, vector[int32_t]& chosen):
+        cdef int64_t[::1] names = np.empty(chosen.size(), np.int64)
+        cdef double[::1] values = np.empty(chosen.size())
+        cdef int64_t[:, ::1] ids = np.empty((chosen.size(), dim + 1), np.int64)
+        cdef size_t k
+        for k in range(chosen.size()):
+            names[k], values[k] = LAST - self._cells[dim][chosen[k]].name, -self._cells[dim][chosen[k]].value
+            self._ids(dim, self._sources[dim][chosen[k]], &ids[k, 0])
+        return np.asarray(names), np.asarray(values), np.asarray(ids)
+
+    cdef inline int _need(self, KeyMap needed, int64_t name) except -1:
+        if self._names.is_hashed(name):
+            needed.at(name)[0] = 0
+        return 0
+
+    cdef inline void _ids(self, int dim, int64_t number, int64_t* ids) noexcept:
+        cdef int k
+        for k in range(dim + 1):
+            ids[k] = self._mesh.points[self._simplices[dim][number].vertices[k]].id
+
+    cdef inline bint _is_frame(self, int32_t vertex) noexcept:
+        return vertex <= self._top
+
+    cdef inline int32_t _keep(self, int dim, Simplex* simplex, double value) except -1:
+        if value > self._limit:
+            return 0
+        simplex.value = value
+        self._simplices[dim].push_back(simplex[0])
+        return self._simplices[dim].size() - 1
+
+    cdef int _list_tops(self) except -1:
+        cdef Simplex simplex
+        cdef const Top* top
+        cdef int32_t number
+        cdef int k
+        self._of_tops.clear()
+        for number in self._stars.tops:
+            tick(&self._credit, 40)
+            top = &self._mesh.tops[number]
+            for k in range(self._top + 1):
+                simplex.vertices[k] = top.vertices[k]
+            self._mesh.sort_by_id(simplex.vertices, self._top + 1)
+            self._of_tops.push_back(self._keep(self._top, &simplex, top.radius))
+        return 0
+
+    cdef int _list_facets(self) except -1:
+        cdef Simplex facet
+        cdef const Top* top
+        cdef const Top* other
+        cdef int32_t apexes[2]
+        cdef int32_t number
+        cdef double first
+        cdef int k, j, size = self._top
+        cdef bint is_own, is_frame
+        self._of_facets.assign(4 * self._stars.tops.size(), 0)
+        for number in self._stars.tops:
+            tick(&self._credit, 400)
+            top = &self._mesh.tops[number]
+            for k in range(size + 1):
+                if top.across[k] >> 2 < number:
+                    continue
+                is_own = is_frame = False
+                for j in range(size):
+                    facet.vertices[j] = top.vertices[j + (j >= k)]
+                    is_own |= self._stars.owns(facet.vertices[j])
+                    is_frame |= self._is_frame(facet.vertices[j])
+                if is_frame or not is_own:
+                    continue
+                other = &self._mesh.tops[top.across[k] >> 2]
+                apexes[0], apexes[1] = top.vertices[k], other.vertices[top.across[k] & 3]
+                facet.cofaces[0], facet.cofaces[1] = self._of_tops[top.place], self._of_tops[other.place]
+                first = min(
+                    self._simplices[size][facet.cofaces[0]].value, self._simplices[size][facet.cofaces[1]].value
+                )
+                self._of_facets[4 * top.place + k] = self._enter(size - 1, &facet, apexes, 2, first)
+                self._of_facets[4 * other.place + (top.across[k] & 3)] = self._of_facets[4 * top.place + k]
+        return 0
+
+    cdef int _list_edges(self) except -1:
+        """An edge of a top is known by the two vertices that it lacks. Each is walked round once."""
+        cdef vector[uint16_t] walked = vector[uint16_t](self._stars.tops.size())
+        cdef vector[int32_t] apexes
+        cdef Simplex edge
+        cdef const Top* top
+        cdef const Top* at
+        cdef int32_t number, triangle
+        cdef double first
+        cdef int i, j, behind, ahead
+        self._rings.clear()
+        for number in self._stars.tops:
+            tick(&self._credit, 400)
+            top = &self._mesh.tops[number]
+            for j in range(1, 4):
+                for i in range(j):
+                    behind = 0 if i else 1 + (j == 1)
+                    ahead = 6 - i - j - behind
+                    if walked[top.place] >> (1 << behind | 1 << ahead) & 1:
+                        continue
+                    edge.vertices[0], edge.vertices[1] = top.vertices[i], top.vertices[j]
+                    if self._is_frame(min(top.vertices[i], top.vertices[j])):
+                        continue
+                    if not self._stars.owns(top.vertices[i]) and not self._stars.owns(top.vertices[j]):
+                        continue
+                    at, first, edge.cofaces[0] = top, INFINITY, self._rings.size()
+                    apexes.clear()
+                    while apexes.empty() or at != top:
+                        walked[at.place] |= 1 << (1 << behind | 1 << ahead)
+                        apexes.push_back(at.vertices[ahead])
+                        if triangle := self._of_facets[4 * at.place + behind]:
+                            self._rings.push_back(triangle)
+                            first = min(first, self._simplices[2][triangle].value)
+                        at, ahead = &self._mesh.tops[at.across[behind] >> 2], at.across[behind] & 3
+                        behind = _place_of(at, apexes.back())
+                    edge.cofaces[1] = self._rings.size()
+                    self._enter(1, &edge, apexes.data(), apexes.size(), first)
+        return 0
+
+    cdef inline int32_t _enter(
+        self, int dim, Simplex* simplex, const int32_t* apexes, int count, double first,
+    ) except -1:
+        """Keep a simplex, given the further vertices of its cofaces and the `first` value of those."""
+        cdef const double* corners[4]
+        cdef double centre[3]
+        cdef int k
+        self._mesh.sort_by_id(simplex.vertices, dim + 1)
+        self._mesh.look_up(simplex.vertices, dim + 1, corners)
+        for k in range(count):
+            if side(corners, dim + 1, self._mesh.points[apexes[k]].x) < 0:
+                return self._keep(dim, simplex, first)
+        return self._keep(dim, simplex, min(first, circumradius(corners, dim + 1, centre)))
+
+    cdef int _sort(self, int dim) except -1:
+        cdef vector[Cell]* cells = &self._cells[dim]
+        cdef const Simplex* simplex
+        cdef KeyMap hashed = KeyMap()
+        cdef int64_t ids[4]
+        cdef int64_t number, name, count = self._simplices[dim].size()
+        cdef int32_t kept = 1
+        cells.resize(count)
+        cells[0][0] = Cell(-INFINITY, 0, 0, 0)
+        for number in range(1, count):
+            tick(&self._credit, 100)
+            self._ids(dim, number, ids)
+            name = self._names.of(ids, dim + 1)
+            cells[0][number] = Cell(-self._scale * self._simplices[dim][number].value, LAST - name, number, 0)
+            if self._names.is_hashed(name) and self._stars.start <= ids[0] >> IMAGE_BITS < self._stars.stop:
+                self._check(dim, ids, hashed.at(name), number)
+        cells[0][0] = cells.back()
+        cells.pop_back()
+        sort_cells(cells[0], self._spare)
+        cells.insert(cells.begin(), Cell(-INFINITY, 0, -1, INT32_MAX))
+
+        self._numbers[dim].assign(count, 0)
+        self._sources[dim].assign(1, 0)
+        for number in range(1, count):
+            if kept == 1 or cells[0][number].name != cells[0][kept - 1].name:
+                simplex = &self._simplices[dim][cells[0][number].first]
+                self._sources[dim].push_back(cells[0][number].first)
+                self._numbers[dim][cells[0][number].first] = kept
+                cells[0][kept] = Cell(
+                    cells[0][number].value, cells[0][number].name,
+                    self._bricks[simplex.vertices[0]], self._bricks[simplex.vertices[dim]],
+                )
+                kept += 1
+            else:
+                self._numbers[dim][cells[0][number].first] = kept - 1
+        cells.resize(kept)
+        if kept > 1:
+            self.last_value = max(self.last_value, -cells[0][1].value)
+        return 0
+
+    cdef void _check(self, int dim, const int64_t* ids, int64_t* earlier, int64_t number) noexcept:
+        """An earlier simplex with the same name must be this one, shifted by a period."""
+        cdef int64_t others[4]
+        cdef int k
+        if earlier[0] >= 0:
+            self._ids(dim, earlier[0], others)
+            for k in range(1, dim + 1):
+                self.has_clash |= ids[k] - ids[0] != others[k] - others[0]
+        earlier[0] = number
+
+    cdef int _graph(self, Degree graph) except -1:
+        cdef const Simplex* facet
+        cdef const int32_t* tops = self._numbers[self._top].data()
+        cdef vector[Cell]* facets = &self._cells[self._top - 1]
+        cdef size_t k
+        graph.rows = self._cells[self._top]
+        graph.columns.assign(facets.begin() + 1, facets.end())
+        for k in range(graph.columns.size()):
+            facet = &self._simplices[self._top - 1][self._sources[self._top - 1][k + 1]]
+            graph.columns[k].first, graph.columns[k].last = tops[facet.cofaces[0]], tops[facet.cofaces[1]]
+        return 0
+
+    cdef int _matrix(self, Degree matrix) except -1:
+        cdef const Simplex* edge
+        cdef vector[int32_t] rows
+        cdef int32_t row
+        cdef size_t k, j, start
+        matrix.rows.assign(self._cells[2].begin() + 1, self._cells[2].end())
+        matrix.entries.reserve(self._rings.size())
+        matrix.columns.reserve(self._cells[1].size())
+        for k in range(1, self._cells[1].size()):
+            edge, start = &self._simplices[1][self._sources[1][k]], matrix.entries.size()
+            rows.clear()
+            for j in range(<size_t>edge.cofaces[0], <size_t>edge.cofaces[1]):
+                rows.push_back(self._numbers[2][self._rings[j]] - 1)
+            sort(rows.begin(), rows.end())
+            reverse(rows.begin(), rows.end())
+            for row in rows:
+                if matrix.entries.size() > start and matrix.entries.back() == row:
+                    matrix.entries.pop_back()
+                else:
+                    matrix.entries.push_back(row)
+            if matrix.entries.size() > start:
+                matrix.columns.push_back(self._cells[1][k])
+                matrix.columns.back().first = matrix.entries.size() - start
+        return 0
+
+    cdef int _dual_graph(self, Degree graph) except -1:
+        """The rows are the edges that leave the brick, and then its points: the last label first."""
+        cdef const Simplex* edge
+        cdef int32_t ends[2]
+        cdef int64_t label
+        cdef size_t k, leaving = 0
+        cdef int end
+        graph.columns.assign(self._cells[1].begin() + 1, self._cells[1].end())
+        for k in range(graph.columns.size()):
+            if graph.columns[k].first != graph.columns[k].last:
+                graph.rows.push_back(graph.columns[k])
+        graph.rows.insert(graph.rows.end(), self._cells[0].begin() + 1, self._cells[0].end())
+        for k in range(graph.columns.size()):
+            edge = &self._simplices[1][self._sources[1][k + 1]]
+            for end in range(2):
+                label = self._mesh.points[edge.vertices[end]].id >> IMAGE_BITS
+                if self._stars.start <= label < self._stars.stop:
+                    ends[end] = graph.rows.size() - 1 - (label - self._stars.start)
+                else:
+                    ends[end], leaving = leaving, leaving + 1
+            graph.columns[k].first, graph.columns[k].last = ends[0], ends[1]
+        return 0
+
+
+cdef inline int _place_of(const Top* top, int32_t vertex) noexcept:
+    return (top.vertices[1] == vertex) + 2 * (top.vertices[2] == vertex) + 3 * (top.vertices[3] == vertex)

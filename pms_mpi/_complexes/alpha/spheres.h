@@ -1,0 +1,123 @@
+// The least sphere through two, three or four points. Signs are exact, and centres accurate even for slivers.
+//
+// A point is three doubles below 2^11. Each formula is written once: it is tried roughly, and worked out exactly
+// if that leaves a doubt.
+#pragma once
+
+#include "numbers.h"
+
+namespace alpha {
+
+typedef const double* const* Corners;
+
+template <class T> struct Vector { T x, y, z; };
+
+// The centre lies at numerator / (2 denominator) from the first corner. For four corners, the denominator has
+// the sign of their orientation.
+template <class T> struct Sphere { Vector<T> numerator; T denominator; };
+
+template <class Way> inline auto arrow(const Way& way, const double* from, const double* to) {
+    return Vector<typename Way::Number>{
+        way.difference(to[0], from[0]), way.difference(to[1], from[1]), way.difference(to[2], from[2])};
+}
+
+template <class T> inline T dot(const Vector<T>& a, const Vector<T>& b) { return a.x * b.x + a.y * b.y + a.z * b.z; }
+
+template <class T> inline Vector<T> cross(const Vector<T>& a, const Vector<T>& b) {
+    return {a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x};
+}
+
+template <class T> inline Vector<T> leaning(const Vector<T>& a, const T& aa, const Vector<T>& b, const T& bb) {
+    return {aa * b.x - bb * a.x, aa * b.y - bb * a.y, aa * b.z - bb * a.z};
+}
+
+template <class Way> inline __attribute__((always_inline)) auto sphere(const Way& way, Corners p, int count) {
+    typedef typename Way::Number T;
+    const Vector<T> a = arrow(way, p[0], p[1]), b = arrow(way, p[0], p[2]), normal = cross(a, b);
+    const Vector<T> lean = leaning(a, dot(a, a), b, dot(b, b));
+    if (count == 3) return Sphere<T>{cross(lean, normal), dot(normal, normal)};
+    const Vector<T> c = arrow(way, p[0], p[3]), rest = cross(lean, c);
+    const T cc = dot(c, c);
+    return Sphere<T>{{rest.x + cc * normal.x, rest.y + cc * normal.y, rest.z + cc * normal.z}, dot(normal, c)};
+}
+
+template <class Way> inline auto volume(const Way& way, Corners p, int count) {
+    const auto a = arrow(way, p[0], p[1]), b = arrow(way, p[0], p[2]);
+    return count == 3 ? a.x * b.y - a.y * b.x : dot(cross(a, b), arrow(way, p[0], p[3]));
+}
+
+template <class Way> inline auto power(const Way& way, Corners p, int count, const double* point) {
+    const auto q = arrow(way, p[0], point);
+    if (count == 2) return dot(q, arrow(way, p[1], point));
+    const auto s = sphere(way, p, count);
+    return dot(q, q) * s.denominator - dot(q, s.numerator);
+}
+
+inline Exactly exactly(Corners p, int count, const double* point) {
+    Exactly way;
+    for (int k = 0; k <= count; ++k)
+        for (int axis = 0; axis < 3; ++axis) way.admit(k < count ? p[k][axis] : point[axis]);
+    return way;
+}
+
+constexpr double SIGN_ERROR = 0x1p-48;    // no formula has over 20 roundings in a row
+constexpr double CENTRE_ERROR = 0x1p-49;  // nor has a centre's part over 15
+constexpr double CENTRE_ACCURACY = 0x1p-41;
+
+__attribute__((noinline)) inline int exact_orientation(Corners p, int count) {
+    return volume(exactly(p, count, p[0]), p, count).sign();
+}
+
+// Of a tetrahedron, or of a triangle in the plane of the first two coordinates: 1, 0 or -1.
+inline int orientation(Corners p, int count) {
+    Rough rough = volume(Roughly(), p, count);
+    if (std::fabs(rough.value()) > rough.error(SIGN_ERROR)) return rough.value() > 0 ? 1 : -1;
+    return exact_orientation(p, count);
+}
+
+__attribute__((noinline)) inline int exact_side(Corners p, int count, const double* point) {
+    return power(exactly(p, count, point), p, count, point).sign();
+}
+
+// -1 for a point inside the sphere, 0 on it and 1 outside. Four corners must have the orientation 1.
+inline int side(Corners p, int count, const double* point) {
+    Rough rough = power(Roughly(), p, count, point);
+    if (std::fabs(rough.value()) > rough.error(SIGN_ERROR)) return rough.value() > 0 ? 1 : -1;
+    return exact_side(p, count, point);
+}
+
+__attribute__((noinline)) inline void exact_centre(Corners p, int count, double* centre) {
+    const Exactly way = exactly(p, count, p[0]);
+    const Sphere<Exact> s = sphere(way, p, count);
+    int above, below;
+    double denominator = s.denominator.mantissa(&below);
+    for (const Exact* part : {&s.numerator.x, &s.numerator.y, &s.numerator.z}) {
+        double quotient = part->mantissa(&above) / denominator;
+        *centre++ = std::ldexp(quotient, above - below + way.exponent - 1);
+    }
+}
+
+// Returns the radius, and gives the centre as seen from the first corner, both to 2^-39 of the radius. The corners
+// must not be flat. It is never inlined, so that the same differences give the same bits wherever it is called.
+__attribute__((noinline)) inline double circumradius(Corners p, int count, double* centre) {
+    if (count == 2) {
+        for (int axis = 0; axis < 3; ++axis) centre[axis] = (p[1][axis] - p[0][axis]) / 2;
+    } else {
+        const Sphere<Rough> s = sphere(Roughly(), p, count);
+        double most = 0, error = 0, denominator = s.denominator.value();
+        int axis = 0;
+        for (Rough part : {s.numerator.x, s.numerator.y, s.numerator.z}) {
+            centre[axis++] = part.value() / (2 * denominator);
+            most = std::max(most, std::fabs(part.value()));
+            error = std::max(error, part.error(CENTRE_ERROR));
+        }
+        if (error > CENTRE_ACCURACY * most ||
+            s.denominator.error(CENTRE_ERROR) > CENTRE_ACCURACY * std::fabs(denominator))
+            exact_centre(p, count, centre);
+    }
+    double square = centre[0] * centre[0] + centre[1] * centre[1] + centre[2] * centre[2];
+    if (square > 0x1p-900 && square < 0x1p900) return std::sqrt(square);
+    return std::hypot(std::hypot(centre[0], centre[1]), centre[2]);
+}
+
+}  // namespace alpha

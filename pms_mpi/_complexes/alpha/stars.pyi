@@ -1,0 +1,9 @@
+from collections.abc import Sequence
+
+from ..._arrays import Array
+
+class Stars:
+    def __init__(self, points: Array, nodes: Array, frame: Array, sides: Sequence[float]) -> None: ...
+    @property
+    def vertices(self) -> int: ...
+    def surround(self, node: int) -> None: ...

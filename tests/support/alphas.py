@@ -1,0 +1,121 @@
+"""Seeded clouds for alpha complexes, and GUDHI's exact complex as their oracle."""
+
+import random
+from dataclasses import dataclass, field
+from itertools import product
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from . import limits
+from .peers import from_simplex_tree
+
+SHAPES = ("uniform", "clumps", "lattice", "crystal", "sphere", "plane", "line", "rounded", "scales")
+
+
+@dataclass(frozen=True)
+class Alpha:
+    points: np.ndarray
+    options: dict = field(default_factory=dict)
+
+    def arguments(self):
+        return {"points": self.points, "filtration": "alpha", **self.options}
+
+    def tree(self):
+        import gudhi
+
+        tree = gudhi.AlphaComplex(points=self.points, precision="exact").create_simplex_tree()
+        for cell, square in list(tree.get_simplices()):
+            tree.assign_filtration(cell, square**0.5)
+        return tree
+
+    def peer_diagrams(self):
+        tree = self.tree()
+        tree.compute_persistence(homology_coeff_field=2, persistence_dim_max=True)
+        degrees = range(self.options.get("max_dim", self.points.shape[1] - 1) + 1)
+        return [tree.persistence_intervals_in_dimension(degree).reshape(-1, 2) for degree in degrees]
+
+    def named_filtration(self):
+        tree = self.tree()
+        return [tuple(cell) for cell, _ in tree.get_filtration()], from_simplex_tree(tree)
+
+    def tolerance(self, bars):
+        """For each bar, what rounding may do to it."""
+        return 1e-14 * np.abs(self.points).max(initial=0) + 1e-11 * np.where(bars < np.inf, bars, 0).max(
+            axis=1
+        )
+
+
+def assert_close(found, expected, tolerance):
+    """Each bar is near one of the others, or is so short that rounding may have made it."""
+    assert len(found) == len(expected)
+    for degree, (ours, theirs) in enumerate(zip(found, expected, strict=True)):
+        ours, theirs = (np.where(bars < np.inf, bars, -1) for bars in (ours, theirs))
+        is_long = [np.abs(np.diff(bars)[:, 0]) > 4 * tolerance(bars) for bars in (ours, theirs)]
+        is_near = np.abs(ours[:, None] - theirs).max(axis=2, initial=0) <= tolerance(ours)[:, None]
+        gains = is_near * (is_long[0][:, None].astype(int) + is_long[1])
+        matched = gains[linear_sum_assignment(gains, maximize=True)].sum()
+        assert matched == is_long[0].sum() + is_long[1].sum(), f"H{degree}"
+
+
+def assert_right(result, example):
+    """The peer's bars, in the order of their births, with cells that are the user's points."""
+    assert result.complete
+    assert_close(result.diagrams, example.peer_diagrams(), example.tolerance)
+    _, firsts = np.unique(example.points + 0.0, axis=0, return_index=True)
+    parts = zip(result.diagrams, result.birth_cells, result.death_cells, result.essential, strict=True)
+    for degree, (bars, born, died, essential) in enumerate(parts):
+        assert (np.diff(bars[:, 0]) >= 0).all() and (bars[:, 0] < bars[:, 1]).all()
+        assert (born.shape[1], died.shape[1]) == (degree + 1, degree + 2) and (died[essential] == -1).all()
+        for cells, values in ((born, bars[:, 0]), (died[~essential], bars[~essential, 1])):
+            assert (np.diff(cells) > 0).all() and np.isin(cells, firsts).all()
+            assert len(np.unique(cells, axis=0)) == len(cells)
+            sides = example.points[cells[:, 1:]] - example.points[cells[:, :1]]
+            assert (np.abs(sides).max(axis=(1, 2), initial=0) <= 2.001 * values).all(), f"H{degree}"
+    assert len(result.diagrams[0]) == len(firsts)
+
+
+def lattice(side, axes, basis=((0, 0, 0),)):
+    corners = np.array([*product(range(side), repeat=axes)], float)
+    return np.concatenate([corners + np.array(offset)[:axes] for offset in basis])
+
+
+def cloud(shape, count, axes, draw):
+    points, side = draw.normal(size=(count, axes)), round(count ** (1 / axes))
+    turn = np.linalg.qr(draw.normal(size=(axes, axes)))[0] if draw.random() < 0.5 else np.eye(axes)
+    match shape:
+        case "clumps":
+            which = draw.integers(4, size=count)
+            return draw.random((4, axes))[which] + points * 10 ** draw.uniform(-4, -1, (4, 1))[which]
+        case "lattice":
+            return draw.permutation(lattice(side, axes))[: count - draw.integers(count // 3 + 1)]
+        case "crystal":
+            return lattice(max(side - 1, 1), axes, [(0, 0, 0), (0.5, 0.5, 0.5)]) * 0.1 @ turn
+        case "sphere" if draw.random() < 0.5:  # exactly
+            whole = lattice(19, axes) - 9
+            return draw.permutation(whole[(whole**2).sum(axis=1) == (65, 81)[axes - 2]])[:count]
+        case "sphere":
+            return points / np.linalg.norm(points, axis=1, keepdims=True)
+        case "plane" | "line":
+            points[:, 1 + (shape == "plane") :] = 0
+            return points.round(draw.choice([0, 15])) @ turn
+        case "rounded":
+            return points.round(draw.integers(2))
+        case "scales":
+            return points * 10.0 ** draw.integers(-6, 6, (count, 1))
+    return draw.random((count, axes))
+
+
+def random_alpha(seed, monkeypatch, shape=None, most=90):
+    """In tiny bricks, and perhaps far from the origin, with duplicates, or with few bits for names."""
+    rng, draw = random.Random(f"alpha {seed}"), np.random.default_rng(seed)
+    count = rng.randint(1, 5) if rng.random() < 0.1 else rng.randint(most // 3, most)
+    points = cloud(shape or rng.choice(SHAPES), count, rng.choice([2, 3, 3]), draw)
+    points = np.concatenate([points, points[: rng.choice([0, 0, 5])]]) + rng.choice([0, 0, 0, -3.7, 2.0**30])
+    limits.lower(
+        monkeypatch,
+        BRICK_POINTS=rng.choice([2, 8, 8, 30, 2**15]),
+        SIMPLEX_BITS=rng.choice([61, 61, 25]),
+        CANCEL_WORK=rng.choice([0, 1000, 1000, 1000]),
+    )
+    return Alpha(points, {"max_dim": rng.randint(0, 4)} if rng.random() < 0.25 else {})
