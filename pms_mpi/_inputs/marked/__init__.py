@@ -2,6 +2,7 @@
 
 `marks` knows each format by its start. A reader is imported only when its mark is met, and may yet find that
 the text is a table. `lines` parses numbers for all readers, and `points` holds what those of points share.
+`periodic` judges the box of a simulation or a crystal.
 """
 
 from importlib import import_module

@@ -1,14 +1,18 @@
 """The atoms of a LAMMPS text dump, in the order of their ids."""
 
+from contextlib import suppress
+
 import numpy as np
 
 from ..._arrays import Array
+from ..._errors import InputError
 from ..._options import Options
 from ..._words import counted
 from ..sources import Source
 from . import choices
 from .lines import Lines
-from .points import PERIODIC, points_source
+from .periodic import Cell, axes_of, box_doubts
+from .points import points_source
 
 _FORM = "LAMMPS dump"
 
@@ -44,7 +48,7 @@ def read(text: bytes, options: Options) -> Source:
     table = lines.table(rows, [len(names)], columns + ([names.index("id")] if "id" in names else []))
     points, ids = table[:, : len(columns)], None
     notes += used
-    if all(names[column] in ("xs", "ys", "zs", "xsu", "ysu", "zsu") for column in columns):
+    if is_scaled := all(names[column] in ("xs", "ys", "zs", "xsu", "ysu", "zsu") for column in columns):
         axes = ["xyz".index(names[column][0]) for column in columns]
         origin, sides = _box(lines, box, atoms)
         with np.errstate(all="ignore"):
@@ -56,9 +60,9 @@ def read(text: bytes, options: Options) -> Source:
         notes.append("atoms in the order of their ids")
         if (np.diff(numbers) > 0).all() and (np.abs(numbers) < 2**53).all():
             ids = list(map(str, numbers.astype(np.int64).tolist()))
-    bounds = lines.fields(box)[3:]
-    is_open = len(bounds) >= 3 and all(len(bound) == 2 and set(bound) <= set("fsm") for bound in bounds[-3:])
-    return points_source(_FORM, np.ascontiguousarray(points), notes, [PERIODIC] * (not is_open), ids)
+    lengths = axes_of([names[column] for column in columns], _SUFFIXES if is_scaled else ("", "u"))
+    doubts = box_doubts(_cell(lines, box, atoms), lengths, options)
+    return points_source(_FORM, np.ascontiguousarray(points), notes, doubts, ids)
 
 
 def _coordinates(names: list[str]) -> list[str]:
@@ -66,6 +70,14 @@ def _coordinates(names: list[str]) -> list[str]:
     axes = [axis for axis in "xyz" if any(axis + suffix in names for suffix in _SUFFIXES)]
     kinds = ([axis + suffix for axis in axes] for suffix in _SUFFIXES)
     return next((kind for kind in kinds if len(kind) > 1 and set(kind) <= set(names)), [])
+
+
+def _cell(lines: Lines, line: int, stop: int) -> Cell:
+    """An old dump does not say how its box ends. Periodic is the default of LAMMPS."""
+    bounds, edges = ["pp"] * 3 + lines.fields(line)[3:], None
+    with suppress(InputError):  # only scaled atoms cannot do without it
+        edges = _box(lines, line, stop)[1]
+    return Cell(edges, [not (len(bound) == 2 and set(bound) <= set("fsm")) for bound in bounds[-3:]])
 
 
 def _box(lines: Lines, line: int, stop: int) -> tuple[Array, Array]:

@@ -10,12 +10,17 @@ from ..._words import counted
 from ..sources import Source
 from . import choices
 from .lines import Lines, parsed
-from .points import PERIODIC, points_source
+from .periodic import Cell, axes_of, box_doubts
+from .points import points_source
 
 _RECORD = re.compile(rb"\n[ \t]*(?:ATOM +|HETATM *)\d+ +\d?[A-Za-z]")
 #: A line that is no record, or that would be an atom but for its name.
 _STRAY = re.compile(
     rb"\n(?!ATOM|HETATM|SIGATM|REMARK|#|[ \t]*+(?:\n|\Z))(?:(?![A-Z]{3})|.{30}(?:[ \d-]{4}\.\d{3}){3})"
+)
+#: Three sides and three angles, which may touch, and the space group.
+_CELL = re.compile(
+    rb"CRYST1" + rb" *+(\d++\.?+\d*+(?= )|\d++\.\d{3})" * 3 + rb" +(\d++\.?+\d*+)" * 3 + rb"(.{0,12})"
 )
 _SPACE = ord(" ")
 
@@ -49,8 +54,9 @@ def read(text: bytes, options: Options) -> Source | None:
     notes.append(f"{np.count_nonzero(kept) - others:,} ATOM and {others:,} HETATM records")
     notes += [f"{counted(int((~kept).sum()), 'alternate location')} left out"] * (not kept.all())
     notes.append("elements left out")
-    is_periodic = len(cells) and _is_cell(lines.line(cells[max(np.searchsorted(cells, rows[0]) - 1, 0)]))
-    return points_source("PDB", points[kept], notes, [PERIODIC] * bool(is_periodic))
+    cell = _cell(lines.line(cells[max(np.searchsorted(cells, rows[0]) - 1, 0)])) if len(cells) else None
+    doubts = box_doubts(cell, axes_of("xyz"), options) if cell else []
+    return points_source("PDB", points[kept], notes, doubts)
 
 
 def _coordinates(lines: Lines, rows: Array, records: Array) -> Array:
@@ -83,6 +89,19 @@ def _in_first_location(records: Array) -> Array:
     return kept
 
 
-def _is_cell(record: bytes) -> bool:
-    """A structure that is no crystal has sides of 1 or 0."""
-    return not re.match(rb"CRYST1(?: +[01]\.0+){3}", record)
+def _cell(record: bytes) -> Cell | None:
+    """A structure that is no crystal has sides of 1 or 0. Edge a lies along x, and b in z = 0."""
+    if re.match(rb"CRYST1(?: +[01]\.0+){3}", record):
+        return None
+    if not (found := _CELL.match(record)):
+        return Cell(None, [True] * 3)
+    numbers = np.array([float(field) for field in found.groups()[:6]])
+    with np.errstate(all="ignore"):
+        alpha, beta, gamma = np.cos(np.radians(numbers[3:]))
+        sine = np.sqrt(1 - gamma**2)
+        lean = (alpha - beta * gamma) / sine
+        directions = np.array([[1, 0, 0], [gamma, sine, 0], [beta, lean, np.sqrt(1 - beta**2 - lean**2)]])
+        edges = numbers[:3, None] * directions
+    has_symmetry = found[7].replace(b" ", b"") not in (b"", b"P1", b"1")
+    caveat = ", which does not add the copies of the atoms that its space group implies"
+    return Cell(edges, [True] * 3, caveat * has_symmetry)

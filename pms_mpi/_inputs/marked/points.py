@@ -5,8 +5,6 @@ from collections.abc import Iterable, Sequence
 from ..._arrays import Array
 from ..sources import PointsSource, Table
 
-PERIODIC = "the file's periodic box is ignored, so points near opposite faces of it count as far apart"
-
 
 def points_source(
     form: str,

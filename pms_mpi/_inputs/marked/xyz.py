@@ -9,14 +9,15 @@ from ..._primitives.polling import poll
 from ..._words import counted
 from ..sources import Source
 from . import choices
-from .lines import Lines
-from .points import PERIODIC, points_source
+from .lines import Lines, parsed
+from .periodic import Cell, axes_of, box_doubts
+from .points import points_source
 
 _PROPERTIES = re.compile(r'(?:^| )Properties ?= ?"?([^ "]*)', re.I)
 _PROPERTY = re.compile(r"([^:]+):[SRIL]:([1-9][0-9]{0,4})(?::|$)", re.I)
-_LATTICE = re.compile(r"(?:^| )Lattice ?=", re.I)
+_LATTICE = re.compile(r"""(?:^| )Lattice ?= ?["'{\[]*([-+.\deE ,\[\]]*[.\d])?""", re.I)
 _NO_ELEMENT = re.compile(r"(?![1-9]\d{0,2}$)[-+.\d]+([eE][-+]?\d+)?")  # a number, but no atomic one
-_OPEN = re.compile(r'(?:^| )pbc ?= ?["\[]? ?(?:F(?:alse)?\b[ ,]*){3}', re.I)
+_PBC = re.compile(r"""(?:^| )pbc ?= ?["'{\[]? ?((?:(?:T|True|F|False)\b[ ,]*){1,3})""", re.I)
 
 
 def read(text: bytes, options: Options) -> Source:
@@ -31,19 +32,30 @@ def read(text: bytes, options: Options) -> Source:
         choices.allow_only(options, form, "frame", "columns")
         names = _names(lines, line + 1, properties[1])
         columns, used = choices.columns(names, list("xyz") * ("z" in names), options, form)
-        width, notes = len(names), notes + used
+        width, notes, chosen_names = len(names), notes + used, [names[column] for column in columns]
     else:
-        form, columns, width = "XYZ", [1, 2, 3], max(width, 4)
+        form, columns, width, chosen_names = "XYZ", [1, 2, 3], max(width, 4), list("xyz")
         choices.allow_only(options, form, "frame")
         notes += ["elements left out"] + [f"{counted(width - 4, 'further column')} left out"] * (width > 4)
-    is_periodic = _LATTICE.search(comment) and not _OPEN.search(comment)
-    doubts = [PERIODIC] * bool(is_periodic)
+    cell = _cell(comment)
+    doubts = box_doubts(cell, axes_of(chosen_names), options) if cell else []
     if not properties and any(_NO_ELEMENT.fullmatch(lines.fields(int(row))[0]) for row in rows[:100]):
         doubts.append(
             "a count and one more line are the marks of XYZ, so the first column is taken for elements, "
             "though it holds other numbers; for a table, remove those two lines or start them with #"
         )
     return points_source(form, lines.table(rows, [width], columns), notes, doubts)
+
+
+def _cell(comment: str) -> Cell | None:
+    """A lattice is periodic unless `pbc` says otherwise, for each edge or for all."""
+    if not (lattice := _LATTICE.search(comment)):
+        return None
+    numbers = parsed(re.sub(r"[,\[\]]", " ", lattice[1]).encode()) if lattice[1] else None
+    flags = _PBC.search(comment)
+    wraps = [flag == "T" for flag in re.findall("[TF]", flags[1].upper() if flags else "T")]
+    edges = numbers.reshape(3, 3) if numbers is not None and len(numbers) == 9 else None
+    return Cell(edges, {1: wraps * 3, 3: wraps}.get(len(wraps), [True] * 3))
 
 
 def _frames(lines: Lines) -> list[tuple[int, int]]:
