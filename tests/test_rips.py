@@ -11,6 +11,9 @@ from numpy.testing import assert_allclose
 from scipy.spatial.distance import pdist, squareform
 
 import pms_mpi
+from pms_mpi._cli.report import plan
+from pms_mpi._inputs.memory import array_source
+from pms_mpi._options import Options
 from support import clouds, limits
 from support.clouds import FORMS, Rips, random_rips
 from support.compare import assert_same_diagrams
@@ -124,3 +127,21 @@ def test_keys_that_would_overflow_are_refused_with_the_highest_degree_that_works
 def test_degrees_beyond_any_simplex_are_empty():
     result = pms_mpi.persistence(distances=clouds.hub(30, 2), max_dim=254)
     assert_same_diagrams(result.diagrams, clouds.hub_diagrams(30, 2) + [[]] * 252)
+
+
+@pytest.mark.parametrize(
+    ("axes", "metric", "serves"), [(2, None, True), (3, "L2", True), (4, None, False), (3, "l1", False)]
+)
+def test_a_refusal_for_size_suggests_alpha_where_it_serves(axes, metric, serves, monkeypatch):
+    def refusal(cause, **options):
+        with pytest.raises(pms_mpi.InputError, match=cause) as raised:
+            pms_mpi.persistence(points=points, metric=metric, **options)
+        return str(raised.value)
+
+    points = np.random.default_rng(0).random((400, axes))
+    messages = [refusal("64 bits", max_dim=30)]
+    monkeypatch.setattr("pms_mpi._complexes.rips.graphs.MOST_EDGES", 100)
+    messages.append(refusal("edges, and at most"))
+    monkeypatch.setattr("pms_mpi._capacity._node_memory", lambda: 1000)
+    messages += [refusal("of memory"), plan("in", array_source("points", points), Options(metric=metric), 1)]
+    assert ["--filtration alpha" in message for message in messages] == [serves] * 4

@@ -15,7 +15,7 @@ from .cliques import Search
 from .cochains import Cochains
 from .filtration import RipsSource, read_filtration
 from .simplices import Simplices
-from .survey import survey
+from .survey import alternative, survey
 
 
 class RipsComplex(ComputedComplex):
@@ -27,13 +27,14 @@ class RipsComplex(ComputedComplex):
         super().__init__(options, team)
         filtration = read_filtration(source, options, team)
         self._vertices, self._births, self._layout, self._lengths, self._names, last_value = filtration
+        other = alternative(source, options)
         with team.ledger.phase("order"):
-            built, degree = graph.build_graph(team, len(self._vertices), self._names)
+            built, degree = graph.build_graph(team, len(self._vertices), self._names, other)
             place = team.rank - (team.size - self._holders)
             self._region = built.region(place, self._holders) if place >= 0 else no_keys()
         self.max_dim = 1 if options.max_dim is None else options.max_dim
         self.top = min(self.max_dim + 1, degree)
-        self._cells = graph.numbered_simplices(built, self._layout.count, self.top)
+        self._cells = graph.numbered_simplices(built, self._layout.count, self.top, other)
         self.key_bound = self._cells.key_bound
         self.attributes = {
             "kind": source.kind,

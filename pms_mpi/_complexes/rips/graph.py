@@ -17,7 +17,7 @@ def degrees(team: Team, vertices: int, names: Keys) -> Keys:
     return team.fold(np.add, graphs.degrees(names, vertices))
 
 
-def build_graph(team: Team, vertices: int, names: Keys) -> tuple[graphs.Graph, int]:
+def build_graph(team: Team, vertices: int, names: Keys, alternative: str = "") -> tuple[graphs.Graph, int]:
     """The graph of the sorted edges, of which `names` is this rank's block, and its largest degree.
 
     It is a matrix only where a quarter of all pairs are edges, so that lists would be about as large.
@@ -25,7 +25,8 @@ def build_graph(team: Team, vertices: int, names: Keys) -> tuple[graphs.Graph, i
     count = team.total(len(names))
     if count >= graphs.MOST_EDGES:
         raise InputError(
-            f"there are {count:,} edges, and at most {graphs.MOST_EDGES - 1:,} fit; lower the threshold"
+            f"there are {count:,} edges, and at most {graphs.MOST_EDGES - 1:,} fit; "
+            f"lower the threshold{alternative}"
         )
     sizes, edges = degrees(team, vertices, names), replicate(team, names)
     if vertices**2 <= 8 * count:
@@ -43,7 +44,7 @@ def build_graph(team: Team, vertices: int, names: Keys) -> tuple[graphs.Graph, i
     return graph, int(sizes.max(initial=0))
 
 
-def numbered_simplices(graph: graphs.Graph, edges: int, top: int) -> Simplices:
+def numbered_simplices(graph: graphs.Graph, edges: int, top: int, alternative: str) -> Simplices:
     """Refuses a dimension whose keys would not fit in 62 bits."""
     positions = graph.longest_list
     bases = [0, *accumulate(math.comb(positions, others) for others in range(max(top, 1)))]
@@ -52,7 +53,7 @@ def numbered_simplices(graph: graphs.Graph, edges: int, top: int) -> Simplices:
         raise InputError(
             f"with {edges:,} edges and up to {positions:,} neighbours a point, the simplices of dimension "
             f"{fits.index(False) + 1} cannot be numbered in 64 bits; use --max-dim {fits.index(False) - 1} "
-            "or a lower --threshold"
+            f"or a lower --threshold{alternative}"
         )
     binomials = np.zeros((max(top, 1), positions + 1), np.int64)
     binomials[0] = 1

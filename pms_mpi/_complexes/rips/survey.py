@@ -9,9 +9,19 @@ from ..._options import Options
 from ..._words import counted
 from . import distances
 from .filtration import RipsSource, needs_only_forest
-from .points import Cloud, box_sides
+from .points import Cloud, box_sides, is_euclidean
 
 _SAMPLE_ERROR = 4  # the factor by which a sample may overstate the edges without causing a wrong refusal
+
+
+def alternative(source: RipsSource, options: Options) -> str:
+    """What ends a refusal for size, if the input has an alpha complex."""
+    if isinstance(source, PointsSource) and source.points.shape[1:] in ((2,), (3,)):
+        text = (
+            ". Or use --filtration alpha, which is by radius and grows with the points, not with their pairs"
+        )
+        return text * is_euclidean(options.metric)
+    return ""
 
 
 def survey(source: RipsSource, options: Options, holders: int, unseen: bool) -> tuple[str, Need]:
@@ -50,16 +60,17 @@ def survey(source: RipsSource, options: Options, holders: int, unseen: bool) -> 
     if is_forest:
         entries = 48 * len(source.lengths) / holders if isinstance(source, SparseSource) else 0
         worker = own + 100 * count + entries
-        return text, Need(held + 32 * count, worker, 100 * count, "Take fewer points.", node=24 * count)
+        advice = f"Take fewer points{alternative(source, options)}."
+        return text, Need(held + 32 * count, worker, 100 * count, advice, node=24 * count)
     advice = "Give a --threshold, or a lower one, or take fewer points; " + (
-        "H0 alone needs far less with the default method, and without --history."
+        "H0 alone needs far less with the default method, and without --history"
         if options.max_dim == 0
-        else "a lower --max-dim saves more."
+        else "a lower --max-dim saves more"
     )
     return text, Need(
         least=held + 32 * count + 32 * least / holders,
         worker=own + 48 * likely / holders,
         root=100 * count,
-        advice=advice,
+        advice=f"{advice}{alternative(source, options)}.",
         node=24 * likely,
     )
