@@ -106,7 +106,7 @@ def test_resuming_needs_the_same_box(other, tmp_path):
 
 def test_the_description_names_the_box():
     result = pms_mpi.persistence(points=CLOUD[:5], box=2.5)
-    assert "periodic box 2.5 x 2.5 x 2.5" in result.attributes["taken_for"]
+    assert "periodic box of 2.5 x 2.5 x 2.5" in result.attributes["taken_for"]
 
 
 @pytest.mark.parametrize(("shape", "bars"), [((0, 3), 0), ((1, 3), 1), ((4, 0), 1), ((1,), 1)])

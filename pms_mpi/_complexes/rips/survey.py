@@ -16,12 +16,13 @@ _SAMPLE_ERROR = 4  # the factor by which a sample may overstate the edges withou
 
 def alternative(source: RipsSource, options: Options) -> str:
     """What ends a refusal for size, if the input has an alpha complex."""
-    if isinstance(source, PointsSource) and source.points.shape[1:] in ((2,), (3,)):
-        text = (
-            ". Or use --filtration alpha, which is by radius and grows with the points, not with their pairs"
-        )
-        return text * is_euclidean(options.metric)
-    return ""
+    has_axes = isinstance(source, PointsSource) and source.points.shape[1:] in ((2,), (3,))
+    if not has_axes or not is_euclidean(options.metric):
+        return ""
+    instead = " in place of --threshold" * (options.threshold is not None)
+    return (
+        f". Or use --filtration alpha{instead}: it is by radius, and grows with the points, not their pairs"
+    )
 
 
 def survey(source: RipsSource, options: Options, holders: int, unseen: bool) -> tuple[str, Need]:
@@ -52,7 +53,7 @@ def survey(source: RipsSource, options: Options, holders: int, unseen: bool) -> 
         metric = options.metric_name or "euclidean"
         text = f"{counted(count, 'point')} with {counted(axes, 'coordinate')}, {metric} metric"
         if sides := box_sides(options, axes):
-            text += f", periodic box {' x '.join(f'{side:g}' for side in sides)}"
+            text += f", in a periodic box of {' x '.join(f'{side:.15g}' for side in sides)}"
     if count >= 2**31:
         raise InputError(f"there are {count:,} points, and at most {2**31 - 1:,} fit")
     text = f"Rips filtration of {text}" + f", threshold {threshold:g}" * bool(threshold < np.inf)
