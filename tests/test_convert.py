@@ -118,6 +118,8 @@ def test_dipha_diagrams_follow_its_conventions(tmp_path):
     assert dipha_triples(saved(tmp_path, points=line, threshold=1)) == [(-1, 0, 0)] * 3
     assert dipha_triples(saved(tmp_path, image=[5, 2, 3, 1], superlevel=True)) == [(-1, -5, -1), (0, -3, -2)]
     assert dipha_triples(saved(tmp_path, points=POINTS[:0])) == []
+    pair = [[0, 0], [6, 0]]  # alpha values are radii already
+    assert dipha_triples(saved(tmp_path, points=pair, filtration="alpha")) == [(-1, 0, 3), (0, 0, 3)]
     loop = Filtration([[], [], [0, 1], [0, 1]], [0, 0, 1, 1], [0, 1, 1, 7])
     assert dipha_triples(saved(tmp_path, **loop.arguments(), all_pairs=True)) == [(-1, 0, 7)]
 
