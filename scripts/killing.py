@@ -2,7 +2,8 @@
 
 A trial runs one input on 1 to 3 ranks, of which one kills itself by SIGKILL; the launcher then ends the
 others wherever they are. It is resumed on 1 to 3 ranks, and often killed again. The result is compared with
-the textbook reduction's or with Ripser's. A moment is a stage of the run, and any call within that stage.
+the textbook reduction's, Ripser's or GUDHI's, or for a periodic alpha complex with an undisturbed run's.
+A moment is a stage of the run, and any call within that stage.
 
 It exits 1 if a trial goes wrong, or if under half of the kills left a checkpoint with work in it.
 MPIEXEC names another launcher, with any flags.

@@ -10,9 +10,9 @@ from scipy.spatial.distance import cdist
 
 import pms_mpi
 
-from . import bricks, complexes, computed, faults, jobs, limits
+from . import alphas, bricks, complexes, computed, faults, jobs, limits
 from .clouds import Rips
-from .compare import assert_matches_textbook
+from .compare import assert_matches_textbook, assert_same_diagrams
 from .images import CONSTRUCTIONS, Image
 
 
@@ -64,6 +64,19 @@ def cloud(seed, lowered, count, form="points", **options):
     return of_example(Rips(matrix, given), lowered)
 
 
+def alpha(seed, lowered, count, **options):
+    """Uniform points. GUDHI has no periodic box, so an undisturbed run in one brick then stands in for it."""
+    example = alphas.Alpha(np.random.default_rng(seed).random((count, 3)), options)
+
+    def check(result):
+        if "box" not in options:
+            return alphas.assert_right(result, example)
+        assert result.complete
+        return assert_same_diagrams(result.diagrams, computed.solve(example).diagrams)
+
+    return of_example(example, lowered)._replace(check=check)
+
+
 #: Each makes a problem from a seed.
 CASES = {
     "matrix": partial(matrix, lowered=limits.DEALT | limits.OWN_ROWS | {"WORK_QUOTA": 20}, all_pairs=True),
@@ -72,6 +85,8 @@ CASES = {
     "volume-iterated": partial(volume, lowered=bricks.GIVEN_UP | {"BRICK_SAMPLES": 70, "WORK_QUOTA": 500}),
     "cloud": partial(cloud, lowered=limits.OWN_ROWS | {"WORK_QUOTA": 500}, count=36, form="distances"),
     "cloud-sparse": partial(cloud, lowered={"WORK_QUOTA": 400}, count=110, threshold=0.8),
+    "alpha": partial(alpha, lowered=limits.OWN_ROWS | {"BRICK_POINTS": 12, "WORK_QUOTA": 1}, count=90),
+    "alpha-box": partial(alpha, lowered={"BRICK_POINTS": 40, "WORK_QUOTA": 1}, count=300, box=1),
 }
 
 
