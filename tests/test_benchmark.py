@@ -252,6 +252,32 @@ def test_a_field_made_in_place_is_scipys(bench, family, dtype):
     np.testing.assert_array_equal(bench.samples.generate(family, 11, 3), expected.astype(dtype), strict=True)
 
 
+def test_alpha_agrees_with_gudhi_and_counts_whole_processes(suite):
+    record = suite("alpha clumps-400 --ranks 1 --rounds 1")["clumps-400 on 1"]
+    (default,) = record["others"]
+    assert record["difference"] == default["difference"] == ""
+    assert record["memory_ratio"] == record["memory"] / record["peer_memory"] > 0.1
+
+
+def test_alpha_growth_counts_points(suite):
+    record = suite("alpha-growth cube-30 --ranks 1")["cube-30 on 1"]
+    assert record["points"] == 30 and "alpha" in record["printed"].lower()
+
+
+@pytest.mark.parametrize(
+    ("theirs", "agree"),
+    [
+        ([[0, np.inf], [1e-5, 2e-5], [1, 2.000001], [1, 1 + 1e-12], [1e-15, 2e-15]], True),
+        ([[0, np.inf], [1e-5, 2.001e-5], [1, 2]], False),
+        ([[0, np.inf], [1, 2]], False),
+        ([[0, 1e9], [1e-5, 2e-5], [1, 2]], False),
+    ],
+)
+def test_radii_are_matched_by_their_size(bench, theirs, agree):
+    both = [np.array([[0, np.inf], [1e-5, 2e-5], [1, 2]])], [np.array(theirs)]
+    assert (bench.answers.radius_difference(*both, 1e-6) is None) == agree
+
+
 def test_growth_counts_cells(suite):
     assert suite("growth noise-3 --ranks 1 --rounds 1")["noise-3 on 1"]["cells"] == 125
 
@@ -267,6 +293,7 @@ def test_growth_counts_cells(suite):
         "calls noise-4",
         "--seed -1",
         "large --saved",
+        "alpha cube-9-H1",
     ],
 )
 def test_bad_usage_is_refused(bench, tmp_path, line):

@@ -38,7 +38,7 @@ def positive_integer(text: str) -> int:
 
 def make_parser(name: str) -> argparse.ArgumentParser:
     suite = SUITES[name]
-    suites = "\n".join(f"  {key:10}{each.summary}" for key, each in SUITES.items())
+    suites = "\n".join(f"  {key:14}{each.summary}" for key, each in SUITES.items())
     families = "\n".join(
         f"  {family}, from ../shared/data" if family in PUBLIC else f"  {family + '-N':12}{FAMILIES[family]}"
         for family in suite.families
@@ -150,6 +150,8 @@ def main(arguments: list[str]) -> int:
     for workload, _ in workloads:
         if workload.family not in suite.families:
             parser.error(f"{name} cannot run {workload.name}; it takes {', '.join(suite.families)}")
+        if not suite.takes_questions and workload.name != f"{workload.family}-{workload.size}":
+            parser.error(f"{name} computes all degrees and radii, so it cannot run {workload.name}")
 
     if options.saved:
         saved = records.saved(stores.values())

@@ -48,6 +48,8 @@ def job(
     command = [sys.executable, *program, str(source.path), "-o", str(output), "-v", *options]
     if source.max_dim is not None:
         command += ["--max-dim", str(source.max_dim)]
+    if source.filtration:
+        command += ["--filtration", source.filtration]
     if source.threshold < math.inf:
         command += ["--threshold", str(source.threshold)]
     return Job(f"{label} on {ranks}", tuple(command), source.path, output, launcher(ranks))
@@ -57,7 +59,8 @@ def empty_job(like: Input, ranks: int, scratch: Path) -> Job:
     """An empty run: next to nothing of the same kind, so that the same libraries are loaded."""
     path = scratch / f"empty-{like.kind}.h5"
     write_hdf5(path, NEXT_TO_NOTHING[like.kind])
-    return job(Input(path, like.kind, threshold=like.threshold), ranks, scratch, label="empty run")
+    source = Input(path, like.kind, threshold=like.threshold, filtration=like.filtration)
+    return job(source, ranks, scratch, label="empty run")
 
 
 def dry_job(source: Input, ranks: int, scratch: Path) -> Job:

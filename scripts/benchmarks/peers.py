@@ -15,6 +15,7 @@ from .timing import PROGRAMS, Job
 from .workloads import PICTURES_AND_SERIES, Workload
 
 SINGLE_PRECISION = 2e-5  # Ripser also prints only six digits.
+SLIVERS = 1e-6  # GUDHI finds a radius in doubles, which loses digits in a flat simplex.
 
 
 @dataclass(frozen=True)
@@ -24,13 +25,15 @@ class PythonPeer:
     threads: int = 1
     tolerance: float = 0
     faster_elsewhere: tuple[str, ...] = ()  # families for which it has a faster path than this one
+    route: str = ""  # its name in python_peer.py, if that is not its module's
 
     def is_installed(self) -> bool:
         return find_spec(self.module) is not None
 
     def job(self, workload: Workload, scratch: Path) -> Job:
         question, source, output = workload.source(), workload.npy_file(), scratch / "peer.npz"
-        arguments = (self.module, self.threads, source, output, question.max_dim, question.threshold)
+        route = self.route or self.module
+        arguments = (route, self.threads, source, output, question.max_dim, question.threshold)
         command = (sys.executable, str(PROGRAMS / "python_peer.py"), *map(str, arguments))
         return Job(self.name, command, source, output)
 
@@ -93,6 +96,11 @@ PEERS: dict[str, tuple[Peer, ...]] = {
     ),
     "points": (Ripser(), PythonPeer("giotto-ph, 2 threads", "gph", threads=2, tolerance=SINGLE_PRECISION)),
 }
+#: GUDHI's fastest way, and its default. Its CechPersistence is the first, after importing scikit-learn.
+ALPHA_PEERS = (
+    PythonPeer("GUDHI's DelaunayCechComplex, fast", "gudhi", tolerance=SLIVERS, route="delaunay-cech"),
+    PythonPeer("GUDHI's AlphaComplex, safe", "gudhi", tolerance=SLIVERS, route="alpha"),
+)
 CYCLE_PEER = CripserCycles("CubicalRipser", "cripser")
 #: For H0 alone. Debian's Ripser 1.2.1 fails an assertion with --dim 0.
 COMPONENT_PEERS = (

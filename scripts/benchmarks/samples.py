@@ -9,6 +9,7 @@ from scipy.ndimage import gaussian_filter
 from .filtrations import Array
 
 SMOOTH_WIDTH = 4
+CLUMPS = 200
 
 
 def generate(family: str, n: int, seed: int) -> Array:
@@ -27,6 +28,11 @@ def generate(family: str, n: int, seed: int) -> Array:
             return rng.normal(size=(n, 3))
         case "alpha" | "cloud" | "cube":
             return rng.random((n, 3))
+        case "clumps":
+            middles = rng.random((CLUMPS, 3))
+            spreads = 10 ** rng.uniform(-3, -1, CLUMPS)
+            homes = rng.integers(CLUMPS, size=n)
+            return np.mod(middles[homes] + spreads[homes, None] * rng.normal(size=(n, 3)), 1)
         case "cube4d":
             return rng.random((n, 4))
         case "ring":

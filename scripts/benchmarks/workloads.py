@@ -20,7 +20,8 @@ FAMILIES = {
     "sphere": "Rips, to H2, of N points on the 2-sphere",
     "torus": "Rips, to H1, of N points on a noisy torus",
     "cloud": "Rips, to H2, of N uniform points in a cube, with about 30 neighbours each; no matrix",
-    "cube": "Rips, to H1, of N uniform points in a cube; no matrix",
+    "cube": "N uniform points in a cube, for Rips to H1 or for alpha; no matrix",
+    "clumps": "the same in 200 Gaussian clusters, whose widths differ a hundredfold",
     "cube4d": "Rips, to H2, of N uniform points in a cube of four dimensions; no matrix",
     "ring": "Rips, to H1, of N points on a noisy circle; no matrix",
     "paper": "Rips, to H4, of N Gaussian points in R^3, ten scale steps up to 5; only a matrix",
@@ -40,6 +41,7 @@ PUBLIC = {"dragon_2000": "roadmap", "klein_400": "roadmap", "random_50_16": "roa
 PUBLIC |= {"o3_1024": "ripser", "o3_4096": "ripser"}
 PUBLIC_DATA = ROOT.parent / "shared" / "data"
 RIPS_DEGREES = {"sphere": 2, "torus": 1, "cloud": 2, "cube": 1, "cube4d": 2, "ring": 1, "paper": 4}
+RIPS_DEGREES |= {"clumps": 1}
 RIPS_DEGREES |= {"dragon_2000": 1, "klein_400": 2, "random_50_16": 7, "o3_1024": 3, "o3_4096": 3}
 THRESHOLDS = {"o3_1024": 1.8, "o3_4096": 1.4}
 QUESTION = "A cloud's name may end in a degree, or a degree and a threshold: ring-700-H2, cube-9000-H2-0.1"
@@ -47,7 +49,7 @@ QUESTION = "A cloud's name may end in a degree, or a degree and a threshold: rin
 VOLUMES = ("noise", "smooth", "smooth32", "scan", "binary")
 PICTURES_AND_SERIES = ("noise2d", "pixels", "smooth2d", "walk")
 IMAGES = (*VOLUMES, *PICTURES_AND_SERIES)
-CLOUDS = ("sphere", "torus", "cloud", "cube", "cube4d", "ring", *PUBLIC)
+CLOUDS = ("sphere", "torus", "cloud", "cube", "clumps", "cube4d", "ring", *PUBLIC)
 MATRICES = ("sphere", "torus", "paper", "alpha", *IMAGES)
 STANDARD = ("sphere-128", "torus-400", "alpha-300000", "noise-112", "smooth-112")
 NEIGHBOURS = 30
@@ -64,6 +66,7 @@ class Input:
     cells: int | None = None
     entries: int | None = None
     samples: int | None = None  # of an image
+    filtration: str | None = None  # of points, if it is not the default
 
 
 @dataclass(frozen=True)

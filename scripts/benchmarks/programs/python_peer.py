@@ -1,10 +1,11 @@
-"""python_peer.py MODULE THREADS INPUT.npy OUTPUT.npz MAX_DIM THRESHOLD: a peer as its user would run it.
+"""python_peer.py ROUTE THREADS INPUT.npy OUTPUT.npz MAX_DIM THRESHOLD: a peer as its user would run it.
 
 It loads the array and saves a diagram for each degree. Only the peer that is asked for is imported.
 """
 
 import sys
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,15 @@ def with_gudhi(image: Array, max_dim: int, threshold: float, threads: int) -> li
     cubes = gudhi.CubicalComplex(vertices=image)
     cubes.compute_persistence(homology_coeff_field=2)
     return [cubes.persistence_intervals_in_dimension(degree) for degree in range(max_dim + 1)]
+
+
+def with_delaunay(name: str, precision: str, points: Array, *_: float) -> list[Array]:
+    """Radii, in all degrees. The triangulation is freed before the reduction."""
+    import gudhi
+
+    tree = getattr(gudhi, name)(points=points, precision=precision).create_simplex_tree()
+    tree.compute_persistence(homology_coeff_field=2)
+    return [np.sqrt(tree.persistence_intervals_in_dimension(degree)) for degree in range(points.shape[1])]
 
 
 def with_oineus(image: Array, max_dim: int, threshold: float, threads: int) -> list[Array]:
@@ -56,14 +66,16 @@ def with_ripsers_core(points: Array, max_dim: int, threshold: float, threads: in
 PEERS: dict[str, Callable[[Array, int, float, int], list[Array]]] = {
     "cripser": with_cripser,
     "gudhi": with_gudhi,
+    "delaunay-cech": partial(with_delaunay, "DelaunayCechComplex", "fast"),
+    "alpha": partial(with_delaunay, "AlphaComplex", "safe"),
     "oineus": with_oineus,
     "gph": with_giotto,
     "pyRipser": with_ripsers_core,
 }
 
 
-def main(module: str, threads: str, source: str, output: str, max_dim: str, threshold: str) -> None:
-    np.savez(output, *PEERS[module](np.load(source), int(max_dim), float(threshold), int(threads)))
+def main(route: str, threads: str, source: str, output: str, max_dim: str, threshold: str) -> None:
+    np.savez(output, *PEERS[route](np.load(source), int(max_dim), float(threshold), int(threads)))
 
 
 if __name__ == "__main__":

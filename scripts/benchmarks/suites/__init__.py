@@ -1,6 +1,6 @@
 """The suites, by name. The first is the default."""
 
-from . import calls, cycles, growth, matrix, memory, model, race, scaling, specialists
+from . import alpha, calls, cycles, growth, matrix, memory, model, race, scaling, specialists
 
 SUITES = {
     "matrix": matrix.MATRIX,
@@ -14,4 +14,7 @@ SUITES = {
     "large": scaling.LARGE,
     "memory": memory.MEMORY,
     "cycles": cycles.CYCLES,
+    "alpha": alpha.ALPHA,
+    "alpha-growth": alpha.ALPHA_GROWTH,
+    "alpha-large": alpha.ALPHA_LARGE,
 }

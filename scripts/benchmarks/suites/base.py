@@ -40,4 +40,5 @@ class Suite:
     repeated: str = "each tool"  # what runs in every round
     timeout: int = 600
     switches: Mapping[str, str] = field(default_factory=dict)  # the help for each, by its name in Settings
+    takes_questions: bool = True  # a degree and a threshold in a cloud's name
     draw: Callable[[Sequence[Record], Path], None] | None = None

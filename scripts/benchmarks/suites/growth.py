@@ -26,18 +26,23 @@ COLUMNS: Columns = {
 
 def run(workload: Workload, source: Input, settings: Settings) -> Iterator[Record]:
     assert source.cells
+    return figures(workload, source, settings, source.cells, "cell")
+
+
+def figures(workload: Workload, source: Input, settings: Settings, count: int, unit: str) -> Iterator[Record]:
+    """For each of the `count` units that the input has."""
     for ranks in settings.ranks:
         jobs = ours.empty_job(source, ranks, settings.scratch), ours.job(source, ranks, settings.scratch)
         rounds = [[measure(job, settings.timeout) for job in jobs] for _ in range(settings.rounds)]
         yield {
             "ranks": ranks,
             "family": workload.family,
-            "cells": source.cells,
+            f"{unit}s": count,
             "iterations": int(ours.attributes(jobs[1].output, ranks)["iterations"]),
             "seconds": median(full.seconds for _, full in rounds),
             "empty_seconds": median(empty.seconds for empty, _ in rounds),
-            "ns_a_cell": median(full.seconds - empty.seconds for empty, full in rounds) * 1e9 / source.cells,
-            "bytes_a_cell": median(full.memory - empty.memory for empty, full in rounds) / source.cells,
+            f"ns_a_{unit}": median(full.seconds - empty.seconds for empty, full in rounds) * 1e9 / count,
+            f"bytes_a_{unit}": median(full.memory - empty.memory for empty, full in rounds) / count,
             "printed": rounds[-1][1].printed,
         }
 

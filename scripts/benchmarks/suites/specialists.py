@@ -6,7 +6,7 @@ from dataclasses import replace
 from statistics import median
 
 from .. import footprint, ours
-from ..answers import diagram_difference
+from ..answers import diagram_difference, radius_difference
 from ..filtrations import Array
 from ..markdown import Columns, hundredths, megabytes, table, verdict, whole, with_means
 from ..peers import COMPONENT_PEERS, PEERS, Peer
@@ -62,19 +62,27 @@ class Rival:
         if self.note:
             return record
         theirs, peak = [run.seconds for run in self.runs], median(run.memory for run in self.runs)
+        if source.filtration == "alpha":
+            difference = radius_difference(answer, self.answer, self.peer.tolerance)
+        else:
+            difference = diagram_difference(answer, self.answer, self.peer.tolerance, source.threshold)
         return record | {
             "peer_runs": len(theirs),
             "peer_seconds": median(theirs),
             "speed_up": median_ratio(theirs, seconds if len(theirs) > 1 else [median(seconds)]),
             "peer_memory": peak,
             "memory_ratio": memory / peak,
-            "difference": diagram_difference(answer, self.answer, self.peer.tolerance, source.threshold)
-            or "",
+            "difference": difference or "",
         }
 
 
 def run(workload: Workload, source: Input, settings: Settings) -> Iterator[Record]:
-    peers = COMPONENT_PEERS if workload.max_dim == 0 else PEERS[source.kind]
+    return beside(
+        COMPONENT_PEERS if workload.max_dim == 0 else PEERS[source.kind], workload, source, settings
+    )
+
+
+def beside(peers: Sequence[Peer], workload: Workload, source: Input, settings: Settings) -> Iterator[Record]:
     main, *others = (Rival(peer, workload) for peer in peers[: 1 if settings.main_peer_only else None])
     mine: dict[int, list[Measurement]] = defaultdict(list)
     digests: dict[int, list[str]] = defaultdict(list)
