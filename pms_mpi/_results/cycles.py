@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import _limits
 from .._arrays import Array
 from .._errors import InputError
 from .._options import label
+from . import wrapping
 from .diagrams import Diagrams, cycle_points, recorded_option
 
 
@@ -45,30 +45,57 @@ def image_shape(result: Diagrams) -> tuple[int, ...]:
     return tuple(map(int, match[1].split(" x "))) if match else ()
 
 
-def corners(result: Diagrams, degree: int, cells: Array) -> Array:
-    """The coordinates of cells' corners, as (cells, corners, coordinates). An image's are in samples.
+def periods(result: Diagrams) -> Array:
+    """For each coordinate, the length after which the space repeats, or 0. Empty for points without a box."""
+    if shape := image_shape(result):
+        return np.isin(range(len(shape)), recorded_option(result.attributes, "periodic") or []) * shape
+    sides = np.array(recorded_option(result.attributes, "box") or [])
+    return np.resize(sides, cycle_points(result, 1)[1].shape[1]) if len(sides) else sides
 
-    Corner i of a cube is at the far end of its j-th axis if bit j of i is set.
+
+def corners(result: Diagrams, cycle: Cycle) -> Array:
+    """The coordinates of its cells' corners, as (cells, corners, coordinates). An image's are in samples.
+
+    Corner i of a cube is at the far end of its j-th axis if bit j of i is set. In a space that wraps round,
+    they may lie outside the box.
     """
     if result.attributes["kind"] == "points":
-        vertices, points = cycle_points(result, degree)
-        return points[np.searchsorted(vertices, cells)]
+        (vertices, points), sides = cycle_points(result, cycle.degree), periods(result)
+        places = points[np.searchsorted(vertices, cycle.cells)]
+        if sides.any():
+            return wrapping.unwrapped_simplices(places, sides, wrapping.centre_of(points, sides))
+        return places
+    cells = wrapping.unwrapped_cubes(cycle.cells, periods(result))
     spans = cells & 1
     bit = np.maximum(spans.cumsum(axis=1) - 1, 0)
-    places = np.empty((len(cells), 2**degree, cells.shape[1]))
-    for corner in range(2**degree):
+    places = np.empty((len(cells), 2**cycle.degree, cells.shape[1]))
+    for corner in range(2**cycle.degree):
         places[:, corner] = (cells >> 1) + (spans & (corner >> bit))
-    if recorded_option(result.attributes, "construction") == "cells":
-        places -= 0.5 * (np.array(image_shape(result)) > 1)
+    places += _origin(result)
     return places
 
 
+def vertex_places(result: Diagrams, cycle: Cycle) -> Array:
+    """For a cycle among points, the distinct ones of its `corners`."""
+    if periods(result).any():
+        return np.unique(np.concatenate(corners(result, cycle).swapaxes(0, 1)), axis=0)
+    vertices, points = cycle_points(result, cycle.degree)
+    return points[np.searchsorted(vertices, np.unique(cycle.cells))]
+
+
 def extent(result: Diagrams, cycle: Cycle) -> Array:
-    """The least and the greatest value of each coordinate, as (coordinates, 2)."""
-    starts = range(0, len(cycle.cells), _limits.SLAB)
-    slabs = (corners(result, cycle.degree, cycle.cells[start : start + _limits.SLAB]) for start in starts)
-    ends = np.array([(places.min(axis=(0, 1)), places.max(axis=(0, 1))) for places in slabs])
-    return np.column_stack([ends[:, 0].min(axis=0), ends[:, 1].max(axis=0)])
+    """The least and the greatest value of each coordinate of its `corners`, as (coordinates, 2)."""
+    if result.attributes["kind"] == "points":
+        places = vertex_places(result, cycle)
+        return np.column_stack([places.min(axis=0), places.max(axis=0)])
+    cells = wrapping.unwrapped_cubes(cycle.cells, periods(result))
+    return np.column_stack([cells.min(axis=0) // 2, (cells.max(axis=0) + 1) // 2]) + _origin(result)[:, None]
+
+
+def _origin(result: Diagrams) -> Array:
+    """Of an image's cubes, in samples."""
+    is_dual = recorded_option(result.attributes, "construction") == "cells"
+    return np.where(is_dual & (np.array(image_shape(result)) > 1), -0.5, 0.0)
 
 
 def drawable(result: Diagrams) -> list[Cycle]:
@@ -94,4 +121,8 @@ def drawable(result: Diagrams) -> list[Cycle]:
     cycles = [cycle for some in traced(result) for cycle in some]
     if not cycles:
         raise InputError("the result has no bar above H0, so no cycle; plot its diagram instead")
+    if axes == 1:
+        raise InputError(
+            "the result is for a periodic series, whose one cycle is all of it; plot its diagram"
+        )
     return cycles

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._arrays import Array
-from .cycles import Cycle, corners, image_shape
+from .cycles import Cycle, corners, image_shape, periods, vertex_places
 from .diagrams import Diagrams, cycle_points
 
 
@@ -14,6 +14,7 @@ class Space:
 
     def __init__(self, result: Diagrams, cycles: Sequence[Cycle]) -> None:
         self._result, self.shape = result, image_shape(result)
+        self.periods = periods(result)  # of the input's coordinates
         self._projection: tuple[Array, Array] | None = None
         self.note = ""  # says how points were projected
         self.axes = [axis for axis, length in enumerate(self.shape) if length > 1]
@@ -23,7 +24,7 @@ class Space:
         width = cycle_points(result, cycles[0].degree)[1].shape[1]
         self.names = [*"xyz"[: max(2, width)]]
         if width > 3:
-            points = np.concatenate([corners(result, c.degree, np.unique(c.cells)) for c in cycles])
+            points = np.concatenate([vertex_places(result, cycle) for cycle in cycles])
             centre = points.mean(axis=0)
             _, spreads, directions = np.linalg.svd(points - centre, full_matrices=False)
             self._projection, variances = (centre, directions[:3].T), (spreads / (spreads[0] or 1)) ** 2
@@ -42,4 +43,4 @@ class Space:
         return coordinates if coordinates.shape[-1] > 1 else coordinates * [1, 0]
 
     def corners(self, cycle: Cycle) -> Array:
-        return self.place(corners(self._result, cycle.degree, cycle.cells))
+        return self.place(corners(self._result, cycle))

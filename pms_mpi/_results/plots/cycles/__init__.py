@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from ...._errors import InputError
 from ...._options import label
 from ...._words import listed
-from ...cycles import Cycle, drawable
+from ...cycles import Cycle, drawable, image_shape, periods
 from ...diagrams import Diagrams
 from ...space import Space
 from . import bars, scene
@@ -38,7 +38,12 @@ class Picture:
 
     def __init__(self, result: Diagrams, request: Request) -> None:
         self._result, self._request = result, request
-        self._cycles = _chosen(drawable(result), request)
+        self._cycles, self._note = _chosen(drawable(result), request), ""
+        if request.degrees is None and (sides := periods(result)).any():
+            axes = sum(length > 1 for length in image_shape(result)) or len(sides)
+            rest = [cycle for cycle in self._cycles if not (cycle.essential and cycle.degree == axes)]
+            if 0 < len(rest) < len(self._cycles):
+                self._cycles, self._note = rest, f"the essential H{axes} fills the box, and is left out"
         self._space = Space(result, self._cycles)
         self.projection = "3d" if len(self._space.names) == 3 else "rectilinear"
 
@@ -58,9 +63,8 @@ class Picture:
             left, _, right = ax.get_position(original=True).splitx(_WIDTHS[0] - 0.1, _WIDTHS[0] + 0.05)
             ax.set_position(left)
             beside = ax.figure.add_axes(right.bounds)
-        scene.draw(
-            ax, self._result, self._space, self._cycles, colours, self._request.input, self._request.warn
-        )
+        data, warn = self._request.input, self._request.warn
+        scene.draw(ax, self._result, self._space, self._cycles, colours, data, warn, self._note)
         bars.draw(beside, self._result, self._cycles, colours)
         return beside
 

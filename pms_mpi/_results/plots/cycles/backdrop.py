@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -98,4 +99,10 @@ def _rows(
 
 
 def _read(data: Any, box: Sequence[slice]) -> Array:
+    """Beyond its ends, an image repeats."""
+    for axis, (part, length) in enumerate(zip(box, data.shape, strict=True)):
+        if part.start < 0 or part.stop > length:
+            cuts = [part.start, *range((part.start // length + 1) * length, part.stop, length), part.stop]
+            runs = [slice(start % length, (stop - 1) % length + 1) for start, stop in pairwise(cuts)]
+            return np.concatenate([_read(data, [*box[:axis], run, *box[axis + 1 :]]) for run in runs], axis)
     return np.ma.filled(np.ma.asarray(data[tuple(box)]).astype(np.float64), np.inf)

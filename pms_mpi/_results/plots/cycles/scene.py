@@ -10,8 +10,9 @@ import numpy as np
 from ...._arrays import Array
 from ...._errors import InputError
 from ...._words import listed
+from ... import wrapping
 from ...cycles import Cycle
-from ...diagrams import Diagrams
+from ...diagrams import Diagrams, cycle_points
 from ...space import Space
 from . import backdrop, meshes
 
@@ -31,14 +32,15 @@ def draw(
     colours: Sequence[str],
     data: Any,
     warn: Callable[[str], None],
+    note: str,
 ) -> None:
-    shapes, notes, most = [], [space.note], _share(sorted(len(cycle.cells) for cycle in cycles))
+    shapes, notes, most = [], [note, space.note], _share(sorted(len(cycle.cells) for cycle in cycles))
     for cycle in cycles:
         exact = meshes.pieces(space.corners(cycle), cycle.degree)
         shapes.append(meshes.coarsened(exact, most))
         notes += ["large cycles are drawn coarser than they are"] * (len(shapes[-1]) < len(exact))
     bounds = _bounds(np.concatenate([some.reshape(-1, some.shape[2]) for some in shapes]))
-    whole = np.array([(-0.5, space.shape[axis] - 0.5) for axis in space.axes]).T if space.shape else bounds
+    whole = _whole_image(space, bounds) if space.shape else bounds
     window = _window(bounds, whole, bool(space.shape))
     if data is not None:
         try:
@@ -46,13 +48,19 @@ def draw(
             if space.shape:
                 notes.append(_image(ax, data, space, window, _bounds(shapes[0]).mean(axis=0)))
             else:
-                points = space.place(backdrop.sample(data))
+                points, sides = backdrop.sample(data), space.periods
+                if sides.any():
+                    centre = wrapping.centre_of(cycle_points(result, cycles[0].degree)[1], sides)
+                    points = wrapping.folded(points, sides, centre)
+                points = space.place(points)
                 whole = _bounds(np.concatenate([points, bounds]))
                 window = _window(bounds, whole, False)
-                _points(ax, points[((points >= window[0]) & (points <= window[1])).all(axis=1)])
+                seen = wrapping.repeated(points, sides, window) if 0 < len(sides) <= 3 else points
+                _points(ax, seen[((seen >= window[0]) & (seen <= window[1])).all(axis=1)])
                 notes += [f"{len(points):,} of {data.shape[0]:,} points"] * (len(points) < data.shape[0])
         except InputError as error:
             warn(f"{error}; the cycles are drawn without it")
+    notes += ["the input repeats beyond the edges at which it wraps"] * bool(space.periods.any())
     notes += ["a close-up"] * bool((window[0] > whole[0]).any() or (window[1] < whole[1]).any())
     if len(space.axes) == 2:  # a picture's columns run across
         shapes, window = [some[..., ::-1] for some in shapes], window[:, ::-1]
@@ -74,6 +82,13 @@ def _bounds(places: Array) -> Array:
     """The least coordinates, and the greatest."""
     places = places.reshape(-1, places.shape[-1])
     return np.array([places.min(axis=0), places.max(axis=0)])
+
+
+def _whole_image(space: Space, bounds: Array) -> Array:
+    """With the samples beyond its ends that cycles reach, if it wraps."""
+    last = np.array(space.shape)[space.axes] - 1
+    low, high = np.minimum(0, np.floor(bounds[0] + 0.5)), np.maximum(last, np.ceil(bounds[1] - 0.5))
+    return np.array([low - 0.5, high + 0.5])
 
 
 def _window(bounds: Array, whole: Array, is_image: bool) -> Array:
