@@ -311,7 +311,6 @@ def test_arrays_from_scipy(path, matrix, symmetry, kind):
         (DUMP.replace("ATOMS|4", "ATOMS|5"), {}, "line 9 .*5 atoms of line 4"),
         (DUMP.replace("x y z", "x y zs"), {}, "id, type, x, y and zs.*--columns"),
         (DUMP.replace("OF ATOMS", "OF ENTRIES"), {}, "local dump"),
-        (PERSEUS.replace("|3|3|", "|3|-3|"), {}, "line 3 of this Perseus.*periodic"),
         (PERSEUS.replace("9", "x"), {}, "line 8 .*'x'"),
         (PERSEUS[:-2], {"kind": "image"}, "line 3 .*8 values"),
         (MARKET.replace("4 4 4", "4 4 99999999999999"), {}, "line 3 .*entries"),

@@ -10,6 +10,7 @@ from .._api import load
 from .._errors import InputError, about
 from .._inputs import input_file
 from .._inputs.formats import open_source
+from .._inputs.sources import ImageSource
 from .._options import READING, Options
 from .._results import sparing, summaries
 from .._results.exports import csv_bars, dipha_diagram, phat_pairs, vtu_cycles
@@ -80,6 +81,11 @@ def _convert_input(arguments: argparse.Namespace, options: Options) -> str:
     with about(arguments.input), open_source(arguments.input, options) as source:
         report.warn(arguments.input, source.doubts)
         written = input_file.write(arguments.output, source)
+    if isinstance(source, ImageSource) and source.periodic:
+        axes = ",".join(map(str, source.periodic))
+        report.warn(
+            arguments.output, [f"it does not record which axes wrap; reduce it with --periodic {axes}"]
+        )
     return f"{written}, from {source.origin}" if source.origin else written
 
 

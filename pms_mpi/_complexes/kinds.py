@@ -5,6 +5,7 @@ from .._errors import InputError
 from .._inputs.sources import ImageSource, Source
 from .._options import Options, label
 from .base import Complex
+from .image.description import with_periodic_axes
 
 #: The options that only some kinds of input take.
 _APPLIES_TO = {
@@ -33,7 +34,7 @@ def settled_options(source: Source, options: Options) -> Options:
             f"the image has {axes} axes, and the limit is {_limits.AXES}, since a sample has 2^axes cells; "
             "reshape it, or take one slice at a time"
         )
-    return options.in_format(source.construction)
+    return with_periodic_axes(source, options.in_format(source.construction))
 
 
 def complex_type(source: Source) -> type[Complex]:

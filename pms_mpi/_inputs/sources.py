@@ -204,6 +204,7 @@ class ImageSource:
     doubts: tuple[str, ...] = ()
     construction: str | None = None  # "cells" if the format says that its samples are top cells
     data_file: str = ""  # the file with the samples, if the input is only their header
+    periodic: tuple[int, ...] = ()  # the axes that wrap round, if the format says so
 
 
 Source = BoundarySource | PointsSource | DistancesSource | SparseSource | ImageSource

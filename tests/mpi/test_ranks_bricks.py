@@ -6,7 +6,7 @@ import pytest
 import pms_mpi
 from pms_mpi._inputs.sources import Table
 from support import limits
-from support.bricks import GIVEN_UP, SLOW, porous, random_case, textbook_result
+from support.bricks import GIVEN_UP, SLOW, periodic_case, porous, random_case, textbook_result
 from support.collective import shared_verdict, write_shared_input
 from support.computed import assert_identical, assert_part_of, solve
 from support.images import CONSTRUCTIONS, Image
@@ -17,6 +17,16 @@ from support.images import CONSTRUCTIONS, Image
 def test_datasets_are_the_textbooks(axes, construction, comm, monkeypatch):
     for seed in range(1000 * comm.size, 1000 * comm.size + 3):
         image = random_case(seed, monkeypatch, axes, construction)
+        with shared_verdict(comm):
+            result = solve(image, coordinator="auto" if seed % 3 else "dedicated", comm=comm)
+            if comm.rank == 0:
+                assert_identical(result, textbook_result(image))
+
+
+@pytest.mark.parametrize("construction", CONSTRUCTIONS)
+def test_periodic_datasets_are_the_textbooks(construction, comm, monkeypatch):
+    for seed in range(1000 * comm.size, 1000 * comm.size + 4):
+        image = periodic_case(seed, monkeypatch, 1 + seed % 4, construction)
         with shared_verdict(comm):
             result = solve(image, coordinator="auto" if seed % 3 else "dedicated", comm=comm)
             if comm.rank == 0:
@@ -48,10 +58,14 @@ def test_a_rank_reads_only_its_bricks(comm, mpi_tmp_path, monkeypatch):
             assert_identical(result, expected)
 
 
-@pytest.mark.parametrize("lowered", [SLOW, SLOW | GIVEN_UP | limits.DEALT], ids=["merged", "iterated"])
-def test_each_attempt_has_another_number_of_ranks(lowered, comm, mpi_tmp_path, monkeypatch):
+@pytest.mark.parametrize(
+    ("lowered", "wraps"),
+    [(SLOW, {}), (SLOW | GIVEN_UP | limits.DEALT, {}), (SLOW | GIVEN_UP | limits.DEALT, {"periodic": "all"})],
+    ids=["merged", "iterated", "periodic"],
+)
+def test_each_attempt_has_another_number_of_ranks(lowered, wraps, comm, mpi_tmp_path, monkeypatch):
     limits.lower(monkeypatch, **lowered)
-    image = porous((6, 6, 5), CONSTRUCTIONS[comm.size % 2])
+    image = porous((6, 6, 5), CONSTRUCTIONS[comm.size % 2], **wraps)
     whole, stop, attempts, complete = solve(image), 0, 0, False
     options = {"checkpoint": mpi_tmp_path, "resume": True, "history": True}
     while not complete:

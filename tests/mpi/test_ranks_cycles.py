@@ -7,7 +7,7 @@ from support.bricks import SLOW, porous
 from support.collective import shared_verdict
 from support.computed import solve
 from support.cycles import KINDS, assert_same_cycles, assert_true_cycles, random_case
-from support.images import CONSTRUCTIONS
+from support.images import CONSTRUCTIONS, noise
 
 
 def check(comm, example, **options):
@@ -29,6 +29,12 @@ def test_chains_that_cross_many_ranks(comm, monkeypatch):
     limits.lower(monkeypatch, BRICK_SAMPLES=30)
     check(comm, porous((7, 7, 6), CONSTRUCTIONS[comm.size % 2]), cycles=30)
     check(comm, complexes.without_values(complexes.manifold(1, 6)), cycles=30)
+
+
+@pytest.mark.parametrize("construction", CONSTRUCTIONS)
+def test_cycles_that_wind_round_a_torus(construction, comm, monkeypatch):
+    limits.lower(monkeypatch, BRICK_SAMPLES=30)
+    check(comm, noise((5, 4, 4), construction=construction, periodic="all"), cycles=5)
 
 
 def test_pairs_from_a_checkpoint_of_one_process(comm, mpi_tmp_path, monkeypatch):

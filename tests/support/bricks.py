@@ -31,19 +31,26 @@ def random_case(seed, monkeypatch, axes=None, construction=None):
     return random_image(seed, axes, construction, samples=[60, 120, 250, 90][axes - 1])
 
 
+def periodic_case(seed, monkeypatch, axes=None, construction=None):
+    """Likewise, with some or all of its longer axes periodic."""
+    rng, image = random.Random(f"periodic {seed}"), random_case(seed, monkeypatch, axes, construction)
+    samples = image.samples if image.samples.size > 1 else np.repeat(image.samples, 2, axis=0)
+    longer = [axis for axis, extent in enumerate(samples.shape) if extent > 1]
+    chosen = rng.sample(longer, rng.choice([len(longer), rng.randint(1, len(longer))]))
+    return Image(samples, image.options | {"periodic": "all" if len(chosen) == samples.ndim else chosen})
+
+
 def textbook_result(image):
     """The datasets, row for row. The textbook reduces the complex of the samples' places in their order."""
     values = image.sublevel().ravel()
     order = np.argsort(values, kind="stable")
     places = np.where(values == np.inf, np.inf, np.argsort(order)).reshape(image.samples.shape)
-    ranked = Image(places, {"construction": image.options.get("construction")})
+    ranked = Image(places, image.options | {"superlevel": False})
     sign, axes = -1 if image.options.get("superlevel") else 1, image.samples.ndim
     levels = np.append(values[order], np.inf)
     cells = np.vstack([np.column_stack(np.unravel_index(order, places.shape)), np.full(axes, -1)])
     result = SimpleNamespace(diagrams=[], birth_cells=[], death_cells=[])
-    for bars in textbook.barcode(
-        ranked.filtration(), max_dim=image.options.get("max_dim", axes - 1)
-    ).diagrams:
+    for bars in textbook.barcode(ranked.filtration(), max_dim=image.max_dim).diagrams:
         rows = np.array(sorted(np.minimum(bars, len(order)).tolist()), np.int64).reshape(-1, 2)
         rows = rows[levels[rows[:, 0]] < levels[rows[:, 1]]]
         result.diagrams.append(sign * levels[rows])
@@ -52,8 +59,8 @@ def textbook_result(image):
     return result
 
 
-def porous(shape, construction="vertices"):
+def porous(shape, construction="vertices", **options):
     """Noise with ties, and masks enough for essential classes in several degrees."""
     draw = np.random.default_rng(1)
     samples = np.where(draw.random(shape) < 0.1, math.inf, draw.random(shape).round(2))
-    return Image(samples, {"construction": construction})
+    return Image(samples, {"construction": construction, **options})

@@ -22,13 +22,26 @@ class Image:
     def arguments(self):
         return {"image": self.samples, **self.options}
 
+    @property
+    def wraps(self):
+        periodic = self.options.get("periodic", ())
+        return [periodic == "all" or axis in periodic for axis in range(self.samples.ndim)]
+
+    @property
+    def max_dim(self):
+        return self.options.get("max_dim", self.samples.ndim - (not all(self.wraps)))
+
     def peer_diagrams(self):
         """GUDHI's. It is given the places of the values in their order, so it never sees an infinity."""
         import gudhi
 
         levels, places = np.unique(self.sublevel(), return_inverse=True)
         name = "top_dimensional_cells" if self.options.get("construction") == "cells" else "vertices"
-        grid = gudhi.CubicalComplex(**{name: places.reshape(self.samples.shape).astype(float)})
+        given = {name: places.reshape(self.samples.shape).astype(float)}
+        if any(self.wraps):
+            grid = gudhi.PeriodicCubicalComplex(**given, periodic_dimensions=self.wraps)
+        else:
+            grid = gudhi.CubicalComplex(**given)
         levels = np.append(levels, np.inf)
         found = [np.minimum(bars, len(levels) - 1).astype(int) for bars in gudhi_diagrams(grid)]
         return self.as_reported([levels[bars] for bars in found])
@@ -39,15 +52,21 @@ class Image:
     def named_filtration(self):
         """Cells have doubled coordinates, and extend along the axes where those are odd."""
         values, dual = self.sublevel(), self.options.get("construction") == "cells"
+        sides = [
+            2 * n + (not wraps) * (1 if dual else -1)
+            for n, wraps in zip(values.shape, self.wraps, strict=True)
+        ]
+        values = np.pad(values, [(dual * wraps, int(wraps)) for wraps in self.wraps], "wrap")
         entries = {}
-        for cell in product(*(range(2 * n + (1 if dual else -1)) for n in values.shape)):
-            box = values[tuple(slice(max(x - dual, 0) // 2, (x + 3 - dual) // 2) for x in cell)]
+        for cell in product(*map(range, sides)):
+            place = [x + 2 * dual * wraps for x, wraps in zip(cell, self.wraps, strict=True)]
+            box = values[tuple(slice(max(x - dual, 0) // 2, (x + 3 - dual) // 2) for x in place)]
             entries[cell] = float(box.min() if dual else box.max()), sum(x % 2 for x in cell)
         cells = sorted((cell for cell in entries if entries[cell][0] < math.inf), key=entries.get)
         number = {cell: place for place, cell in enumerate(cells)}
         columns = [
             [
-                number[(*cell[:k], x + step, *cell[k + 1 :])]
+                number[(*cell[:k], (x + step) % sides[k], *cell[k + 1 :])]
                 for k, x in enumerate(cell)
                 if x % 2
                 for step in (-1, 1)
@@ -59,7 +78,7 @@ class Image:
 
     def as_reported(self, diagrams):
         """From sublevel diagrams to those of the degrees and the sweep that were asked for."""
-        degrees = self.options.get("max_dim", self.samples.ndim - 1) + 1
+        degrees = self.max_dim + 1
         padded = [np.reshape(bars, (-1, 2)) for bars in [*diagrams, *[[]] * degrees][:degrees]]
         return [
             bars[bars[:, 0] < bars[:, 1]] * (-1 if self.options.get("superlevel") else 1) for bars in padded

@@ -29,9 +29,8 @@ class ImageBricks(Bricked):
     def __init__(self, source: ImageSource, options: Options, splits: Sequence[int] | None = None) -> None:
         """`splits` are those of a checkpoint."""
         self.sweep = sweep = Sweep(source.image, options)
-        self.tiling = Tiling(
-            sweep.extents, plan_splits(sweep.extents, sweep.chunks) if splits is None else splits
-        )
+        splits = plan_splits(sweep.extents, sweep.chunks, sweep.wrapped) if splits is None else splits
+        self.tiling = Tiling(sweep.extents, splits, sweep.wrapped)
         self.slab_bricks = self.tiling.slab_bricks(
             _limits.BRICK_SLAB_BYTES / source.image.dtype.itemsize, sweep.chunks
         )
@@ -43,13 +42,19 @@ class ImageBricks(Bricked):
             {"splits": self.tiling.splits},
         )
         self.choose_degrees(axes)
+        # By degree, the classes of the whole torus that no pair stands for. A masked layer takes them all.
+        wraps = len(sweep.wrapped)
+        is_torus = wraps == axes or (wraps > 0 and not sweep.is_dual)
+        self._unpaired = [math.comb(wraps, k) for k in range(min(self.max_dim, wraps) + 1) if is_torus]
         self._kernels: tuple[Matching, Morse] | None = None
 
     def new_found(self) -> Found:
         least, axes = self._options.min_persistence or 0.0, len(self.forms)
         mirror = math.prod(self.sweep.extents) - 1 if self.sweep.is_dual else -1
         found = Found([least if k in self.reported else math.inf for k in range(axes)], 2 * axes, mirror)
-        found.logged = sum(1 << k for k in self.reported[1:]) if self._options.cycles else 0
+        if self._options.cycles:  # the cycle of an unpaired edge is found from the pairs of degree 0
+            found.logged = sum(1 << k for k in self.reported[0 if self._unpaired else 1 :])
+        found.tracked = sum(1 << (axes - k if self.is_dual else k) for k in range(len(self._unpaired)))
         return found
 
     def settle(self, numbers: range, found: Found) -> Piece:
@@ -102,18 +107,22 @@ class ImageBricks(Bricked):
         return 0 if form == Form.SKIPPED else bricks * samples * kinds
 
     def close(self, whole: Piece, found: Found) -> None:
-        """Report the one class of a box that never dies. In the dual it belongs to the masked layer."""
-        if not self.sweep.is_dual:
+        """Report the one class of a box that never dies. In the dual it belongs to the masked layer.
+
+        Those of a torus are among the cells that `found` tracks.
+        """
+        if not self.sweep.is_dual and not self._unpaired:
             found.add_components(whole)
 
     def essential_bounds(self, found: Keys, columns: Keys, is_closed: bool) -> Keys:
         bounds = np.zeros((self.max_dim + 1, 2), np.int64)
         if self.sweep.image.dtype.kind != "f":  # nothing can be masked
-            bounds[0] = 1
+            bounds.T[:] = [math.comb(len(self.sweep.wrapped), degree) for degree in range(len(bounds))]
             return bounds
         for degree, k in enumerate(self.reported):
             bounds[degree] = found[k], found[k] + columns[k]
-        bounds[0, 1] += not (is_closed or self.sweep.is_dual)
+        for degree, count in enumerate(self._unpaired or [not (is_closed or self.sweep.is_dual)]):
+            bounds[degree, 1] += count
         return bounds
 
     def datasets(self, degree: int, bars: Array, team: Team) -> dict[str, Lazy]:
@@ -144,7 +153,7 @@ class ImageBricks(Bricked):
         }
 
     def _make_kernels(self) -> tuple[Matching, Morse]:
-        matching = Matching(self.sweep.strides[::-1])
+        matching = Matching(self.sweep.extents[::-1])
         return matching, Morse(matching, self.forms)
 
     def _samples(self, numbers: range) -> Array:

@@ -70,7 +70,8 @@ class Footprint:
         logged = sum(found.take_log(k).nbytes for k in range(len(image.forms))) / math.prod(extents)
         sides = np.count_nonzero(image.tiling.neighbours(number), axis=0)
         shared = max(1, math.prod(extents) * (sides / extents).sum())
-        return [sum(bars) + logged, max(bars), piece.nbytes / shared, found.pairs / math.prod(extents)]
+        stuck = piece.nbytes + sum(found.take_unpaired(dim).nbytes for dim in range(len(extents) + 1))
+        return [sum(bars) + logged, max(bars), stuck / shared, found.pairs / math.prod(extents)]
 
     def _peak(self, rates: np.ndarray, workers: int) -> tuple[float, float]:
         """Of a worker, and what the last merges add to that on rank 0."""

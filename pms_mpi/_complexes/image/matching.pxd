@@ -15,6 +15,11 @@ cdef enum:
     SMALLER = 2
 
 
+# What leads from a brick's number to the least and the greatest of those that share some of its planes.
+cdef struct Sharers:
+    int32_t first, last
+
+
 @cython.final
 cdef class Matching:
     cdef int axes
@@ -26,18 +31,21 @@ cdef class Matching:
     cdef vector[double] _maxima
     cdef vector[uint64_t] _free
     cdef vector[int64_t] _positions, _corner_steps
-    cdef vector[int32_t] _first, _last
+    cdef vector[Sharers] _below, _above
+    cdef int32_t _number
+    cdef int _seams
     cdef const double* _values
     cdef int64_t _origin
-    cdef object _extents, _strides, _samples
+    cdef object _extents, _whole, _samples
 
     cdef int critical(self, int dim, vector[Cell]& out) except -1
     cdef void _list(self, int64_t spans, int64_t words, Cell* out) noexcept
-    cdef int _lay_out(self, extents) except -1
+    cdef int _lay_out(self, extents, int seams) except -1
     cdef void _find_owners(self, int spans, int lowest, const double* maxima, double* spare) noexcept
     cdef void _pair(self, int spans, int axis) noexcept
 
     cdef inline void make_row(self, Cell* cube) noexcept:
         """Give a critical cube the first and the last brick that hold it, in place of its site and span."""
         cdef int low = self.at_low[cube.first] & ~cube.last, high = self.at_high[cube.first] & ~cube.last
-        cube.first, cube.last = self._first[low], self._last[high]
+        cube.first = self._number + self._below[low].first + self._above[high].first
+        cube.last = self._number + self._below[low].last + self._above[high].last

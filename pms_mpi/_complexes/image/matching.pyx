@@ -16,39 +16,40 @@ cdef class Matching:
     """Holds one brick after another. `codes` and `_corners` have a run of all sites for each set of axes.
 
     `at_low` and `at_high` give the axes on which a site lies in the brick's first or last plane. `shared_low`
-    and `shared_high` give those on which another brick has that plane too.
+    and `shared_high` give those on which another brick has that plane too. On the axes of `_seams`, the last
+    plane is the whole image's first one again, and has its positions.
     """
 
-    def __init__(self, strides):
-        """`strides` lead from a sample to the next in the whole image."""
-        if not 0 < len(strides) <= MOST_AXES:
+    def __init__(self, whole):
+        """`whole` has the extents of the image, with the repeated plane of an axis that wraps."""
+        if not 0 < len(whole) <= MOST_AXES:
             raise ValueError(f"a brick has 1 to {MOST_AXES} axes")
-        self.axes, self._strides = len(strides), strides
+        self.axes, self._whole = len(whole), whole
         self._corner_steps.resize(1 << self.axes)
-        self._first.resize(1 << self.axes)
-        self._last.resize(1 << self.axes)
+        self._below.assign(1 << self.axes, Sharers(0, 0))
+        self._above.assign(1 << self.axes, Sharers(0, 0))
 
     def match(self, samples, int64_t origin, int32_t number, below, above):
         """Take the brick with this number, whose first sample has the position `origin`.
 
         `samples` are doubles in C order, and no NaN. For each axis, `below` and `above` lead from its number
-        to that of its neighbour, or are 0.
+        to that of its neighbour, or are 0. Across a seam they have the other sign.
         """
         cdef const double[::1] values = samples.reshape(-1)
-        cdef int axis, spans, down, up
+        cdef int axis, spans, down, up, seams = 0
         cdef int64_t site, sites = values.shape[0]
-        if samples.shape != self._extents:
-            self._lay_out(samples.shape)
-        self._samples, self._values, self._origin = samples, &values[0], origin
-        self._first[0] = self._last[0] = number
+        self._samples, self._values, self._origin, self._number = samples, &values[0], origin, number
         self.shared_low = self.shared_high = 0
         for axis in range(self.axes):
             down, up = below[axis], above[axis]
             self.shared_low |= (down != 0) << axis
             self.shared_high |= (up != 0) << axis
+            seams |= (up < 0) << axis
             for spans in range(1 << axis):
-                self._first[spans | 1 << axis] = self._first[spans] + down
-                self._last[spans | 1 << axis] = self._last[spans] + up
+                self._below[spans | 1 << axis] = _with_neighbour(self._below[spans], down)
+                self._above[spans | 1 << axis] = _with_neighbour(self._above[spans], up)
+        if samples.shape != self._extents or seams != self._seams:
+            self._lay_out(samples.shape, seams)
 
         cdef const uint8_t* at_high = self.at_high.data()
         cdef uint8_t* codes
@@ -90,19 +91,19 @@ cdef class Matching:
         cdef const int64_t* steps = self._corner_steps.data()
         cdef const double* values = self._values
         cdef int64_t word, site, owner, shift = 2 * self.axes
-        cdef int64_t base = self._origin << shift | spans << self.axes
+        cdef int64_t origin = self._origin, base = spans << self.axes
         cdef uint64_t free
         for word in range(words):
             free = self._free[word]
             while free:
                 site, free = 64 * word + trailing_zeros(free), free & (free - 1)
                 owner = site + steps[corners[site]]
-                out.value, out.name = values[owner], base + (positions[owner] << shift) + corners[site]
-                out.first, out.last = site, spans
+                out.name = ((origin + positions[owner]) << shift) + base + corners[site]
+                out.value, out.first, out.last = values[owner], site, spans
                 out += 1
 
-    cdef int _lay_out(self, extents) except -1:
-        cdef int64_t step = 1, extent, stride, planes, start, count, site
+    cdef int _lay_out(self, extents, int seams) except -1:
+        cdef int64_t step = 1, stride = 1, extent, whole, planes, start, count, site
         cdef int axis, corner
         self.sites = 1
         for extent in extents:
@@ -119,7 +120,7 @@ cdef class Matching:
         cdef uint8_t* at_high = self.at_high.data()
         positions[0] = at_low[0] = at_high[0] = 0
         for axis in range(self.axes):
-            extent, stride, self.steps[axis] = extents[self.axes - 1 - axis], self._strides[axis], step
+            extent, whole, self.steps[axis] = extents[self.axes - 1 - axis], self._whole[axis], step
             for corner in range(1 << axis):
                 self._corner_steps[corner | 1 << axis] = self._corner_steps[corner] + step
             planes = 1
@@ -133,16 +134,18 @@ cdef class Matching:
             for site in range(step):
                 at_low[site] |= 1 << axis
                 at_high[(extent - 1) * step + site] |= 1 << axis
-            step *= extent
-        self._extents = extents
+            for site in range(step if seams >> axis & 1 else 0):
+                positions[(extent - 1) * step + site] -= (whole - 1) * stride
+            step, stride = step * extent, stride * whole
+        self._extents, self._seams = extents, seams
         return 0
 
     cdef void _find_owners(self, int spans, int lowest, const double* maxima, double* spare) noexcept:
         """The owning corners of all cubes that add axes from `lowest` up to these, whose values are `maxima`.
 
-        The added axis is the cube's slowest, so its upper face wins a tie.
+        The added axis is the cube's slowest, so its upper face wins a tie, unless that lies in a seam.
         """
-        cdef int64_t site, step, count
+        cdef int64_t site, step, count, run, start
         cdef int axis
         cdef uint8_t way, upper
         cdef const uint8_t* smaller = self._corners.data() + spans * self.sites
@@ -153,6 +156,13 @@ cdef class Matching:
             larger = self._corners.data() + (spans | way) * self.sites
             for site in range(count):
                 larger[site] = maxima[site + step] >= maxima[site]
+            if self._seams & way:
+                run = self.steps[axis + 1] if axis + 1 < self.axes else self.sites
+                start = run - 2 * step
+                while start < count:
+                    for site in range(start, min(start + step, count)):
+                        larger[site] = maxima[site + step] > maxima[site]
+                    start += run
             for site in range(count):
                 upper = -larger[site]
                 larger[site] = ((smaller[site + step] | way) & upper) | (smaller[site] & ~upper)
@@ -179,6 +189,10 @@ cdef class Matching:
             smaller, larger, corners, self.at_low.data(), count,
             way, 0, self.shared_low & way, code | SAME_SITE,
         )
+
+
+cdef inline Sharers _with_neighbour(Sharers sharers, int32_t step) noexcept:
+    return Sharers(sharers.first + min(step, 0), sharers.last + max(step, 0))
 
 
 cdef inline uint64_t _zeros(const uint8_t* codes) noexcept:

@@ -48,6 +48,9 @@ cdef class Morse:
         self._known.resize(self._matching.sites << self._matching.axes)
         self._path.resize(max(self._path.size(), <size_t>self._matching.sites))
         found.work += SITE_WORK * self._matching.sites
+        for k in range(self._matching.axes + 1):
+            if found.tracked >> k & 1:
+                self._offer(k, number, found)
         for k, degree in enumerate(piece.degrees):
             if degree.form == GRAPH:
                 if self._matching.axes == 1:
@@ -63,6 +66,16 @@ cdef class Morse:
                 self._matrix(degree, k)
                 cancel_matrix(piece, k, found, allowance)
         return piece
+
+    cdef int _offer(self, int dim, int32_t number, Found found) except -1:
+        """The critical cubes that no earlier brick holds."""
+        cdef Cell cube
+        self._matching.critical(dim, self._nodes)
+        for cube in self._nodes:
+            self._matching.make_row(&cube)
+            if cube.first == number:
+                found.offer(dim, &cube)
+        return 0
 
     cdef vector[Cell]* _cubes(self, int dim) except NULL:
         if not self._listed >> dim & 1:

@@ -15,11 +15,12 @@ from .matching cimport CRITICAL, MOST_AXES, SAME_SITE, SMALLER, Matching
 import numpy as np
 
 
-# A cube, and its site's `position` in the image, its brick's `number`, and its `place` there.
+# A cube, and its site's `position` in the image, its brick's `number`, and its `place` there. On the
+# axes of `seams`, which is known with the place, the next plane is the image's first one again.
 cdef struct Cube:
     int64_t site[MOST_AXES]
     int64_t position, number, place
-    int spans
+    int spans, seams
 
 
 # A coordinate along one axis: the bits that it gives to its brick's number, and its place in that brick.
@@ -90,7 +91,9 @@ cdef class BrickIncidences(Incidences):
     cdef vector[int] _runs  # by span
     cdef vector[vector[Plane]] _planes
     cdef int64_t _extents[MOST_AXES]
+    cdef int64_t _periods[MOST_AXES]  # 0 for an axis that does not wrap
     cdef vector[int64_t] _corners  # as a Page's, in the whole image
+    cdef vector[int64_t] _laps  # by set of axes: the steps that lead once round each
     cdef Page _page
     cdef int64_t _first, _stop, _last_name, _page_number
     cdef int _axes, _all, _dim
@@ -108,10 +111,13 @@ cdef class BrickIncidences(Incidences):
         self._codes.resize(tiling.count)
         self._planes.resize(self._axes)
         self._corners.push_back(0)
+        self._laps.push_back(0)
         for axis in range(self._axes):
             self._extents[axis] = tiling.extents[self._axes - 1 - axis]
+            self._periods[axis] = self._extents[axis] - 1 if self._axes - 1 - axis in tiling.wrapped else 0
             for spans in range(1 << axis):
                 self._corners.push_back(self._corners[spans] + size)
+                self._laps.push_back(self._laps[spans] + size * self._periods[axis])
             size *= self._extents[axis]
             for number, start, stop in tiling.parts(self._axes - 1 - axis):
                 self._planes[axis].resize(start)
@@ -183,7 +189,7 @@ cdef class BrickIncidences(Incidences):
         self._decode(cell.name, &cube)
         for axis in range(self._axes):
             for side in range(2 * (~cube.spans >> axis & 1)):
-                if 0 <= cube.site[axis] - side < self._extents[axis] - 1:
+                if self._periods[axis] or 0 <= cube.site[axis] - side < self._extents[axis] - 1:
                     other = cube
                     self._move(&other, axis, -side)
                     if not only_held or self._first <= other.number < self._stop:
@@ -196,14 +202,21 @@ cdef class BrickIncidences(Incidences):
         cdef int axis
         if self._is_dual:
             name = self._last_name - name
-        cdef int64_t quotient, rest = (name >> self.shift) - self._corners[name & self._all]
-        cube.position, cube.number, cube.place, cube.spans = rest, 0, -1, name >> self._axes & self._all
+        cdef int64_t quotient, rest = name >> self.shift
+        cube.position = rest - self._corners[name & self._all]
+        cube.number, cube.place, cube.spans = 0, -1, name >> self._axes & self._all
         for axis in range(self._axes):
             quotient = _divided(rest, self._extents[axis])
-            cube.site[axis], rest = rest - quotient * self._extents[axis], quotient
+            cube.site[axis], rest = rest - quotient * self._extents[axis] - (name >> axis & 1), quotient
+            if cube.site[axis] < 0:
+                cube.site[axis] += self._periods[axis]
+                cube.position += self._laps[1 << axis]
             cube.number |= self._planes[axis][cube.site[axis]].number
 
-    cdef inline void _move(self, Cube* cube, int axis, int step) noexcept:
+    cdef inline void _move(self, Cube* cube, int axis, int64_t step) noexcept:
+        cdef int64_t period = self._periods[axis]
+        if period and not 0 <= cube.site[axis] + step < period:
+            step *= 1 - period
         cube.number ^= self._planes[axis][cube.site[axis]].number
         cube.site[axis] += step
         cube.number ^= self._planes[axis][cube.site[axis]].number
@@ -216,21 +229,23 @@ cdef class BrickIncidences(Incidences):
             if self._pages[cube.number] is None:
                 self._read(cube.number)
             self._page, self._page_number = self._pages[cube.number], cube.number
-        cube.place = 0
+        cube.place = cube.seams = 0
         for axis in range(self._axes):
+            cube.seams |= (cube.site[axis] + 1 == self._periods[axis]) << axis
             cube.place += self._planes[axis][cube.site[axis]].place * self._page.corners[1 << axis]
         return 0
 
     cdef inline Key _key(self, const Cube* located, int spans, int start) noexcept:
         """Of the cube with these spans from a corner of a site's top cube."""
         cdef const int64_t* corners = self._page.corners.data()
-        cdef double value, most = self._page.value(located.place + corners[start])
-        cdef int owner = 0, corner = 0
-        while (corner := (corner - spans) & spans):  # they rise, so the later wins a tie
-            value = self._page.value(located.place + corners[start | corner])
-            owner = corner if value >= most else owner
+        cdef int first = located.seams & spans, owner = first, corner = 0
+        cdef double value, most = self._page.value(located.place + corners[start | first])
+        while (corner := (corner - spans) & spans):  # their positions rise, so the later wins a tie
+            value = self._page.value(located.place + corners[start | corner ^ first])
+            owner = corner ^ first if value >= most else owner
             most = max(most, value)
-        cdef int64_t name = (located.position + self._corners[start | owner]) << self.shift
+        cdef int64_t name = located.position + self._corners[start | owner]
+        name = (name - self._laps[(start | owner) & located.seams]) << self.shift
         name |= spans << self._axes | owner
         return Key(-most, self._last_name - name) if self._is_dual else Key(most, name)
 

@@ -8,25 +8,35 @@ from ... import _limits
 Box = tuple[slice, ...]
 
 
-def plan_splits(extents: Sequence[int], chunks: Sequence[int]) -> list[int]:
-    """The axes to halve, one after another: always the longest, but a file's chunks are cut last."""
+def plan_splits(extents: Sequence[int], chunks: Sequence[int], wrapped: Sequence[int] = ()) -> list[int]:
+    """The axes to halve, one after another: always the longest, but a file's chunks are cut last.
+
+    Each `wrapped` axis is among them, so that no brick touches itself.
+    """
     sizes = [extent - 1.0 for extent in extents]
     splits: list[tuple[bool, int, int]] = []
-    while math.prod(math.ceil(size) + 1 for size in sizes) > _limits.BRICK_SAMPLES and max(sizes) >= 2:
-        axis = sizes.index(max(sizes))
+    owed = list(wrapped)
+    while True:
+        samples = math.prod(math.ceil(size / (1 + (axis in owed))) + 1 for axis, size in enumerate(sizes))
+        is_large = samples > _limits.BRICK_SAMPLES and max(sizes) >= 2
+        if not is_large and not owed:
+            return [axis for *_, axis in sorted(splits)]
+        axis = max(range(len(sizes)) if is_large else owed, key=sizes.__getitem__)
+        owed = [other for other in owed if other != axis]
         sizes[axis] /= 2
         splits.append((sizes[axis] + 1 < chunks[axis], len(splits), axis))
-    return [axis for *_, axis in sorted(splits)]
 
 
 class Tiling:
     """Each bit of a brick's number, from the highest, says on which side of one of the `splits` it lies.
 
     So a block, the 2^k bricks from a multiple of 2^k, is a box, and numbers rise along every axis.
+    The last plane of a `wrapped` axis is its first again: the seam, which the bricks at both ends share.
     """
 
-    def __init__(self, extents: Sequence[int], splits: Sequence[int]) -> None:
+    def __init__(self, extents: Sequence[int], splits: Sequence[int], wrapped: Sequence[int] = ()) -> None:
         self.extents, self.splits, self.count = tuple(extents), list(splits), 1 << len(splits)
+        self.wrapped = wrapped
         self._masks = [0] * len(extents)  # for each axis, its bits in a number
         parts = [[0] for _ in extents]
         for bit, axis in enumerate(reversed(splits)):
@@ -61,14 +71,17 @@ class Tiling:
     def faces(self, level: int) -> float:
         """The mean number of shared samples of the blocks that the first so many splits make."""
         parts = [1 << self.splits[:level].count(axis) for axis in range(len(self.extents))]
-        planes = sum(2 * (count - 1) / extent for count, extent in zip(parts, self.extents, strict=True))
+        cuts = [count - (count == 1 or axis not in self.wrapped) for axis, count in enumerate(parts)]
+        planes = sum(2 * count / extent for count, extent in zip(cuts, self.extents, strict=True))
         return math.prod(self.extents) * planes / (1 << level)
 
     def neighbours(self, number: int) -> tuple[list[int], list[int]]:
         """For each axis, what leads from a brick's number to that of the one below, and above; or 0."""
-        parts = [(number & mask, mask) for mask in self._masks]
-        below = [part and (part - 1 & mask) - part for part, mask in parts]
-        return below, [0 if part == mask else (part - mask & mask) - part for part, mask in parts]
+        parts = [(number & mask, mask, axis in self.wrapped) for axis, mask in enumerate(self._masks)]
+        return (
+            [(part - 1 & mask) - part if wraps or part else 0 for part, mask, wraps in parts],
+            [(part - mask & mask) - part if wraps or part != mask else 0 for part, mask, wraps in parts],
+        )
 
     def slab_bricks(self, samples: float, chunks: Sequence[int]) -> int:
         """How many bricks to read together: up to so many samples, unless that unpacks a chunk twice."""

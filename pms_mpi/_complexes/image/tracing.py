@@ -21,7 +21,7 @@ class ImageTracing:
         self._sweep, self._tiling, self._bricks, self._match_samples = sweep, tiling, bricks, match
         self._pages: list[Page | None] = [None] * tiling.count
         self._together = tiling.slab_bricks(0, sweep.chunks)
-        self._matching = Matching(sweep.strides[::-1])
+        self._matching = Matching(sweep.extents[::-1])
 
     def incidences(self, degree: int, pairs: Keys) -> Incidences:
         tiling, is_dual = self._tiling, self._sweep.is_dual
@@ -38,6 +38,8 @@ class ImageTracing:
             owner, position = np.divmod(position, sweep.image_strides[axis])
             step = (low_bits >> axes + bit & 1) * (1 - 2 * (low_bits >> bit & 1))
             cells[:, axis] = 2 * owner - 1 - step if sweep.is_dual else 2 * owner + step
+            if axes - 1 - bit in sweep.wrapped:
+                cells[:, axis] %= 2 * sweep.image.shape[axis]
         return cells
 
     def _read(self, number: int) -> None:

@@ -1,4 +1,5 @@
 """Perseus' dense cubical format, as GUDHI reads it: the number of axes, their extents, then the top cells.
+A negative extent makes its axis periodic.
 
 A column of numbers may start in the same way by chance. Where it may well have, it stays a column, in doubt.
 """
@@ -51,23 +52,17 @@ def read(text: bytes, options: Options) -> Source | None:
         )
 
     choices.allow_only(options, "Perseus")
-    if min(extents) < 0:
-        raise lines.fault(
-            rows[1 + int(np.argmin(extents))],
-            "a negative extent makes an axis periodic, which is not supported; "
-            "without the minus sign, the axis does not wrap round",
-        )
     values = lines.sequence(rows[axes + 1 :])
     doubts = []
     if values.min() == -1 and (values == np.floor(values)).all():
         doubts.append(
             "-1 is read as a value, as in GUDHI; if it marks missing cells, as in Perseus, write inf"
         )
-    origin = "Perseus image of top cells" + ", which --kind points overrides" * (
-        is_column and not options.kind
-    )
+    periodic = tuple(axis for axis, extent in enumerate(extents) if extent < 0)
+    origin = "Perseus image of top cells" + " that wraps where an extent is negative" * bool(periodic)
+    origin += ", which --kind points overrides" * (is_column and not options.kind)
     image = Table("image", values.reshape(shape, order="F"), values.nbytes)
-    return ImageSource(image, origin, tuple(doubts), construction="cells")
+    return ImageSource(image, origin, tuple(doubts), construction="cells", periodic=periodic)
 
 
 def _is_damaged(lines: Lines, rows: Array, cells: int, count: int) -> bool:
