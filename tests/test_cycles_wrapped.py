@@ -35,8 +35,8 @@ def drawn(path, data, **choices):
 
 @pytest.mark.parametrize(("construction", "side"), [("vertices", 2), ("cells", 1)])
 def test_a_shell_across_the_seams_is_in_one_piece(construction, side, tmp_path):
-    image = np.zeros((6, 7, 8))
-    image[0, 0, 0] = 1
+    image = np.full((6, 7, 8), 2)
+    image[np.ix_(*[[-1, 0, 1]] * 3)], image[0, 0, 0] = 0, 1
     path = saved(tmp_path, image=image, construction=construction, periodic="all", cycles=4)
     *walls, shell = listed(path, 2)
     assert np.ptp(shell["extent"], axis=1).tolist() == [side] * 3

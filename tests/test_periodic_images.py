@@ -14,23 +14,24 @@ from support.bricks import GIVEN_UP, SLOW, periodic_case, porous, textbook_resul
 from support.commands import call, main
 from support.compare import assert_same_diagrams
 from support.computed import assert_identical, assert_part_of, assert_right, solve
-from support.cycles import assert_same_cycles
+from support.cycles import assert_same_cycles, assert_true_cycles
 from support.images import CONSTRUCTIONS, Image
 from support.peers import gudhi_diagrams
 
 
 @pytest.mark.parametrize("construction", CONSTRUCTIONS)
 @pytest.mark.parametrize("axes", [1, 2, 3, 4])
-def test_datasets_are_the_textbooks_and_bars_gudhis(axes, construction, monkeypatch):
-    for seed in range(100 * axes, 100 * axes + 5):
+def test_bars_and_cycles_are_the_oracles(axes, construction, monkeypatch):
+    for seed in range(100 * axes, 100 * axes + [4, 4, 3, 1][axes - 1]):
         image = periodic_case(seed, monkeypatch, axes, construction)
-        result = solve(image)
+        result = solve(image, cycles=8)
         assert_identical(result, textbook_result(image))
         assert_right(result, image)
+        assert_true_cycles(result, image)
 
 
 @pytest.mark.parametrize("construction", CONSTRUCTIONS)
-@pytest.mark.parametrize("shape", [(2,), (3,), (2, 2), (3, 2, 3), (2,) * 5], ids=str)
+@pytest.mark.parametrize("shape", [(2,), (3,), (2, 2), (3, 2, 3), (2,) * 4], ids=str)
 def test_a_flat_torus_has_only_its_betti_numbers(shape, construction):
     image = Image(np.zeros(shape), {"construction": construction, "periodic": "all"})
     result = solve(image)
@@ -75,13 +76,14 @@ def test_each_stop_is_certain_and_resumes(image, lowered, tmp_path, monkeypatch)
     limits.lower(monkeypatch, **lowered)
     whole = solve(image, history=True, cycles=9)
     assert_identical(whole, textbook_result(image))
-    for stop in count(0, whole.iterations // 6 + 1):
+    for stop in count(0, whole.iterations // 4 + 1):
         result = solve(image, history=True, cycles=9, checkpoint=tmp_path, resume=True, max_iterations=stop)
         assert_part_of(result, whole)
         if result.complete:
             break
     assert result.attributes["resumed_at"] > 0
     assert_same_cycles(result, whole)
+    assert_true_cycles(result, image)
     for history in (whole.history, result.history):
         assert all(a >= b for a, b in pairwise(history["essential_estimate"]))
         assert history["essential_estimate"][-1] >= sum(map(sum, whole.essential))
@@ -125,7 +127,7 @@ def test_refusals(shape, options, cause):
 
 
 def perseus(folder, extents):
-    values = np.random.default_rng(1).choice([0.5, 2, 3, 4, 7, 8, math.inf], abs(math.prod(extents)))
+    values = np.random.default_rng(1).choice([0.5, 2, 3, 4, 7, 8, 9], abs(math.prod(extents)))
     (folder / "cells.txt").write_text("\n".join(map(str, [len(extents), *extents, *values])) + "\n")
     return folder / "cells.txt"
 

@@ -35,6 +35,7 @@ def test_chains_that_cross_many_ranks(comm, monkeypatch):
 def test_cycles_that_wind_round_a_torus(construction, comm, monkeypatch):
     limits.lower(monkeypatch, BRICK_SAMPLES=30)
     check(comm, noise((5, 4, 4), construction=construction, periodic="all"), cycles=5)
+    check(comm, porous((5, 4, 4), construction, periodic=[0, 2]), cycles=5)
 
 
 def test_pairs_from_a_checkpoint_of_one_process(comm, mpi_tmp_path, monkeypatch):

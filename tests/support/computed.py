@@ -67,7 +67,8 @@ def assert_part_of(partial, whole):
         return
     degrees = zip(_rows(partial), _rows(whole), partial.estimate["essential_counts"], strict=True)
     for degree, (listed, final, (least, most)) in enumerate(degrees):
-        assert listed == [row for row in final if row in listed], f"H{degree}"
+        rest = iter(final)  # two bars may have the same row
+        assert all(row in rest for row in listed), f"H{degree}"
         assert partial.essential[degree].sum() <= least <= whole.essential[degree].sum() <= most, f"H{degree}"
 
 

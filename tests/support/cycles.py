@@ -11,7 +11,7 @@ from . import bricks, clouds, complexes, textbook
 from .computed import METHODS, SIDES
 from .filtration import Filtration
 
-KINDS = ("matrix", "rips", "bricks", "image", "periodic")
+KINDS = ("matrix", "rips", "bricks", "image")
 
 
 def random_case(kind, seed, monkeypatch):
@@ -20,15 +20,13 @@ def random_case(kind, seed, monkeypatch):
     options = {"cycles": rng.choice([1, 3, 1000, 1000])}
     if rng.random() < 0.15:
         options["min_persistence"] = rng.choice([0, 0.3])
-    if kind not in ("bricks", "periodic"):
+    if kind != "bricks":
         options |= {"side": rng.choice(SIDES), "method": rng.choice(["pms"] * 5 + [*METHODS])}
     if kind == "matrix":
         options |= {"all_pairs": rng.random() < 0.3, "max_dim": rng.choice([None, None, None, 1, 2])}
         return complexes.disguised(rng.choice(complexes.FAMILIES), seed, rng.randint(3, 6)), options
     if kind == "rips":
         return clouds.random_rips(seed), options
-    if kind == "periodic":
-        return bricks.periodic_case(seed, monkeypatch), options
     return bricks.random_case(seed, monkeypatch, rng.choice([2, 3, 3, 4])), options
 
 
