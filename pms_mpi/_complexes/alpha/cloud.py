@@ -29,7 +29,7 @@ _FRAMES = {
 
 def plan_heights(count: int) -> list[int]:
     """Of the tree above the bricks, and within one."""
-    above = max(0, math.ceil(math.log2(max(count, 1) / _limits.BRICK_POINTS)))
+    above = min(max(0, math.ceil(math.log2(max(count, 1) / _limits.BRICK_POINTS))), 15)
     return [above, max(0, math.ceil(math.log2(max(count, 1) / _LEAF_POINTS)) - above)]
 
 
@@ -61,7 +61,7 @@ class Cloud:
         self._diameter = max(math.dist(low, high), 2.0**-45)
         self._frame = np.zeros(self.axes + 1, tree.POINT)
         self._frame["x"] = (low + high) / 2 + self._diameter * np.array(_FRAMES[self.axes])
-        self._frame["id"] = 2**60 + np.arange(self.axes + 1)
+        self._frame["id"] = 2**33 + np.arange(self.axes + 1)
 
     def node(self, height: int, number: int) -> int:
         """One of those of a height, from the left."""

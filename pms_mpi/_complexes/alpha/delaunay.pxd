@@ -17,8 +17,7 @@ cdef struct Top:
     int32_t vertices[4]
     int32_t across[4]
     int32_t stamp
-    int32_t place  # this and the radius are the user's, and -1 in a new one
-    double radius
+    double radius  # the user's, and -1 in a new one
 
 
 cdef struct Ridge:
@@ -31,7 +30,9 @@ cdef class Delaunay:
     cdef int size
     cdef vector[Point] points
     cdef vector[Top] tops
-    cdef vector[int32_t] incident, created
+    cdef vector[int32_t] created
+    cdef int32_t _last
+    cdef vector[Top] _spare
     cdef vector[int32_t] _free, _cavity, _border
     cdef vector[Ridge] _ridges
 
@@ -39,16 +40,19 @@ cdef class Delaunay:
     cdef int32_t locate(self, const Point* point) noexcept
     cdef bint conflicts(self, const Top* top, const Point* point) noexcept
     cdef int insert(self, const Point* point, int32_t start) except -1
-    cdef int _fill(self, int32_t vertex) except -1
+    cdef int _fill(self, int32_t vertex, size_t count) except -1
+    cdef int compact(self) except -1
 
     cdef inline void sort_by_id(self, int32_t* vertices, int count) noexcept:
-        cdef int k, place
-        cdef int32_t vertex
-        for k in range(1, count):
-            vertex, place = vertices[k], k
-            while place and self.points[vertices[place - 1]].id > self.points[vertex].id:
-                vertices[place], place = vertices[place - 1], place - 1
-            vertices[place] = vertex
+        """Without a branch, which would be mispredicted half the time. An id takes at most 34 bits."""
+        cdef int64_t keys[4]
+        cdef int k, j
+        for k in range(count):
+            keys[k] = self.points[vertices[k]].id << 29 | vertices[k]
+            for j in range(k, 0, -1):
+                keys[j - 1], keys[j] = min(keys[j - 1], keys[j]), max(keys[j - 1], keys[j])
+        for k in range(count):
+            vertices[k] = keys[k] & (1 << 29) - 1
 
     cdef inline void look_up(self, const int32_t* vertices, int count, const double** corners) noexcept:
         cdef int k

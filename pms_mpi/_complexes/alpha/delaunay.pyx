@@ -7,27 +7,36 @@ Points on one sphere are told apart as if each were lifted a little off the para
 cimport cython
 from libc.stdint cimport INT32_MAX
 
-from ..._primitives.typedefs cimport uint64_t
+from ..._primitives.typedefs cimport prefetch, uint8_t, uint64_t
 
 import numpy as np
+
+# For a top's new vertex k: each other facet j, and the ridge x, y that it lacks both, with k, j, x, y even.
+cdef uint8_t WAYS[4][3][3]
+WAYS = [
+    [[1, 2, 3], [2, 3, 1], [3, 1, 2]], [[0, 3, 2], [2, 0, 3], [3, 2, 0]],
+    [[0, 1, 3], [1, 3, 0], [3, 0, 1]], [[0, 2, 1], [1, 0, 2], [2, 1, 0]],
+]
 
 
 @cython.final
 cdef class Delaunay:
-    """A top has `size` vertices. `incident` has a top for each vertex, and `created` those of the last one."""
+    """A top has `size` vertices. `created` has the tops of the last vertex."""
 
     def __init__(self, int size):
         self.size = size
 
     cdef int reset(self, const Point* frame) except -1:
-        cdef Top top = Top([0, 1, 2, 3], [-1, -1, -1, -1], 0, -1, -1)
+        cdef Top top = Top([0, 1, 2, 3 if self.size == 4 else INT32_MAX], [-1, -1, -1, -1], 0, -1)
         cdef const double* corners[4]
         self.points.assign(<Point*>frame, <Point*>frame + self.size)
         self.look_up(top.vertices, self.size, corners)
         if orientation(corners, self.size) < 0:
             top.vertices[0], top.vertices[1] = 1, 0
         self.tops.assign(1, top)
-        self.incident.assign(self.size, 0)
+        self._last = 0
+        self._cavity.resize(64)
+        self._border.resize(64)
         self._free.clear()
         self._ridges.clear()
         return 0
@@ -36,7 +45,7 @@ cdef class Delaunay:
         """A top that holds a point, by a walk from the last vertex."""
         cdef const double* corners[4]
         cdef const Top* top
-        cdef int32_t entered = -1, number = self.incident.back()
+        cdef int32_t entered = -1, number = self._last
         cdef int k
         while True:
             top = &self.tops[number]
@@ -75,85 +84,121 @@ cdef class Delaunay:
     cdef int insert(self, const Point* point, int32_t start) except -1:
         """Replace the tops that a point conflicts with, of which `start` is one, by those round the point."""
         cdef int32_t vertex = self.points.size(), number, across
+        cdef Top* tops = self.tops.data()
         cdef Top* other
-        cdef size_t done = 0
-        cdef int k
+        cdef size_t done = 0, inside = 1, border = 0
+        cdef int k, size = self.size
+        cdef bint is_inside, is_new
         self.points.push_back(point[0])
-        self.incident.push_back(0)
-        self._cavity.assign(1, start)
-        self._border.clear()
-        self.tops[start].stamp = vertex  # and its negative for a top that stays
-        while done < self._cavity.size():
+        self._cavity[0] = start
+        tops[start].stamp = vertex  # and its negative for a top that stays
+        while done < inside:
+            if inside + border + 8 > self._cavity.size():
+                self._cavity.resize(2 * self._cavity.size())
+                self._border.resize(self._cavity.size())
             number, done = self._cavity[done], done + 1
-            for k in range(self.size):
-                if (across := self.tops[number].across[k]) >= 0:
-                    other = &self.tops[across >> 2]
-                    if other.stamp == vertex:
-                        continue
-                    if other.stamp != -vertex and self.conflicts(other, point):
-                        other.stamp = vertex
-                        self._cavity.push_back(across >> 2)
-                        continue
-                    other.stamp = -vertex
-                self._border.push_back(4 * number + k)
-        self._fill(vertex)
-        for number in self._cavity:
-            self.tops[number].vertices[0] = -1
-            self._free.push_back(number)
+            for k in range(size):
+                is_inside = is_new = False
+                if (across := tops[number].across[k]) >= 0:
+                    other = tops + (across >> 2)
+                    if max(other.stamp, -other.stamp) != vertex:
+                        is_new = self.conflicts(other, point)
+                        other.stamp = (2 * is_new - 1) * vertex
+                        _expect_neighbours(tops, other)
+                    is_inside = other.stamp == vertex
+                self._cavity[inside], self._border[border] = across >> 2, 4 * number + k
+                inside, border = inside + is_new, border + (not is_inside)
+        self._fill(vertex, border)
+        for done in range(inside):
+            self.tops[self._cavity[done]].vertices[0] = -1
+        self._free.insert(self._free.end(), self._cavity.begin(), self._cavity.begin() + inside)
         return 0
 
-    cdef int _fill(self, int32_t vertex) except -1:
-        """A top for each facet of the border. Two that share a ridge of the border find each other by it."""
-        cdef size_t slot, mask = 255
-        cdef int32_t facet, number, one, other
-        cdef int64_t ends
-        cdef int k, j
+    cdef int _fill(self, int32_t vertex, size_t count) except -1:
+        """A top for each facet of the border. Two that share a ridge of it run along that in opposite ways."""
+        cdef size_t n, mask = 1023
+        cdef int32_t facet, number
+        cdef int k, j, turn
         cdef Top* top
-        cdef Ridge* ridge
-        while mask < 6 * self._border.size():
+        while mask < 16 * count:
             mask = 2 * mask + 1
         if self._ridges.size() <= mask:
             self._ridges.resize(mask + 1)
-        while self._free.size() < self._border.size():
+        while self._free.size() < count:
             if self.tops.size() >= INT32_MAX // 4:
                 raise MemoryError("the triangulation round one brick has over 2^29 simplices")
             self._free.push_back(self.tops.size())
             self.tops.emplace_back()
-            self.tops.back().vertices[0] = -1
-        self.created.clear()
-        for facet in self._border:
-            number, k = self._free.back(), facet & 3
-            self._free.pop_back()
-            self.created.push_back(number)
-            top = &self.tops[number]
-            top[0] = self.tops[facet >> 2]
-            top.vertices[k], top.stamp, top.place, top.radius = vertex, 0, -1, -1
+        self.created.assign(self._free.end() - count, self._free.end())
+        self._free.resize(self._free.size() - count)
+
+        cdef Top* tops = self.tops.data()
+        cdef Ridge* ridges = self._ridges.data()
+        cdef const int32_t* border = self._border.data()
+        cdef const int32_t* created = self.created.data()
+        cdef const uint8_t* ways
+        cdef int64_t ends
+        for n in range(count):
+            facet, number = border[n], created[n]
+            top, k = tops + number, facet & 3
+            top[0] = tops[facet >> 2]
+            top.vertices[k], top.stamp, top.radius = vertex, 0, -1
             if top.across[k] >= 0:
-                self.tops[top.across[k] >> 2].across[top.across[k] & 3] = 4 * number + k
-            for j in range(self.size):
-                self.incident[top.vertices[j]] = number
-                if j == k:
-                    continue
-                if self.size == 3:
-                    one = other = top.vertices[3 - j - k]
-                else:
-                    one, other = top.vertices[_other(j, k)], top.vertices[6 - j - k - _other(j, k)]
-                ends = <int64_t>min(one, other) << 32 | max(one, other)
-                slot = (<uint64_t>ends * <uint64_t>0x9E3779B97F4A7C15) >> 33 & mask
-                while self._ridges[slot].stamp == vertex and self._ridges[slot].ends != ends:
-                    slot = (slot + 1) & mask
-                ridge = &self._ridges[slot]
-                if ridge.stamp == vertex:
-                    top.across[j] = ridge.facet
-                    self.tops[ridge.facet >> 2].across[ridge.facet & 3] = 4 * number + j
-                else:
-                    ridge[0] = Ridge(ends, 4 * number + j, vertex)
+                tops[top.across[k] >> 2].across[top.across[k] & 3] = 4 * number + k
+            for turn in range(self.size - 1):
+                ways = WAYS[k][turn]
+                ends = <int64_t>top.vertices[ways[1]] << 32 | top.vertices[ways[2]]
+                _slot(ridges, mask, ends, vertex)[0] = Ridge(ends, 4 * number + ways[0], vertex)
+        for n in range(count):
+            top, k = tops + created[n], border[n] & 3
+            for turn in range(self.size - 1):
+                ways = WAYS[k][turn]
+                ends = <int64_t>top.vertices[ways[2]] << 32 | top.vertices[ways[1]]
+                top.across[ways[0]] = _slot(ridges, mask, ends, vertex).facet
+        self._last = created[0]
+        return 0
+
+    cdef int compact(self) except -1:
+        """Put the tops in the order in which they were made. Reusing the free ones has scattered neighbours."""
+        cdef vector[int32_t] numbers = vector[int32_t](self.tops.size())
+        cdef vector[int32_t] starts = vector[int32_t](self.points.size() + 1)
+        cdef const Top* top
+        cdef size_t n
+        cdef int k
+        for n in range(self.tops.size()):
+            top = &self.tops[n]
+            for k in range(self.size):
+                numbers[n] = max(numbers[n], top.vertices[k])
+            starts[numbers[n] + 1] += top.vertices[0] >= 0
+        for n in range(self.points.size()):
+            starts[n + 1] += starts[n]
+        self._spare.resize(starts.back())
+        for n in range(self.tops.size()):
+            if self.tops[n].vertices[0] >= 0:
+                starts[numbers[n]] += 1
+                numbers[n] = starts[numbers[n]] - 1
+                self._spare[numbers[n]] = self.tops[n]
+        self.tops.swap(self._spare)
+        for n in range(self.tops.size()):
+            for k in range(self.size):
+                if self.tops[n].across[k] >= 0:
+                    self.tops[n].across[k] = 4 * numbers[self.tops[n].across[k] >> 2] + (self.tops[n].across[k] & 3)
+        self._last = numbers[self._last]
+        self._free.clear()
         return 0
 
 
-cdef inline int _other(int j, int k) noexcept:
-    """The least of 0 to 3 that is neither."""
-    return 0 if j and k else 1 + (j + k == 1)
+cdef inline void _expect_neighbours(const Top* tops, const Top* top) noexcept:
+    cdef int k
+    for k in range(4):
+        prefetch(tops + (top.across[k] >> 2))
+
+
+cdef inline Ridge* _slot(Ridge* ridges, size_t mask, int64_t ends, int32_t stamp) noexcept:
+    cdef size_t slot = (<uint64_t>ends * <uint64_t>0x9E3779B97F4A7C15) >> 40 & mask
+    while (ridges[slot].stamp == stamp) & (ridges[slot].ends != ends):
+        slot = (slot + 1) & mask
+    return ridges + slot
 
 
 def predicates(const double[:, ::1] points):

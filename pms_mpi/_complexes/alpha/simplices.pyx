@@ -16,7 +16,7 @@ from libcpp.vector cimport vector
 
 from ..._primitives.sets cimport KeyMap
 from ..._primitives.ticks cimport tick
-from ..._primitives.typedefs cimport int32_t, int64_t
+from ..._primitives.typedefs cimport int32_t, int64_t, prefetch, trailing_zeros
 from ..._settling.found cimport Found
 from ..._settling.keys cimport Bar, Cell, sort_cells
 from ..._settling.piece cimport DUAL_GRAPH, GRAPH, MATRIX, Degree, Piece
@@ -28,6 +28,10 @@ import numpy as np
 
 cdef int64_t LAST = (<int64_t>1 << 62) - 1
 LAST_NAME = LAST
+
+cdef enum:
+    PAIRS = 0x1668  # a bit for each set of two of a tetrahedron's vertices
+    AHEAD = 12
 
 
 # Its vertices in the mesh, by id. `cofaces` are its two tops; or for an edge in space, a run of `_rings`.
@@ -54,7 +58,7 @@ cdef class Simplices:
     cdef vector[vector[Simplex]] _simplices
     cdef vector[vector[Cell]] _cells
     cdef vector[vector[int32_t]] _numbers, _sources
-    cdef vector[int32_t] _bricks, _of_tops, _of_facets, _rings  # by vertex, by place, and by 4 places
+    cdef vector[int32_t] _bricks, _of_tops, _of_facets, _rings  # by vertex, by top, and by 4 tops
     cdef vector[Cell] _spare
     cdef int64_t _credit
     cdef readonly bint has_clash
@@ -183,14 +187,14 @@ cdef class Simplices:
         cdef const Top* top
         cdef int32_t number
         cdef int k
-        self._of_tops.clear()
+        self._of_tops.resize(self._mesh.tops.size())
         for number in self._stars.tops:
             tick(&self._credit, 40)
             top = &self._mesh.tops[number]
             for k in range(self._top + 1):
                 simplex.vertices[k] = top.vertices[k]
             self._mesh.sort_by_id(simplex.vertices, self._top + 1)
-            self._of_tops.push_back(self._keep(self._top, &simplex, top.radius))
+            self._of_tops[number] = self._keep(self._top, &simplex, top.radius)
         return 0
 
     cdef int _list_facets(self) except -1:
@@ -202,7 +206,7 @@ cdef class Simplices:
         cdef double first
         cdef int k, j, size = self._top
         cdef bint is_own, is_frame
-        self._of_facets.assign(4 * self._stars.tops.size(), 0)
+        self._of_facets.assign(4 * self._mesh.tops.size(), 0)
         for number in self._stars.tops:
             tick(&self._credit, 400)
             top = &self._mesh.tops[number]
@@ -218,51 +222,53 @@ cdef class Simplices:
                     continue
                 other = &self._mesh.tops[top.across[k] >> 2]
                 apexes[0], apexes[1] = top.vertices[k], other.vertices[top.across[k] & 3]
-                facet.cofaces[0], facet.cofaces[1] = self._of_tops[top.place], self._of_tops[other.place]
+                facet.cofaces[0], facet.cofaces[1] = self._of_tops[number], self._of_tops[top.across[k] >> 2]
                 first = min(
                     self._simplices[size][facet.cofaces[0]].value, self._simplices[size][facet.cofaces[1]].value
                 )
-                self._of_facets[4 * top.place + k] = self._enter(size - 1, &facet, apexes, 2, first)
-                self._of_facets[4 * other.place + (top.across[k] & 3)] = self._of_facets[4 * top.place + k]
+                self._of_facets[4 * number + k] = self._enter(size - 1, &facet, apexes, 2, first)
+                self._of_facets[top.across[k]] = self._of_facets[4 * number + k]
         return 0
 
     cdef int _list_edges(self) except -1:
         """An edge of a top is known by the two vertices that it lacks. Each is walked round once."""
-        cdef vector[uint16_t] walked = vector[uint16_t](self._stars.tops.size())
+        cdef vector[uint16_t] walked = vector[uint16_t](self._mesh.tops.size())
         cdef vector[int32_t] apexes
+        cdef const Top* tops = self._mesh.tops.data()
+        cdef const Simplex* triangles = self._simplices[2].data()
         cdef Simplex edge
-        cdef const Top* top
-        cdef const Top* at
-        cdef int32_t number, triangle
+        cdef int32_t number, at, triangle, apex
         cdef double first
-        cdef int i, j, behind, ahead
+        cdef int left, ends, behind, ahead
         self._rings.clear()
         for number in self._stars.tops:
             tick(&self._credit, 400)
-            top = &self._mesh.tops[number]
-            for j in range(1, 4):
-                for i in range(j):
-                    behind = 0 if i else 1 + (j == 1)
-                    ahead = 6 - i - j - behind
-                    if walked[top.place] >> (1 << behind | 1 << ahead) & 1:
-                        continue
-                    edge.vertices[0], edge.vertices[1] = top.vertices[i], top.vertices[j]
-                    if self._is_frame(min(top.vertices[i], top.vertices[j])):
-                        continue
-                    if not self._stars.owns(top.vertices[i]) and not self._stars.owns(top.vertices[j]):
-                        continue
-                    at, first, edge.cofaces[0] = top, INFINITY, self._rings.size()
-                    apexes.clear()
-                    while apexes.empty() or at != top:
-                        walked[at.place] |= 1 << (1 << behind | 1 << ahead)
-                        apexes.push_back(at.vertices[ahead])
-                        if triangle := self._of_facets[4 * at.place + behind]:
-                            self._rings.push_back(triangle)
-                            first = min(first, self._simplices[2][triangle].value)
-                        at, ahead = &self._mesh.tops[at.across[behind] >> 2], at.across[behind] & 3
-                        behind = _place_of(at, apexes.back())
-                    edge.cofaces[1] = self._rings.size()
-                    self._enter(1, &edge, apexes.data(), apexes.size(), first)
+            left = PAIRS & ~walked[number]
+            while left:
+                ends, left = trailing_zeros(left), left & (left - 1)
+                behind, ahead = trailing_zeros(ends), trailing_zeros(ends & (ends - 1))
+                ends ^= 15
+                edge.vertices[0] = tops[number].vertices[trailing_zeros(ends)]
+                edge.vertices[1] = tops[number].vertices[trailing_zeros(ends & (ends - 1))]
+                if self._is_frame(min(edge.vertices[0], edge.vertices[1])):
+                    continue
+                if not (self._stars.owns(edge.vertices[0]) | self._stars.owns(edge.vertices[1])):
+                    continue
+                at, first, edge.cofaces[0] = number, INFINITY, self._rings.size()
+                apexes.clear()
+                while True:
+                    walked[at] |= 1 << (1 << behind | 1 << ahead)
+                    apex, triangle = tops[at].vertices[ahead], self._of_facets[4 * at + behind]
+                    apexes.push_back(apex)
+                    if triangle:
+                        self._rings.push_back(triangle)
+                        first = min(first, triangles[triangle].value)
+                    at, ahead = tops[at].across[behind] >> 2, tops[at].across[behind] & 3
+                    if at == number:
+                        break
+                    behind = _place_of(tops + at, apex)
+                edge.cofaces[1] = self._rings.size()
+                self._enter(1, &edge, apexes.data(), apexes.size(), first)
         return 0
 
     cdef inline int32_t _enter(
@@ -271,52 +277,53 @@ cdef class Simplices:
         """Keep a simplex, given the further vertices of its cofaces and the `first` value of those."""
         cdef const double* corners[4]
         cdef double centre[3]
+        cdef bint holds_apex = False
         cdef int k
         self._mesh.sort_by_id(simplex.vertices, dim + 1)
         self._mesh.look_up(simplex.vertices, dim + 1, corners)
         for k in range(count):
-            if side(corners, dim + 1, self._mesh.points[apexes[k]].x) < 0:
-                return self._keep(dim, simplex, first)
+            holds_apex |= side(corners, dim + 1, self._mesh.points[apexes[k]].x) < 0
+        if holds_apex:
+            return self._keep(dim, simplex, first)
         return self._keep(dim, simplex, min(first, circumradius(corners, dim + 1, centre)))
 
     cdef int _sort(self, int dim) except -1:
-        cdef vector[Cell]* cells = &self._cells[dim]
+        """While they are sorted, cells hold their simplex's number, and their two bricks in one."""
         cdef const Simplex* simplex
         cdef KeyMap hashed = KeyMap()
         cdef int64_t ids[4]
         cdef int64_t number, name, count = self._simplices[dim].size()
-        cdef int32_t kept = 1
-        cells.resize(count)
-        cells[0][0] = Cell(-INFINITY, 0, 0, 0)
+        cdef int32_t kept = 0
+        self._cells[dim].resize(count)
+        cdef Cell* cells = self._cells[dim].data()
         for number in range(1, count):
             tick(&self._credit, 100)
+            simplex = &self._simplices[dim][number]
             self._ids(dim, number, ids)
             name = self._names.of(ids, dim + 1)
-            cells[0][number] = Cell(-self._scale * self._simplices[dim][number].value, LAST - name, number, 0)
+            cells[number] = Cell(
+                -self._scale * simplex.value, LAST - name, number,
+                self._bricks[simplex.vertices[0]] << 16 | self._bricks[simplex.vertices[dim]],
+            )
             if self._names.is_hashed(name) and self._stars.start <= ids[0] >> IMAGE_BITS < self._stars.stop:
                 self._check(dim, ids, hashed.at(name), number)
-        cells[0][0] = cells.back()
-        cells.pop_back()
-        sort_cells(cells[0], self._spare)
-        cells.insert(cells.begin(), Cell(-INFINITY, 0, -1, INT32_MAX))
+        cells[0] = Cell(-2 * self._scale * self._limit, 0, 0, 0)
+        sort_cells(self._cells[dim], self._spare)
 
-        self._numbers[dim].assign(count, 0)
-        self._sources[dim].assign(1, 0)
-        for number in range(1, count):
-            if kept == 1 or cells[0][number].name != cells[0][kept - 1].name:
-                simplex = &self._simplices[dim][cells[0][number].first]
-                self._sources[dim].push_back(cells[0][number].first)
-                self._numbers[dim][cells[0][number].first] = kept
-                cells[0][kept] = Cell(
-                    cells[0][number].value, cells[0][number].name,
-                    self._bricks[simplex.vertices[0]], self._bricks[simplex.vertices[dim]],
-                )
-                kept += 1
-            else:
-                self._numbers[dim][cells[0][number].first] = kept - 1
-        cells.resize(kept)
-        if kept > 1:
-            self.last_value = max(self.last_value, -cells[0][1].value)
+        self._numbers[dim].resize(count)
+        self._sources[dim].resize(count)
+        cdef int32_t* numbers = self._numbers[dim].data()
+        cdef Cell cell
+        for number in range(count):
+            cell = cells[number]
+            prefetch(numbers + cells[min(number + AHEAD, count - 1)].first)
+            kept += cell.name != cells[kept].name
+            cells[kept] = Cell(cell.value, cell.name, cell.last >> 16, cell.last & 0xFFFF)
+            numbers[cell.first], self._sources[dim][kept] = kept, cell.first
+        cells[0] = Cell(-INFINITY, 0, -1, INT32_MAX)
+        self._cells[dim].resize(kept + 1)
+        if kept:
+            self.last_value = max(self.last_value, -cells[1].value)
         return 0
 
     cdef void _check(self, int dim, const int64_t* ids, int64_t* earlier, int64_t number) noexcept:
@@ -329,41 +336,54 @@ cdef class Simplices:
                 self.has_clash |= ids[k] - ids[0] != others[k] - others[0]
         earlier[0] = number
 
+    cdef inline const Simplex* _source(self, int dim, size_t cell) noexcept:
+        """For a loop over the cells, which leads all over the simplices."""
+        prefetch(&self._simplices[dim][self._sources[dim][min(cell + AHEAD, self._cells[dim].size() - 1)]])
+        return &self._simplices[dim][self._sources[dim][cell]]
+
     cdef int _graph(self, Degree graph) except -1:
-        cdef const Simplex* facet
         cdef const int32_t* tops = self._numbers[self._top].data()
-        cdef vector[Cell]* facets = &self._cells[self._top - 1]
+        cdef int dim = self._top - 1
         cdef size_t k
         graph.rows = self._cells[self._top]
-        graph.columns.assign(facets.begin() + 1, facets.end())
+        graph.columns.assign(self._cells[dim].begin() + 1, self._cells[dim].end())
+        cdef Cell* columns = graph.columns.data()
+        cdef const Simplex* facet
         for k in range(graph.columns.size()):
-            facet = &self._simplices[self._top - 1][self._sources[self._top - 1][k + 1]]
-            graph.columns[k].first, graph.columns[k].last = tops[facet.cofaces[0]], tops[facet.cofaces[1]]
+            facet = self._source(dim, k + 1)
+            columns[k].first, columns[k].last = facet.cofaces[0], facet.cofaces[1]
+        for k in range(graph.columns.size()):
+            columns[k].first, columns[k].last = tops[columns[k].first], tops[columns[k].last]
         return 0
 
     cdef int _matrix(self, Degree matrix) except -1:
-        cdef const Simplex* edge
-        cdef vector[int32_t] rows
-        cdef int32_t row
-        cdef size_t k, j, start
+        """Each ring becomes a column where it lies, and is then copied to its place."""
+        cdef int32_t* rings = self._rings.data()
+        cdef int32_t* rows
+        cdef Simplex* edge
+        cdef Cell* column
+        cdef int64_t k, j, count, filled = 0
+        for k in range(<int64_t>self._rings.size()):
+            rings[k] = self._numbers[2][rings[k]] - 1
+        for k in range(1, <int64_t>self._simplices[1].size()):
+            edge = &self._simplices[1][k]
+            edge.cofaces[1] = _sum(rings + edge.cofaces[0], edge.cofaces[1] - edge.cofaces[0])
         matrix.rows.assign(self._cells[2].begin() + 1, self._cells[2].end())
-        matrix.entries.reserve(self._rings.size())
-        matrix.columns.reserve(self._cells[1].size())
-        for k in range(1, self._cells[1].size()):
-            edge, start = &self._simplices[1][self._sources[1][k]], matrix.entries.size()
-            rows.clear()
-            for j in range(<size_t>edge.cofaces[0], <size_t>edge.cofaces[1]):
-                rows.push_back(self._numbers[2][self._rings[j]] - 1)
-            sort(rows.begin(), rows.end())
-            reverse(rows.begin(), rows.end())
-            for row in rows:
-                if matrix.entries.size() > start and matrix.entries.back() == row:
-                    matrix.entries.pop_back()
-                else:
-                    matrix.entries.push_back(row)
-            if matrix.entries.size() > start:
-                matrix.columns.push_back(self._cells[1][k])
-                matrix.columns.back().first = matrix.entries.size() - start
+        matrix.columns.assign(self._cells[1].begin() + 1, self._cells[1].end())
+        column, count = matrix.columns.data(), 0
+        for k in range(<int64_t>matrix.columns.size()):
+            edge = <Simplex*>self._source(1, k + 1)
+            column[count] = Cell(column[k].value, column[k].name, edge.cofaces[1], edge.cofaces[0])
+            count += edge.cofaces[1] > 0
+        matrix.columns.resize(count)
+        matrix.entries.resize(self._rings.size())
+        rows = matrix.entries.data()
+        for k in range(count):
+            prefetch(rings + column[min(k + AHEAD, count - 1)].last)
+            for j in range(column[k].first):
+                rows[filled + j] = rings[column[k].last + j]
+            filled, column[k].last = filled + column[k].first, 0
+        matrix.entries.resize(filled)
         return 0
 
     cdef int _dual_graph(self, Degree graph) except -1:
@@ -379,7 +399,7 @@ cdef class Simplices:
                 graph.rows.push_back(graph.columns[k])
         graph.rows.insert(graph.rows.end(), self._cells[0].begin() + 1, self._cells[0].end())
         for k in range(graph.columns.size()):
-            edge = &self._simplices[1][self._sources[1][k + 1]]
+            edge = self._source(1, k + 1)
             for end in range(2):
                 label = self._mesh.points[edge.vertices[end]].id >> IMAGE_BITS
                 if self._stars.start <= label < self._stars.stop:
@@ -392,3 +412,20 @@ cdef class Simplices:
 
 cdef inline int _place_of(const Top* top, int32_t vertex) noexcept:
     return (top.vertices[1] == vertex) + 2 * (top.vertices[2] == vertex) + 3 * (top.vertices[3] == vertex)
+
+
+cdef inline int64_t _sum(int32_t* rows, int64_t count) noexcept:
+    """Keep those that occur an odd number of times, descending. Returns how many. Few are sorted unbranched."""
+    cdef int64_t k, j, kept = 0
+    if count > 16:
+        sort(rows, rows + count)
+        reverse(rows, rows + count)
+    for k in range(1, count if count <= 16 else 0):
+        for j in range(k, 0, -1):
+            rows[j - 1], rows[j] = max(rows[j - 1], rows[j]), min(rows[j - 1], rows[j])
+    for k in range(count):
+        if kept and rows[kept - 1] == rows[k]:
+            kept -= 1
+        else:
+            rows[kept], kept = rows[k], kept + 1
+    return kept

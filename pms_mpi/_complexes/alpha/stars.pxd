@@ -43,6 +43,7 @@ cdef class Stars:
     cdef Account* _accounts
     cdef double _sides[3]
     cdef int64_t _root, _credit
+    cdef size_t _compacted
     cdef bint _is_sound
     cdef KeyMap _vertices
     cdef vector[int64_t] _touched, _wanted
@@ -60,4 +61,4 @@ cdef class Stars:
 
     cdef inline bint owns(self, int32_t vertex) noexcept:
         cdef int64_t id = self.mesh.points[vertex].id
-        return (self.start <= id >> IMAGE_BITS < self.stop) and id & 31 == UNSHIFTED
+        return (self.start <= id >> IMAGE_BITS) & (id >> IMAGE_BITS < self.stop) & (id & 31 == UNSHIFTED)

@@ -59,6 +59,9 @@ cdef class Stars:
         self._take(node, UNSHIFTED)
         while True:
             self._insert_wanted()
+            if self.mesh.points.size() > self._compacted + self._compacted // 16:
+                self._compacted = self.mesh.points.size()
+                self.mesh.compact()
             self._list_tops()
             if self._doubtful.empty():
                 break
@@ -73,6 +76,7 @@ cdef class Stars:
         cdef int64_t node
         for node in self._touched:
             self._accounts[node] = Account(0, 0)
+        self._compacted = 0
         self._touched.clear()
         self._wanted.clear()
         self._vertices.clear()
@@ -116,7 +120,7 @@ cdef class Stars:
         return 0
 
     cdef int _list_tops(self) except -1:
-        """Give each top its `place`, and note those that are not proved."""
+        """And note those that are not proved."""
         cdef int32_t number
         cdef Top* top
         cdef int k
@@ -129,7 +133,6 @@ cdef class Stars:
             for k in range(self.mesh.size if top.vertices[0] >= 0 else 0):
                 is_own |= self.owns(top.vertices[k])
             if is_own:
-                top.place = self.tops.size()
                 self.tops.push_back(number)
                 if top.radius < 0:
                     self._doubtful.push_back(number)
