@@ -175,9 +175,9 @@ def _reduce(
 
                 require_room_for_bricks(source, options, team)
                 description = _announced(describe(source, options), source, observer)
-                bricks = ImageBricks(source, options, saved["splits"] if saved else None)
+                bricks = image = ImageBricks(source, options, saved["splits"] if saved else None)
                 if source.image.is_packed and (numbers := share_of(bricks.count, workers, team)):
-                    bricks.load(numbers)  # unpacking may take long, and a round is not abandoned
+                    image.load(numbers)  # unpacking may take long, and a round is not abandoned
             else:
                 kind, holders = complex_type(source), options.holders(team.size)
                 text, need = kind.survey(source, options, holders)

@@ -133,10 +133,6 @@ cdef class Found:
             most = max(most, self.bars[k].size() * sizeof(Bar), self.log[k].size() * sizeof(int64_t))
         return most
 
-    def counts(self):
-        """Of the bars that have not been taken, by degree."""
-        return [self.bars[degree].size() for degree in range(self.bars.size())]
-
     def take_log(self, int degree):
         """The pairs since the last call, as rows of a birth and a death."""
         pairs = np.empty((self.log[degree].size() // 2, 2), np.int64)

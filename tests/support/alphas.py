@@ -2,12 +2,13 @@
 
 import random
 from dataclasses import dataclass, field
-from itertools import product
+from itertools import combinations, product
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from . import limits
+from . import limits, textbook
+from .filtration import Filtration
 from .peers import from_simplex_tree
 
 SHAPES = ("uniform", "clumps", "lattice", "crystal", "sphere", "plane", "line", "rounded", "scales")
@@ -44,6 +45,41 @@ class Alpha:
         return 1e-14 * np.abs(self.points).max(initial=0) + 1e-11 * np.where(bars < np.inf, bars, 0).max(
             axis=1
         )
+
+
+@dataclass(frozen=True)
+class Periodic(Alpha):
+    """GUDHI has no periodic alpha complex. So it is given the box and those round it, in general position."""
+
+    def named_filtration(self):
+        """One of each simplex's translates, with the value of one at a point in the middle box."""
+        count, axes = self.points.shape
+        sides, shifts = np.broadcast_to(self.options["box"], axes), lattice(3, axes).astype(int) - 1
+        tiled = Alpha((self.points % sides + shifts[:, None] * sides).reshape(-1, axes)).tree()
+
+        def translate(cell):
+            corners = sorted((vertex % count, *shifts[vertex // count]) for vertex in cell)
+            return tuple((corner[0], *np.subtract(corner[1:], corners[0][1:]).tolist()) for corner in corners)
+
+        found = {}
+        for cell, value in tiled.get_filtration():
+            if any(vertex // count == len(shifts) // 2 for vertex in cell) and translate(cell) not in found:
+                faces = [translate(face) for face in combinations(cell, len(cell) - 1) if face]
+                found[translate(cell)] = value, faces
+        numbers = {cell: number for number, cell in enumerate(found)}
+        columns = [[numbers[face] for face in faces] for _, faces in found.values()]
+        values = [value for value, _ in found.values()]
+        for number in sorted(numbers.values(), key=lambda number: len(columns[number])):
+            values[number] = max([values[number], *(values[face] for face in columns[number])])
+        names = [tuple(corner[0] for corner in cell) for cell in found]
+        return names, Filtration(columns, [len(cell) - 1 for cell in found], values)
+
+    def peer_diagrams(self):
+        degree = self.options.get("max_dim", self.points.shape[1])
+        return textbook.barcode(self.named_filtration()[1], max_dim=degree).diagrams
+
+    def tolerance(self, bars):
+        return super().tolerance(bars) + 1e-12 * np.max(self.options["box"])
 
 
 def assert_close(found, expected, tolerance):
@@ -112,10 +148,26 @@ def random_alpha(seed, monkeypatch, shape=None, most=90):
     count = rng.randint(1, 5) if rng.random() < 0.1 else rng.randint(most // 3, most)
     points = cloud(shape or rng.choice(SHAPES), count, rng.choice([2, 3, 3]), draw)
     points = np.concatenate([points, points[: rng.choice([0, 0, 5])]]) + rng.choice([0, 0, 0, -3.7, 2.0**30])
+    lower_limits(rng, monkeypatch)
+    return Alpha(points, {"max_dim": rng.randint(0, 4)} if rng.random() < 0.25 else {})
+
+
+def random_periodic(seed, monkeypatch):
+    """A few points, which may lie outside the box or fill only a slab of it."""
+    rng, draw = random.Random(f"periodic {seed}"), np.random.default_rng(seed)
+    axes = rng.choice([2, 3])
+    sides = draw.uniform(1, 2, axes) * rng.choice([1, 1e3])
+    points = draw.random((rng.randint(3, 30 if axes == 2 else 9), axes)) * sides
+    points[:, 0] *= rng.choice([1, 1, 0.2])
+    lower_limits(rng, monkeypatch)
+    options = {"max_dim": rng.randint(0, 4)} if rng.random() < 0.25 else {}
+    return Periodic(points + rng.choice([0, -0.5, 3]) * sides, {"box": sides.tolist(), **options})
+
+
+def lower_limits(rng, monkeypatch):
     limits.lower(
         monkeypatch,
         BRICK_POINTS=rng.choice([2, 8, 8, 30, 2**15]),
         SIMPLEX_BITS=rng.choice([61, 61, 25]),
         CANCEL_WORK=rng.choice([0, 1000, 1000, 1000]),
     )
-    return Alpha(points, {"max_dim": rng.randint(0, 4)} if rng.random() < 0.25 else {})

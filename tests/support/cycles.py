@@ -7,7 +7,7 @@ import random
 import numpy as np
 from numpy.testing import assert_array_equal
 
-from . import bricks, clouds, complexes, textbook
+from . import alphas, bricks, clouds, complexes, textbook
 from .computed import METHODS, SIDES
 from .filtration import Filtration
 
@@ -44,6 +44,8 @@ def assert_true_cycles(result, example):
     numbers = {name: number for number, name in enumerate(names)}
     boundaries = [sum(1 << face for face in textbook.faces(column)) for column in filtration.columns]
     assert result.cycles[0] == {} and len(result.cycles) == len(bars)
+    if isinstance(example, alphas.Alpha):
+        times, bars = _rounded(times, bars)
     for degree in range(1, len(bars)):
         lengths = [0 if birth == death else abs(death - birth) for birth, death in result.diagrams[degree]]
         assert_array_equal([*result.cycles[degree]], np.argsort(np.negative(lengths), kind="stable")[:count])
@@ -74,6 +76,17 @@ def assert_same_cycles(result, expected):
         for r in (result, expected)
     ]
     assert listed[0] == listed[1]
+
+
+def _rounded(times, bars):
+    """Radii that differ by rounding alone become one."""
+    levels = np.unique(times)
+    levels = np.append(levels[np.diff(levels, prepend=-1) > 1e-10 * levels], math.inf)
+
+    def level(values):
+        return levels[np.searchsorted(levels, np.multiply(values, 1 + 1e-10), "right") - 1].tolist()
+
+    return level(times), [level(some) for some in bars]
 
 
 def _reduced(basis, vector):

@@ -8,6 +8,7 @@ import numpy as np
 
 from ... import _limits
 from ..._arrays import Array, Keys, Lazy, offsets_of
+from ..._errors import InputError
 from ..._inputs.sources import PointsSource
 from ..._options import Options
 from ..._parallel.layout import Layout
@@ -24,6 +25,7 @@ from .simplices import LAST_NAME, Simplices
 from .stars import Stars
 
 _POINT_WORK = 100  # far below what a point takes, since the ranks wait for each other after each round
+_SALTS = 32
 _ROUNDING = 2.0**-49  # of the largest coordinate: a bar's length if each point is off by a few last bits
 
 
@@ -31,6 +33,8 @@ class AlphaBricks(Bricked):
     """Making one is collective, and reads the points. `saved` is the manifest of a checkpoint."""
 
     is_dual = True
+    _kernels: tuple[Stars, Simplices] | None
+    _has_clash: bool
 
     def __init__(
         self, source: PointsSource, options: Options, team: Team, saved: dict[str, Any] | None
@@ -71,10 +75,10 @@ class AlphaBricks(Bricked):
 
     def settle(self, numbers: range, found: Found) -> Piece:
         assert self._kernels
-        (stars, simplices), earlier = self._kernels, found.counts()
+        stars, simplices = self._kernels
         piece = simplices.piece(numbers.start, self.forms, found)
         cancel(piece, found, _limits.CANCEL_WORK)
-        for dim, entries in enumerate(simplices.directory(piece, found, earlier)[: self.max_dim + 2]):
+        for dim, entries in enumerate(simplices.directory(piece, found)[: self.max_dim + 2]):
             self._directory.add(dim, *entries)
         found.work += _POINT_WORK * stars.vertices
         self._has_clash |= simplices.has_clash
@@ -89,6 +93,11 @@ class AlphaBricks(Bricked):
         if not team.total(self._has_clash):
             return False
         self.layout["salt"] += 1
+        if self.layout["salt"] == _SALTS:
+            raise InputError(
+                "the simplices cannot all be given names in 64 bits, since some points have millions of "
+                "neighbours; take fewer points"
+            )
         self._name_anew()
         return True
 
@@ -145,4 +154,4 @@ class AlphaBricks(Bricked):
     def _name_anew(self) -> None:
         self._names, self._has_clash = Names(self.layout["name_bits"], self.layout["salt"]), False
         self._directory = Directory(self._names, self._cloud.points, self._cloud.axes)
-        self._kernels: tuple[Stars, Simplices] | None = None
+        self._kernels = None

@@ -65,7 +65,7 @@ cdef class Delaunay:
         cdef int32_t order[4]
         cdef int k, j, sign
         self.look_up(top.vertices, self.size, corners)
-        if sign := side(corners, self.size, point.x):
+        if sign := side(corners, 4, point.x) if self.size == 4 else side(corners, 3, point.x):
             return sign < 0
         for k in range(self.size):
             order[k] = top.vertices[k]

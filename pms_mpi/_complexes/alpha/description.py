@@ -21,7 +21,7 @@ def survey(source: PointsSource, options: Options, workers: int) -> tuple[str, N
             f"an alpha filtration is for points with 2 or 3 coordinates, and these have {axes}; "
             f"choose some with {label('columns')}, or use the Rips filtration"
         )
-    if (options.metric_name or "euclidean").lower() not in ("euclidean", "l2"):
+    if (options.metric_name or "euclidean").lower() not in ("euclidean", "l2", "minkowski"):
         raise InputError(f"an alpha filtration is Euclidean, so {label('metric')} has no place in it")
     if options.threshold is not None:
         raise InputError(

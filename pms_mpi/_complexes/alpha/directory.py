@@ -34,7 +34,7 @@ class Directory:
                 self.add(int(path.split("/")[1]), names, arrays[path.removesuffix("names") + "labels"])
 
     def vertices(self, dim: int, names: Keys, layout: Layout) -> Lazy:
-        """Collective. Rows for this rank's names. Questions and entries meet where the layout has their label."""
+        """Collective. Rows for this rank's names. A question meets its entry where their label is."""
         team, bits = layout.team, self._names.bits
         hashed, labels = no_keys(), np.empty((0, dim), np.int32)
         if dim < len(self._parts):

@@ -11,6 +11,7 @@ namespace alpha {
 // is off by at most about k times 2^-53 of that magnitude.
 struct Rough {
     typedef double Lanes __attribute__((vector_size(16)));
+    typedef int64_t Bits __attribute__((vector_size(16)));
     Lanes lanes;
 
     double value() const { return lanes[0]; }
@@ -19,12 +20,16 @@ struct Rough {
 };
 
 inline Rough operator+(Rough a, Rough b) { return {a.lanes + b.lanes}; }
-inline Rough operator-(Rough a, Rough b) { return {a.lanes + b.lanes * Rough::Lanes{-1, 1}}; }
+inline Rough operator-(Rough a, Rough b) {
+    return {a.lanes + (Rough::Lanes)((Rough::Bits)b.lanes ^ Rough::Bits{INT64_MIN, 0})};
+}
 inline Rough operator*(Rough a, Rough b) { return {a.lanes * b.lanes}; }
 
 struct Roughly {
     typedef Rough Number;
-    Rough difference(double a, double b) const { return {Rough::Lanes{a - b, std::fabs(a - b)}}; }
+    Rough difference(double a, double b) const {
+        return {(Rough::Lanes)((Rough::Bits)(Rough::Lanes{a, a} - Rough::Lanes{b, b}) & Rough::Bits{-1, INT64_MAX})};
+    }
 };
 
 // An integer. There is room for a product of six differences, from the least double up to 2^12.

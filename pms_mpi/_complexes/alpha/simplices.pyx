@@ -17,7 +17,7 @@ from libcpp.vector cimport vector
 from ..._primitives.sets cimport KeyMap
 from ..._primitives.ticks cimport tick
 from ..._primitives.typedefs cimport int32_t, int64_t, prefetch, trailing_zeros
-from ..._settling.found cimport Found
+from ..._settling.found cimport Found, Mark
 from ..._settling.keys cimport Bar, Cell, sort_cells
 from ..._settling.piece cimport DUAL_GRAPH, GRAPH, MATRIX, Degree, Piece
 from .delaunay cimport Delaunay, Top, circumradius, side
@@ -60,6 +60,7 @@ cdef class Simplices:
     cdef vector[vector[int32_t]] _numbers, _sources
     cdef vector[int32_t] _bricks, _of_tops, _of_facets, _rings  # by vertex, by top, and by 4 tops
     cdef vector[Cell] _spare
+    cdef vector[Mark] _marks  # by degree, from before the last piece
     cdef int64_t _credit
     cdef readonly bint has_clash
     cdef readonly double last_value
@@ -101,6 +102,9 @@ cdef class Simplices:
         cdef Degree degree
         cdef size_t k
         cdef int dim
+        self._marks.clear()
+        for dim in range(self._top):
+            self._marks.push_back(found.mark(dim))
         for dim in range(self._top + 1):
             for k in range(1, self._cells[dim].size() if found.tracked >> (self._top - dim) & 1 else 0):
                 if self._cells[dim][k].first == number:
@@ -114,12 +118,10 @@ cdef class Simplices:
                 self._dual_graph(degree)
         return piece
 
-    def directory(self, Piece cancelled, Found found, earlier):
-        """By dimension, the hashed names that start here and may be in a bar, and their other labels.
-
-        The bars of this brick are those after the `earlier` ones, by degree.
-        """
-        cdef KeyMap needed = KeyMap()
+    def directory(self, Piece cancelled, Found found):
+        """By dimension, the hashed names that start here and may be in a bar, and their other labels."""
+        cdef KeyMap needed = KeyMap(), listed
+        cdef int64_t name
         cdef vector[int32_t] chosen
         cdef Degree degree
         cdef Cell cell
@@ -131,17 +133,21 @@ cdef class Simplices:
                 self._need(needed, LAST - cell.name)
             for cell in degree.columns:
                 self._need(needed, LAST - cell.name)
-            for k in range(earlier[dim], found.bars[dim].size()):
+            for k in range(self._marks[dim].bars, found.bars[dim].size()):
                 bar = &found.bars[dim][k]
                 self._need(needed, bar.name)
                 self._need(needed, bar.death_name)
         directory = []
         for dim in range(self._top + 1):
+            listed = KeyMap()  # 0 for a cell that is listed once, and so may be essential
+            for k in range(self._unpaired_before(self._top - dim), found.unpaired[self._top - dim].size()):
+                if self._names.is_hashed(name := LAST - found.unpaired[self._top - dim][k].name):
+                    listed.at(name)[0] += 1
             chosen.clear()
             for k in range(1, self._cells[dim].size()):
                 cell = self._cells[dim][k]
-                if self._names.is_hashed(LAST - cell.name) and cell.first == cancelled.first:
-                    if cell.first != cell.last or needed.get(LAST - cell.name) >= 0:
+                if self._names.is_hashed(name := LAST - cell.name) and cell.first == cancelled.first:
+                    if cell.first != cell.last or needed.get(name) >= 0 or listed.get(name) == 0:
                         chosen.push_back(k)
             names, _, ids = self._listed(dim, chosen)
             directory.append((names, (ids[:, 1:] >> IMAGE_BITS).astype(np.int32)))
@@ -161,6 +167,9 @@ cdef class Simplices:
             names[k], values[k] = LAST - self._cells[dim][chosen[k]].name, -self._cells[dim][chosen[k]].value
             self._ids(dim, self._sources[dim][chosen[k]], &ids[k, 0])
         return np.asarray(names), np.asarray(values), np.asarray(ids)
+
+    cdef size_t _unpaired_before(self, int dim) noexcept:
+        return self._marks[dim].births if dim < self._top else self._marks[dim - 1].deaths
 
     cdef inline int _need(self, KeyMap needed, int64_t name) except -1:
         if self._names.is_hashed(name):

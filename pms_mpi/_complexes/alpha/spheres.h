@@ -46,7 +46,8 @@ template <class Way> inline auto volume(const Way& way, Corners p, int count) {
     return count == 3 ? a.x * b.y - a.y * b.x : dot(cross(a, b), arrow(way, p[0], p[3]));
 }
 
-template <class Way> inline auto power(const Way& way, Corners p, int count, const double* point) {
+template <class Way>
+inline __attribute__((always_inline)) auto power(const Way& way, Corners p, int count, const double* point) {
     const auto q = arrow(way, p[0], point);
     if (count == 2) return dot(q, arrow(way, p[1], point));
     const auto s = sphere(way, p, count);
@@ -71,7 +72,7 @@ __attribute__((noinline)) inline int exact_orientation(Corners p, int count) {
 // Of a tetrahedron, or of a triangle in the plane of the first two coordinates: 1, 0 or -1.
 inline int orientation(Corners p, int count) {
     Rough rough = volume(Roughly(), p, count);
-    if (std::fabs(rough.value()) > rough.error(SIGN_ERROR)) return rough.value() > 0 ? 1 : -1;
+    if (std::fabs(rough.value()) > rough.error(SIGN_ERROR)) return 1 - 2 * (rough.value() < 0);
     return exact_orientation(p, count);
 }
 
@@ -80,9 +81,9 @@ __attribute__((noinline)) inline int exact_side(Corners p, int count, const doub
 }
 
 // -1 for a point inside the sphere, 0 on it and 1 outside. Four corners must have the orientation 1.
-inline int side(Corners p, int count, const double* point) {
+inline __attribute__((always_inline)) int side(Corners p, int count, const double* point) {
     Rough rough = power(Roughly(), p, count, point);
-    if (std::fabs(rough.value()) > rough.error(SIGN_ERROR)) return rough.value() > 0 ? 1 : -1;
+    if (std::fabs(rough.value()) > rough.error(SIGN_ERROR)) return 1 - 2 * (rough.value() < 0);
     return exact_side(p, count, point);
 }
 
