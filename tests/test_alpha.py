@@ -137,7 +137,7 @@ def test_one_point_in_a_box():
 def test_names_that_clash_are_made_anew(monkeypatch):
     limits.lower(monkeypatch, BRICK_POINTS=10)
     expected, restarts, starts_again = solve(EXAMPLES["open"]), [], AlphaBricks.starts_again
-    limits.lower(monkeypatch, SIMPLEX_BITS=6 + 11)
+    limits.lower(monkeypatch, SIMPLEX_BITS=6 + 10)
     monkeypatch.setattr(
         AlphaBricks, "starts_again", lambda *given: restarts.append(starts_again(*given)) or restarts[-1]
     )
