@@ -58,7 +58,7 @@ def test_signs_are_exact_and_centres_accurate(kind, corners):
     draw, sides = np.random.default_rng(0), set()
     for _ in range(25 if kind == "scales" else 120):
         points = hard_points(kind, corners + 1, draw)
-        turn, side, centre, radius = predicates(points)
+        turn, side, sphere, empty_radius = predicates(points)
         *arrows, point = (
             [Fraction(x) - Fraction(y) for x, y in zip(p, points[0], strict=True)] for p in points[1:]
         )
@@ -68,9 +68,14 @@ def test_signs_are_exact_and_centres_accurate(kind, corners):
             continue
         sides.add(side * (turn if corners == 4 else 1))
         assert side * (turn if corners == 4 else 1) == sign(dot(point, point) - 2 * dot(point, exact))
-        if Fraction(1, 10**600) < (square := dot(exact, exact)) < 10**600:
-            error = [Fraction(x) - y for x, y in zip(centre, exact, strict=True)]
-            assert (
-                dot(error, error) <= square / 4**39 and abs(Fraction(radius) ** 2 - square) <= square / 2**38
-            )
+        if corners < 4 and side < 0:
+            assert empty_radius == np.inf
+        if not Fraction(1, 10**600) < (square := dot(exact, exact)) < 10**600:
+            continue
+        radii = [empty_radius] if corners < 4 and side >= 0 else []
+        if corners > 2:
+            error = [Fraction(x) - y for x, y in zip(sphere[0], exact, strict=True)]
+            assert dot(error, error) <= square / 4**39
+            radii.append(sphere[1])
+        assert all(abs(Fraction(radius) ** 2 - square) <= square / 2**38 for radius in radii)
     assert sides >= ({-1, 0, 1} if kind == "lattice" else {-1, 1})

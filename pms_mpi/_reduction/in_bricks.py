@@ -186,13 +186,10 @@ class InBricks:
             bricks.close(merging.pieces[0], merging.found)
         merging.harvest()
         complete, others = merging.is_done and not unsettled, {}
-        if not complete or self._history:
+        if not complete:
             _, essential, columns = self._standing()
-            bounds = bricks.essential_bounds(essential, columns * (not complete), merging.is_done)
-            if self._history:
-                others = self._history.datasets(last_estimate=int(bounds[:, 1].sum()))
-            if not complete:
-                others["estimate/essential_counts"], unsettled = bounds, unsettled or int(columns.sum())
+            others["estimate/essential_counts"] = bricks.essential_bounds(essential, columns, merging.is_done)
+            unsettled = unsettled or int(columns.sum())
         merging.drop_pieces()
         datasets: dict[str, Array | Lazy] = {}
         unpaired, lasting, bars, pairs = merging.unpaired() if complete else {}, [], [], []
@@ -208,6 +205,9 @@ class InBricks:
             bars.append(sorted_bars(parts, team))
             pairs.append(_joined(log))
             datasets |= bricks.datasets(degree, bars[-1], team)
+        if self._history:
+            most = team.total(sum(lasting)) if complete else others["estimate/essential_counts"][:, 1].sum()
+            others |= self._history.datasets(last_estimate=int(most))
         attributes = bricks.attributes(team) | {
             "complete": complete,
             "iterations": self._iterations,

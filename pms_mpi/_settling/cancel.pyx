@@ -14,6 +14,7 @@ from .piece cimport DUAL_GRAPH, GRAPH, MATRIX, Degree
 
 cdef enum:
     CELL_WORK = 16  # a row or a column takes about as long as adding so many entries
+    AHEAD = 8  # columns whose lows are being fetched
     PAIRED = 2  # besides 0 and 1, for whether a node is tainted
 
 
@@ -126,7 +127,7 @@ cdef int cancel_matrix(Piece piece, int number, Found found, double allowance) e
     """
     cdef Degree matrix = piece.degrees[number]
     cdef int64_t k, j, low, start = 0, given = matrix.entries.size(), work = 0, kept
-    cdef int64_t credit = 0, earlier = 0
+    cdef int64_t credit = 0, earlier = 0, early = 0, early_start = 0
     cdef Mark mark = found.mark(number)
     cdef vector[Row] table = vector[Row](matrix.rows.size())
     cdef vector[Cell] stuck
@@ -148,7 +149,10 @@ cdef int cancel_matrix(Piece piece, int number, Found found, double allowance) e
             return 0
         tick(&credit, 30 + 10 * (work - earlier))
         column, earlier = matrix.columns[j], work
-        prefetch(rows + matrix.entries[min(start + 16, given - 1)])
+        while early < min(j + AHEAD, <int64_t>matrix.columns.size()):
+            prefetch(rows + matrix.entries[early_start])
+            prefetch(&matrix.rows[matrix.entries[early_start]])
+            early, early_start = early + 1, early_start + matrix.columns[early].first
         low = matrix.entries[start]
         if rows[low].size or (rows[low].tainted and _holds_certain(matrix, rows, start, column.first)):
             work += _add(&tree, matrix, start, column.first)

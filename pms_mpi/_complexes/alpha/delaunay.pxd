@@ -9,6 +9,7 @@ cdef extern from "spheres.h" namespace "alpha":
     int orientation(const double** corners, int count) noexcept
     int side(const double** corners, int count, const double* point) noexcept
     double circumradius(const double** corners, int count, double* centre) noexcept
+    double empty_radius(const double** corners, int count, const double** others, int other_count) noexcept
 
 
 # A triangle or a tetrahedron, positively oriented; a free one has the first vertex -1. Facet k lacks vertex k.

@@ -202,12 +202,17 @@ cdef inline Ridge* _slot(Ridge* ridges, size_t mask, int64_t ends, int32_t stamp
 
 
 def predicates(const double[:, ::1] points):
-    """For the tests, of all points but the last: their orientation, its side, and their centre and radius."""
-    cdef const double* corners[4]
+    """For the tests, of all points but the last: their orientation, its side, their centre and radius, and
+    that radius unless it is inside. What is not defined for so many points is None.
+    """
+    cdef const double* corners[5]
     cdef int k, count = points.shape[0] - 1
     cdef double[::1] centre = np.empty(3)
-    for k in range(count):
+    for k in range(count + 1):
         corners[k] = &points[k, 0]
-    turn = orientation(corners, count) if count > 2 else 1
-    radius = circumradius(corners, count, &centre[0])
-    return turn, side(corners, count, &points[count, 0]), np.asarray(centre), radius
+    return (
+        orientation(corners, count) if count > 2 else None,
+        side(corners, count, corners[count]),
+        (np.asarray(centre), circumradius(corners, count, &centre[0])) if count > 2 else None,
+        empty_radius(corners, count, corners + count, 1) if count < 4 else None,
+    )

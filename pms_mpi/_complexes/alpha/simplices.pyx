@@ -20,7 +20,7 @@ from ..._primitives.typedefs cimport int32_t, int64_t, prefetch, trailing_zeros
 from ..._settling.found cimport Found, Mark
 from ..._settling.keys cimport Bar, Cell, sort_cells
 from ..._settling.piece cimport DUAL_GRAPH, GRAPH, MATRIX, Degree, Piece
-from .delaunay cimport Delaunay, Top, circumradius, side
+from .delaunay cimport Delaunay, Top, empty_radius
 from .names cimport Names
 from .stars cimport IMAGE_BITS, Stars
 
@@ -32,6 +32,9 @@ LAST_NAME = LAST
 cdef enum:
     PAIRS = 0x1668  # a bit for each set of two of a tetrahedron's vertices
     AHEAD = 12
+
+
+ctypedef const double* Place
 
 
 # Its vertices in the mesh, by id. `cofaces` are its two tops; or for an edge in space, a run of `_rings`.
@@ -210,27 +213,27 @@ cdef class Simplices:
         cdef Simplex facet
         cdef const Top* top
         cdef const Top* other
-        cdef int32_t apexes[2]
+        cdef const double* apexes[2]
         cdef int32_t number
         cdef double first
-        cdef int k, j, size = self._top
-        cdef bint is_own, is_frame
+        cdef int k, j, own, frame, left, size = self._top  # the three are sets of vertices, or of their facets
         self._of_facets.assign(4 * self._mesh.tops.size(), 0)
         for number in self._stars.tops:
             tick(&self._credit, 400)
             top = &self._mesh.tops[number]
+            own = frame = left = 0
             for k in range(size + 1):
-                if top.across[k] >> 2 < number:
-                    continue
-                is_own = is_frame = False
+                own |= self._stars.owns(top.vertices[k]) << k
+                frame |= self._is_frame(top.vertices[k]) << k
+            for k in range(size + 1):
+                left |= ((top.across[k] >> 2 > number) & (own & ~(1 << k) != 0) & (frame & ~(1 << k) == 0)) << k
+            while left:
+                k, left = trailing_zeros(left), left & (left - 1)
                 for j in range(size):
                     facet.vertices[j] = top.vertices[j + (j >= k)]
-                    is_own |= self._stars.owns(facet.vertices[j])
-                    is_frame |= self._is_frame(facet.vertices[j])
-                if is_frame or not is_own:
-                    continue
                 other = &self._mesh.tops[top.across[k] >> 2]
-                apexes[0], apexes[1] = top.vertices[k], other.vertices[top.across[k] & 3]
+                apexes[0] = self._mesh.points[top.vertices[k]].x
+                apexes[1] = self._mesh.points[other.vertices[top.across[k] & 3]].x
                 facet.cofaces[0], facet.cofaces[1] = self._of_tops[number], self._of_tops[top.across[k] >> 2]
                 first = min(
                     self._simplices[size][facet.cofaces[0]].value, self._simplices[size][facet.cofaces[1]].value
@@ -242,7 +245,7 @@ cdef class Simplices:
     cdef int _list_edges(self) except -1:
         """An edge of a top is known by the two vertices that it lacks. Each is walked round once."""
         cdef vector[uint16_t] walked = vector[uint16_t](self._mesh.tops.size())
-        cdef vector[int32_t] apexes
+        cdef vector[Place] apexes
         cdef const Top* tops = self._mesh.tops.data()
         cdef const Simplex* triangles = self._simplices[2].data()
         cdef Simplex edge
@@ -268,7 +271,7 @@ cdef class Simplices:
                 while True:
                     walked[at] |= 1 << (1 << behind | 1 << ahead)
                     apex, triangle = tops[at].vertices[ahead], self._of_facets[4 * at + behind]
-                    apexes.push_back(apex)
+                    apexes.push_back(self._mesh.points[apex].x)
                     if triangle:
                         self._rings.push_back(triangle)
                         first = min(first, triangles[triangle].value)
@@ -281,20 +284,13 @@ cdef class Simplices:
         return 0
 
     cdef inline int32_t _enter(
-        self, int dim, Simplex* simplex, const int32_t* apexes, int count, double first,
+        self, int dim, Simplex* simplex, const double** apexes, int count, double first,
     ) except -1:
         """Keep a simplex, given the further vertices of its cofaces and the `first` value of those."""
         cdef const double* corners[4]
-        cdef double centre[3]
-        cdef bint holds_apex = False
-        cdef int k
         self._mesh.sort_by_id(simplex.vertices, dim + 1)
         self._mesh.look_up(simplex.vertices, dim + 1, corners)
-        for k in range(count):
-            holds_apex |= side(corners, dim + 1, self._mesh.points[apexes[k]].x) < 0
-        if holds_apex:
-            return self._keep(dim, simplex, first)
-        return self._keep(dim, simplex, min(first, circumradius(corners, dim + 1, centre)))
+        return self._keep(dim, simplex, min(first, empty_radius(corners, dim + 1, apexes, count)))
 
     cdef int _sort(self, int dim) except -1:
         """While they are sorted, cells hold their simplex's number, and their two bricks in one."""

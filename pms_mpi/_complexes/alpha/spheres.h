@@ -6,6 +6,8 @@
 
 #include "numbers.h"
 
+#define ALPHA_INLINE inline __attribute__((always_inline))
+
 namespace alpha {
 
 typedef const double* const* Corners;
@@ -16,22 +18,25 @@ template <class T> struct Vector { T x, y, z; };
 // the sign of their orientation.
 template <class T> struct Sphere { Vector<T> numerator; T denominator; };
 
-template <class Way> inline auto arrow(const Way& way, const double* from, const double* to) {
+template <class Way> ALPHA_INLINE auto arrow(const Way& way, const double* from, const double* to) {
     return Vector<typename Way::Number>{
         way.difference(to[0], from[0]), way.difference(to[1], from[1]), way.difference(to[2], from[2])};
 }
 
-template <class T> inline T dot(const Vector<T>& a, const Vector<T>& b) { return a.x * b.x + a.y * b.y + a.z * b.z; }
+template <class T> ALPHA_INLINE T dot(const Vector<T>& a, const Vector<T>& b) {
+    return a.x * b.x + a.y * b.y + a.z * b.z;
+}
 
-template <class T> inline Vector<T> cross(const Vector<T>& a, const Vector<T>& b) {
+template <class T> ALPHA_INLINE Vector<T> cross(const Vector<T>& a, const Vector<T>& b) {
     return {a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x};
 }
 
-template <class T> inline Vector<T> leaning(const Vector<T>& a, const T& aa, const Vector<T>& b, const T& bb) {
+template <class T>
+ALPHA_INLINE Vector<T> leaning(const Vector<T>& a, const T& aa, const Vector<T>& b, const T& bb) {
     return {aa * b.x - bb * a.x, aa * b.y - bb * a.y, aa * b.z - bb * a.z};
 }
 
-template <class Way> inline __attribute__((always_inline)) auto sphere(const Way& way, Corners p, int count) {
+template <class Way> ALPHA_INLINE auto sphere(const Way& way, Corners p, int count) {
     typedef typename Way::Number T;
     const Vector<T> a = arrow(way, p[0], p[1]), b = arrow(way, p[0], p[2]), normal = cross(a, b);
     const Vector<T> lean = leaning(a, dot(a, a), b, dot(b, b));
@@ -46,12 +51,15 @@ template <class Way> inline auto volume(const Way& way, Corners p, int count) {
     return count == 3 ? a.x * b.y - a.y * b.x : dot(cross(a, b), arrow(way, p[0], p[3]));
 }
 
+template <class T> ALPHA_INLINE T power(const Sphere<T>& s, const Vector<T>& q) {
+    return dot(q, q) * s.denominator - dot(q, s.numerator);
+}
+
 template <class Way>
-inline __attribute__((always_inline)) auto power(const Way& way, Corners p, int count, const double* point) {
+ALPHA_INLINE auto power(const Way& way, Corners p, int count, const double* point) {
     const auto q = arrow(way, p[0], point);
     if (count == 2) return dot(q, arrow(way, p[1], point));
-    const auto s = sphere(way, p, count);
-    return dot(q, q) * s.denominator - dot(q, s.numerator);
+    return power(sphere(way, p, count), q);
 }
 
 inline Exactly exactly(Corners p, int count, const double* point) {
@@ -80,11 +88,14 @@ __attribute__((noinline)) inline int exact_side(Corners p, int count, const doub
     return power(exactly(p, count, point), p, count, point).sign();
 }
 
-// -1 for a point inside the sphere, 0 on it and 1 outside. Four corners must have the orientation 1.
-inline __attribute__((always_inline)) int side(Corners p, int count, const double* point) {
-    Rough rough = power(Roughly(), p, count, point);
+inline int settled(Rough rough, Corners p, int count, const double* point) {
     if (std::fabs(rough.value()) > rough.error(SIGN_ERROR)) return 1 - 2 * (rough.value() < 0);
     return exact_side(p, count, point);
+}
+
+// -1 for a point inside the sphere, 0 on it and 1 outside. Four corners must have the orientation 1.
+ALPHA_INLINE int side(Corners p, int count, const double* point) {
+    return settled(power(Roughly(), p, count, point), p, count, point);
 }
 
 __attribute__((noinline)) inline void exact_centre(Corners p, int count, double* centre) {
@@ -98,27 +109,47 @@ __attribute__((noinline)) inline void exact_centre(Corners p, int count, double*
     }
 }
 
-// Returns the radius, and gives the centre as seen from the first corner, both to 2^-39 of the radius. The corners
-// must not be flat. It is never inlined, so that the same differences give the same bits wherever it is called.
-__attribute__((noinline)) inline double circumradius(Corners p, int count, double* centre) {
-    if (count == 2) {
-        for (int axis = 0; axis < 3; ++axis) centre[axis] = (p[1][axis] - p[0][axis]) / 2;
-    } else {
-        const Sphere<Rough> s = sphere(Roughly(), p, count);
-        double most = 0, error = 0, denominator = s.denominator.value();
-        int axis = 0;
-        for (Rough part : {s.numerator.x, s.numerator.y, s.numerator.z}) {
-            centre[axis++] = part.value() / (2 * denominator);
-            most = std::max(most, std::fabs(part.value()));
-            error = std::max(error, part.error(CENTRE_ERROR));
-        }
-        if (error > CENTRE_ACCURACY * most ||
-            s.denominator.error(CENTRE_ERROR) > CENTRE_ACCURACY * std::fabs(denominator))
-            exact_centre(p, count, centre);
-    }
-    double square = centre[0] * centre[0] + centre[1] * centre[1] + centre[2] * centre[2];
+inline double length(const double* v) {
+    double square = v[0] * v[0] + v[1] * v[1] + v[2] * v[2];
     if (square > 0x1p-900 && square < 0x1p900) return std::sqrt(square);
-    return std::hypot(std::hypot(centre[0], centre[1]), centre[2]);
+    return std::hypot(std::hypot(v[0], v[1]), v[2]);
+}
+
+ALPHA_INLINE double radius(const Sphere<Rough>& s, Corners p, int count, double* centre) {
+    double most = 0, error = 0, denominator = s.denominator.value(), inverse = 0.5 / denominator;
+    int axis = 0;
+    for (Rough part : {s.numerator.x, s.numerator.y, s.numerator.z}) {
+        centre[axis++] = part.value() * inverse;
+        most = std::max(most, std::fabs(part.value()));
+        error = std::max(error, part.error(CENTRE_ERROR));
+    }
+    if (error > CENTRE_ACCURACY * most ||
+        s.denominator.error(CENTRE_ERROR) > CENTRE_ACCURACY * std::fabs(denominator))
+        exact_centre(p, count, centre);
+    return length(centre);
+}
+
+// The next two are never inlined, so that the same differences give the same bits wherever they are called.
+
+// Of three or four corners that are not flat. It gives the centre as seen from the first; both are right to 2^-39
+// of the radius.
+__attribute__((noinline)) inline double circumradius(Corners p, int count, double* centre) {
+    return radius(sphere(Roughly(), p, count), p, count, centre);
+}
+
+// Of two or three corners, or infinity if one of some other points lies inside their sphere.
+__attribute__((noinline)) inline double empty_radius(Corners p, int count, Corners others, int other_count) {
+    bool is_held = false;
+    if (count == 2) {
+        for (int k = 0; k < other_count; ++k) is_held |= side(p, 2, others[k]) < 0;
+        const double half[3] = {(p[1][0] - p[0][0]) / 2, (p[1][1] - p[0][1]) / 2, (p[1][2] - p[0][2]) / 2};
+        return is_held ? INFINITY : length(half);
+    }
+    const Sphere<Rough> s = sphere(Roughly(), p, 3);
+    for (int k = 0; k < other_count; ++k)
+        is_held |= settled(power(s, arrow(Roughly(), p[0], others[k])), p, 3, others[k]) < 0;
+    double centre[3];
+    return is_held ? INFINITY : radius(s, p, 3, centre);
 }
 
 }  // namespace alpha

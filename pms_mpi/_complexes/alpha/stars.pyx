@@ -174,32 +174,40 @@ cdef class Stars:
         return 0
 
     cdef int _search(self, Search* search, int64_t node) except -1:
-        cdef Account* account = self._accounts + node
-        cdef int64_t step = <int64_t>1 << trailing_zeros(~node) >> 1, child
+        """Of two children that the sphere reaches, the nearer goes first."""
+        cdef Account* account
+        cdef const Node* left
+        cdef const Node* right
+        cdef int64_t step = <int64_t>1 << trailing_zeros(~node) >> 1
         cdef double gaps[2]
-        cdef int k, first
-        if account.taken >> search.image & 1:
-            return 0
-        if account.spent == 0:
-            self._touched.push_back(node)
-        elif account.spent > <float>INSERTION * (self._nodes[node].stop - self._nodes[node].start):
-            account.spent = VISIT
-            return self._take(node, search.image)
-        account.spent += VISIT
-        tick(&self._credit, VISIT)
-        if not step:
-            account.spent += self._scan(search, self._nodes + node)
-            return 0
-        for k in range(2):
-            child, gaps[k] = node + (2 * k - 1) * step, INFINITY
-            if _may_intrude(search, self._nodes[child].low, self._nodes[child].high):
-                gaps[k] = _gap(search.near, self._nodes[child].low, self._nodes[child].high)
-        first = gaps[1] < gaps[0]
-        if gaps[first] < search.distance:
-            self._search(search, node + (2 * first - 1) * step)
-        if gaps[1 - first] < search.distance:
-            self._search(search, node + (1 - 2 * first) * step)
-        return 0
+        cdef int goes_left, goes_right
+        while True:
+            account = self._accounts + node
+            if account.taken >> search.image & 1:
+                return 0
+            if account.spent == 0:
+                self._touched.push_back(node)
+            elif account.spent > <float>INSERTION * (self._nodes[node].stop - self._nodes[node].start):
+                account.spent = VISIT
+                return self._take(node, search.image)
+            account.spent += VISIT
+            self._credit -= VISIT
+            if not step:
+                account.spent += self._scan(search, self._nodes + node)
+                return 0
+            left, right = self._nodes + node - step, self._nodes + node + step
+            goes_left = _may_intrude(search, left.low, left.high)
+            goes_right = _may_intrude(search, right.low, right.high)
+            if goes_left & goes_right:
+                gaps[0], gaps[1] = _gap(search.near, left.low, left.high), _gap(search.near, right.low, right.high)
+                goes_right = gaps[1] >= gaps[0]
+                if gaps[1 - goes_right] < search.distance:
+                    self._search(search, node + (1 - 2 * goes_right) * step)
+                if gaps[goes_right] >= search.distance:
+                    return 0
+            elif not (goes_left | goes_right):
+                return 0
+            node, step = node + (2 * goes_right - 1) * step, step >> 1
 
     cdef int _scan(self, Search* search, const Node* leaf) except -1:
         """Returns the work."""
