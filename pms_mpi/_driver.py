@@ -152,7 +152,8 @@ def _reduce(
     observer: Observer | None,
 ) -> tuple[str, Run | None]:
     """What the input was taken for, and the run, unless a stop came before that could start."""
-    description, saved, workers = "", checkpoints and checkpoints.manifest, options.workers(team.size)
+    description, workers = "", options.workers(team.size)
+    saved = checkpoints.manifest if checkpoints else None
     bricks: Bricked | None = None
     with suppress(Abandoned):
         with pace.abandonable():

@@ -86,7 +86,7 @@ def test_each_stop_is_certain_and_resumes(image, lowered, tmp_path, monkeypatch)
     assert_true_cycles(result, image)
     for history in (whole.history, result.history):
         assert all(a >= b for a, b in pairwise(history["essential_estimate"]))
-        assert history["essential_estimate"][-1] >= sum(map(sum, whole.essential))
+        assert history["essential_estimate"][-1] == sum(map(sum, whole.essential))
 
 
 def test_whole_numbers_bound_the_essential_classes_exactly():

@@ -102,7 +102,7 @@ cdef class Found:
         self.unpaired[dim].insert(self.unpaired[dim].end(), first, first + <int64_t>len(cells))
 
     def as_essential(self, cells):
-        """The bars of cells that are in no pair, and their rows for the log. One that never enters has none."""
+        """The bars of cells that are in no pair, and their rows for the log. A masked cell has none."""
         values, names = cells["value"], cells["name"]
         if self._mirror >= 0:
             values, names = -values, ((self._mirror + 1) << self.shift) - 1 - names

@@ -23,8 +23,9 @@ from .directory import Directory
 from .names import Names
 from .simplices import LAST_NAME, Simplices
 from .stars import Stars
+from .voronoi import Voronoi
 
-_POINT_WORK = 100  # far below what a point takes, since the ranks wait for each other after each round
+_POINT_WORK = 300  # an eighth of what a point takes: a round needs several bricks, or ranks wait too long
 _SALTS = 32
 _ROUNDING = 2.0**-49  # of the largest coordinate: a bar's length if each point is off by a few last bits
 
@@ -76,9 +77,10 @@ class AlphaBricks(Bricked):
     def settle(self, numbers: range, found: Found) -> Piece:
         assert self._kernels
         stars, simplices = self._kernels
-        piece = simplices.piece(numbers.start, self.forms, found)
+        voronoi = Voronoi(simplices)
+        piece = voronoi.piece(numbers.start, self.forms, found)
         cancel(piece, found, _limits.CANCEL_WORK)
-        for dim, entries in enumerate(simplices.directory(piece, found)[: self.max_dim + 2]):
+        for dim, entries in enumerate(voronoi.directory(piece, found)[: self.max_dim + 2]):
             self._directory.add(dim, *entries)
         found.work += _POINT_WORK * stars.vertices
         self._has_clash |= simplices.has_clash

@@ -36,8 +36,8 @@ def plan_heights(count: int) -> list[int]:
 class Cloud:
     """Making one is collective. Every rank then has the distinct `points` and the `nodes`.
 
-    They are divided by `scale`, a power of two, so that no product of coordinates overflows. In a periodic box
-    they are wrapped, and rounded to a grid on which adding a side is exact.
+    They are divided by `scale`, a power of two, so that no product of coordinates overflows. In a periodic
+    box they are wrapped, and rounded to a grid on which adding a side is exact.
     """
 
     def __init__(

@@ -12,8 +12,8 @@ cdef extern from "spheres.h" namespace "alpha":
     double empty_radius(const double** corners, int count, const double** others, int other_count) noexcept
 
 
-# A triangle or a tetrahedron, positively oriented; a free one has the first vertex -1. Facet k lacks vertex k.
-# `across` it lies 4 times a neighbour plus the facet's number there, or -1.
+# A triangle or a tetrahedron, positively oriented; a free one has the first vertex -1. Facet k lacks
+# vertex k. `across` it lies 4 times a neighbour plus the facet's number there, or -1.
 cdef struct Top:
     int32_t vertices[4]
     int32_t across[4]

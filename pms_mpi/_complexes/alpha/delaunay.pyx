@@ -1,7 +1,7 @@
 """A Delaunay triangulation that grows a point at a time, within a frame: one simplex that holds all points.
 
-Points on one sphere are told apart as if each were lifted a little off the paraboloid, the more the higher its
-`id`. That makes no flat simplex, and any two triangulations that have a simplex's points agree on it.
+Points on one sphere are told apart as if each were lifted a little off the paraboloid, the more the higher
+its `id`. That makes no flat simplex, and any two triangulations that have a simplex's points agree on it.
 """
 
 cimport cython
@@ -115,10 +115,10 @@ cdef class Delaunay:
         return 0
 
     cdef int _fill(self, int32_t vertex, size_t count) except -1:
-        """A top for each facet of the border. Two that share a ridge of it run along that in opposite ways."""
+        """A top for each facet of the border. Two that share a ridge run along it in opposite ways."""
         cdef size_t n, mask = 1023
         cdef int32_t facet, number
-        cdef int k, j, turn
+        cdef int k, turn
         cdef Top* top
         while mask < 16 * count:
             mask = 2 * mask + 1
@@ -159,10 +159,11 @@ cdef class Delaunay:
         return 0
 
     cdef int compact(self) except -1:
-        """Put the tops in the order in which they were made. Reusing the free ones has scattered neighbours."""
+        """Put the tops in the order in which they were made: reusing free ones has scattered neighbours."""
         cdef vector[int32_t] numbers = vector[int32_t](self.tops.size())
         cdef vector[int32_t] starts = vector[int32_t](self.points.size() + 1)
         cdef const Top* top
+        cdef int32_t across
         cdef size_t n
         cdef int k
         for n in range(self.tops.size()):
@@ -181,8 +182,8 @@ cdef class Delaunay:
         self.tops.swap(self._spare)
         for n in range(self.tops.size()):
             for k in range(self.size):
-                if self.tops[n].across[k] >= 0:
-                    self.tops[n].across[k] = 4 * numbers[self.tops[n].across[k] >> 2] + (self.tops[n].across[k] & 3)
+                if (across := self.tops[n].across[k]) >= 0:
+                    self.tops[n].across[k] = 4 * numbers[across >> 2] + (across & 3)
         self._last = numbers[self._last]
         self._free.clear()
         return 0

@@ -1,8 +1,8 @@
 """Names for simplices, on which all bricks agree though none has a vertex's whole neighbourhood but its own.
 
-Four labels do not fit in one integer. So a name is the first label, and then the steps to the others if those are
-short, as most are in the tree's order; or else a flag and a hash. The brick of the first label has all simplices
-that start with it, so it can tell whether two hashes clash.
+Four labels do not fit in one integer. So a name is the first label, and then the steps to the others if those
+are short, as most are in the tree's order; or else a flag and a hash. The brick of the first label has all
+simplices that start with it, so it can tell whether two hashes clash.
 """
 
 cimport cython
@@ -37,7 +37,8 @@ cdef class Names:
         return result
 
     def vertices(
-        self, const int64_t[:] names, int count, cloud, const int64_t[::1] hashed, const int32_t[:, ::1] labels,
+        self, const int64_t[:] names, int count, cloud, const int64_t[::1] hashed,
+        const int32_t[:, ::1] labels,
     ):
         """The input's numbers for the vertices of simplices, ascending; -1 for a negative name.
 

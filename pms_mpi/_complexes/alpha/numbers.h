@@ -1,4 +1,4 @@
-// Two arithmetics for polynomials in differences of doubles: a quick one that knows its error, and an exact one.
+// Two arithmetics for polynomials in differences of doubles: a quick one with a bound, and an exact one.
 #pragma once
 
 #include <algorithm>
@@ -7,8 +7,8 @@
 
 namespace alpha {
 
-// A value in doubles, beside the same sum with every term taken positive. After k roundings in a row, the value
-// is off by at most about k times 2^-53 of that magnitude.
+// A value in doubles, beside the same sum with every term taken positive. After k roundings in a row, the
+// value is off by at most about k times 2^-53 of that magnitude.
 struct Rough {
     typedef double Lanes __attribute__((vector_size(16)));
     typedef int64_t Bits __attribute__((vector_size(16)));
@@ -28,7 +28,8 @@ inline Rough operator*(Rough a, Rough b) { return {a.lanes * b.lanes}; }
 struct Roughly {
     typedef Rough Number;
     Rough difference(double a, double b) const {
-        return {(Rough::Lanes)((Rough::Bits)(Rough::Lanes{a, a} - Rough::Lanes{b, b}) & Rough::Bits{-1, INT64_MAX})};
+        const Rough::Lanes twice = Rough::Lanes{a, a} - Rough::Lanes{b, b};
+        return {(Rough::Lanes)((Rough::Bits)twice & Rough::Bits{-1, INT64_MAX})};
     }
 };
 

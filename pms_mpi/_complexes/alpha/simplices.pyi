@@ -1,12 +1,11 @@
 from collections.abc import Sequence
 
 from ..._arrays import Array, Keys
-from ..._settling.found import Found
-from ..._settling.piece import Form, Piece
 from .names import Names
 from .stars import Stars
 
 LAST_NAME: int
+ID_SHIFT: int
 
 class Simplices:
     has_clash: bool
@@ -15,6 +14,4 @@ class Simplices:
         self, stars: Stars, names: Names, starts: Sequence[int], limit: float, scale: float
     ) -> None: ...
     def work_out(self) -> None: ...
-    def piece(self, number: int, forms: Sequence[Form], found: Found) -> Piece: ...
-    def directory(self, cancelled: Piece, found: Found) -> list[tuple[Keys, Array]]: ...
     def listed(self, dim: int) -> tuple[Keys, Array, Keys]: ...

@@ -1,7 +1,7 @@
 // The least sphere through two, three or four points. Signs are exact, and centres accurate even for slivers.
 //
-// A point is three doubles below 2^11. Each formula is written once: it is tried roughly, and worked out exactly
-// if that leaves a doubt.
+// A point is three doubles below 2^11. Each formula is written once: it is tried roughly, and worked out
+// exactly if that leaves a doubt.
 #pragma once
 
 #include "numbers.h"
@@ -43,7 +43,8 @@ template <class Way> ALPHA_INLINE auto sphere(const Way& way, Corners p, int cou
     if (count == 3) return Sphere<T>{cross(lean, normal), dot(normal, normal)};
     const Vector<T> c = arrow(way, p[0], p[3]), rest = cross(lean, c);
     const T cc = dot(c, c);
-    return Sphere<T>{{rest.x + cc * normal.x, rest.y + cc * normal.y, rest.z + cc * normal.z}, dot(normal, c)};
+    return Sphere<T>{
+        {rest.x + cc * normal.x, rest.y + cc * normal.y, rest.z + cc * normal.z}, dot(normal, c)};
 }
 
 template <class Way> inline auto volume(const Way& way, Corners p, int count) {
@@ -129,10 +130,11 @@ ALPHA_INLINE double radius(const Sphere<Rough>& s, Corners p, int count, double*
     return length(centre);
 }
 
-// The next two are never inlined, so that the same differences give the same bits wherever they are called.
+// Bricks must agree on a value to the last bit, also across builds that share a checkpoint. So the next two
+// are never inlined, and their callers are compiled without fused operations.
 
-// Of three or four corners that are not flat. It gives the centre as seen from the first; both are right to 2^-39
-// of the radius.
+// Of three or four corners that are not flat. It gives the centre as seen from the first; both are right to
+// 2^-39 of the radius.
 __attribute__((noinline)) inline double circumradius(Corners p, int count, double* centre) {
     return radius(sphere(Roughly(), p, count), p, count, centre);
 }

@@ -6,8 +6,8 @@ from ..._primitives.typedefs cimport int32_t, int64_t, uint32_t
 from .delaunay cimport Delaunay, Top
 from .tree cimport Node, Point
 
-# A vertex's `id` is its point's label, its place in the tree's order, followed by its image in a periodic box:
-# three ternary digits, each 1 for no shift. The frame's ids come after all.
+# A vertex's `id` is its point's label, its place in the tree's order, followed by its image in a periodic
+# box: three ternary digits, each 1 for no shift. The frame's ids come after all.
 cdef enum:
     IMAGE_BITS = 5
     UNSHIFTED = 13
@@ -19,7 +19,7 @@ cdef struct Account:
     uint32_t taken
 
 
-# A sphere by its centre from a point `on` it, in one image, and the intruder so far that is nearest to a vertex.
+# A sphere by its centre from a point `on` it, in one image, and the nearest intruder so far to a vertex.
 cdef struct Search:
     const Top* top
     double centre[3]

@@ -1,10 +1,12 @@
+# distutils: extra_compile_args = -ffp-contract=off
 """The simplices round the points of one node of the tree, just as the whole cloud's triangulation has them.
 
-The node's points are triangulated alone. Then each top at one of them is proved: its sphere holds no point of the
-cloud. If it does, the intruder nearest to that vertex is inserted. So the halo is little more than the neighbours.
+The node's points are triangulated alone. Then each top at one of them is proved: its sphere holds no point of
+the cloud. If it does, the intruder nearest to that vertex is inserted. So the halo is little more than the
+neighbours.
 
-Where spheres graze much of the cloud, searches cost more than insertions. A node is therefore inserted whole once
-the searches have spent as much on it as that takes.
+Where spheres graze much of the cloud, searches cost more than insertions. A node is therefore inserted whole
+once the searches have spent as much on it as that takes.
 """
 
 cimport cython
@@ -199,7 +201,8 @@ cdef class Stars:
             goes_left = _may_intrude(search, left.low, left.high)
             goes_right = _may_intrude(search, right.low, right.high)
             if goes_left & goes_right:
-                gaps[0], gaps[1] = _gap(search.near, left.low, left.high), _gap(search.near, right.low, right.high)
+                gaps[0] = _gap(search.near, left.low, left.high)
+                gaps[1] = _gap(search.near, right.low, right.high)
                 goes_right = gaps[1] >= gaps[0]
                 if gaps[1 - goes_right] < search.distance:
                     self._search(search, node + (1 - 2 * goes_right) * step)

@@ -11,6 +11,7 @@ from .cloud import Cloud
 from .directory import Directory
 from .names import Names
 from .pages import AlphaIncidences
+from .simplices import ID_SHIFT
 
 _PAGE_HEIGHT = 5  # a few hundred points: their halo is about as large
 
@@ -35,7 +36,7 @@ class AlphaTracing:
         for page in self._pages.values() if len(names) else ():
             found, _, ids = page[dim]
             hashed = found >> self._names.bits & 1 == 1
-            directory.add(dim, found[hashed], (ids[hashed, 1:] >> 5).astype(np.int32))
+            directory.add(dim, found[hashed], (ids[hashed, 1:] >> ID_SHIFT).astype(np.int32))
         return directory.vertices(dim, names if self._labels.team.is_root else no_keys(), self._labels)[:]
 
     def _read(self, degree: int, number: int) -> tuple[Array, ...]:
