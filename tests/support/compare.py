@@ -15,7 +15,7 @@ def assert_same_bars(result, expected):
             assert_array_equal(ours, theirs, err_msg=f"{name} of H{degree}", strict=True)
 
 
-def assert_matches_textbook(result, filtration, *, max_dim=None, all_pairs=False, **_strategy):
+def assert_matches_textbook(result, filtration, /, *, max_dim=None, all_pairs=False, **_strategy):
     """A complete result with the oracle's bars. Other options of the run are taken, and must not matter."""
     assert result.complete
     assert_same_bars(result, textbook.barcode(filtration, max_dim=max_dim, all_pairs=all_pairs))

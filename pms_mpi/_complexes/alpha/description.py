@@ -10,7 +10,7 @@ from ..._words import counted
 _MOST_POINTS = 2**28  # with more, too few bits of a simplex's name would be left for its hash
 #: Bytes, by the number of axes: a point of a brick at work; a point's bars and hashed names; its logged
 #: pairs; and a point of a cut through the cloud, in the last merges.
-_BYTES = {2: (1000, 120, 50, 600), 3: (4000, 300, 230, 6000)}
+_BYTES = {2: (1000, 120, 50, 600), 3: (4000, 450, 230, 6000)}
 
 
 def survey(source: PointsSource, options: Options, workers: int) -> tuple[str, Need]:
