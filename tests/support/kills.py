@@ -30,7 +30,9 @@ class Problem(NamedTuple):
 
 
 def of_matrix(filtration, lowered, **options):
-    check = partial(assert_matches_textbook, filtration=filtration, **options)
+    def check(result):
+        assert_matches_textbook(result, filtration, **options)
+
     return Problem(filtration.datasets(), options, check, lowered)
 
 
