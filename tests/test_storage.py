@@ -188,3 +188,14 @@ def test_number_type_that_numpy_lacks(path):
         kind.set_ebias(2**30)
         h5py.h5d.create(file.id, b"values", kind, h5py.h5s.create_simple(VALUES.shape))
     assert_refused(path, "values .*type")
+
+
+def test_compressed_chunks_that_have_lost_their_filter(path):
+    with h5py.File(path, "a") as file:
+        file.create_dataset("values", data=VALUES, compression="gzip")
+    content = bytearray(path.read_bytes())
+    kind = content.index(b"deflate") - 24  # of the header's message that lists the filters
+    assert content[kind] == 11
+    content[kind] = 0
+    path.write_bytes(content)
+    assert_refused(path, "values is damaged: its chunks seem compressed")

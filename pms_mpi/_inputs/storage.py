@@ -48,6 +48,8 @@ def require_stored(name: str, dataset: h5py.Dataset, depth: int = 0) -> None:
 def _require_filters(name: str, dataset: h5py.Dataset) -> None:
     """Importing hdf5plugin gives HDF5 its filters. A filtered chunk is unpacked whole."""
     plan = dataset.id.get_create_plist()
+    if not plan.get_nfilters() and _seems_filtered(dataset):
+        raise InputError(f"{name} is damaged: its chunks seem compressed, but the file does not say how")
     for k in range(plan.get_nfilters()):
         require_memory(f"a chunk of {name}", math.prod(dataset.chunks) * dataset.dtype.itemsize)
         number, _, _, given = plan.get_filter(k)
@@ -64,6 +66,14 @@ def _require_filters(name: str, dataset: h5py.Dataset) -> None:
                 f"{subject}, which hdf5plugin lacks; set HDF5_PLUGIN_PATH to the folder of its plug-in, "
                 "or write the file again with gzip"
             )
+
+
+def _seems_filtered(dataset: h5py.Dataset) -> bool:
+    """Whether its first chunk is stored in another size than its own. HDF5 would read it as it is."""
+    if dataset.dtype.kind not in "biuf":
+        return False
+    first = dataset.id.chunk_iter(lambda chunk: chunk)  # an answer ends the iteration
+    return bool(first and first.size != math.prod(dataset.chunks) * dataset.id.get_type().get_size())
 
 
 def _virtual_bytes(name: str, dataset: h5py.Dataset, depth: int) -> int:
