@@ -16,18 +16,24 @@ def merge(const index_t[:, ::1] edges, int64_t nodes, bint reverse):
     dtype = np.int32 if sizeof(index_t) == 4 else np.int64
     result = np.empty(edges.shape[0], dtype)
     cdef index_t[::1] lows = result, parents = np.arange(nodes, dtype=dtype)
-    cdef int64_t n, k, ahead, young, old, credit = 0
+    cdef int64_t n, k, side, young, old, change, is_swapped, credit = 0
+    cdef int64_t last = edges.shape[0] - 1, step = -1 if reverse else 1
     for n in range(edges.shape[0]):
         tick(&credit, 30)
-        k = edges.shape[0] - 1 - n if reverse else n
-        ahead = max(k - 8, 0) if reverse else min(k + 8, edges.shape[0] - 1)
-        prefetch(&parents[edges[ahead, 0]])
-        prefetch(&parents[edges[ahead, 1]])
-        young, old = _root(&parents[0], edges[k, 0]), _root(&parents[0], edges[k, 1])
-        if (<uint64_t>(young - 1) > <uint64_t>(old - 1)) if reverse else young < old:
-            young, old = old, young
+        k = last - n if reverse else n
+        for side in range(2):
+            prefetch(&parents[edges[k + step * min(32, last - n), side]])
+            prefetch(&parents[parents[edges[k + step * min(12, last - n), side]]])
+        # Most roots are within two links, and a loop that stops sooner would mispredict its end.
+        young, old = parents[parents[edges[k, 0]]], parents[parents[edges[k, 1]]]
+        if (parents[young] != young) | (parents[old] != old):
+            young, old = _root(&parents[0], parents[edges[k, 0]]), _root(&parents[0], parents[edges[k, 1]])
+        parents[edges[k, 0]], parents[edges[k, 1]] = young, old
+        is_swapped = (<uint64_t>(young - 1) > <uint64_t>(old - 1)) if reverse else young < old
+        change = (young ^ old) & -is_swapped
+        young, old = young ^ change, old ^ change
         parents[young] = old
-        lows[k] = young if young != old else -1
+        lows[k] = young | -<int64_t>(young == old)
     return result
 
 
