@@ -235,7 +235,9 @@ def _guess(name: str, data: Any) -> tuple[str, str]:
         return "image", f"it has {len(shape)} axes"
     if len(shape) == 2 and shape[0] == shape[1] > 1 and (corner := _corner(table, data)) is not None:
         apart = np.count_nonzero(corner > 0) > corner.size // 4  # the corner of an image may be blank
-        if apart and not corner.diagonal().any() and np.allclose(corner, corner.T):
+        with np.errstate(over="ignore"):
+            is_symmetric = np.allclose(corner, corner.T)
+        if apart and not corner.diagonal().any() and is_symmetric:
             return "distances", "it is symmetric with a zero diagonal"
     if len(shape) == 2 and shape[1] in (2, 3) and shape[0] > shape[1]:
         return "points", f"it has {shape[1]} columns"

@@ -41,7 +41,7 @@ def scale_of(numbers: Array) -> float:
 
 def differ(first: Array, second: Array, scale: float = 0.0) -> Array:
     """Where two numbers differ by more than rounding, relative to themselves or to a common scale."""
-    with np.errstate(invalid="ignore"):
+    with np.errstate(invalid="ignore", over="ignore"):
         allowed = ROUNDING * np.maximum(np.minimum(np.abs(first), np.abs(second)), scale)
         return (first != second) & ~(np.abs(first - second) < allowed)
 

@@ -30,6 +30,7 @@ def sample_of(table: Array) -> Array:
     return table[:: 1 + len(table) // _SAMPLE_ROWS].astype(np.float64)
 
 
+@np.errstate(over="ignore")  # an infinite difference compares as it should
 def matrix_fault(table: Array) -> str | None:
     """Why a square table is not a distance matrix. The limit on rounding is left to the filtration."""
     slack = 1e-6 * np.abs(table).max(initial=0, where=np.isfinite(table))
@@ -85,7 +86,8 @@ def may_be_edges(table: Array) -> bool:
         return False
     if np.count_nonzero(ends[:, 0] == ends[:, 1]) > len(ends) / 5:
         return False
-    return bool(np.count_nonzero(np.diff(np.sort(ends, axis=None))) < 1.5 * len(ends))
+    ordered = np.sort(ends, axis=None)
+    return bool(np.count_nonzero(ordered[1:] != ordered[:-1]) < 1.5 * len(ends))
 
 
 def _first(mask: Array) -> list[tuple[int, int]]:

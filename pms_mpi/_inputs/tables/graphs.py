@@ -145,7 +145,8 @@ def _with_loops(count: int, ends: Array, lengths: Array, options: Options, accou
     for end in ends:
         np.minimum.at(shortest, end[~is_loop], lengths[~is_loop])
     limits = shortest[ends[0, is_loop]]
-    are_values = (lengths[is_loop] * (1 - _ROUNDING * np.sign(lengths[is_loop])) <= limits).all()
+    with np.errstate(over="ignore"):
+        are_values = (lengths[is_loop] * (1 - _ROUNDING * np.sign(lengths[is_loop])) <= limits).all()
     note = f"the length of {loops} " + ("taken for the vertex's value" if are_values else "left out")
     account.notes.append(note)
     if options.kind is None:
