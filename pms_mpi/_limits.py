@@ -12,6 +12,9 @@ WORK_QUOTA = 2**26
 #: Nanoseconds of work, as a kernel reckons them, between two of its polls.
 TICK_WORK = 20_000_000
 
+#: Ranks that trace cycles exchange rows this often. Late rows keep a peer waiting, and miss their cancelling.
+TRACING_SECONDS = 3e-3
+
 #: More values than this are sorted in parts, with polls in between.
 SORTED_AT_ONCE = 2**25
 

@@ -26,6 +26,7 @@ cdef enum Pairing:
     UNPAIRED  # the row is no birth of a pair
     PAIRED
     MATCHED  # with a coface of its own star, whose other faces need not be reduced first
+    MATCHED_BELOW  # with a face. No cycle has only such rows, so those that must cancel can be left out
     ELSEWHERE  # if it is a birth, another rank knows its death
 
 
@@ -44,6 +45,13 @@ cdef class Incidences:
     cdef inline Key star_of(self, Key cell) noexcept:
         """The least key of the cells that enter together with one."""
         return Key(cell.value, cell.name >> self.shift << self.shift)
+
+
+cdef inline int append(vector[Key]& keys, Key key) except -1:
+    """For a key that was just worked out. push_back would store its halves, and stall to load it whole."""
+    keys.emplace_back()
+    keys.back().value, keys.back().name = key.value, key.name
+    return 0
 
 
 cdef object array_of(vector[Key]& keys)

@@ -1,7 +1,6 @@
 """What tracing a cycle needs of a rank's part of a complex. A chain is an array of KEY."""
 
-from libc.string cimport memcpy
-from libcpp.algorithm cimport sort
+from libc.string cimport memcpy, memset
 
 from .._primitives.ticks cimport tick
 from .._primitives.typedefs cimport get, prefetch, put, scramble, span_of, subspan
@@ -11,16 +10,8 @@ import numpy as np
 
 from .._arrays import index_type
 
-cdef extern from *:
-    """
-    struct ByName {
-        template <class Key> bool operator()(const Key& one, const Key& other) const {
-            return one.name < other.name;
-        }
-    };
-    """
-    cdef cppclass ByName:
-        ByName() noexcept
+cdef enum:
+    FEW_SLOTS = 1024
 
 KEY = np.dtype([("value", "f8"), ("name", "i8")])
 
@@ -124,15 +115,33 @@ cdef int extend(vector[Key]& keys, array) except -1:
 
 
 cdef int keep_odd(vector[Key]& keys) except -1:
-    """The sum over Z/2, by name."""
-    cdef size_t k, kept = 0
+    """The sum over Z/2, by name. While it works, a key that has cancelled has its name's bits flipped."""
+    cdef size_t k, slot, distinct = 0, kept = 0, mask = 15
+    cdef int64_t few[FEW_SLOTS]
+    cdef vector[int64_t] many
+    cdef int64_t* places = few
+    cdef Key* cells = keys.data()
+    cdef int64_t name
     if keys.size() < 2:
         return 0
-    sort(keys.begin(), keys.end(), ByName())
+    while mask < 2 * keys.size():
+        mask = 2 * mask + 1
+    if mask >= FEW_SLOTS:
+        many.resize(mask + 1)
+        places = many.data()
+    memset(places, -1, (mask + 1) * sizeof(int64_t))
     for k in range(keys.size()):
-        if kept and keys[kept - 1].name == keys[k].name:
-            kept -= 1
+        name = cells[k].name
+        slot = scramble(name) >> 24 & mask
+        while places[slot] >= 0 and max(cells[places[slot]].name, ~cells[places[slot]].name) != name:
+            slot = slot + 1 & mask
+        if places[slot] < 0:
+            cells[distinct], places[slot] = cells[k], distinct
+            distinct += 1
         else:
-            keys[kept], kept = keys[k], kept + 1
+            cells[places[slot]].name ^= -1
+    for k in range(distinct):
+        cells[kept] = cells[k]
+        kept += cells[k].name >= 0
     keys.resize(kept)
     return 0

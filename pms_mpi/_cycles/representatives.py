@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from .. import _limits
 from .._arrays import Array, Keys, offsets_of, pieces
 from .._errors import NotAComplex
 from .._parallel.team import Team
@@ -47,8 +48,9 @@ def representatives(
 
 
 def _run(tracer: Tracer, team: Team) -> None:
+    seconds = _limits.TRACING_SECONDS if team.size > 1 else np.inf
     while team.total(tracer.is_busy):
-        for sender, mail in enumerate(team.exchange(tracer.advance())):
+        for sender, mail in enumerate(team.exchange(tracer.advance(seconds))):
             if len(mail):
                 tracer.receive(sender, mail)
 

@@ -8,133 +8,113 @@ and the rows may be taken in any order: from the highest where they can, since m
 cimport cython
 from libc.math cimport INFINITY
 from libcpp.algorithm cimport pop_heap, push_heap
+from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
 from .._primitives.sets cimport KeyMap
 from .._primitives.ticks cimport tick
 from .._primitives.typedefs cimport int64_t
-from .incidences cimport ELSEWHERE, MATCHED, PAIRED, Incidences, Key, array_of, earlier, extend, keep_odd
+from .chains cimport Chain
+from .incidences cimport (
+    ELSEWHERE, MATCHED, MATCHED_BELOW, PAIRED, Incidences, Key, append, array_of, earlier, extend, keep_odd,
+)
 
 from .._errors import NotAComplex
 
-# A message is a key of its kind and of a reduction's number at home, then three lists, each after its length.
+cdef extern from *:
+    """
+    #include <chrono>
+    static inline double now() {
+        return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
+    }
+    """
+    double now() noexcept
+
+# A message is a key of its kind and of a chain's number at home, then three lists, each after its length.
 cdef enum:
     ERRAND  # its floor and ceiling; rows; nothing
     PROGRESS  # what the errand has to add to `kept`, to the heap and to `summed`
     LAST  # likewise
 
+cdef enum:
+    TIMED_ROWS = 16  # the clock is read once for so many
 
-@cython.final
-cdef class Reduction:
-    """A chain on its way. Rows below the `floor` stay, and only columns before the `ceiling` are added.
-
-    The chain is the sum of the heap, of the rows that are `kept`, `waiting` for another reduction or
-    `foreign`, and of what its `errands` will report. A pair's reduction has the birth as its `low`. An errand
-    has another rank as its `home`. Any other is a trial, and ends once it is sure not to reach zero.
-    """
-
-    cdef Key floor, ceiling, low, highest
-    cdef vector[Key] heap, kept, waiting, foreign, summed
-    cdef size_t tidy_size
-    cdef int64_t number, errands, home
-    cdef bint is_done
-
-    cdef int add(self, const Key* rows, int64_t count, int64_t but) except -1:
-        cdef int64_t k
-        for k in range(count):
-            if rows[k].name == but:
-                continue
-            if earlier(rows[k], self.floor):
-                self.kept.push_back(rows[k])
-            else:
-                self.heap.push_back(rows[k])
-                push_heap(self.heap.begin(), self.heap.end())
-        if self.kept.size() + self.summed.size() > 2 * self.tidy_size + 4096:
-            self.tidy()
-        return 0
-
-    cdef int tidy(self) except -1:
-        keep_odd(self.kept)
-        keep_odd(self.summed)
-        self.tidy_size = self.kept.size() + self.summed.size()
-        return 0
-
-    cdef inline bint has_all_rows(self) noexcept:
-        return self.waiting.empty() and self.foreign.empty() and not self.errands
-
-    def order(self):
-        return self.ceiling.value, self.ceiling.name
-
-    def rows(self):
-        """Once it is done: what is left."""
-        return array_of(self.kept)
-
-    def columns(self):
-        """Once it is done: the cells whose boundaries were added, if the tracer keeps those."""
-        return array_of(self.summed)
+cdef Key NONE = Key(-INFINITY, -1)
 
 
 @cython.final
 cdef class Tracer:
-    """One rank's reductions in one degree. A pair's column is reduced once, where the pair is known."""
+    """One rank's chains in one degree. A pair's column is reduced once, where the pair is known.
+
+    A chain waits only for those with earlier ceilings, so the earliest goes first.
+    """
 
     cdef Incidences _complex
     cdef int _rank
     cdef bint _keeps_columns
-    cdef list _own, _open
-    cdef KeyMap _numbers  # in `_own`, of the pairs' reductions by their columns
+    cdef list _chains
+    cdef vector[int64_t] _spare  # the numbers of chains that can be used again
+    cdef vector[pair[Key, int64_t]] _queue  # a heap of the chains that can go on, by negated ceiling
+    cdef KeyMap _places  # by column: its place in the next two, or -2 - the number of its chain
+    cdef vector[vector[Key]] _reduced, _sums
     cdef vector[vector[Key]] _mail
     cdef vector[Key] _faces
-    cdef int64_t _credit
+    cdef vector[Key] _star  # the rows of one star, off the heap of the chain that is being reduced
+    cdef int64_t _open, _credit, _steps
+    cdef double _deadline
 
     def __init__(self, Incidences complex_, int rank, int ranks, bint keeps_columns):
         self._complex, self._rank, self._keeps_columns = complex_, rank, keeps_columns
-        self._own, self._open, self._numbers = [], [], KeyMap()
+        self._chains, self._places = [], KeyMap()
         self._mail.resize(ranks)
         complex_.index_pairs()
 
     @property
     def is_busy(self):
-        return len(self._open) > 0
+        return self._open > 0
 
     def start(self, rows, ceiling, birth=None):
-        """A new reduction of a chain: down to a `birth` whose death is the ceiling, or else as a trial."""
-        cdef vector[Key] chain
-        extend(chain, rows)
-        cdef Key low = Key(-INFINITY, -1) if birth is None else Key(birth["value"], birth["name"])
-        return self._start(chain, Key(ceiling["value"], ceiling["name"]), low)
+        """A new chain to reduce: down to a `birth` whose death is the ceiling, or else as a trial."""
+        cdef vector[Key] keys
+        extend(keys, rows)
+        cdef Key low = NONE if birth is None else Key(birth["value"], birth["name"])
+        cdef Chain this = self._start(keys, Key(ceiling["value"], ceiling["name"]), low)
+        this.is_given_out = True
+        return this
 
-    def advance(self):
-        """Go on as far as this rank can. Returns its messages for each rank."""
-        cdef Reduction this
+    def advance(self, double seconds):
+        """Go on as far as this rank can in about so long. Returns its messages for each rank."""
         cdef vector[Key] nothing
-        cdef size_t rank
-        stack, self._open = sorted(self._open, key=Reduction.order, reverse=True), []
-        while stack:  # a reduction waits only for those with earlier ceilings, which lie above it
-            this = stack[len(stack) - 1]
-            this.add(this.waiting.data(), this.waiting.size(), -1)
-            this.waiting.clear()
-            if self._reduce(this):
-                stack.append(self._open.pop())
-                continue
-            stack.pop()
-            if this.home != self._rank:
-                self._report(this)
-            elif this.is_done or this.has_all_rows():
-                self._finish(this)
-            else:
-                self._delegate(this)
-            if not this.is_done:
-                self._open.append(this)
+        cdef Chain this
+        cdef size_t k
+        cdef bint is_through
+        self._deadline = now() + seconds
+        while not self._queue.empty():
+            this = self._chains[self._queue[0].second]
+            is_through = self._reduce(this)
+            this.add(self._star, -1)
+            self._star.clear()
+            if is_through:
+                pop_heap(self._queue.begin(), self._queue.end())
+                self._queue.pop_back()
+                this.is_queued = False
+                if this.pending or this.home == self._rank:
+                    self._send(this)
+                if not this.pending:
+                    self._finish(this)
+            elif self._deadline < 0:
+                break
+        for k in range(self._queue.size()):
+            self._send(self._chains[self._queue[k].second])
         mail = []
-        for rank in range(self._mail.size()):
-            mail.append(array_of(self._mail[rank]))
-            self._mail[rank] = nothing
+        for k in range(self._mail.size()):
+            mail.append(array_of(self._mail[k]))
+            self._mail[k] = nothing
         return mail
 
     def receive(self, int sender, mail):
         cdef vector[Key] keys, first, second, third
-        cdef Reduction this
+        cdef Chain this
         cdef Key head, row, column
         extend(keys, mail)
         cdef Key* place = keys.data()
@@ -142,71 +122,132 @@ cdef class Tracer:
             head = place[0]
             place = _unpack(_unpack(_unpack(place + 1, first), second), third)
             if head.value == ERRAND:
-                this = Reduction()
-                this.floor, this.ceiling, this.number, this.home = first[0], first[1], head.name, sender
                 for row in second:
                     tick(&self._credit, 200)
                     if self._complex.pivot(row, &column) != ELSEWHERE:
-                        this.waiting.push_back(row)
-                this.kept = this.waiting  # its home has kept them all, in case nobody knows them
-                self._open.append(this)
+                        third.push_back(row)
+                this = self._new_chain(first[0], first[1], NONE)
+                this.home, this.number_at_home = sender, head.name
+                this.kept = third  # its home has kept them all, in case nobody knows them
+                this.add(third, -1)
             else:
-                this = self._own[head.name]
-                this.errands -= head.value == LAST
+                this = self._chains[head.name]
+                this.pending -= head.value == LAST
                 this.kept.insert(this.kept.end(), first.begin(), first.end())
                 this.summed.insert(this.summed.end(), third.begin(), third.end())
-                this.add(second.data(), second.size(), -1)
+                this.add(second, -1)
+                self._wake(this)
 
-    cdef Reduction _start(self, vector[Key]& rows, Key ceiling, Key low):
-        cdef Reduction this = Reduction()
-        this.ceiling, this.low, this.floor = ceiling, low, self._complex.star_of(low)
-        this.highest, this.number, this.home = Key(-INFINITY, -1), len(self._own), self._rank
-        this.add(rows.data(), rows.size(), -1)
-        if low.name >= 0:
-            self._numbers.at(ceiling.name)[0] = this.number
-        self._own.append(this)
-        self._open.append(this)
+    cdef Chain _new_chain(self, Key floor, Key ceiling, Key low):
+        cdef Chain this
+        if self._spare.empty():
+            this = Chain()
+            this.number, this.highest = len(self._chains), NONE
+            self._chains.append(this)
+        else:
+            this = self._chains[self._spare.back()]
+            self._spare.pop_back()
+        this.floor, this.ceiling, this.low, this.home = floor, ceiling, low, self._rank
+        self._open += 1
+        self._wake(this)
         return this
 
-    cdef int _reduce(self, Reduction this) except -1:
-        """Until the heap is empty, or until it has started another reduction: then returns 1."""
+    cdef Chain _start(self, vector[Key]& rows, Key ceiling, Key low):
+        cdef Chain this = self._new_chain(self._complex.star_of(low), ceiling, low)
+        this.add(rows, -1)
+        if low.name >= 0:
+            self._places.at(ceiling.name)[0] = -2 - this.number
+        return this
+
+    cdef int _wake(self, Chain this) except -1:
+        cdef Key negated = Key(-this.ceiling.value, -this.ceiling.name)
+        if not this.is_queued:
+            this.is_queued = True
+            self._queue.push_back(pair[Key, int64_t](negated, this.number))
+            push_heap(self._queue.begin(), self._queue.end())
+        return 0
+
+    cdef int _reduce(self, Chain this) except -1:
+        """Until the heap is empty: then returns 1. Or until it has started another chain, or time is up."""
         cdef Key row, column
-        cdef Reduction other
-        cdef int64_t number
         cdef int pairing
         cdef bint is_trial = this.low.name < 0 and this.home == self._rank
-        while _pop_odd(this.heap, &row):
+        while self._take(this, &row):
             tick(&self._credit, 300)
             if is_trial and self._has_failed(this, row):
-                this.is_done = True
-                return 0
+                return 1
             pairing = self._complex.pivot(row, &column)
-            if pairing == ELSEWHERE and self._mail.size() > 1:
+            if pairing == MATCHED:
+                self._complex.faces(column, self._faces)
+                self._add_faces(this, row, column)
+            elif pairing == PAIRED and earlier(column, this.ceiling):
+                if self._add_column(this, row, column):
+                    return 0
+            elif pairing == ELSEWHERE and self._mail.size() > 1:
                 this.foreign.push_back(row)
-                continue
-            if pairing != MATCHED and not (pairing == PAIRED and earlier(column, this.ceiling)):
+            elif pairing != MATCHED_BELOW or not earlier(this.floor, self._complex.star_of(row)):
                 this.kept.push_back(row)
                 this.highest = row if earlier(this.highest, row) else this.highest
-                continue
+            self._steps += 1
+            if self._steps % TIMED_ROWS == 0 and now() > self._deadline:
+                self._deadline = -1
+                return 0
+        return 1
 
-            if pairing == PAIRED and (number := self._numbers.get(column.name)) >= 0:
-                other = self._own[number]
-                if not other.is_done:
-                    this.waiting.push_back(row)
-                    continue
-                tick(&self._credit, 20 * (other.kept.size() + other.summed.size()))
-                this.summed.insert(this.summed.end(), other.summed.begin(), other.summed.end())
-                this.add(other.kept.data(), other.kept.size(), row.name)
-            else:
-                self._complex.faces(column, self._faces)
-                if pairing == PAIRED and not self._ends_in(self._faces, row):
-                    this.add(&row, 1, -1)
-                    self._start(self._faces, column, row)
-                    return 1
-                this.add(self._faces.data(), self._faces.size(), row.name)
-            if self._keeps_columns:
-                this.summed.push_back(column)
-        return 0
+    cdef inline int _take(self, Chain this, Key* row) except -1:
+        """Returns whether there is a next row."""
+        cdef size_t k, last = 0
+        cdef int shift = self._complex.shift
+        cdef int64_t star
+        while self._star.empty():
+            if this.heap.empty():
+                return False
+            star = this.heap.top().name >> shift
+            while not this.heap.empty() and this.heap.top().name >> shift == star:
+                _toggle(self._star, this.heap.top())
+                this.heap.pop()
+        for k in range(1, self._star.size()):
+            last = k if self._star[k].name > self._star[last].name else last
+        row[0], self._star[last] = self._star[last], self._star.back()
+        self._star.pop_back()
+        return True
+
+    cdef inline int _add_faces(self, Chain this, Key row, Key column) except -1:
+        cdef Key face
+        cdef int shift = self._complex.shift
+        if self._keeps_columns:
+            this.summed.push_back(column)
+        for face in self._faces:
+            if face.name >> shift != row.name >> shift:
+                this.add_row(face)
+            elif face.name != row.name:
+                _toggle(self._star, face)
+        return this.bound()
+
+    cdef int _add_column(self, Chain this, Key row, Key column) except -1:
+        """In place of its birth; now, or once it is reduced. Returns 1 if it has started a chain for that."""
+        cdef int64_t place = self._places.get(column.name)
+        cdef Chain other
+        if place >= 0:
+            return self._add_reduced(this, row, column, place)
+        if place == -1:
+            self._complex.faces(column, self._faces)
+            if self._ends_in(self._faces, row):
+                return self._add_faces(this, row, column)
+            other = self._start(self._faces, column, row)
+        else:
+            other = self._chains[-2 - place]
+        other.waiters.push_back(this.number)
+        this.pending += 1
+        return place == -1
+
+    cdef int _add_reduced(self, Chain this, Key row, Key column, int64_t place) except -1:
+        tick(&self._credit, 20 * self._reduced[place].size())
+        if self._keeps_columns:
+            tick(&self._credit, 20 * self._sums[place].size())
+            this.summed.insert(this.summed.end(), self._sums[place].begin(), self._sums[place].end())
+            this.summed.push_back(column)
+        return this.add(self._reduced[place], row.name)
 
     cdef bint _ends_in(self, vector[Key]& faces, Key row) noexcept:
         """Whether a boundary is reduced as it stands."""
@@ -216,73 +257,95 @@ cdef class Tracer:
             late, found = late + (not earlier(face, star)), found + (face.name == row.name)
         return late == found == 1
 
-    cdef int _has_failed(self, Reduction trial, Key row) except -1:
+    cdef int _has_failed(self, Chain trial, Key row) except -1:
         """Whether it has kept a row that nothing from this one down can cancel."""
         if not trial.has_all_rows() or not earlier(row, self._complex.star_of(trial.highest)):
             return False
         keep_odd(trial.kept)
-        trial.highest = _last(trial.kept)
+        trial.highest = _last(trial.kept, NONE)
         return earlier(row, self._complex.star_of(trial.highest))
 
-    cdef int _delegate(self, Reduction this) except -1:
-        """Only the rank that has a row's pair knows that it does, so all are asked."""
+    cdef int _send(self, Chain this) except -1:
+        """Its foreign rows. An errand's go home. Others go to all, since only a pair's rank knows of it."""
         cdef vector[Key] bounds, nothing
         cdef int rank
         keep_odd(this.foreign)
+        if this.foreign.empty():
+            return 0
+        if this.home != self._rank:
+            return self._report(this, PROGRESS)
         bounds.push_back(this.floor)
         bounds.push_back(this.ceiling)
-        for rank in range(0 if this.foreign.empty() else <int>self._mail.size()):
+        for rank in range(<int>self._mail.size()):
             if rank != self._rank:
                 _pack(self._mail[rank], Key(ERRAND, this.number), bounds, this.foreign, nothing)
-                this.errands += 1
+                this.pending += 1
         this.kept.insert(this.kept.end(), this.foreign.begin(), this.foreign.end())
+        this.highest = _last(this.foreign, this.highest)
         this.foreign.clear()
         return 0
 
-    cdef int _report(self, Reduction errand) except -1:
-        errand.is_done = errand.waiting.empty()
-        if errand.is_done or not errand.foreign.empty():
-            errand.tidy()
-            _pack(
-                self._mail[errand.home], Key(LAST if errand.is_done else PROGRESS, errand.number),
-                errand.kept, errand.foreign, errand.summed,
-            )
-            errand.kept.clear()
-            errand.foreign.clear()
-            errand.summed.clear()
+    cdef int _report(self, Chain errand, int kind) except -1:
+        cdef Key head = Key(kind, errand.number_at_home)
+        errand.tidy()
+        _pack(self._mail[errand.home], head, errand.kept, errand.foreign, errand.summed)
+        errand.kept.clear()
+        errand.foreign.clear()
+        errand.summed.clear()
         return 0
 
-    cdef int _finish(self, Reduction this) except -1:
+    cdef int _finish(self, Chain this) except -1:
+        self._open -= 1
+        if this.home != self._rank:
+            self._report(this, LAST)
+        else:
+            this.tidy()
+        if this.low.name >= 0:
+            self._store(this)
+        if this.is_given_out:
+            this.heap.clear(0)
+        else:
+            this.clear()
+            self._spare.push_back(this.number)
+        return 0
+
+    cdef int _store(self, Chain this) except -1:
+        """A pair's column, which goes to those that wait for it."""
+        cdef int64_t number, place = self._reduced.size()
+        cdef Chain waiter
         cdef Key row
         cdef bint has_low = False
-        this.tidy()
-        this.kept.shrink_to_fit()
-        this.heap.clear()
-        this.heap.shrink_to_fit()
-        this.is_done = True
-        if this.low.name >= 0:
-            for row in this.kept:
-                has_low |= row.name == this.low.name
-            if not has_low or earlier(this.floor, self._complex.star_of(_last(this.kept))):
-                raise NotAComplex
+        for row in this.kept:
+            has_low |= row.name == this.low.name
+        if not has_low or earlier(this.floor, self._complex.star_of(_last(this.kept, NONE))):
+            raise NotAComplex
+        self._places.at(this.ceiling.name)[0] = place
+        self._reduced.push_back(this.kept)
+        if self._keeps_columns:
+            self._sums.push_back(this.summed)
+        for number in this.waiters:
+            waiter = self._chains[number]
+            waiter.pending -= 1
+            self._add_reduced(waiter, this.low, this.ceiling, place)
+            self._wake(waiter)
         return 0
 
 
-cdef Key _last(vector[Key]& keys) noexcept:
-    cdef Key key, last = Key(-INFINITY, -1)
+cdef inline int _toggle(vector[Key]& keys, Key key) except -1:
+    cdef size_t k
+    for k in range(keys.size()):
+        if keys[k].name == key.name:
+            keys[k] = keys.back()
+            keys.pop_back()
+            return 0
+    return append(keys, key)
+
+
+cdef Key _last(vector[Key]& keys, Key last) noexcept:
+    cdef Key key
     for key in keys:
         last = key if earlier(last, key) else last
     return last
-
-
-cdef inline bint _pop_odd(vector[Key]& heap, Key* out) noexcept:
-    """Take off the highest key that occurs an odd number of times, if there is one."""
-    cdef bint is_odd = False
-    while not heap.empty() and (not is_odd or heap[0].name == out.name):
-        out[0], is_odd = heap[0], not is_odd
-        pop_heap(heap.begin(), heap.end())
-        heap.pop_back()
-    return is_odd
 
 
 cdef int _pack(

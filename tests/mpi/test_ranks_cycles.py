@@ -21,19 +21,21 @@ def check(comm, example, **options):
 @pytest.mark.parametrize("kind", KINDS)
 def test_cycles_represent_their_bars(kind, comm, monkeypatch):
     for seed in range(100 * comm.size, 100 * comm.size + 4):
+        limits.lower(monkeypatch, TRACING_SECONDS=seed % 2)
         example, options = random_case(kind, seed, monkeypatch)
         check(comm, example, **options)
 
 
-def test_chains_that_cross_many_ranks(comm, monkeypatch):
-    limits.lower(monkeypatch, BRICK_SAMPLES=30)
+@pytest.mark.parametrize("seconds", [0, 60], ids=["rows go at once", "rows go at the end"])
+def test_chains_that_cross_many_ranks(seconds, comm, monkeypatch):
+    limits.lower(monkeypatch, BRICK_SAMPLES=30, TRACING_SECONDS=seconds)
     check(comm, porous((7, 7, 6), CONSTRUCTIONS[comm.size % 2]), cycles=30)
     check(comm, complexes.without_values(complexes.manifold(1, 6)), cycles=30)
 
 
 @pytest.mark.parametrize("construction", CONSTRUCTIONS)
 def test_cycles_that_wind_round_a_torus(construction, comm, monkeypatch):
-    limits.lower(monkeypatch, BRICK_SAMPLES=30)
+    limits.lower(monkeypatch, BRICK_SAMPLES=30, TRACING_SECONDS=0)
     check(comm, noise((5, 4, 4), construction=construction, periodic="all"), cycles=5)
     check(comm, porous((5, 4, 4), construction, periodic=[0, 2]), cycles=5)
 

@@ -8,8 +8,10 @@ cimport cython
 from libc.string cimport memcpy
 from libcpp.vector cimport vector
 
-from ..._cycles.incidences cimport ELSEWHERE, MATCHED, PAIRED, UNPAIRED, Incidences, Key
-from ..._primitives.typedefs cimport int32_t, int64_t, popcount, prefetch, uint8_t, uint32_t, uint64_t
+from ..._cycles.incidences cimport ELSEWHERE, MATCHED, MATCHED_BELOW, PAIRED, Incidences, Key, append
+from ..._primitives.typedefs cimport (
+    int32_t, int64_t, popcount, prefetch, trailing_zeros, uint8_t, uint32_t, uint64_t,
+)
 from .matching cimport CRITICAL, MOST_AXES, SAME_SITE, SMALLER, Matching
 
 import numpy as np
@@ -20,7 +22,7 @@ import numpy as np
 cdef struct Cube:
     int64_t site[MOST_AXES]
     int64_t position, number, place
-    int spans, seams
+    int spans, owner, seams
 
 
 # A coordinate along one axis: the bits that it gives to its brick's number, and its place in that brick.
@@ -147,12 +149,9 @@ cdef class BrickIncidences(Incidences):
             column[0] = self._key(&cube, cube.spans, 0)
             return PAIRED
         if (code & SMALLER != 0) == self._is_dual:
-            return UNPAIRED
-        axis = (code >> 2) - 1
-        if not code & SAME_SITE:
-            self._move(&cube, axis, -1 if code & SMALLER else 1)
-            self._locate(&cube)
-        column[0] = self._key(&cube, cube.spans ^ 1 << axis, 0)
+            return MATCHED_BELOW
+        axis = (code >> 2) - 1  # the two have one owner, so only the span and the owner's corner differ
+        column[0] = Key(row.value, row.name ^ (1 << self._axes | ~code & SAME_SITE) << axis)
         return MATCHED
 
     cdef int holds(self, Key column) except -1:
@@ -168,20 +167,25 @@ cdef class BrickIncidences(Incidences):
         return self._smaller(row, True, out) if self._is_dual else self._larger(row, True, out)
 
     cdef int _smaller(self, Key cell, bint only_held, vector[Key]& out) except -1:
-        cdef Cube cube, other
-        cdef int axis, side
+        """Of two opposite faces, one has the cube's owner and value."""
+        cdef Cube cube
+        cdef int axis, way, far
         self._decode(cell.name, &cube)
-        for axis in range(self._axes):
-            for side in range(2 * (cube.spans >> axis & 1)):
-                if only_held:
-                    other = cube
-                    self._move(&other, axis, side)
-                    if not self._first <= other.number < self._stop:
-                        continue
+        cdef int rest = cube.spans
+        while rest:
+            axis, way = trailing_zeros(rest), rest & -rest
+            rest, far = rest ^ way, way & ~cube.owner
+            if not only_held or self._holds_beside(cube, axis, not far):
+                append(out, Key(cell.value, cell.name ^ (way << self._axes | way ^ far)))
+            if not only_held or self._holds_beside(cube, axis, far != 0):
                 if cube.place < 0:
                     self._locate(&cube)
-                out.push_back(self._key(&cube, cube.spans ^ 1 << axis, side << axis))
+                append(out, self._key(&cube, cube.spans ^ way, far))
         return 0
+
+    cdef inline bint _holds_beside(self, Cube cube, int axis, int step) noexcept:
+        self._move(&cube, axis, step)
+        return self._first <= cube.number < self._stop
 
     cdef int _larger(self, Key cell, bint only_held, vector[Key]& out) except -1:
         cdef Cube cube, other
@@ -194,7 +198,7 @@ cdef class BrickIncidences(Incidences):
                     self._move(&other, axis, -side)
                     if not only_held or self._first <= other.number < self._stop:
                         self._locate(&other)
-                        out.push_back(self._key(&other, cube.spans | 1 << axis, 0))
+                        append(out, self._key(&other, cube.spans | 1 << axis, 0))
         return 0
 
     cdef inline void _decode(self, int64_t name, Cube* cube) noexcept:
@@ -205,6 +209,7 @@ cdef class BrickIncidences(Incidences):
         cdef int64_t quotient, rest = name >> self.shift
         cube.position = rest - self._corners[name & self._all]
         cube.number, cube.place, cube.spans = 0, -1, name >> self._axes & self._all
+        cube.owner = name & self._all
         for axis in range(self._axes):
             quotient = _divided(rest, self._extents[axis])
             cube.site[axis], rest = rest - quotient * self._extents[axis] - (name >> axis & 1), quotient
