@@ -5,6 +5,7 @@ import sys
 import matplotlib
 import numpy as np
 import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 import pms_mpi
@@ -105,3 +106,18 @@ def test_refusals(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib.figure", None)
     jobs.assert_refused(call("plot", path), "pip install", "[plot]")
     assert list(tmp_path.iterdir()) == [path]
+
+
+@pytest.mark.parametrize("kind", ["barcode", "cycles"])
+def test_a_bar_thinner_than_a_pixel_leaves_a_mark(kind):
+    ring = np.pad([[1 + 1e-9]], 1, constant_values=1)
+    large = np.pad([[5.0]], 1)
+    result = pms_mpi.persistence(image=np.hstack([large, np.ones((3, 1)), ring]), cycles=2)
+    ax = drawn(result, kind).figure.axes[-1]
+    (lines,) = (some for some in ax.collections if len(some.get_segments()) == 2)
+    thin = int(np.argmin([np.ptp(bar[:, 0]) for bar in lines.get_segments()]))
+    canvas = FigureCanvasAgg(ax.figure)
+    canvas.draw()
+    x, y = ax.transData.transform(lines.get_segments()[thin][0]).round().astype(int)
+    near = np.asarray(canvas.buffer_rgba())[::-1][y - 1 : y + 2, x - 2 : x + 3] / 255
+    assert np.abs(near - np.resize(lines.get_colors(), (2, 4))[thin]).max(axis=2).min() < 0.1

@@ -6,7 +6,7 @@ import numpy as np
 
 from .. import summaries
 from ..diagrams import Diagrams
-from .scale import Scale, degrees
+from .scale import Scale, degrees, mark_births
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -33,6 +33,7 @@ def draw(result: Diagrams, ax: "Axes") -> None:
         rows, endless = top + heading + 0.5 + np.arange(count), np.isinf(bars[:, 1])
         births, deaths = scale.place(bars).T
         ax.hlines(rows, births, deaths, colors=colour, linewidth=width)
+        mark_births(ax, births, rows, colour, width)
         ax.plot(deaths[endless], rows[endless], ">", color=colour, markersize=3 + 1.5 * width)
         top += count + 1.3 * heading
         if degree != shown[-1]:

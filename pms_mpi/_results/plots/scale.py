@@ -58,6 +58,11 @@ def degrees(result: Diagrams) -> list[int]:
     return [k for k, bars in enumerate(diagrams) if len(bars) or len(diagrams) <= _MOST_EMPTY] or [0]
 
 
+def mark_births(ax: "Axes", births: Array, rows: Array, colour: str, width: float) -> None:
+    """So that a bar thinner than a pixel still shows."""
+    ax.plot(births, rows, "|", color=colour, markersize=width, markeredgewidth=1)
+
+
 def count_axis(ax: "Axes", most: int) -> None:
     """A vertical axis of whole numbers from zero, logarithmic once small counts would vanish."""
     if most > 200:

@@ -8,7 +8,7 @@ import numpy as np
 from ...._words import counted
 from ...cycles import Cycle
 from ...diagrams import Diagrams
-from ..scale import Scale
+from ..scale import Scale, mark_births
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -37,6 +37,9 @@ def draw(ax: "Axes", result: Diagrams, cycles: Sequence[Cycle], colours: Sequenc
     width = min(6.0, 0.55 * 72 * ax.bbox.height / ax.figure.dpi / max(height, _FULL_ROWS))
     births, deaths = scale.place(ends).T
     ax.hlines(rows, births, deaths, colors=colours, linewidth=width, capstyle="butt")
+    for colour in dict.fromkeys(colours):
+        alike = np.array(colours) == colour
+        mark_births(ax, births[alike], rows[alike], colour, width)
     for k in np.flatnonzero(np.isinf(ends[:, 1])).tolist():
         ax.plot(deaths[k], rows[k], ">", color=colours[k], markersize=3 + 1.3 * width)
     scale.mark_infinities(ax, vertical=True)
