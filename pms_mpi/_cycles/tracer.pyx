@@ -352,12 +352,12 @@ cdef int _pack(
     vector[Key]& out, Key head, vector[Key]& first, vector[Key]& second, vector[Key]& third,
 ) except -1:
     out.push_back(head)
-    _append(out, first)
-    _append(out, second)
-    return _append(out, third)
+    _pack_list(out, first)
+    _pack_list(out, second)
+    return _pack_list(out, third)
 
 
-cdef int _append(vector[Key]& out, vector[Key]& keys) except -1:
+cdef int _pack_list(vector[Key]& out, vector[Key]& keys) except -1:
     out.push_back(Key(0, keys.size()))
     out.insert(out.end(), keys.begin(), keys.end())
     return 0
