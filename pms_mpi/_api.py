@@ -16,8 +16,8 @@ from ._inputs.sources import ARRAY_SOURCES, Source
 from ._options import READING, Metric, Options, label
 from ._parallel.agreement import require_same
 from ._parallel.team import Team
+from ._result import Result
 from ._results import result_file
-from ._results.result import Result
 
 if TYPE_CHECKING:
     from ._parallel.mpi import Communicator
@@ -163,7 +163,7 @@ def persistence(
     arguments = locals()
     with _team(comm) as team, team.together():
         options = Options.among(arguments)
-        team.ledger.keeps_phases = options.history
+        team.profile.keeps_phases = options.history
         name = os.fspath(path) if isinstance(path, str | os.PathLike) else None
         if team.size > 1:
             require_same(team, "options", options.shared())
@@ -178,7 +178,8 @@ def persistence(
             output = _driver.compute(source, name, options, team, alarm)
             for warning in _driver.stall(output.attributes) if output and team.is_root else ():
                 warnings.warn(warning, RuntimeWarning, stacklevel=2)
-            return output.result() if output else None
+            datasets = output.gathered() if output else {}
+            return Result(output.attributes, datasets) if output and team.is_root else None
 
 
 def _open(arguments: dict[str, Any], options: Options, team: Team) -> AbstractContextManager[Source]:

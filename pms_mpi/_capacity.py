@@ -34,7 +34,7 @@ def require_room(need: Need, holders: int, team: Team) -> None:
         return
     least = need.least if team.rank >= team.size - holders else 0
     for cause, limit, group in _limits():
-        groups, needs = team.table(zlib.crc32(group.encode()), int(min(least, _UNLIMITED))).T
+        groups, needs = team.allgather_ints(zlib.crc32(group.encode()), int(min(least, _UNLIMITED))).T
         sharers = needs[groups == groups[team.rank]]
         if (total := sharers.sum(dtype=np.float64) + need.node_least) > limit:
             count = np.count_nonzero(sharers)

@@ -9,24 +9,24 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from ._alarm import Alarm
 from ._arrays import texts
 from ._capacity import Need, require_room
-from ._complexes.image.description import describe, fits_bricks, suits_bricks
-from ._complexes.kinds import complex_type, settled_options
+from ._engines.iteration.whole import reduce_whole
+from ._engines.run import Observer, Run
+from ._engines.stops import Stops
+from ._engines.unstarted import unstarted
 from ._inputs.sources import ImageSource, PointsSource, Source
+from ._kinds.choice import complex_type, settled_options
+from ._kinds.image.description import describe, fits_bricks, suits_bricks
 from ._options import Options, label
 from ._parallel.costs import gather_costs
 from ._parallel.team import Abandoned, Team
-from ._reduction.pace import Pace
-from ._reduction.run import Observer, Run
-from ._reduction.unstarted import unstarted
-from ._reduction.whole import reduce_whole
 from ._results import result_file
 from ._results.output import Output
 from ._version import VERSION
 from ._words import storable
 
 if TYPE_CHECKING:
-    from ._complexes.bricked import Bricked
-    from ._reduction.checkpoint import Checkpoints
+    from ._engines.bricks.complex import Bricked
+    from ._engines.checkpoint import Checkpoints
 
 
 class Plan(NamedTuple):
@@ -40,7 +40,7 @@ def plan(source: Source, options: Options, sizes: Sequence[int]) -> Plan:
     """For a fresh run on each of some numbers of ranks. This may look at a sample of the input."""
     options = settled_options(source, options)
     if isinstance(source, PointsSource) and options.filtration == "alpha":
-        from ._complexes.alpha.description import survey
+        from ._kinds.alpha.description import survey
 
         descriptions, estimates = zip(
             *(survey(source, options, options.workers(n)) for n in sizes), strict=True
@@ -48,7 +48,7 @@ def plan(source: Source, options: Options, sizes: Sequence[int]) -> Plan:
         return Plan(_with_origin(descriptions[0], source), options.workers(sizes[0]), [*estimates], False)
     footprint, unseen = None, getattr(getattr(source, source.kind, None), "is_packed", False)
     if isinstance(source, ImageSource) and fits_bricks(source):
-        from ._complexes.image.footprint import Footprint
+        from ._kinds.image.footprint import Footprint
 
         footprint = Footprint(source, options)
         if suits_bricks(source, options):
@@ -71,7 +71,7 @@ def opened(
 ) -> Source | None:
     """Collective. The source, which stays open on the `stack`, or None if a stop came while it was parsed."""
     with suppress(Abandoned):
-        with Pace(options, alarm, team).abandonable():
+        with Stops(options, alarm, team).abandonable():
             source = stack.enter_context(opener())
         return source
     return None
@@ -86,24 +86,24 @@ def compute(
     observer: Observer | None = None,
 ) -> Output | None:
     """Collective. A sequential baseline runs on rank 0 alone, and the others get None."""
-    ranks, pace = team.size, Pace(options, alarm, team)
+    ranks, stops = team.size, Stops(options, alarm, team)
     if source is None:
-        pace.must_stop()
+        stops.must_stop()
     if options.is_baseline and ranks > 1:
         if not team.is_root:
             return None
-        activity, team = team.ledger.activity, Team()
-        team.ledger.activity = activity
+        activity, team = team.profile.activity, Team()
+        team.profile.activity = activity
         if source is not None:
-            pace = Pace(options, alarm, team)
+            stops = Stops(options, alarm, team)
     checkpoints, run, description = None, None, ""
     if source is not None:
         options = settled_options(source, options)
         if options.checkpoint is not None:
-            from ._reduction.checkpoint import Checkpoints
+            from ._engines.checkpoint import Checkpoints
 
             checkpoints = Checkpoints(options.checkpoint, options, team)
-        description, run = _reduce(source, options, team, pace, checkpoints, observer)
+        description, run = _reduce(source, options, team, stops, checkpoints, observer)
     run = run or unstarted(source, options)
     if options.history:
         run.others.update({f"costs/{name}": array for name, array in gather_costs(team).items()})
@@ -121,12 +121,12 @@ def compute(
         "input_path": storable(os.path.abspath(name) if name else ""),
         "taken_for": description,
         "doubts": storable("\n".join(source.doubts if source else ())),
-        "stopped_by": "" if run.attributes["complete"] else pace.stopped_by,
+        "stopped_by": "" if run.attributes["complete"] else stops.stopped_by,
         "options": json.dumps(options.record()),
     }
     if data_file := getattr(source, "data_file", ""):
         attributes["input_data_path"] = storable(os.path.abspath(data_file))
-    with team.ledger.phase("collect"):
+    with team.profile.phase("collect"):
         return Output(team, attributes, run.bars, run.essential, run.others)
 
 
@@ -147,7 +147,7 @@ def _reduce(
     source: Source,
     options: Options,
     team: Team,
-    pace: Pace,
+    stops: Stops,
     checkpoints: "Checkpoints | None",
     observer: Observer | None,
 ) -> tuple[str, Run | None]:
@@ -156,10 +156,10 @@ def _reduce(
     saved = checkpoints.manifest if checkpoints else None
     bricks: Bricked | None = None
     with suppress(Abandoned):
-        with pace.abandonable():
+        with stops.abandonable():
             if isinstance(source, PointsSource) and options.filtration == "alpha":
-                from ._complexes.alpha.bricks import AlphaBricks
-                from ._complexes.alpha.description import survey
+                from ._kinds.alpha.bricks import AlphaBricks
+                from ._kinds.alpha.description import survey
 
                 text, need = survey(source, options, workers)
                 require_room(need, workers, team)
@@ -170,9 +170,9 @@ def _reduce(
                 and suits_bricks(source, options)
                 and (not saved or "splits" in saved)
             ):
-                from ._complexes.image.bricks import ImageBricks
-                from ._complexes.image.footprint import require_room_for_bricks
-                from ._settling.merging import share_of
+                from ._engines.bricks.merging import share_of
+                from ._kinds.image.bricks import ImageBricks
+                from ._kinds.image.footprint import require_room_for_bricks
 
                 require_room_for_bricks(source, options, team)
                 description = _announced(describe(source, options), source, observer)
@@ -185,10 +185,10 @@ def _reduce(
                 require_room(need, holders, team)
                 description = _announced(text, source, observer)
         if bricks:
-            from ._reduction.in_bricks import InBricks
+            from ._engines.bricks.engine import InBricks
 
-            return description, InBricks(bricks, source, options, team, pace, checkpoints, observer).run()
-        return description, reduce_whole(kind, source, options, team, pace, checkpoints, observer)
+            return description, InBricks(bricks, source, options, team, stops, checkpoints, observer).run()
+        return description, reduce_whole(kind, source, options, team, stops, checkpoints, observer)
     return description, None
 
 

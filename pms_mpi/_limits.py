@@ -10,7 +10,7 @@ MESSAGE_BYTES = 2**30
 WORK_QUOTA = 2**26
 
 #: Nanoseconds of work, as a kernel reckons them, between two of its polls.
-TICK_WORK = 20_000_000
+POLL_WORK = 20_000_000
 
 #: Ranks that trace cycles exchange rows this often. Late rows keep a peer waiting, and miss their cancelling.
 TRACING_SECONDS = 3e-3
@@ -33,10 +33,10 @@ GROWTH = 3.0
 SPARE_ENTRIES = 2**18
 
 #: Phase 0 is repeated on condensed columns while they have more entries than this, over all ranks.
-CONDENSED_ENTRIES = 2**17
+MORSE_ENTRIES = 2**17
 
 #: Condensed columns are dealt to one rank for so many entries.
-DEALT_ENTRIES = 2**21
+ENTRIES_PER_RANK = 2**21
 
 #: An image is halved until a brick has at most so many samples. A brick's arrays should stay in the cache.
 BRICK_SAMPLES = 2**16
@@ -51,7 +51,7 @@ SIMPLEX_BITS = 61
 BRICK_SLAB_BYTES = 5 * 2**20
 
 #: Cancelling a piece's matrix is given up after so many entries have been added for each one that it had.
-CANCEL_WORK = 1000.0
+LOCAL_WORK = 1000.0
 
 #: Input beyond these is refused: the bytes of a line of text, and of a text once it is unpacked; the axes of
 #: an image that are longer than one.

@@ -12,9 +12,9 @@ from .._inputs import input_file
 from .._inputs.formats import open_source
 from .._inputs.sources import ImageSource
 from .._options import READING, Options
-from .._results import sparing, summaries
-from .._results.exports import csv_bars, dipha_diagram, phat_pairs, vtu_cycles
-from .._results.result import Result
+from .._result import Result
+from .._results import overwriting, summaries
+from .._views.exports import csv_bars, dipha_diagram, phat_pairs, vtu_cycles
 from .._words import printable
 from . import report
 from .arguments import add_reading_options
@@ -94,7 +94,7 @@ def _convert_result(arguments: argparse.Namespace, target: str) -> str:
         result = load(arguments.input)
     except InputError as error:
         raise InputError(f"{error} (a result converts to {target}, and an input only to hdf5)") from None
-    sparing.spare_input(arguments.output, result.attributes, arguments.input)
+    overwriting.protect_input(arguments.output, result.attributes, arguments.input)
     gaps = {} if target == "vtu" else dict(_gaps(result, target))  # cycles never stand for all bars
     caveat = f"{', and '.join(gaps)}, and {arguments.output} cannot say so"
     with about(arguments.input):

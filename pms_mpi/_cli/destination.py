@@ -6,7 +6,7 @@ from pathlib import Path
 from .._files.atomic import remove_leftovers, require_writable
 from .._inputs.sources import Source
 from .._options import Options
-from .._results import sparing
+from .._results import overwriting
 
 
 def default_output(name: str) -> str:
@@ -19,8 +19,8 @@ def default_output(name: str) -> str:
 
 def require_place(output: str, name: str, source: Source | None, options: Options) -> None:
     """Find out before the work that the result can be written, and not over what it is made from."""
-    sparing.require_apart(output, name, "the input itself")
-    sparing.require_apart(output, getattr(source, "data_file", ""), "the input's data file")
+    overwriting.require_apart(output, name, "the input itself")
+    overwriting.require_apart(output, getattr(source, "data_file", ""), "the input's data file")
     require_writable(output)
     if options.resume and options.checkpoint:  # so an earlier run has ended, maybe by a kill
         remove_leftovers(output)

@@ -37,7 +37,7 @@ def run(argv: list[str], alarm: Alarm) -> int:
             if isinstance(arguments, argparse.Namespace) and len(arguments.inputs) > 1:
                 from .several import Several
 
-                several = stack.enter_context(Several(arguments, alarm, is_dealer=joins and speaks))
+                several = stack.enter_context(Several(arguments, alarm, is_manager=joins and speaks))
             if "--no-mpi" not in words and "--dry-run" not in words:
                 team = launch.join()
                 alarm.listen()  # again, since an MPI library may have installed handlers of its own

@@ -8,7 +8,7 @@ from .._arrays import Lazy
 from .._errors import InputError
 from .._inputs.formats import open_source
 from .._inputs.signatures import recognise
-from .._inputs.sources import Table
+from .._inputs.sources import StoredArray
 from .._options import READING, Options
 from .._results.diagrams import recorded_option
 from .._words import size
@@ -28,7 +28,7 @@ def opened(path: str, attributes: dict[str, Any], stack: ExitStack) -> Lazy:
     source = stack.enter_context(open_source(path, Options(**reading)))
     if source.kind != kind:
         raise InputError(f"holds {source.kind} input, but the result is for {kind} input")
-    table: Table = getattr(source, kind)
+    table: StoredArray = getattr(source, kind)
     if table.is_packed:
         _require_small(table.resident)
     return Lazy(table.shape, table.dtype, table.stored, table.is_fortran, table.chunks)

@@ -12,10 +12,11 @@ from .._arrays import Lazy
 from .._errors import InputError, about
 from .._extras import require
 from .._files.atomic import replacing
-from .._results import plots, sparing
-from .._results.cycles import drawable
-from .._results.plots.cycles import Request
-from .._results.result import Result
+from .._result import Result
+from .._results import overwriting
+from .._views import plots
+from .._views.cycles import drawable
+from .._views.plots.cycles import Request
 from . import original, report
 from .serial import new_parser, require_output
 
@@ -45,8 +46,8 @@ def run(argv: list[str]) -> None:
     if suffix not in _SUFFIXES:
         parser.error(f"the figure {output} must end in one of {', '.join(_SUFFIXES)}")
     require_output(output, arguments.result)
-    sparing.spare_input(output, result.attributes, arguments.result)
-    sparing.require_apart(output, arguments.input, "the input that the cycles are drawn over")
+    overwriting.protect_input(output, result.attributes, arguments.result)
+    overwriting.require_apart(output, arguments.input, "the input that the cycles are drawn over")
     os.environ.pop("MPLBACKEND", None)  # a notebook's shell names one that may not be installed here
     with about("plot"):
         new_figure = require("matplotlib.figure", "plot").Figure

@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from datetime import timedelta
 from typing import NamedTuple
 
-from .._parallel.ledger import Activity
+from .._parallel.profile import Activity
 from .._words import counted, printable
 
 _FIRST_SECONDS = 1.0  # a shorter run shows nothing

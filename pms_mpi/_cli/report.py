@@ -12,7 +12,7 @@ from .._capacity import available
 from .._errors import RankError, Report
 from .._inputs.sources import Source
 from .._options import Options
-from .._parallel.ledger import PHASES
+from .._parallel.profile import PHASES
 from .._results.output import Output
 from .._results.summaries import has_started, omitted_note, shortfall, span
 from .._words import counted, printable, size

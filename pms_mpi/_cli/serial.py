@@ -9,7 +9,7 @@ from importlib import import_module
 from .._errors import InputError
 from .._files.atomic import require_writable
 from .._parallel.launcher import launched_rank
-from .._results import sparing
+from .._results import overwriting
 from . import report
 from .arguments import Parser, add_no_mpi
 
@@ -50,5 +50,5 @@ def new_parser(command: str, description: str, examples: str) -> Parser:
 
 def require_output(output: str, source: str) -> None:
     """Find out before the work that the output can be written, and is not the file that is read."""
-    sparing.require_apart(output, source, "the input itself")
+    overwriting.require_apart(output, source, "the input itself")
     require_writable(output)

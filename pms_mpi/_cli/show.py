@@ -10,8 +10,9 @@ import numpy as np
 
 from .._api import load
 from .._arrays import Keys
-from .._results import cycles, summaries
-from .._results.result import Result
+from .._result import Result
+from .._results import summaries
+from .._views import cycles
 from .._words import counted, printable
 from .serial import new_parser
 

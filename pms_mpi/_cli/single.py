@@ -13,12 +13,12 @@ from .._inputs.common import open_common
 from .._inputs.formats import open_source
 from .._parallel.costs import gather_costs
 from .._parallel.team import Team
-from .._results import sparing
+from .._results import overwriting
 from . import report
 from .arguments import options_of
 from .destination import default_output, require_place
+from .heartbeat import heartbeat
 from .progress import Progress
-from .ticker import ticking
 
 
 def plan(arguments: argparse.Namespace, ranks: int) -> None:
@@ -35,8 +35,8 @@ def run(arguments: argparse.Namespace, team: Team, alarm: Alarm) -> int:
     speaks = team.is_root and not arguments.quiet
     output = arguments.output or default_output(name)
     with (
-        Progress(name, speaks, arguments.verbose, team.ledger.activity) as progress,
-        ticking(alarm, progress.refresh) if speaks else nullcontext(),
+        Progress(name, speaks, arguments.verbose, team.profile.activity) as progress,
+        heartbeat(alarm, progress.refresh) if speaks else nullcontext(),
     ):
         with about(name), ExitStack() as stack:
             source = _driver.opened(partial(open_common, name, options, team), stack, options, team, alarm)
@@ -44,13 +44,13 @@ def run(arguments: argparse.Namespace, team: Team, alarm: Alarm) -> int:
                 with progress.aside():
                     report.warn(name, source.doubts if source else ())
                     require_place(output, name, source, options)
-                    if not arguments.output and (other := sparing.other_input(output, name)):
+                    if not arguments.output and (other := overwriting.other_input(output, name)):
                         report.warn(
                             output, [f"this result of {other} will be replaced; -o names another file"]
                         )
             result = _driver.compute(source, name, options, team, alarm, progress)
         is_partial = team.is_root and result is not None and not result.attributes["complete"]
-        with team.ledger.phase("write"), sparing.keeping_complete(output, is_partial) as kept:
+        with team.profile.phase("write"), overwriting.keeping_complete(output, is_partial) as kept:
             if result is not None:
                 result.write(output)
     if team.is_root and result is not None:

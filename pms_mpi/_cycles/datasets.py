@@ -7,7 +7,7 @@ import numpy as np
 
 from .. import _limits
 from .._arrays import Array, Keys, Lazy, offsets_of
-from .._inputs.sources import Table
+from .._inputs.sources import StoredArray
 from .._parallel.team import Team
 from .._results.summaries import lengths, longest
 from .incidences import Incidences
@@ -27,14 +27,14 @@ class Traceable(Protocol):
 
 
 def cycle_datasets(
-    complex_: Traceable, bars: Mapping[str, Array | Lazy], count: int, points: Table | None, team: Team
+    complex_: Traceable, bars: Mapping[str, Array | Lazy], count: int, points: StoredArray | None, team: Team
 ) -> dict[str, Array]:
     """Collective. For the `count` longest bars of each degree from 1 up. Rank 0's datasets count."""
     datasets: dict[str, Array] = {}
     degree = 1
     while (diagram := bars.get(f"dim_{degree}/diagram")) is not None:
-        team.ledger.activity.degrees = [degree]
-        first = int(team.table(len(diagram))[: team.rank].sum())
+        team.profile.activity.degrees = [degree]
+        first = int(team.allgather_ints(len(diagram))[: team.rank].sum())
         chosen, cycles = _choose(diagram, first, count, team), []
         if len(chosen):
             mine = np.sort(chosen[(chosen >= first) & (chosen < first + len(diagram))])
@@ -70,7 +70,7 @@ def _choose(diagram: Array | Lazy, first: int, count: int, team: Team) -> Keys:
     return team.joined(np.concatenate(rows))[np.argsort(-spans, kind="stable")[:count]]
 
 
-def _rows_of(points: Table, rows: Keys) -> Array:
+def _rows_of(points: StoredArray, rows: Keys) -> Array:
     """The coordinates of some ascending points."""
     width, step = (*points.shape, 1)[1], max(points.chunks[0], _limits.SLAB // 4)
     found = [np.empty((0, width))]

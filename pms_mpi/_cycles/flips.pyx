@@ -6,7 +6,7 @@ from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
 from .._primitives.sets cimport KeyMap
-from .._primitives.ticks cimport tick
+from .._primitives.polls cimport poll_after
 from .._primitives.typedefs cimport int64_t, uint8_t
 from .incidences cimport Incidences, Key, array_of, earlier, extend
 
@@ -21,7 +21,7 @@ def components(const int64_t[::1] sizes, const int64_t[::1] faces):
     cdef int64_t cell, k, one, other, start = 0, credit = 0
     cells.reserve(faces.shape[0] // 2)
     for cell in range(sizes.shape[0]):
-        tick(&credit, 100)
+        poll_after(&credit, 100)
         for k in range(start, start + sizes[cell]):
             if (other := cells.get(faces[k])) >= 0:
                 one, other = _root(&parents[0], cell), _root(&parents[0], other)
@@ -91,7 +91,7 @@ cdef class Flipped:
         for cell in given:
             cofaces.clear()
             complex_.cofaces(cell, cofaces)
-            tick(&credit, 200 * (1 + cofaces.size()))
+            poll_after(&credit, 200 * (1 + cofaces.size()))
             for coface in cofaces:
                 if not earlier(coface, self._death):
                     continue
@@ -130,7 +130,7 @@ cdef class Flipped:
         cdef int64_t flip, gain, least, credit = 0
         for least in range(1, -1, -1):
             for flip in range(<int64_t>self._is_tried.size()):
-                tick(&credit, 10)
+                poll_after(&credit, 10)
                 gain = self._gain(flip)
                 if gain > 0 or (gain == least and not self._is_tried[flip]):
                     self._is_tried[flip] = True

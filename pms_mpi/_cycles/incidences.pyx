@@ -2,9 +2,9 @@
 
 from libc.string cimport memcpy, memset
 
-from .._primitives.ticks cimport tick
+from .._primitives.polls cimport poll_after
 from .._primitives.typedefs cimport get, prefetch, put, scramble, span_of, subspan
-from .._settling.keys cimport records_of
+from .._primitives.keys cimport records_of
 
 import numpy as np
 
@@ -41,7 +41,7 @@ cdef class Incidences:
         self._slots = span_of(slots)
         cdef int64_t k, slot, credit = 0
         for k in range(self._pairs.shape[0]):
-            tick(&credit, 30)
+            poll_after(&credit, 30)
             slot = _home(self._pairs[min(k + 16, self._pairs.shape[0] - 1), 0], self._slots.size)
             prefetch(subspan(self._slots, slot, 0).data)
             slot = _home(self._pairs[k, 0], self._slots.size)
@@ -84,7 +84,7 @@ cdef class Incidences:
         cdef int64_t[::1] sizes = result
         cdef int64_t k, credit = 0
         for k in range(sizes.shape[0]):
-            tick(&credit, 300)
+            poll_after(&credit, 300)
             if self.holds(asked[k]):
                 self.faces(asked[k], faces)
                 entries.insert(entries.end(), faces.begin(), faces.end())

@@ -12,7 +12,7 @@ from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
 from .._primitives.sets cimport KeyMap
-from .._primitives.ticks cimport tick
+from .._primitives.polls cimport poll_after
 from .._primitives.typedefs cimport int64_t
 from .chains cimport Chain
 from .incidences cimport (
@@ -123,7 +123,7 @@ cdef class Tracer:
             place = _unpack(_unpack(_unpack(place + 1, first), second), third)
             if head.value == ERRAND:
                 for row in second:
-                    tick(&self._credit, 200)
+                    poll_after(&self._credit, 200)
                     if self._complex.pivot(row, &column) != ELSEWHERE:
                         third.push_back(row)
                 this = self._new_chain(first[0], first[1], NONE)
@@ -173,7 +173,7 @@ cdef class Tracer:
         cdef int pairing
         cdef bint is_trial = this.low.name < 0 and this.home == self._rank
         while self._take(this, &row):
-            tick(&self._credit, 300)
+            poll_after(&self._credit, 300)
             if is_trial and self._has_failed(this, row):
                 return 1
             pairing = self._complex.pivot(row, &column)
@@ -242,9 +242,9 @@ cdef class Tracer:
         return place == -1
 
     cdef int _add_reduced(self, Chain this, Key row, Key column, int64_t place) except -1:
-        tick(&self._credit, 20 * self._reduced[place].size())
+        poll_after(&self._credit, 20 * self._reduced[place].size())
         if self._keeps_columns:
-            tick(&self._credit, 20 * self._sums[place].size())
+            poll_after(&self._credit, 20 * self._sums[place].size())
             this.summed.insert(this.summed.end(), self._sums[place].begin(), self._sums[place].end())
             this.summed.push_back(column)
         return this.add(self._reduced[place], row.name)

@@ -25,7 +25,7 @@ from .sources import (
     PointsSource,
     Source,
     SparseSource,
-    Table,
+    StoredArray,
     Vector,
 )
 from .unpacking import Streamed
@@ -122,17 +122,17 @@ def interpret(
         if hasattr(data, "tocoo"):
             require_memory(name, 8 * max(data.shape))
         else:
-            table = Table(name, data)
+            table = StoredArray(name, data)
             require_memory(name, 8 * math.prod(table.shape))
             data = table.read(())
         matrix = memory.boundary_source(data, None, None)
         return replace(matrix, **_vectors(beside or {}, "dims", "values"), origin=origin)
     if hasattr(data, "tocoo"):
         return replace(memory.array_source(kind, data), origin=origin)
-    table = Table(name, data, data.nbytes if isinstance(data, np.ndarray) else 0)
+    table = StoredArray(name, data, data.nbytes if isinstance(data, np.ndarray) else 0)
     if kind == "distances" and len(table.shape) == 2 and min(table.shape) == 1 < max(table.shape):
         row = Vector(name, data)  # MATLAB has no other way to store a condensed vector
-        table = Table(name, Lazy.vector(len(row), row.dtype, row.read, row.chunk), table.resident)
+        table = StoredArray(name, Lazy.vector(len(row), row.dtype, row.read, row.chunk), table.resident)
     if kind == "points":
         if options.columns:
             table, note = selection.columns_of(table, options.columns)
@@ -229,7 +229,7 @@ def _vectors(group: Group, *names: str) -> dict[str, Any]:
 
 def _guess(name: str, data: Any) -> tuple[str, str]:
     """A kind and its reason, where no other kind is likely."""
-    table = Table(name, data)
+    table = StoredArray(name, data)
     shape = table.shape
     if len(shape) > 2:
         return "image", f"it has {len(shape)} axes"
@@ -249,7 +249,7 @@ def _guess(name: str, data: Any) -> tuple[str, str]:
     raise InputError(f"{table.name} has shape {shape}, so it may be {choice}; say which with --kind {kinds}")
 
 
-def _corner(table: Table, data: Any) -> Array | None:
+def _corner(table: StoredArray, data: Any) -> Array | None:
     """The first rows and columns of a matrix, unless a large bulk would have to be unpacked for them."""
     box = slice(_CORNER), slice(_CORNER)
     if isinstance(data, Streamed):

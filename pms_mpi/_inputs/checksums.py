@@ -10,7 +10,7 @@ import numpy as np
 
 from .. import _limits
 from .._arrays import Array
-from .sources import Source, Table, Vector
+from .sources import Source, StoredArray, Vector
 
 _PLACES = 64  # of a sample
 
@@ -38,9 +38,9 @@ def of_source(source: Source, most: int | None = None) -> dict[str, str]:
     for name in (field.name for field in fields(source)):
         part = getattr(source, name)
         if isinstance(part, np.ndarray):
-            part = Table(name, part)
-        if isinstance(part, Table | Vector):
-            shape = part.shape if isinstance(part, Table) else (len(part),)
+            part = StoredArray(name, part)
+        if isinstance(part, StoredArray | Vector):
+            shape = part.shape if isinstance(part, StoredArray) else (len(part),)
             facts[f"the shape of {name}"] = " x ".join(map(str, shape))
             facts[f"the type of {name}"] = str(part.dtype)
             if most is None or not part.is_packed:
@@ -59,11 +59,11 @@ def of_text(text: str) -> str:
     return hashlib.sha256(text.encode(errors="backslashreplace")).hexdigest()[:32]
 
 
-def _boxes(part: Table | Vector, shape: Sequence[int], most: int | None) -> Iterator[tuple[slice, ...]]:
+def _boxes(part: StoredArray | Vector, shape: Sequence[int], most: int | None) -> Iterator[tuple[slice, ...]]:
     """Equal boxes of whole chunks. Those of a sample do not depend on the order of the axes in memory."""
     if 0 in shape:
         return
-    chunks = part.chunks if isinstance(part, Table) else (part.chunk,)
+    chunks = part.chunks if isinstance(part, StoredArray) else (part.chunk,)
     sides, width = list(shape), part.dtype.itemsize
     wanted = _limits.SLAB * 8 if most is None else most // _PLACES
     while math.prod(sides) * width > wanted and (axes := [k for k, c in enumerate(chunks) if sides[k] > c]):
@@ -84,8 +84,10 @@ def _boxes(part: Table | Vector, shape: Sequence[int], most: int | None) -> Iter
         )
 
 
-def _read(part: Table | Vector, box: tuple[slice, ...]) -> memoryview:
-    numbers: Array = part.stored(box) if isinstance(part, Table) else part.read(box[0].start, box[0].stop)
+def _read(part: StoredArray | Vector, box: tuple[slice, ...]) -> memoryview:
+    numbers: Array = (
+        part.stored(box) if isinstance(part, StoredArray) else part.read(box[0].start, box[0].stop)
+    )
     is_padded = numbers.itemsize > 8  # a long double, whose spare bytes hold anything
     return np.ascontiguousarray(numbers, np.float64 if is_padded else None).reshape(-1).view(np.uint8).data
 

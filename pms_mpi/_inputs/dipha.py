@@ -10,7 +10,7 @@ from .._arrays import Array, Lazy, offsets_of
 from .._errors import InputError
 from .binary import Words
 from .raw import RawFile
-from .sources import BoundarySource, DistancesSource, ImageSource, Source, SparseSource, Table, Vector
+from .sources import BoundarySource, DistancesSource, ImageSource, Source, SparseSource, StoredArray, Vector
 
 _DOUBLE = np.dtype("<f8")
 _MOST_AXES = 32
@@ -97,14 +97,14 @@ def _image(file: Words) -> Source:
         raise InputError(f"is damaged: it declares {samples:,} samples for an image of shape {shape}")
     file.require_end(4 + axes + samples)
     image = RawFile(file.path).array(8 * (4 + axes), _DOUBLE, shape, "F")
-    return ImageSource(Table("image", image), "DIPHA image")
+    return ImageSource(StoredArray("image", image), "DIPHA image")
 
 
 def _distances(file: Words) -> Source:
     (count,) = _counts(file, 2, 1)
     file.require_end(3 + count**2)
     matrix = RawFile(file.path).array(8 * 3, _DOUBLE, (count, count))
-    return DistancesSource(Table("distances", matrix), f"DIPHA distances{_BY_RADIUS}")
+    return DistancesSource(StoredArray("distances", matrix), f"DIPHA distances{_BY_RADIUS}")
 
 
 def _sparse_distances(file: Words) -> Source:

@@ -32,7 +32,7 @@ _READERS = {
     ".npz": ("numpy_files", "read_npz"),
     "MATLAB": ("matlab", "read_mat"),
     "classic NetCDF": ("volumes.netcdf", "read_classic"),
-    "PLY": ("marked.ply", "read_ply"),
+    "PLY": ("text_formats.ply", "read_ply"),
     "spreadsheet": ("spreadsheets", "read_spreadsheet"),
 }
 _MAY_BE_COMPRESSED = ("text", "raw", "NIfTI-1", "NIfTI-2", "MRC")

@@ -11,7 +11,7 @@ from .._arrays import texts
 from .._files.atomic import replacing
 from .._files.hdf5_out import create_hdf5
 from .._words import counted
-from .sources import BoundarySource, ImageSource, Source, SparseSource, Table, Vector
+from .sources import BoundarySource, ImageSource, Source, SparseSource, StoredArray, Vector
 
 _SLABS_A_BOX = 16
 
@@ -51,7 +51,7 @@ def _copy(file: h5py.File, source: Source) -> Iterator[None]:
                 yield
 
 
-def _copy_table(file: h5py.File, name: str, table: Table) -> Iterator[None]:
+def _copy_table(file: h5py.File, name: str, table: StoredArray) -> Iterator[None]:
     """Boxes are cut along the source's slowest axis. If that is the last, chunks keep the writes long."""
     shape, size = table.shape, math.prod(table.shape)
     if not size:

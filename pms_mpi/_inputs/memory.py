@@ -9,7 +9,7 @@ from .._arrays import Array, offsets_of
 from .._errors import InputError
 from .._primitives.polling import polled
 from .._words import counted
-from .sources import ARRAY_SOURCES, BoundarySource, Source, SparseSource, Table, Vector, require_numbers
+from .sources import ARRAY_SOURCES, BoundarySource, Source, SparseSource, StoredArray, Vector, require_numbers
 
 
 def array_source(kind: str, data: Any) -> Source:
@@ -17,7 +17,7 @@ def array_source(kind: str, data: Any) -> Source:
     if not hasattr(data, "tocoo"):
         if isinstance(data, np.ma.MaskedArray) and kind != "points":
             data = np.ma.filled(data.astype(np.float64), np.inf)
-        return ARRAY_SOURCES[kind](Table(kind, as_array(kind, data)))
+        return ARRAY_SOURCES[kind](StoredArray(kind, as_array(kind, data)))
     if kind != "distances":
         raise InputError(f"{kind} must be a dense array; only distances and boundary may be sparse")
     if len(data.shape) != 2 or data.shape[0] != data.shape[1]:

@@ -11,7 +11,7 @@ from .._errors import InputError
 from .._options import Options, label
 from .._words import listed
 from .boxes import slices_of
-from .sources import DistancesSource, PointsSource, Source, Table
+from .sources import DistancesSource, PointsSource, Source, StoredArray
 from .unpacking import deferred
 
 
@@ -23,7 +23,7 @@ def require_applied(source: Source, options: Options) -> None:
         raise InputError(f"{label('triangle')} is for distances that come as one vector, and these do not")
 
 
-def columns_of(table: Table, columns: tuple[str | int, ...]) -> tuple[Table, str]:
+def columns_of(table: StoredArray, columns: tuple[str | int, ...]) -> tuple[StoredArray, str]:
     """The table with only these columns, and a note that says so."""
     if len(table.shape) != 2:
         raise InputError(f"{label('columns')} is for a table, but {table.name} has shape {table.shape}")
@@ -44,7 +44,7 @@ def columns_of(table: Table, columns: tuple[str | int, ...]) -> tuple[Table, str
 
     places = np.array(numbers) - min(numbers)
     data = Lazy((table.shape[0], len(numbers)), table.dtype, read, chunks=table.chunks)
-    return Table(table.name, data, table.resident), f"columns {listed(map(str, numbers))} of {width:,}"
+    return StoredArray(table.name, data, table.resident), f"columns {listed(map(str, numbers))} of {width:,}"
 
 
 def points_of_triangle(count: int) -> int:
@@ -53,7 +53,7 @@ def points_of_triangle(count: int) -> int:
     return points if points * (points - 1) // 2 == count else 0
 
 
-def from_lower(lower: Table) -> Table:
+def from_lower(lower: StoredArray) -> StoredArray:
     """From the rows of the lower triangle to those of the upper. A row of one crosses all of the other."""
     points = points_of_triangle(lower.shape[0])
     if not points:
@@ -71,4 +71,4 @@ def from_lower(lower: Table) -> Table:
         return upper
 
     data = deferred(lower.name, "a lower triangle", lower.dtype, lower.shape, turn, scratch=lower.resident)
-    return Table(lower.name, data, data.resident + lower.resident)
+    return StoredArray(lower.name, data, data.resident + lower.resident)

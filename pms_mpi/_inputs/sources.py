@@ -75,7 +75,7 @@ class Vector:
                 )
 
 
-class Table:
+class StoredArray:
     """An array of numbers with any number of axes, in memory or in a file, that is read a box at a time.
 
     `resident` is the bytes that every rank holds from the first read on, because the file is unpacked whole.
@@ -159,7 +159,7 @@ class PointsSource:
     """A row for each point; a vector is points on a line."""
 
     kind: ClassVar[str] = "points"
-    points: Table
+    points: StoredArray
     origin: str = ""
     doubts: tuple[str, ...] = ()
     names: Sequence[str] | None = None
@@ -176,7 +176,7 @@ class DistancesSource:
     """A square matrix, or SciPy's condensed vector."""
 
     kind: ClassVar[str] = "distances"
-    distances: Table
+    distances: StoredArray
     origin: str = ""
     doubts: tuple[str, ...] = ()
     names: Sequence[str] | None = None
@@ -199,7 +199,7 @@ class SparseSource:
 @dataclass(eq=False, repr=False)
 class ImageSource:
     kind: ClassVar[str] = "image"
-    image: Table
+    image: StoredArray
     origin: str = ""
     doubts: tuple[str, ...] = ()
     construction: str | None = None  # "cells" if the format says that its samples are top cells

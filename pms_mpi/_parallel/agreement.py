@@ -13,7 +13,7 @@ from .team import Team
 
 def all_same(team: Team, facts: object) -> bool:
     """Collective. The facts are anything that JSON can hold."""
-    checksums = team.table(zlib.crc32(json.dumps(facts).encode()))
+    checksums = team.allgather_ints(zlib.crc32(json.dumps(facts).encode()))
     return bool((checksums == checksums[0]).all())
 
 
@@ -47,7 +47,7 @@ def require_shared(team: Team, what: str, folder: str, probe: str) -> None:
                 f"all ranks must be able to write to one {what}, but that of rank {team.rank} "
                 f"({_place(folder)}) is not that of rank 0 ({place}), or is read-only there"
             )
-        team.table()
+        team.barrier()
     finally:
         if team.is_root:
             with suppress(OSError):

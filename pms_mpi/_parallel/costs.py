@@ -1,15 +1,15 @@
-"""What a run cost, from the ledgers of all ranks, and a model of its time with a core for every rank."""
+"""What a run cost, from the profiles of all ranks, and a model of its time with a core for every rank."""
 
 import numpy as np
 
 from .._arrays import Array
-from .ledger import FIELDS, PHASES
+from .profile import FIELDS, PHASES
 from .team import Team
 
 #: The modelled network, about that of 100 Gbit/s InfiniBand.
 SECONDS_A_MESSAGE = 2e-6
 BYTES_A_SECOND = 1e10
-#: What a core combines inside an all-reduce, where the ledger cannot tell work from waiting.
+#: What a core combines inside an all-reduce, where the profile cannot tell work from waiting.
 COMBINED_BYTES_A_SECOND = 5e9
 
 
@@ -18,7 +18,7 @@ def gather_costs(team: Team) -> dict[str, Array]:
 
     The model is the critical path: the sum over steps of the busiest rank's CPU time and dearest transfer.
     """
-    steps = team.gather(team.ledger.steps()[None])
+    steps = team.gather(team.profile.steps()[None])
     if not team.is_root:
         return {}
     in_phase = (steps[0, :, :1] == np.arange(len(PHASES))).astype(float)

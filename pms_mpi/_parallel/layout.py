@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._arrays import Array, Keys, pieces
+from .._arrays import Array, Keys, Sparse, pieces
 from .._primitives.sets import Bitmap
 from . import order
 from .team import Team
@@ -53,7 +53,7 @@ class Layout:
     def fill_prefix(self, whole: Array, stop: int) -> None:
         """`whole` has this rank's block of a spread array in its place. Add the others' before a position."""
         team, none = self.team, whole[:0]
-        parts = [whole[self.start : min(end, self.stop)] for end in team.table(stop)[:, 0]]
+        parts = [whole[self.start : min(end, self.stop)] for end in team.allgather_ints(stop)[:, 0]]
         places = pieces(whole, np.minimum(self.bounds, stop))
         parts[team.rank] = places[team.rank] = none
         team.transfer(parts, places)
@@ -73,3 +73,13 @@ class Layout:
         wanted = Bitmap(self.count)
         wanted.add(positions)
         return self.fetch(local, wanted).take(wanted.ranks(positions), axis=0)
+
+
+def rebalance(team: Team, holders: int, keys: Array, columns: Sparse) -> tuple[Array, Sparse]:
+    """Collective. Give the last `holders` ranks equal shares of all ranks' columns, in the same order."""
+    if team.size == 1:
+        return keys, columns
+    counts = team.allgather_ints(len(keys))[:, 0]
+    first, shares = counts[: team.rank].sum(), Layout.even(team, holders, int(counts.sum()))
+    cuts = np.clip(shares.bounds - first, 0, len(keys))
+    return team.collect(pieces(keys, cuts)), team.collect_columns(columns, cuts)

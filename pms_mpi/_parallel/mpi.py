@@ -70,7 +70,7 @@ class MpiTeam(Team):
         if not MPI.Is_initialized() or MPI.Is_finalized():
             raise InputError("comm cannot be used, since MPI has not been started or has ended")
         self._comm = comm.Dup()
-        super().__init__()  # only now: waiting for the slowest rank to start is no work for the ledger
+        super().__init__()  # only now: waiting for the slowest rank to start is no work for the profile
         self.rank, self.size = comm.rank, comm.size
         self._outgoing = np.zeros((self.size, _HEADER_WIDTH), np.int64)
         self._header_route = routes.header(self.size, self._outgoing[0].nbytes)
@@ -89,7 +89,7 @@ class MpiTeam(Team):
     def together(self) -> Iterator[None]:
         try:
             yield
-            self.table()
+            self.barrier()
         except _Failed:
             raise self._agree(None) from None
         except BaseException as error:
@@ -104,7 +104,7 @@ class MpiTeam(Team):
     def _call_off(self) -> None:
         self._header(flag=_ABANDONED)
 
-    def table(self, *numbers: int) -> Keys:
+    def allgather_ints(self, *numbers: int) -> Keys:
         return self._header(*numbers)
 
     def exchange(self, parts: Sequence[Array]) -> list[Array]:
@@ -117,7 +117,7 @@ class MpiTeam(Team):
 
     def allgather(self, array: Array) -> tuple[Array, Keys]:
         array = np.ascontiguousarray(array)
-        counts, sizes = self.table(len(array), array.nbytes).T
+        counts, sizes = self.allgather_ints(len(array), array.nbytes).T
         starts, total = offsets_of(counts), int(sizes.sum())
         if total > _limits.MESSAGE_BYTES:
             return self.collect([array] * self.size), starts
@@ -130,7 +130,7 @@ class MpiTeam(Team):
 
     def broadcast(self, array: Array) -> Array:
         result = np.ascontiguousarray(array) if self.is_root else array
-        count, size = self.table(len(array), array.nbytes)[0].tolist()
+        count, size = self.allgather_ints(len(array), array.nbytes)[0].tolist()
         room = self._room(array, 0 if self.is_root else count, size > _SMALL_BYTES)
         result = result if self.is_root else room
         for part in _split(_bytes(result)):
@@ -140,12 +140,12 @@ class MpiTeam(Team):
 
     def transfer(self, parts: Sequence[Array], places: Sequence[Array]) -> None:
         outgoing, incoming = self._messages(parts), self._messages(places)
-        self.table()
+        self.barrier()
         self._send(outgoing, incoming)
 
-    def fold(self, operation: np.ufunc, array: Array) -> Array:
+    def allreduce(self, operation: np.ufunc, array: Array) -> Array:
         result, combine = np.empty_like(array), _OPERATIONS[operation.__name__]
-        self.table()
+        self.barrier()
         for mine, theirs in zip(_split(array), _split(result), strict=True):
             route = routes.allreduce(self.size, mine.nbytes)
             self._collective("Allreduce", (mine, theirs, combine), mine.nbytes, mine.nbytes, route)
@@ -155,7 +155,7 @@ class MpiTeam(Team):
         """A shift by one rank, then recursive doubling. Open MPI's own scan visits the ranks one by one."""
         words, before = np.ascontiguousarray(words), np.zeros(len(words), words.dtype)
         arrived = np.empty(len(words) * (self.rank > 1), words.dtype)
-        self.table()
+        self.barrier()
         self._pass_on(words, before, 1, first=0)
         for doublings in range(max(self.size - 2, 0).bit_length()):
             self._pass_on(before, arrived, 2**doublings, first=1)
@@ -244,7 +244,7 @@ class MpiTeam(Team):
         room = np.empty((count, *like.shape[1:]), like.dtype)
         self.broken = False
         if large:
-            self.table()
+            self.barrier()
         return room
 
     def _header(self, *columns: Any, flag: int = _WELL) -> Keys:
@@ -273,7 +273,7 @@ class MpiTeam(Team):
             getattr(self._comm, name)(*arguments)
         else:
             self._wait([getattr(self._comm, f"I{name.lower()}")(*arguments)], longest_nap)
-        self.ledger.close_step(worked, sent, got, route)
+        self.profile.close_step(worked, sent, got, route)
         self.broken = False
 
     def _send(self, outgoing: list[_Message], incoming: list[_Message]) -> None:
@@ -282,7 +282,7 @@ class MpiTeam(Team):
         requests = [self._comm.Irecv([piece, MPI.BYTE], peer) for peer, piece in incoming]
         requests += [self._comm.Isend([piece, MPI.BYTE], peer) for peer, piece in outgoing]
         self._wait(requests, 1e-4)
-        self.ledger.close_step(worked, sent, got, Route(max(len(outgoing), len(incoming)), max(sent, got)))
+        self.profile.close_step(worked, sent, got, Route(max(len(outgoing), len(incoming)), max(sent, got)))
         self.broken = False
 
     def _wait(self, requests: list[MPI.Request], longest_nap: float) -> None:

@@ -41,7 +41,7 @@ def node_array(team: Team, count: int, dtype: DTypeLike) -> NodeArray:
     if team.size == 1:
         return NodeArray(np.empty(count, dtype), np.zeros(1, np.int64), 0)
     size = count * np.dtype(dtype).itemsize
-    nodes, tokens = team.table(zlib.crc32(node_name().encode()), int.from_bytes(os.urandom(7))).T
+    nodes, tokens = team.allgather_ints(zlib.crc32(node_name().encode()), int.from_bytes(os.urandom(7))).T
     sharers = np.flatnonzero(nodes == nodes[team.rank])
     first, name = sharers[0], f"pms-mpi-{tokens[sharers[0]]:x}"
     descriptor, memory = -1, None
@@ -52,14 +52,14 @@ def node_array(team: Team, count: int, dtype: DTypeLike) -> NodeArray:
                 stack.callback(os.close, made)
                 os.ftruncate(made, size)
                 descriptor = made
-        process, descriptor = team.table(os.getpid(), descriptor)[first]
+        process, descriptor = team.allgather_ints(os.getpid(), descriptor)[first]
         if descriptor >= 0:
             with suppress(OSError):
                 path = f"/proc/{process}/fd/{descriptor}"
                 if name in os.readlink(path):
                     with open(path, "r+b") as file:
                         memory = mmap.mmap(file.fileno(), size)
-        mapped = team.table(memory is not None)[sharers].all()
+        mapped = team.allgather_ints(memory is not None)[sharers].all()
     if memory is not None and mapped:
         return NodeArray(np.frombuffer(memory, dtype), sharers, team.rank)
     return NodeArray(np.empty(count, dtype), np.array([team.rank]), team.rank)
@@ -69,9 +69,9 @@ def replicate(team: Team, block: Array) -> Array:
     """All ranks' blocks, joined. Each goes over the network once for each copy."""
     if team.size == 1:
         return block
-    starts = offsets_of(team.table(len(block))[:, 0])
+    starts = offsets_of(team.allgather_ints(len(block))[:, 0])
     whole = node_array(team, int(starts[-1]), block.dtype)
-    keepers = team.table(whole.sharers[0])[:, 0]
+    keepers = team.allgather_ints(whole.sharers[0])[:, 0]
     places = pieces(whole.array, starts)
     places[team.rank][...] = block
     is_other = keepers != keepers[team.rank]
@@ -80,5 +80,5 @@ def replicate(team: Team, block: Array) -> Array:
     team.transfer(
         parts, [place if is_keeper and is_other[r] else block[:0] for r, place in enumerate(places)]
     )
-    team.table()
+    team.barrier()
     return whole.array

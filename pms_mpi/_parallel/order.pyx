@@ -4,7 +4,7 @@ from libcpp.algorithm cimport sort
 from libcpp.pair cimport pair
 from libcpp.vector cimport vector
 
-from .._primitives.ticks cimport tick
+from .._primitives.polls cimport poll_after
 from .._primitives.typedefs cimport index_t, int64_t, ordinal, prefetch, uint64_t
 
 import numpy as np
@@ -34,7 +34,7 @@ def in_order(const double[::1] values, const index_t[::1] names):
         words[k] = (ordinal(values[k]) - least) >> shift << bits | k
     _sort_in_parts(packed)
     for k in range(count):
-        tick(&credit, 20)
+        poll_after(&credit, 20)
         prefetch(&names[words[min(k + 32, count - 1)] & place])
         prefetch(&values[words[min(k + 32, count - 1)] & place])
         lead = words[k] >> bits
@@ -94,7 +94,7 @@ def partition(
     cdef int sweep
     for sweep in range(2):  # count, then place
         for k in range(values.shape[0]):
-            tick(&credit, 10)
+            poll_after(&credit, 10)
             part, left = 0, limits.shape[0] + 1
             while left > 1:
                 half = left >> 1

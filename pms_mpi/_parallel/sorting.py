@@ -26,4 +26,4 @@ def sample_sort(team: Team, holders: int, arrays: list[Array]) -> tuple[Layout, 
         cuts = np.concatenate([np.zeros(team.size - holders, np.int64), cuts])
         values = team.collect(pieces(values, cuts))
         names = team.collect(pieces(names, cuts))
-    return Layout(team, offsets_of(team.table(len(values))[:, 0])), *order.in_order(values, names)
+    return Layout(team, offsets_of(team.allgather_ints(len(values))[:, 0])), *order.in_order(values, names)

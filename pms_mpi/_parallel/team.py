@@ -7,7 +7,7 @@ import numpy as np
 
 from .._arrays import Array, Keys, Sparse, pieces
 from .._primitives.polling import Stop, Stoppable
-from .ledger import Ledger
+from .profile import Profile
 
 
 class Abandoned(BaseException):
@@ -26,7 +26,7 @@ class Team:
     broken = False  # true while a transfer is under way: a failure then cannot be agreed on
 
     def __init__(self) -> None:
-        self.ledger = Ledger()
+        self.profile = Profile()
 
     @property
     def is_root(self) -> bool:
@@ -47,12 +47,12 @@ class Team:
             try:
                 with Stoppable(is_due):
                     yield
-                self.table()
+                self.barrier()
             except Stop:
                 self._call_off()
                 raise Abandoned from None
         except Abandoned:
-            self.ledger.shorten(int(self.table(self.ledger.count).min()))
+            self.profile.shorten(int(self.allgather_ints(self.profile.count).min()))
             raise
 
     def _call_off(self) -> None:
@@ -62,9 +62,13 @@ class Team:
         """End all processes at once. Not collective: it is the way out when the team is `broken`."""
         raise SystemExit(status)
 
-    def table(self, *numbers: int) -> Keys:
+    def allgather_ints(self, *numbers: int) -> Keys:
         """A few integers from every rank, one row a rank."""
         return np.array([numbers], np.int64)
+
+    def barrier(self) -> None:
+        """Wait for all ranks, and learn of a failure or an abandoned step on any of them."""
+        self.allgather_ints()
 
     def exchange(self, parts: Sequence[Array]) -> list[Array]:
         """Send parts[r] to rank r, point to point. Returns what each rank sent here."""
@@ -85,12 +89,12 @@ class Team:
     def transfer(self, parts: Sequence[Array], places: Sequence[Array]) -> None:
         """Send parts[r] to each other rank r, and fill places[r] from it. Their sizes must match."""
 
-    def fold(self, operation: np.ufunc, array: Array) -> Array:
+    def allreduce(self, operation: np.ufunc, array: Array) -> Array:
         """All ranks' arrays combined by np.add, np.maximum or np.bitwise_or, on every rank."""
         return array
 
     def union(self, words: Array) -> Array:
-        return self.fold(np.bitwise_or, words)
+        return self.allreduce(np.bitwise_or, words)
 
     def union_before(self, words: Array) -> Array:
         """The bitwise or of the words of the ranks before this one."""
@@ -100,7 +104,7 @@ class Team:
         return self.totals(number)[0]
 
     def totals(self, *numbers: int) -> list[int]:
-        return [sum(column) for column in self.table(*numbers).T.tolist()]
+        return [sum(column) for column in self.allgather_ints(*numbers).T.tolist()]
 
     def gather(self, array: Array) -> Array:
         """All ranks' arrays joined on rank 0; empty elsewhere."""

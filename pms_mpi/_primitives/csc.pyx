@@ -4,7 +4,7 @@ from libc.string cimport memcpy
 from libcpp.vector cimport vector
 
 from .sets cimport Bitmap, Word, has, holds, rank
-from .ticks cimport tick
+from .polls cimport poll_after
 from .typedefs cimport (
     bit, index_t, int32_t, int64_t, leading_zeros, popcount, prefetch, trailing_zeros, uint64_t,
 )
@@ -85,7 +85,7 @@ def held_rows(
     cdef int64_t word, k, start, stop, credit = 0
     for word in range(cells.first, cells.length):
         start = _span(&offsets[0], first, cells.bits[word], word, &stop)
-        tick(&credit, 2 * (stop - start))
+        poll_after(&credit, 2 * (stop - start))
         for k in range(start, stop):
             bits[entries[k] >> 6] |= bit(entries[k])
     return held & rows
@@ -101,7 +101,7 @@ def row_sizes(
     cdef int64_t word, k, start, stop, credit = 0
     for word in range(cells.first, cells.length):
         start = _span(&offsets[0], first, cells.bits[word], word, &stop)
-        tick(&credit, 5 * (stop - start))
+        poll_after(&credit, 5 * (stop - start))
         for k in range(start, stop):
             sizes[rank(index, entries[k])] += holds(index, entries[k])
     return result[:len(result) - 1]
@@ -116,7 +116,7 @@ def transpose(
     cdef vector[index_t] owners
     cdef int64_t word = cells.first, k, credit = 0
     while entries.shape[0] and word < cells.length:
-        tick(&credit, 20 * BATCH)
+        poll_after(&credit, 20 * BATCH)
         for k in range(_gather(&offsets[0], &entries[0], first, cells, rows, &word, slots, owners)):
             prefetch(&cursors[slots[k + 2 * AHEAD]])
             prefetch(&out[0] + cursors[slots[k + AHEAD]])
@@ -134,7 +134,7 @@ def coface_pairs(
     cdef vector[index_t] owners
     cdef int64_t word = cells.first, k, count, credit = 0
     while entries.shape[0] and word < cells.length:
-        tick(&credit, 20 * BATCH)
+        poll_after(&credit, 20 * BATCH)
         count = _gather(&offsets[0], &entries[0], first, cells, rows, &word, slots, owners)
         for k in range(count):
             prefetch(&out[0, 0] + 2 * slots[k + AHEAD])
@@ -235,7 +235,7 @@ def taken(
     for n in range(count):
         start, stop = offsets[columns[n]], offsets[columns[n] + 1]
         stop -= last
-        tick(&credit, 20)
+        poll_after(&credit, 20)
         prefetch(&entries[0] + offsets[columns[min(n + AHEAD, count - 1)]] if entries.shape[0] else NULL)
         prefetch(&offsets[0] + columns[min(n + 2 * AHEAD, count - 1)])
         for k in range(start, stop):

@@ -50,6 +50,6 @@ def polled(items: Iterable[Item]) -> Iterator[Item]:
 
 
 def refill() -> int:
-    """For `tick`, whose credit has run out: poll, and give the new one."""
+    """For `poll_after`, whose credit has run out: poll, and give the new one."""
     poll()
-    return _limits.TICK_WORK
+    return _limits.POLL_WORK

@@ -67,7 +67,7 @@ def write(
         file = FileIO(temporary, "r+") if team.is_root else _open_if_marked(temporary, token, place)
         if file:
             stack.enter_context(file)
-        sees = team.table(file is not None)[:, 0].tolist()
+        sees = team.allgather_ints(file is not None)[:, 0].tolist()
         writers = [rank if seen else 0 for rank, seen in enumerate(sees)]
         heads, bodies = _divide(_stretches(datasets, offsets), writers)
         _hand_over(team, file, heads)
@@ -76,7 +76,7 @@ def write(
         _relay(team, file, {rank: bodies[rank] for rank, seen in enumerate(sees) if not seen})
         if file:
             flush(temporary)  # each node has its own cache
-    team.table()
+    team.barrier()
 
 
 def _invitation(temporary: str, offsets: Mapping[str, int], datasets: Mapping[str, Spread]) -> Array:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -10,9 +10,6 @@ from .._arrays import Array, Keys, Lazy
 from .._parallel.team import Team
 from . import direct, result_file
 from .spread import Spread
-
-if TYPE_CHECKING:
-    from .result import Result
 
 
 class Output:
@@ -41,15 +38,13 @@ class Output:
         ]
         self.counts: Keys = np.array(counts, np.int64)  # for each degree, its bars and its essential ones
 
-    def result(self) -> "Result | None":
+    def gathered(self) -> dict[str, Array]:
         """All of it in the memory of rank 0."""
         datasets = dict(self.others)
         for name, sizes in self._sizes.items():
             rows = self._bars.pop(name)[:]
             datasets[name] = self._team.gather(rows) if any(sizes[1:]) else rows
-        from .result import Result
-
-        return Result(self.attributes, datasets) if self._team.is_root else None
+        return datasets
 
     def write(self, path: str) -> None:
         """Rank 0 makes the file and writes the small datasets. Then all ranks write the large ones."""

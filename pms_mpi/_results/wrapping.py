@@ -34,7 +34,7 @@ def centre_of(points: Array, sides: Array) -> Array:
     return np.where(np.ptp(points, axis=0) < 2 * sides, points.min(axis=0) + points.max(axis=0), sides) / 2
 
 
-def folded(points: Array, sides: Array, centre: Array) -> Array:
+def wrapped(points: Array, sides: Array, centre: Array) -> Array:
     """Into the box round a centre, along the axes on which they do not fit in any one box."""
     return points + _laps_to(points, centre, sides) * sides * (np.ptp(points, axis=0) > sides)
 

@@ -22,7 +22,7 @@ SHARED = {"SHARED_BYTES": 0}
 def problem(kind):
     if kind == "matrix":
         filtration = peers.from_simplex_tree(peers.alpha_tree(0, 4000))
-        return kills.of_matrix(filtration, limits.DEALT | OWN_ROWS | {"WORK_QUOTA": 2000}, all_pairs=True)
+        return kills.of_matrix(filtration, limits.SPREAD | OWN_ROWS | {"WORK_QUOTA": 2000}, all_pairs=True)
     if kind == "volume":
         lowered = OWN_ROWS | {"BRICK_SAMPLES": 2**13, "WORK_QUOTA": 2**17}
         return kills.of_example(images.noise((56, 52, 48)), lowered)

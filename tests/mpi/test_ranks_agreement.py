@@ -95,8 +95,8 @@ def test_commands_that_differ(words, message, comm, is_odd, mpi_tmp_path):
 
 
 def test_several_inputs_that_differ(comm, is_odd, monkeypatch):
-    """Without its deputy, which must not be forked once MPI has started, rank 0 only deals."""
-    monkeypatch.setattr("pms_mpi._cli.several.Deputy", lambda work: None)
+    """Without its worker, which must not be forked once MPI has started, rank 0 only deals."""
+    monkeypatch.setattr("pms_mpi._cli.several.LocalWorker", lambda work: None)
     np.save("same.npy", IMAGE)
     np.save("own.npy", IMAGE + comm.rank)
     lists = commands.main("same.npy", "other.npy" if is_odd else "own.npy")

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import pms_mpi
-from pms_mpi._inputs.sources import Table
+from pms_mpi._inputs.sources import StoredArray
 from support import limits
 from support.bricks import GIVEN_UP, SLOW, periodic_case, porous, random_case, textbook_result
 from support.collective import shared_verdict, write_shared_input
@@ -34,7 +34,7 @@ def test_periodic_datasets_are_the_textbooks(construction, comm, monkeypatch):
 
 
 def test_pivots_of_what_the_merges_leave_cross_ranks(comm, monkeypatch):
-    limits.lower(monkeypatch, BRICK_SAMPLES=30, **GIVEN_UP | limits.DEALT)
+    limits.lower(monkeypatch, BRICK_SAMPLES=30, **GIVEN_UP | limits.SPREAD)
     image = porous((7, 7, 6))
     with shared_verdict(comm):
         result = solve(image, coordinator="shared", comm=comm)
@@ -45,11 +45,11 @@ def test_pivots_of_what_the_merges_leave_cross_ranks(comm, monkeypatch):
 
 def test_a_rank_reads_only_its_bricks(comm, mpi_tmp_path, monkeypatch):
     limits.lower(monkeypatch, BRICK_SAMPLES=9**3)
-    samples, sizes, stored = np.random.default_rng(0).random((33, 33, 33)), [], Table.stored
+    samples, sizes, stored = np.random.default_rng(0).random((33, 33, 33)), [], StoredArray.stored
     path = write_shared_input(comm, mpi_tmp_path / "input.h5", {"image": samples})
     expected = solve(Image(samples), side="homology") if comm.rank == 0 else None
     monkeypatch.setattr(
-        Table, "stored", lambda table, box: sizes.append(samples[box].size) or stored(table, box)
+        StoredArray, "stored", lambda table, box: sizes.append(samples[box].size) or stored(table, box)
     )
     with shared_verdict(comm):
         result = pms_mpi.persistence(path, comm=comm)
@@ -60,7 +60,11 @@ def test_a_rank_reads_only_its_bricks(comm, mpi_tmp_path, monkeypatch):
 
 @pytest.mark.parametrize(
     ("lowered", "wraps"),
-    [(SLOW, {}), (SLOW | GIVEN_UP | limits.DEALT, {}), (SLOW | GIVEN_UP | limits.DEALT, {"periodic": "all"})],
+    [
+        (SLOW, {}),
+        (SLOW | GIVEN_UP | limits.SPREAD, {}),
+        (SLOW | GIVEN_UP | limits.SPREAD, {"periodic": "all"}),
+    ],
     ids=["merged", "iterated", "periodic"],
 )
 def test_each_attempt_has_another_number_of_ranks(lowered, wraps, comm, mpi_tmp_path, monkeypatch):

@@ -42,7 +42,7 @@ def test_exception_on_one_rank_is_raised_on_all(culprit, comm, monkeypatch):
     filtration = complexes.noise(0, (4, 4, 4))
     at_fault = comm.rank == culprit % comm.size
     if at_fault:
-        monkeypatch.setattr("pms_mpi._reduction.layer.Layer.reduce", fail)
+        monkeypatch.setattr("pms_mpi._engines.iteration.layer.Layer.reduce", fail)
     expected = ZeroDivisionError if at_fault else RuntimeError
     with shared_verdict(comm), pytest.raises(expected, match="injected fault"):
         pms_mpi.persistence(**filtration.arguments(), coordinator="shared", comm=comm)

@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from pms_mpi._engines.iteration import whole
 from pms_mpi._parallel.mpi import MpiTeam
 from pms_mpi._parallel.node import replicate
-from pms_mpi._reduction import whole
 from support import limits
 from support.collective import shared_verdict
 from support.computed import BUSY, check_on_ranks
@@ -71,7 +71,7 @@ def test_replica_is_whole_and_a_write_shows_on_its_node_alone(nodes, comm):
         assert whole.tolist() == [rank for rank in range(comm.size) for _ in range(3 * rank)]
     if comm.rank == 0:
         whole[0] = -1
-    team.table()
+    team.barrier()
     team.close()
     with shared_verdict(comm):
         assert (whole[0] == -1) == (nodes[comm.rank] == nodes[0])

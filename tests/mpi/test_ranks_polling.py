@@ -12,7 +12,7 @@ from support.polls import STEPS, solve
 
 @pytest.mark.parametrize("name", ["matrix", "matrix-history", "rips"])
 def test_one_rank_abandons_each_step(name, comm, mpi_tmp_path):
-    """The history has the ranks' ledgers side by side, so it needs them to be in step again."""
+    """The history has the ranks' profiles side by side, so it needs them to be in step again."""
     example, options, _ = STEPS[name]
     options, stopper = options | {"comm": comm}, 0 if name == "rips" else comm.size - 1
     with polls.counted() as seen:

@@ -55,7 +55,7 @@ def test_blocks_that_cut_compressed_big_endian_chunks(comm, mpi_tmp_path):
 @pytest.mark.parametrize("side", BOTH_SIDES)
 @pytest.mark.parametrize("coordinator", COORDINATORS)
 def test_pivots_cross_ranks_whenever_two_hold_columns(coordinator, side, comm, monkeypatch):
-    limits.lower(monkeypatch, **limits.UNCONDENSED)
+    limits.lower(monkeypatch, **limits.NO_MORSE)
     attributes = check_against_textbook(comm, complexes.noise(1), side=side, coordinator=coordinator)
     holders = comm.size - (coordinator == "dedicated")
     assert attributes["ranks"] == comm.size
@@ -78,7 +78,7 @@ def test_condensing_with_any_room(family, example, comm, monkeypatch):
     """Where room is short, one rank gives up a sweep that the others finish."""
     rng = random.Random(f"{family.__name__} {example} {comm.size}")
     room = {"GROWTH": rng.choice([0.1, 0.2, 0.4]), "SPARE_ENTRIES": rng.randrange(8)} if example else {}
-    limits.lower(monkeypatch, **limits.LEVELS, **limits.DEALT, **room)
+    limits.lower(monkeypatch, **limits.LEVELS, **limits.SPREAD, **room)
     filtration = complexes.disguised(family, rng.getrandbits(32), size=6)
     check_against_textbook(comm, filtration, side="homology", coordinator="shared", all_pairs=True)
 

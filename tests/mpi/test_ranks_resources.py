@@ -9,11 +9,11 @@ import pytest
 
 import pms_mpi
 from pms_mpi._arrays import Sparse
+from pms_mpi._engines.iteration.layer import Layer
+from pms_mpi._kinds.matrix.eliminate import Elimination
 from pms_mpi._parallel.layout import Layout
 from pms_mpi._parallel.mpi import MpiTeam
 from pms_mpi._primitives.sets import Bitmap
-from pms_mpi._reduction.layer import Layer
-from pms_mpi._settling.eliminate import Elimination
 from support import complexes, limits
 from support.collective import shared_verdict
 

@@ -67,9 +67,9 @@ def write(team, path, parts):
     bars = {name: lazy(rows[team.rank]) for name, rows in parts.items()}
     with team.together():
         output = Output(team, {"note": 1}, bars, [0, 0], {"other": np.arange(3)})
-        before = len(team.ledger.steps())
+        before = len(team.profile.steps())
         output.write(str(path))
-        return len(team.ledger.steps()) - before
+        return len(team.profile.steps()) - before
 
 
 def assert_holds(path, parts):

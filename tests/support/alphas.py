@@ -169,5 +169,5 @@ def lower_limits(rng, monkeypatch):
         monkeypatch,
         BRICK_POINTS=rng.choice([2, 8, 8, 30, 2**15]),
         SIMPLEX_BITS=rng.choice([61, 61, 25]),
-        CANCEL_WORK=rng.choice([0, 1000, 1000, 1000]),
+        LOCAL_WORK=rng.choice([0, 1000, 1000, 1000]),
     )

@@ -19,9 +19,9 @@ AWKWARD = "a b; $(touch oops) `touch oops` 'c' \"d\" * & \\n %j"
 # A run of milliseconds cannot be signalled at a known point, so this one waits for its signal.
 _PAUSING = """
 import os, pathlib, runpy, time
-from pms_mpi._reduction.pace import Pace
+from pms_mpi._engines.stops import Stops
 
-pauses, must_stop, seen = os.environ["PAUSE_AFTER"].split(), Pace.must_stop, set()
+pauses, must_stop, seen = os.environ["PAUSE_AFTER"].split(), Stops.must_stop, set()
 
 def pausing(self, iterations):
     if seen and iterations not in seen and str(iterations) in pauses:
@@ -32,7 +32,7 @@ def pausing(self, iterations):
     seen.add(iterations)
     return must_stop(self, iterations)
 
-Pace.must_stop = pausing
+Stops.must_stop = pausing
 runpy.run_module("pms_mpi", run_name="__main__", alter_sys=True)
 """
 

@@ -14,7 +14,7 @@ TINY = {"BRICK_SAMPLES": 1}
 #: Also a round for each brick and each merge.
 SLOW = {"BRICK_SAMPLES": 30, "WORK_QUOTA": 1}
 #: Every matrix is left to the iteration.
-GIVEN_UP = {"CANCEL_WORK": 0}
+GIVEN_UP = {"LOCAL_WORK": 0}
 
 
 def random_case(seed, monkeypatch, axes=None, construction=None):
@@ -24,8 +24,8 @@ def random_case(seed, monkeypatch, axes=None, construction=None):
         monkeypatch,
         BRICK_SAMPLES=rng.choice([1, 1, 12, 40]),
         BRICK_SLAB_BYTES=rng.choice([0, 300, 2**20]),
-        CANCEL_WORK=rng.choice([0, 0.3, 1000, 1000]),
-        DEALT_ENTRIES=rng.choice([1, 2**20]),
+        LOCAL_WORK=rng.choice([0, 0.3, 1000, 1000]),
+        ENTRIES_PER_RANK=rng.choice([1, 2**20]),
     )
     axes = axes or rng.choice([1, 2, 3, 3, 3, 4])
     return random_image(seed, axes, construction, samples=[60, 120, 250, 90][axes - 1])

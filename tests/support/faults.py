@@ -11,9 +11,9 @@ from pathlib import Path
 from pms_mpi._parallel.launcher import launched_rank
 
 COMPUTE = "pms_mpi._driver:compute"
-ITERATION = "pms_mpi._reduction.layer:Layer.reduce"
-WRITE_PART = "pms_mpi._reduction.checkpoint_folder:CheckpointFolder.write_part"
-COMMIT = "pms_mpi._reduction.checkpoint_folder:CheckpointFolder.commit"
+ITERATION = "pms_mpi._engines.iteration.layer:Layer.reduce"
+WRITE_PART = "pms_mpi._engines.checkpoint_folder:CheckpointFolder.write_part"
+COMMIT = "pms_mpi._engines.checkpoint_folder:CheckpointFolder.commit"
 WRITE_RESULT = "pms_mpi._results.result_file:write"
 
 

@@ -81,7 +81,7 @@ def alpha(seed, lowered, count, **options):
 
 #: Each makes a problem from a seed.
 CASES = {
-    "matrix": partial(matrix, lowered=limits.DEALT | limits.OWN_ROWS | {"WORK_QUOTA": 20}, all_pairs=True),
+    "matrix": partial(matrix, lowered=limits.SPREAD | limits.OWN_ROWS | {"WORK_QUOTA": 20}, all_pairs=True),
     "matrix-cohomology": partial(matrix, lowered={"WORK_QUOTA": 100}, side="cohomology"),
     "volume": partial(volume, lowered=bricks.SLOW | limits.OWN_ROWS | {"BRICK_SAMPLES": 70}),
     "volume-iterated": partial(volume, lowered=bricks.GIVEN_UP | {"BRICK_SAMPLES": 70, "WORK_QUOTA": 500}),

@@ -2,26 +2,26 @@
 
 import pytest
 
-DEALT = {"DEALT_ENTRIES": 1}  # every rank gets some of the condensed columns
-LEVELS = {"CONDENSED_ENTRIES": 0}  # Phase 0 is repeated for as long as it gains
-UNCONDENSED = {"GROWTH": 0, "SPARE_ENTRIES": 0}  # the iterations add Phase 0's pivots too
+SPREAD = {"ENTRIES_PER_RANK": 1}  # every rank gets some of the condensed columns
+LEVELS = {"MORSE_ENTRIES": 0}  # Phase 0 is repeated for as long as it gains
+NO_MORSE = {"GROWTH": 0, "SPARE_ENTRIES": 0}  # the iterations add Phase 0's pivots too
 #: Every rank writes its own rows of the result. Only for `faults.prelude`, since these are not in `_limits`.
 OWN_ROWS = {"pms_mpi._results.direct:LEAST_BYTES": 1, "pms_mpi._results.direct:PAGE_BYTES": 64}
 
 LOWERED = {
     "64-bit": {"NARROW_KEYS": 0},
     "levels": LEVELS,
-    "uncondensed": UNCONDENSED,
-    "split-messages": DEALT | {"MESSAGE_BYTES": 64},
-    "pause-always": DEALT | {"WORK_QUOTA": 1},
-    "pause-often": UNCONDENSED | {"WORK_QUOTA": 50},
-    "nothing-ahead": DEALT | {"AHEAD_COLUMNS": 0},
-    "little-ahead": UNCONDENSED | {"AHEAD_COLUMNS": 5},
-    "no-cache": DEALT | {"CACHE_ENTRIES": 0},
-    "one-entry-sent": UNCONDENSED | {"SEND_ENTRIES": 1},
+    "no-morse": NO_MORSE,
+    "split-messages": SPREAD | {"MESSAGE_BYTES": 64},
+    "pause-always": SPREAD | {"WORK_QUOTA": 1},
+    "pause-often": NO_MORSE | {"WORK_QUOTA": 50},
+    "nothing-ahead": SPREAD | {"AHEAD_COLUMNS": 0},
+    "little-ahead": NO_MORSE | {"AHEAD_COLUMNS": 5},
+    "no-cache": SPREAD | {"CACHE_ENTRIES": 0},
+    "one-entry-sent": NO_MORSE | {"SEND_ENTRIES": 1},
     "all-at-once": {
-        **DEALT,
-        "CONDENSED_ENTRIES": 150,
+        **SPREAD,
+        "MORSE_ENTRIES": 150,
         "NARROW_KEYS": 0,
         "MESSAGE_BYTES": 64,
         "WORK_QUOTA": 50,

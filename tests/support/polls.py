@@ -8,7 +8,7 @@ import pytest
 
 import pms_mpi
 from pms_mpi._alarm import Alarm
-from pms_mpi._parallel.ledger import Ledger
+from pms_mpi._parallel.profile import Profile
 from pms_mpi._parallel.team import Team
 from pms_mpi._primitives import polling
 
@@ -69,7 +69,7 @@ class Poll(NamedTuple):
 
 @contextmanager
 def counted(stop_at=None):
-    """Yields the list of the polls at which a stop would be answered. Every tick is one.
+    """Yields the list of the polls at which a stop would be answered. Every poll_after is one.
 
     The time limit passes at the one numbered `stop_at`, from 0.
     """
@@ -77,7 +77,7 @@ def counted(stop_at=None):
 
     def counting(team, is_due):
         def noting():
-            frame, activity = sys._getframe(1), team.ledger.activity
+            frame, activity = sys._getframe(1), team.profile.activity
             while frame.f_globals is vars(polling):
                 frame = frame.f_back
             polls.append(Poll(f"{activity.phase}:{frame.f_code.co_name}", tuple(activity.degrees)))
@@ -86,9 +86,9 @@ def counted(stop_at=None):
         return abandonable(team, noting)
 
     with pytest.MonkeyPatch.context() as patch:
-        limits.lower(patch, TICK_WORK=0)
+        limits.lower(patch, POLL_WORK=0)
         patch.setattr(Team, "abandonable", counting)
-        patch.setattr(Ledger, "phase", Ledger._in_phase)
+        patch.setattr(Profile, "phase", Profile._in_phase)
         patch.setattr(Alarm, "is_past", lambda *_: stop_at is not None and len(polls) > stop_at)
         yield polls
 

@@ -14,14 +14,14 @@ from itertools import count
 from pathlib import Path
 
 import pms_mpi
+from pms_mpi._engines import checkpoint_folder
 from pms_mpi._files import atomic
 from pms_mpi._parallel.launcher import launched_rank
-from pms_mpi._parallel.ledger import Ledger
-from pms_mpi._reduction import checkpoint_folder
+from pms_mpi._parallel.profile import Profile
 
 from .faults import die
 
-#: By the ledger's phase. Every other phase is "iterating".
+#: By the profile's phase. Every other phase is "iterating".
 STAGES = dict.fromkeys(("read", "check", "order"), "reading")
 STAGES |= {"checkpoint": "saving", "collect": "collecting", "write": "writing"}
 
@@ -56,7 +56,7 @@ def die_at(stage, step, note):
 
 def _follow(on_step, stages):
     """Other stages run at full speed."""
-    phase, stage, depth = Ledger.phase, "", 0
+    phase, stage, depth = Profile.phase, "", 0
 
     def enter(new):
         nonlocal stage
@@ -70,15 +70,15 @@ def _follow(on_step, stages):
                 on_step(stage, frame)
 
     @contextmanager
-    def followed(ledger, name):
+    def followed(profile, name):
         nonlocal depth
         outer, depth = stage, depth + 1
         enter(STAGES.get(name, "iterating"))
-        with phase(ledger, name):
+        with phase(profile, name):
             yield
         depth -= 1
         if depth:  # what lies between two outermost phases goes with the earlier one
             enter(outer)
 
-    Ledger.phase = followed
+    Profile.phase = followed
     enter("reading")

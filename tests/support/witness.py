@@ -23,7 +23,7 @@ def testify(folder):
         facts = {
             "host": os.uname().nodename,
             "mpi": sys.modules["mpi4py.MPI"].get_vendor()[0],
-            "sent": int(output._team.ledger.bytes_sent),
+            "sent": int(output._team.profile.bytes_sent),
             "written": sum(written),
             "shared": sorted({" ".join(words[3:]) for words in maps if words[1] == "rw-s"}),
         }

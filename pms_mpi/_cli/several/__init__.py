@@ -11,10 +11,10 @@ from ..._errors import InputError
 from ..._files.atomic import require_writable
 from ..._inputs import checksums
 from ..._parallel.agreement import require_same, require_shared
-from ..._parallel.dealing import Deputy, deal
+from ..._parallel.task_farm import LocalWorker, farm_out
 from ..._parallel.team import Team
 from ..arguments import options_of
-from ..ticker import ticking
+from ..heartbeat import heartbeat
 from .selection import select
 from .tally import Tally
 from .task import COMPARED_BYTES, Task, attempt, stop_cause
@@ -23,18 +23,18 @@ from .task import COMPARED_BYTES, Task, attempt, stop_cause
 class Several:
     """Must be entered before MPI starts, since the dealer then forks."""
 
-    def __init__(self, arguments: argparse.Namespace, alarm: Alarm, is_dealer: bool) -> None:
-        self._arguments, self._alarm, self._is_dealer = arguments, alarm, is_dealer
+    def __init__(self, arguments: argparse.Namespace, alarm: Alarm, is_manager: bool) -> None:
+        self._arguments, self._alarm, self._is_manager = arguments, alarm, is_manager
         self._work = partial(attempt, arguments, alarm)
-        self._deputy: Deputy | None = None
+        self._worker: LocalWorker | None = None
 
     def __enter__(self) -> "Several":
-        self._deputy = Deputy(self._work) if self._is_dealer else None
+        self._worker = LocalWorker(self._work) if self._is_manager else None
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self._deputy:
-            self._deputy.close()
+        if self._worker:
+            self._worker.close()
 
     def run(self, team: Team) -> int:
         """Collective. Returns the exit status."""
@@ -52,8 +52,10 @@ class Several:
                 require_shared(team, what, folder, f".pms-mpi-{os.urandom(4).hex()}")
         tally = Tally(arguments, len(chosen), passed)
         speaks = team.is_root and not arguments.quiet and not arguments.dry_run
-        with ticking(self._alarm) if speaks else nullcontext():
-            deal(team, self._tasks(chosen, tally, team), self._work, tally.note, self._deputy, self._alarm)
+        with heartbeat(self._alarm) if speaks else nullcontext():
+            farm_out(
+                team, self._tasks(chosen, tally, team), self._work, tally.note, self._worker, self._alarm
+            )
         return team.total(tally.close(team.size, self._alarm) if team.is_root else 0)
 
     def _tasks(self, chosen: list[int], tally: Tally, team: Team) -> Iterator[Task]:

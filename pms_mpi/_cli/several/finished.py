@@ -4,11 +4,11 @@ import json
 import os
 from collections.abc import Callable
 
-from ..._complexes.kinds import settled_options
 from ..._inputs import checksums
 from ..._inputs.sources import Source
+from ..._kinds.choice import settled_options
 from ..._options import PACING, Options
-from ..._results import result_file, sparing
+from ..._results import overwriting, result_file
 from ..._words import storable
 
 CHECKSUM = "input_checksum"  # the result's attribute
@@ -22,7 +22,7 @@ def is_finished(
     output: str, name: str, source: Source, options: Options, checksum: Callable[[], str]
 ) -> bool:
     """The result of a job with one input has no checksum, so there the path and the times of files count."""
-    attributes = sparing.attributes_of(output)
+    attributes = overwriting.attributes_of(output)
     if not attributes.get("complete") or attributes.get("format_version") != result_file.FORMAT_VERSION:
         return False
     earlier = Options().record() | json.loads(attributes.get("options", "{}"))

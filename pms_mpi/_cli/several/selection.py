@@ -4,7 +4,7 @@ import argparse
 import os
 
 from ..._errors import InputError
-from ..._results import sparing
+from ..._results import overwriting
 from .. import report
 from ..destination import default_output
 
@@ -27,7 +27,7 @@ def select(arguments: argparse.Namespace) -> tuple[list[int], int]:
         path = os.path.realpath(name)
         if name and path in folders and os.path.isdir(name):
             report.warn(name, ["this job writes to that folder, so it is not taken for an input"])
-        elif ".pairs." in os.path.basename(name) and sparing.attributes_of(name):
+        elif ".pairs." in os.path.basename(name) and overwriting.attributes_of(name):
             passed += 1
         else:
             inputs[path], output = name, output_of(name, arguments.output)

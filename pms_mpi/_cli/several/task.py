@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 from ... import _driver
 from ..._alarm import Alarm
+from ..._engines.stops import Stops
 from ..._errors import InputError, about
 from ..._inputs import checksums
 from ..._inputs.formats import open_source
@@ -22,8 +23,7 @@ from ..._options import Options
 from ..._parallel.costs import gather_costs
 from ..._parallel.node import node_name
 from ..._parallel.team import Abandoned, Team
-from ..._reduction.pace import Pace
-from ..._results import sparing
+from ..._results import overwriting
 from ..._results.output import Output
 from ..._results.summaries import has_started
 from ..._words import counted, size
@@ -90,7 +90,7 @@ def _reduce(
     team, started = Team(), time.monotonic()
     with ExitStack() as stack:
         try:
-            with nullcontext() if arguments.dry_run else Pace(options, alarm, team).abandonable():
+            with nullcontext() if arguments.dry_run else Stops(options, alarm, team).abandonable():
                 source = stack.enter_context(open_source(name, options))
                 checksum = cache(partial(checksum_of, source))
                 is_skipped = arguments.resume and is_finished(output, name, source, options, checksum)
@@ -106,7 +106,7 @@ def _reduce(
             outcome.state, outcome.text = "planned", _plan(source, options, output)
             return
         require_place(output, name, source, options)
-        if other := sparing.other_input(output, name):
+        if other := overwriting.other_input(output, name):
             outcome.doubts.append(f"its result replaces {output}, which was that of {other}")
         result = _driver.compute(source, name, options, team, alarm, _BeforeReading(checksum))
         assert result is not None
@@ -114,7 +114,7 @@ def _reduce(
             result.attributes[CHECKSUM] = checksum()
         outcome.doubts += _driver.stall(result.attributes)
     is_partial = not result.attributes["complete"]
-    with team.ledger.phase("write"), sparing.keeping_complete(output, is_partial) as kept:
+    with team.profile.phase("write"), overwriting.keeping_complete(output, is_partial) as kept:
         result.write(output)
     if kept:
         outcome.doubts.append(f"the earlier, complete result is kept as {kept}")

@@ -8,7 +8,7 @@ import numpy as np
 from ..._arrays import Array
 from ..._errors import InputError
 from ..._options import Options
-from ..sources import ARRAY_SOURCES, ImageSource, Source, Table
+from ..sources import ARRAY_SOURCES, ImageSource, Source, StoredArray
 from . import edges, matrices, names
 from .account import Account, refuse_options
 from .columns import chosen, doubt_coordinates, enter_use, holding_data, row_names
@@ -64,7 +64,7 @@ def interpret(grid: Grid, options: Options, account: Account) -> Source:
 
 
 def array_source(kind: str, data: Array, labels: Sequence[str] | None = None) -> Source:
-    source = ARRAY_SOURCES[kind](Table(kind, data, data.nbytes))
+    source = ARRAY_SOURCES[kind](StoredArray(kind, data, data.nbytes))
     return source if isinstance(source, ImageSource) else replace(source, names=labels)
 
 

@@ -11,10 +11,10 @@ from dataclasses import replace
 
 from ..._errors import InputError
 from ..._options import Options
-from ..marked import read_marked
 from ..sources import Source
 from ..tables import kinds
 from ..tables.account import Account, quoted, refuse_options
+from ..text_formats import read_text_format
 from . import decoding, header, ragged
 from .body import Body
 from .dialect import Dialect, line_number
@@ -33,7 +33,7 @@ def read_text(path: str, options: Options) -> Source:
     """Read a whole file. Without a `kind`, its content must settle what it is."""
     account = Account("text")
     text = decoding.plain_text(path, account.notes)
-    if (source := read_marked(text, options)) is not None:
+    if (source := read_text_format(text, options)) is not None:
         return replace(source, origin=", ".join([source.origin, *account.notes]))
     refuse_options(options, "a table in text", "dataset", "frame", "shape", "dtype")
     bare, comment = _without_comments(text, account)

@@ -7,7 +7,7 @@ from ..._errors import InputError
 from ..._extras import require
 from ..binary import byte_count, decoding
 from ..signatures import Recognised
-from ..sources import ImageSource, Table
+from ..sources import ImageSource, StoredArray
 from . import channels
 from .bulk import bulk
 
@@ -34,10 +34,10 @@ def read_nifti(path: str, file: Recognised) -> ImageSource:
     if colours:
         greys = channels.grey(stored, 0, has_alpha=colours == 4)
         channels.probe(greys)
-        return ImageSource(Table("image", greys), "NIfTI")
-    table = Table("image", stored)
+        return ImageSource(StoredArray("image", greys), "NIfTI")
+    table = StoredArray("image", stored)
     if slope is None or (slope, intercept) == (1, 0):
         return ImageSource(table, "NIfTI")
     scaled = Lazy(shape, np.dtype(float), lambda box: table.read(box) * slope + intercept, table.is_fortran)
     origin = f"NIfTI, scaled by {slope:g} and shifted by {intercept:g}"
-    return ImageSource(Table("image", scaled, table.resident), origin)
+    return ImageSource(StoredArray("image", scaled, table.resident), origin)

@@ -1,7 +1,0 @@
-from collections.abc import Sequence
-
-from ..._arrays import Array
-from ..cells import Cells
-
-class Cubes(Cells):
-    def __init__(self, ranks: Array, sites: Array, strides: Sequence[int], dual: bool, void: int) -> None: ...

@@ -1,9 +1,0 @@
-from ..._arrays import Keys
-from ..cells import Cells
-from .graphs import Graph
-
-class Simplices(Cells):
-    bits: int
-    def __init__(self, graph: Graph, bases: Keys, binomials: Keys) -> None: ...
-    def first_key(self, edge: int) -> int: ...
-    def describe(self, keys: Keys, size: int) -> tuple[Keys, Keys]: ...

@@ -1,0 +1,98 @@
+"""What the rounds of bricks need from a kind of complex."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, Protocol
+
+from ..._arrays import Array, Keys, Lazy
+from ..._parallel.team import Team
+from .found import Found
+from .piece import Form, Piece
+
+if TYPE_CHECKING:
+    from ..._cycles.incidences import Incidences
+
+
+class Tracing(Protocol):
+    """Like `Traceable`, given this rank's pairs of a degree."""
+
+    def incidences(self, degree: int, pairs: Keys) -> "Incidences": ...
+
+    def name_cells(self, dim: int, names: Keys) -> Keys: ...
+
+
+class Bricked(ABC):
+    """A complex as `count` bricks, each of which gives a piece. A method that takes a team is collective.
+
+    The pieces may be those of the dual complex. Degrees are theirs, except where the result's are named.
+    """
+
+    count: int
+    max_dim: int  # of the result
+    is_dual: bool
+    forms: list[Form]
+    reported: list[int]  # for each degree of the result that can have finite bars, that of the pieces
+    layout: dict[str, Any]  # for a checkpoint's manifest: what it takes to cut the same bricks again
+
+    def choose_degrees(self, top: int) -> None:
+        """Set `reported` and `forms` for a manifold of this dimension."""
+        self.reported = [top - 1 - k if self.is_dual else k for k in range(min(self.max_dim + 1, top))]
+        self.forms = [Form.MATRIX if k in self.reported else Form.SKIPPED for k in range(top)]
+        for k, neighbour, form in ((top - 1, top - 2, Form.DUAL_GRAPH), (0, 1, Form.GRAPH)):
+            if k in self.reported or (top > 2 and neighbour in self.reported):  # it saves that one work
+                self.forms[k] = form
+
+    @abstractmethod
+    def new_found(self) -> Found: ...
+
+    @abstractmethod
+    def identify(self, numbers: range, team: Team, must_stop: Callable[[], bool]) -> str | None:
+        """A fingerprint of the input, or None after a stop. This rank's share of the bricks is `numbers`."""
+
+    @abstractmethod
+    def prepare(self, numbers: range) -> None:
+        """The part of `settle` that may be abandoned at any poll."""
+
+    @abstractmethod
+    def reduce_brick(self, numbers: range, found: Found) -> Piece:
+        """The piece of the first of some bricks. The others may be read with it."""
+
+    @abstractmethod
+    def release(self) -> None:
+        """Give back the memory for reading and settling."""
+
+    def starts_again(self, team: Team) -> bool:
+        """After a round: whether all pieces and bars so far have turned out to be void."""
+        return False
+
+    def dump(self) -> dict[str, Array]:
+        """What this rank must add to a checkpoint."""
+        return {}
+
+    @abstractmethod
+    def restore(self, arrays: dict[str, Array]) -> None:
+        """Take over what `dump` gave on some rank."""
+
+    @abstractmethod
+    def close(self, whole: Piece, found: Found) -> None:
+        """Report what the piece of all bricks shows to be essential."""
+
+    @abstractmethod
+    def columns(self, degree: int, bricks: int) -> int:
+        """At most how many columns of a degree so many bricks leave."""
+
+    @abstractmethod
+    def essential_bounds(self, found: Keys, columns: Keys, is_closed: bool) -> Keys:
+        """For each degree of the result, from the essential bars so far and the unsettled columns."""
+
+    @abstractmethod
+    def datasets(self, degree: int, bars: Array, team: Team) -> dict[str, Lazy]:
+        """This rank's rows of a degree of the result, from its sorted bars."""
+
+    @abstractmethod
+    def attributes(self, team: Team) -> dict[str, Any]:
+        """For the result file."""
+
+    @abstractmethod
+    def tracing(self, numbers: range, team: Team) -> Tracing:
+        """For cycles. This rank's share of the bricks is `numbers`."""

@@ -1,0 +1,160 @@
+"""Where cancelling leaves its bars."""
+
+cimport cython
+from libc.math cimport INFINITY, fabs
+from libc.string cimport memcpy
+
+from ..._primitives.keys cimport records_of, sort_cells
+from .piece cimport Degree, Piece
+
+import numpy as np
+
+from ..._primitives.keys import BAR
+from .piece import CELL
+
+cdef double COMPUTED = 2.0**-38  # the most that two computed values can be off together, as a share of them
+cdef double SLIGHT = 2.0**-10
+
+
+@cython.final
+cdef class Found:
+    """Keeps the bars of each degree that are longer than its `least`, and counts all `pairs` and the `work`.
+
+    A bar names its cells without their last `shift` bits. With a `mirror` other than -1, the complex is the
+    dual of the user's: a bar is turned round, its values are negated, and its names count back from the
+    mirror. Of the degrees that are `logged`, a bit each, it keeps the whole names of all pairs as well.
+
+    Pieces drop a cell that is in no pair without a word. So in the dimensions that are `tracked`, a bit each,
+    a cell is listed when it is offered and again when it is paired: an essential one is listed once.
+
+    With `rounding`, values are computed from numbers that may be so far off, and a bar that this can explain
+    is left out. It must also be slight beside its own values, so that tiny structures keep their bars.
+    """
+
+    def __init__(self, least, int shift, int64_t mirror):
+        for length in least:
+            self._least.push_back(length)
+        self.bars.resize(self._least.size())
+        self.log.resize(self._least.size())
+        self.unpaired.resize(self._least.size() + 1)
+        self._tidy_sizes.resize(self._least.size() + 1)
+        self.shift, self._mirror = shift, mirror
+
+    cdef int _note(self, int degree, const Cell* birth, const Cell* death) except -1:
+        cdef int64_t last = ((self._mirror + 1) << self.shift) - 1
+        if self.logged >> degree & 1:
+            self.log[degree].push_back(birth.name if self._mirror < 0 else last - death.name)
+            self.log[degree].push_back(death.name if self._mirror < 0 else last - birth.name)
+        self.offer(degree, birth)
+        return self.offer(degree + 1, death)
+
+    cdef bint _is_rounding(self, double birth, double death) noexcept:
+        cdef double size = max(fabs(birth), fabs(death))
+        return death - birth <= min(self.rounding + COMPUTED * size, SLIGHT * size)
+
+    cdef Mark mark(self, int degree) noexcept:
+        return Mark(
+            self.pairs, self.bars[degree].size(), self.log[degree].size(),
+            self.unpaired[degree].size(), self.unpaired[degree + 1].size(),
+        )
+
+    cdef int rewind(self, int degree, Mark mark) except -1:
+        """Forget the reports since a mark."""
+        self.pairs = mark.pairs
+        self.bars[degree].resize(mark.bars)
+        self.log[degree].resize(mark.log)
+        self.unpaired[degree].resize(mark.births)
+        self.unpaired[degree + 1].resize(mark.deaths)
+        return 0
+
+    cdef int _tidy(self, int dim) except -1:
+        cdef vector[Cell]* cells = &self.unpaired[dim]
+        cdef vector[Cell] spare
+        cdef size_t k, kept = 0
+        sort_cells(cells[0], spare)
+        for k in range(cells.size()):
+            if kept and cells[0][kept - 1].name == cells[0][k].name:
+                kept -= 1
+            else:
+                cells[0][kept], kept = cells[0][k], kept + 1
+        cells.resize(kept)
+        self._tidy_sizes[dim] = kept
+        return 0
+
+    def tidy(self):
+        """Strike out the cells that are listed twice, where that is worth a sort."""
+        cdef size_t dim
+        for dim in range(self.unpaired.size()):
+            if self.unpaired[dim].size() > 2 * self._tidy_sizes[dim] + 4096:
+                self._tidy(dim)
+
+    def take_unpaired(self, int dim):
+        """The cells that are listed once here. Another rank may list them too."""
+        self._tidy(dim)
+        cells = np.empty(self.unpaired[dim].size(), CELL)
+        if len(cells):
+            memcpy(records_of(cells, sizeof(Cell)), self.unpaired[dim].data(), cells.nbytes)
+        self.unpaired[dim].clear()
+        return cells
+
+    def add_unpaired(self, int dim, cells):
+        cdef Cell* first = <Cell*>records_of(cells, sizeof(Cell))
+        self.unpaired[dim].insert(self.unpaired[dim].end(), first, first + <int64_t>len(cells))
+
+    def as_essential(self, cells):
+        """The bars of cells that are in no pair, and their rows for the log. A masked cell has none."""
+        values, names = cells["value"], cells["name"]
+        if self._mirror >= 0:
+            values, names = -values, ((self._mirror + 1) << self.shift) - 1 - names
+        names, bars = names[values < INFINITY], np.empty(np.count_nonzero(values < INFINITY), BAR)
+        bars["value"], bars["name"] = values[values < INFINITY], names >> self.shift
+        bars["death_value"], bars["death_name"] = INFINITY, -1
+        return bars, np.column_stack([names, bars["death_name"]])
+
+    def add(self, int degree, births, deaths):
+        """Report pairs that were found elsewhere, as two contiguous arrays of cells."""
+        cdef const Cell* born = <Cell*>records_of(births, sizeof(Cell))
+        cdef const Cell* died = <Cell*>records_of(deaths, sizeof(Cell))
+        cdef int64_t k
+        for k in range(len(births)):
+            self.report(degree, born + k, died + k)
+
+    def add_components(self, Piece whole):
+        """Report the nodes that the piece of all bricks has left in degree 0. They never die."""
+        cdef Cell node, never = Cell(INFINITY, 0, 0, 0)
+        for node in (<Degree>whole.degrees[0]).rows:
+            self.report(0, &node, &never)
+
+    @property
+    def nbytes(self):
+        """Of the fullest degree."""
+        cdef size_t k, most = 0
+        for k in range(self.bars.size()):
+            most = max(most, self.bars[k].size() * sizeof(Bar), self.log[k].size() * sizeof(int64_t))
+        return most
+
+    def take_log(self, int degree):
+        """The pairs since the last call, as rows of a birth and a death."""
+        pairs = np.empty((self.log[degree].size() // 2, 2), np.int64)
+        if len(pairs):
+            memcpy(records_of(pairs, 16), self.log[degree].data(), pairs.nbytes)
+        self.log[degree].clear()
+        return pairs
+
+    def take(self):
+        """For each degree that has new bars: the degree, the bars in no order, and how many never die."""
+        cdef size_t degree, k
+        cdef int64_t essential
+        cdef Bar* out
+        taken = []
+        for degree in range(self.bars.size()):
+            if self.bars[degree].empty():
+                continue
+            bars, essential = np.empty(self.bars[degree].size(), BAR), 0
+            out = <Bar*>records_of(bars, sizeof(Bar))
+            for k in range(self.bars[degree].size()):
+                out[k] = self.bars[degree][k]
+                essential += out[k].death_value == INFINITY
+            self.bars[degree].clear()
+            taken.append((degree, bars, essential))
+        return taken

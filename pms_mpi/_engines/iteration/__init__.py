@@ -1,0 +1,1 @@
+"""The engine for a whole complex: the iteration of Mendoza-Smith and Tanner."""

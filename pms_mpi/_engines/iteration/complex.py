@@ -1,0 +1,146 @@
+"""What the reduction needs from a kind of complex."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from ... import _limits
+from ..._arrays import Array, Edges, Keys, Pairs, Sparse
+from ..._capacity import Need
+from ..._options import Options
+from ..._parallel.layout import rebalance
+from ..._parallel.team import Team
+from .columns import Columns
+
+if TYPE_CHECKING:
+    from ..._cycles.incidences import Incidences
+
+
+class MorseColumns(NamedTuple):
+    """Columns to which pivots have been added in bulk. Those that this settled are left out."""
+
+    contents: Sparse
+    pairs: Array  # on rank 0: rows of (column, low) for the pivots that were found on the way
+    lows: Keys  # on rank 0: the critical rows that were lows of the columns that were cleared
+    sent: Keys  # how many pivots, and how many integers, this rank sent
+
+
+class Share(NamedTuple):
+    """A rank's columns of one dimension that Phase 0 left, ascending by key on their side."""
+
+    columns: Columns
+    keys: Keys
+    cells: Keys  # how `columns` names each
+    beta: Keys
+    #: Gets ready for long chains: from then on `columns` leaves out rows that can never be a low, because
+    #: Phase 0 paired them the other way or because they are among these keys, along the filtration.
+    tune: Callable[[Keys], None]
+    condensed: MorseColumns | None = None  # if so, `cells` is empty
+
+
+def spread_for_iteration(team: Team, holders: int, keys: Keys, columns: Sparse) -> tuple[Keys, Sparse]:
+    """Collective. In the iteration columns wait for each other, so a small matrix goes to few ranks."""
+    busy = min(holders, 1 + team.total(len(columns.entries)) // _limits.ENTRIES_PER_RANK)
+    return rebalance(team, busy, keys, columns)
+
+
+class Estimate(NamedTuple):
+    """What a partial reduction can say of the unsettled part. Rank 0's arrays count."""
+
+    essential_counts: Keys  # for each degree, a lower and an upper bound
+    essential: Keys  # cells that may be essential
+    cells: Keys  # the unsettled columns
+    bounds: Keys  # the least and the greatest cell that each may be paired with
+
+
+class Reducible(ABC):
+    """What the iteration needs of a filtration after Phase 0, which is spread over the ranks.
+
+    A cell is named by its key, an integer below `key_bound` that rises along the filtration. It is critical
+    if Phase 0 left it unpaired. Degree k pairs births of dimension k with deaths of dimension k + 1.
+    With `reverse`, the cohomology side, the columns of a degree are its births and key i becomes
+    key_bound - 1 - i. Every method is collective, and may be abandoned at any poll.
+    """
+
+    key_bound: int
+    top: int  # the highest dimension that a cell may have
+    max_dim: int  # the highest degree to report
+
+    @abstractmethod
+    def fingerprint(self) -> str:
+        """A text that differs for another filtration, and not for another number of ranks."""
+
+    @abstractmethod
+    def share(self, degree: int, reverse: bool) -> Share:
+        """This rank's critical columns for a degree. Empty ones may be left out."""
+
+    def condensed(self, degree: int, reverse: bool, spent: Keys, cleared: Keys) -> Share | None:
+        """A condensed `share` without the `spent` rows and the `cleared` columns, if that pays."""
+        return None
+
+    @abstractmethod
+    def graphs(self, sides: Sequence[tuple[int, bool]], cleared: Keys) -> list[Edges | None]:
+        """For each (degree, reverse), this rank's critical columns, or None if any has over two entries.
+
+        Phase 0's pivots have been added until both ends are critical. Keys are not turned round.
+        Columns that this has shown to be zero may be left out, and so may the `cleared` ones with `reverse`.
+        """
+
+
+class Complex(Reducible):
+    """A whole input, which can also list its critical cells and name its bars."""
+
+    attributes: dict[str, Any]  # for the result file
+    lists_at_once = False  # whether `critical` is so quick that it may be called after a stop
+    #: By degree, what `bars` keeps for cycles: the pairs, and the birth and the death, or -1, of its rows.
+    _pairs: list[Pairs]
+    _ends: list[Keys]
+
+    @abstractmethod
+    def __init__(self, source: Any, options: Options, team: Team) -> None:
+        """Read and check the input, and carry out Phase 0."""
+
+    @staticmethod
+    @abstractmethod
+    def survey(source: Any, options: Options, holders: int, unseen: bool = False) -> tuple[str, Need]:
+        """What the input is taken for, and its memory on so many ranks, without reading its bulk.
+
+        If it is to stay `unseen`, not even a sample is read, and the estimate is for the worst case.
+        """
+
+    @abstractmethod
+    def critical(self, dim: int) -> Keys:
+        """This rank's critical cells of a dimension, ascending."""
+
+    @abstractmethod
+    def apparent_totals(self, reverse: bool) -> tuple[int, float]:
+        """The number of Phase 0's pivots in the reported degrees, and the sum of their lows from 1."""
+
+    @abstractmethod
+    def prefers_cohomology(self) -> bool:
+        """Whether that side promises to be the faster."""
+
+    def estimate(self, estimate: Estimate) -> dict[str, Array]:
+        """The datasets that a partial result adds, on rank 0."""
+        return {"estimate/essential_counts": estimate.essential_counts}
+
+    @abstractmethod
+    def bars(self, pairs: list[Pairs], essential: list[Keys]) -> dict[str, Array]:
+        """This rank's rows of the result's datasets, which follow those of the ranks before it.
+
+        For each degree, all ranks have the pairs of critical cells, and each its own essential ones.
+        Unless cycles are asked for, the complex may free its columns.
+        """
+
+    def ends(self, degree: int, rows: Keys) -> tuple[Array, Array]:
+        """With the next two methods, this makes it `Traceable` after `bars`."""
+        from ..._cycles.incidences import keys_of
+
+        births, deaths = self._ends[degree][rows].T
+        return keys_of(births), keys_of(deaths)
+
+    @abstractmethod
+    def incidences(self, degree: int) -> "Incidences": ...
+
+    @abstractmethod
+    def name_cells(self, dim: int, names: Keys) -> Keys: ...

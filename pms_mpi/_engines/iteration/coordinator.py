@@ -1,0 +1,124 @@
+"""Rank 0's side of a layer: the registry, and the translation between its columns and the ranks' slots."""
+
+import numpy as np
+
+from ..._arrays import Array, Keys, ascending, member, no_keys, pieces
+from .registry import Registry, State
+
+APPOINT, SERVE, DEFER = range(3)  # what an order tells a block to do with a column
+
+
+class Coordinator:
+    """The registry numbers columns from the left; the blocks, laid end to end, number them by `place`."""
+
+    def __init__(self, starts: Keys, keys: Keys, beta: Keys, lows: Keys) -> None:
+        """Take the first place of each rank, and the ranks' keys, beta and first `changes`, joined."""
+        self.starts = starts
+        self._places: Keys | None = None
+        self._columns: Keys | None = None
+        if not ascending(keys):
+            self._places = np.argsort(keys, kind="stable")
+            self._columns = np.empty_like(self._places)
+            self._columns[self._places] = np.arange(len(keys))
+            keys, beta = keys[self._places], beta[self._places]
+        self.keys = keys
+        self.registry = Registry(np.array(beta), self._renumbered(lows))
+        self.decided = np.zeros(len(keys), bool)  # by clearing by compression
+        self._pairs: Array = no_keys().reshape(0, 2)  # (column, low), settled before the registry
+        self._earlier_rows = no_keys()
+        self._provisional = False
+        self._to_appoint: list[Keys] = []
+
+    def inherit(self, pairs: Array, rows: Keys) -> None:
+        """Take the pivots that condensing found, and other rows that it knew to be lows."""
+        self._pairs, self._earlier_rows = pairs, rows
+
+    def begin(self, provisional: bool) -> None:
+        """With `provisional`, the leftmost column of a low may be added before it is certain.
+
+        The blocks then claim later lows by themselves, so only the first ones are appointed from here.
+        """
+        self.registry.begin()
+        self._provisional = provisional
+        state = self.registry.state
+        self._to_appoint = [np.flatnonzero((state == State.PIVOT) | (state == State.LEFTMOST) & provisional)]
+
+    def take_pivots(self, injections: bool) -> Keys:
+        """The lows of the pivots found since the last call; with `injections`, after Phase I."""
+        if injections:
+            self.registry.find_injections()
+        columns = self.registry.new_pivots()
+        if not self._provisional:
+            self._to_appoint.append(columns)
+        return self.registry.low[columns]
+
+    def record(self, changes: Keys) -> None:
+        self.registry.record(self._renumbered(changes))
+
+    def clear(self, keys: Keys) -> None:
+        keys = np.sort(keys)
+        self.registry.clear(np.searchsorted(self.keys, keys[member(keys, self.keys)]))
+
+    def unsettled(self) -> Keys:
+        return np.flatnonzero(self.registry.state > State.PIVOT)
+
+    def negative(self) -> Keys:
+        """The keys of the columns that are known not to reduce to zero."""
+        known = (self.registry.state == State.PIVOT) | (self.registry.beta >= 0)
+        return np.concatenate([self._pairs[:, 0], self.keys[known]])
+
+    def pivots(self) -> Array:
+        """Rows of (column, low), as keys, of the columns whose low is final."""
+        columns = np.flatnonzero(self.registry.state == State.PIVOT)
+        registered = np.column_stack([self.keys[columns], self.registry.low[columns]])
+        return np.concatenate([self._pairs, registered], dtype=self._pairs.dtype)
+
+    def lows(self) -> Keys:
+        """The low of every column, in no order. An empty one has -1, or is left out."""
+        return np.concatenate([self._pairs[:, 1], self.registry.low])
+
+    def rows(self) -> Keys:
+        """Every row that has been a low, those of Phase 0 aside, in no order."""
+        if not len(self._pairs) + len(self._earlier_rows):
+            return self.registry.rows()
+        rows = np.sort(np.concatenate([self._pairs[:, 1], self._earlier_rows, self.registry.rows()]))
+        return rows[np.diff(rows, prepend=-1) > 0]
+
+    def orders(self, served: Keys, deferred: Keys) -> list[Keys]:
+        """For each rank, 4 place + APPOINT, SERVE or DEFER, for new pivots and for these neighbours."""
+        columns = [np.concatenate([no_keys(), *self._to_appoint]), served, deferred]
+        self._to_appoint = []
+        places = columns if self._places is None else [self._places[some] for some in columns]
+        orders = np.concatenate([4 * some + order for order, some in enumerate(places)])
+        if len(self.starts) > 2:
+            orders.sort(kind="stable" if self._places is None else None)
+            return pieces(orders, np.searchsorted(orders, 4 * self.starts))
+        return [orders]
+
+    def places_of(self, keys: Keys) -> Keys:
+        columns = np.searchsorted(self.keys, keys)
+        return columns if self._places is None else self._places[columns]
+
+    def dump(self) -> dict[str, Array]:
+        registry = self.registry
+        arrays = {"keys": self.keys, "low": registry.low, "beta": registry.beta, "state": registry.state}
+        return arrays | {"rows": np.sort(self.rows()), "decided": self.decided, "pairs": self._pairs}
+
+    def restore(self, arrays: dict[str, Array]) -> None:
+        """The columns that condensing had settled are absent from `keys`. Here they count as empty."""
+        columns = np.searchsorted(self.keys, arrays.get("keys", self.keys))
+
+        def spread(name: str, absent: int) -> Array:
+            result = np.full(len(self.keys), absent, arrays[name].dtype)
+            result[columns] = arrays[name]
+            return result
+
+        self.registry.restore(
+            spread("low", -1), spread("beta", -1), spread("state", State.ZERO), arrays["rows"]
+        )
+        self.decided, self._pairs = spread("decided", False), arrays.get("pairs", self._pairs)
+
+    def _renumbered(self, changes: Keys) -> Keys:
+        if self._columns is not None:
+            changes[:, 0] = 2 * self._columns[changes[:, 0] >> 1] + (changes[:, 0] & 1)
+        return changes

@@ -1,0 +1,135 @@
+"""What is certain when the reduction ends or stops, and what can be said of the rest."""
+
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._arrays import Keys, Pairs, member, no_keys
+from ..._parallel.team import Abandoned
+from ..._primitives.sets import SPARSE, Bitmap
+from ..._results.summaries import UNBOUNDED
+from .complex import Complex, Estimate
+from .state import State
+
+
+class Outcome(NamedTuple):
+    pairs: list[Pairs]  # of critical cells, by degree
+    essential: list[Keys]  # this rank's, by degree
+    estimate: Estimate | None  # None if the reduction is complete
+
+
+class _Doubts(NamedTuple):
+    """What an unfinished degree leaves open for the cells of one of its two dimensions."""
+
+    paired: Keys  # cells that will be paired here, with whichever partner
+    unsettled: Keys  # columns that may yet turn out to be, ascending
+    reach: int  # rows up to this key, along the side, may yet become a low
+    more: int  # at most so many more cells will be paired here
+
+
+def prepare(state: State[Complex], may_open: bool) -> list[int]:
+    """Collective. Do the long steps that `conclude` needs, as far as a stop allows.
+
+    Returns the dimensions whose critical cells are at hand. A search that was abandoned is never tried again:
+    it belongs to a degree that stays unopened.
+    """
+    if may_open:
+        with suppress(Abandoned):
+            state.open_all()
+    dims, unopened = range(state.complex.max_dim + 1), state.unopened()
+    if state.complex.lists_at_once:
+        return list(dims)
+    listed = []
+    for dim in dims:
+        if dim not in unopened and dim - 1 not in unopened:
+            state.team.profile.activity.degrees = [dim]
+            with suppress(Abandoned):
+                with state.abandonable():
+                    state.complex.critical(dim)
+                listed.append(dim)
+    return listed
+
+
+def conclude(state: State[Complex], listed: list[int]) -> Outcome:
+    """Collective. Any critical cell that an unopened degree could pair may be essential, or may not."""
+    unopened = state.unopened()
+    for degree, layer in list(state.layers.items()):
+        if not state.team.total(layer.unsettled):
+            state.finish(degree, state.certain_pairs(degree))
+    dims = range(state.complex.max_dim + 1)
+    pairs = [state.certain_pairs(degree) for degree in dims]
+    certain, possible, counts = [], [no_keys()], []
+    for dim in dims:
+        if dim not in listed:
+            certain.append(no_keys())
+            counts.append((0, UNBOUNDED))
+            continue
+        doubts = [_doubts(state, degree, dim) for degree in (dim - 1, dim) if degree in state.layers]
+        if dim in unopened or dim - 1 in unopened:
+            doubts.append(_Doubts(no_keys(), no_keys(), state.complex.key_bound, state.complex.key_bound))
+        paired = _paired(pairs, dim)
+        cells = state.complex.critical(dim)
+        if state.team.total(len(cells)) == sum(map(len, paired)):
+            cells = no_keys()
+        elif len(cells):
+            cells = _without(cells, paired + [some.paired for some in doubts])
+        possible.append(cells)
+        for doubt in doubts:
+            cells = cells[~member(cells, doubt.unsettled) & (state.turn(cells) > doubt.reach)]
+        certain.append(cells)
+        least, most = state.team.allgather_ints(len(cells), len(possible[-1])).sum(axis=0)
+        counts.append((max(least, most - sum(doubt.more for doubt in doubts)), most))
+    if not state.layers and not unopened and len(listed) == len(dims):
+        return Outcome(pairs, certain, None)
+    essential = state.team.gather(np.concatenate(possible))
+    return Outcome(pairs, certain, Estimate(np.array(counts), np.sort(essential), *_bounds(state, pairs)))
+
+
+def _paired(pairs: list[Pairs], dim: int) -> list[Keys]:
+    return [some.births for some in pairs[dim : dim + 1]] + [pairs[dim - 1].deaths if dim else no_keys()]
+
+
+def _without(cells: Keys, paired: list[Keys]) -> Keys:
+    """Some ascending cells, less those in any of the arrays."""
+    first, last = cells[[0, -1]].tolist()
+    if last - first > SPARSE * len(cells):
+        near = [some.compress((some >= first) & (some <= last)) for some in paired]
+        return cells[~member(cells, np.sort(np.concatenate(near)))]
+    taken = Bitmap(last + 1, None, first)
+    for some in paired:
+        taken.add(some)
+    return cells[~taken.contains(cells)]
+
+
+def _doubts(state: State[Complex], degree: int, dim: int) -> _Doubts:
+    paired = unsettled = no_keys()
+    reach = count = -1
+    if layer := state.layers[degree].coordinator:
+        columns = layer.unsettled()
+        if dim == state.column_dim(degree):
+            paired, unsettled = layer.negative(), layer.keys[columns[layer.registry.beta[columns] < 0]]
+            count = len(unsettled)
+        else:  # every low, now or earlier, is the final low of some column
+            paired, reach = layer.rows(), int(layer.registry.low[columns].max())
+            count = len(columns) - (len(paired) - len(layer.pivots()))
+    team = state.team
+    paired, unsettled = (team.broadcast(np.sort(state.turn(keys))) for keys in (paired, unsettled))
+    return _Doubts(paired, unsettled, *team.allgather_ints(reach, count)[0].tolist())
+
+
+def _bounds(state: State[Complex], pairs: list[Pairs]) -> tuple[Keys, Keys]:
+    """On rank 0, the unsettled columns and the inclusive range of each partner, along the filtration."""
+    rows = [np.empty((0, 3), np.int64)]
+    for layer in state.layers.values():
+        if root := layer.coordinator:
+            columns = root.unsettled()
+            rows.append(np.column_stack([root.keys, root.registry.beta, root.registry.low])[columns])
+    for degree in state.unopened() if state.complex.lists_at_once else ():
+        cells = state.complex.critical(dim := state.column_dim(degree))
+        keys = state.team.gather(state.turn(_without(cells, _paired(pairs, dim)) if len(cells) else cells))
+        rows.append(np.column_stack([keys, np.full(len(keys), -1), keys - 1])[keys > 0])  # any earlier row
+    keys, beta, low = np.concatenate(rows).T
+    bounds = state.turn(np.column_stack([low, np.maximum(beta, 0)] if state.reverse else [beta, low]))
+    order = np.argsort(state.turn(keys))
+    return state.turn(keys)[order], bounds[order]

@@ -1,0 +1,159 @@
+"""An alpha complex as a row of bricks: the Voronoi cells of the points in one node of their tree."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ... import _limits
+from ..._arrays import Array, Keys, Lazy, offsets_of
+from ..._engines.bricks.complex import Bricked, Tracing
+from ..._engines.bricks.found import Found
+from ..._engines.bricks.local import reduce_locally
+from ..._engines.bricks.merging import share_of
+from ..._engines.bricks.piece import Piece
+from ..._errors import InputError
+from ..._inputs.sources import PointsSource
+from ..._options import Options
+from ..._parallel.layout import Layout
+from ..._parallel.team import Team
+from .cloud import Cloud, plan_heights
+from .directory import Directory
+from .names import Names
+from .simplices import LAST_NAME, Simplices
+from .stars import Stars
+from .voronoi import Voronoi
+
+_POINT_WORK = 300  # an eighth of what a point takes: a round needs several bricks, or ranks wait too long
+_SALTS = 32
+_ROUNDING = 2.0**-49  # of the largest coordinate: a bar's length if each point is off by a few last bits
+
+
+class AlphaBricks(Bricked):
+    """Making one is collective, and reads the points. `saved` is the manifest of a checkpoint."""
+
+    is_dual = True
+    _kernels: tuple[Stars, Simplices] | None
+    _has_clash: bool
+
+    def __init__(
+        self, source: PointsSource, options: Options, team: Team, saved: dict[str, Any] | None
+    ) -> None:
+        count, axes = source.points.shape
+        self._options, workers = options, options.workers(team.size)
+        bits = max(1, _limits.SIMPLEX_BITS - count.bit_length())
+        self.layout = {"heights": plan_heights(count), "name_bits": bits, "salt": 0}
+        self.layout |= {name: saved[name] for name in self.layout} if saved else {}
+        self._cloud = cloud = Cloud(source.points, options.sides(axes), self.layout["heights"], workers, team)
+        self.count, self._is_periodic = cloud.bricks, options.box is not None
+        self.max_dim = axes - 1 + self._is_periodic if options.max_dim is None else options.max_dim
+        self.choose_degrees(axes)
+        shares = offsets_of(team.allgather_ints(len(share_of(self.count, workers, team)))[:, 0])
+        self._labels = Layout(team, np.array([*cloud.starts(cloud.heights[1]), len(cloud.points)])[shares])
+        self._last_value = 0.0
+        self._name_anew()
+
+    def new_found(self) -> Found:
+        least, axes = self._options.min_persistence or 0.0, self._cloud.axes
+        found = Found([least if k in self.reported else math.inf for k in range(axes)], 0, LAST_NAME)
+        found.rounding = _ROUNDING * self._cloud.magnitude
+        found.tracked = sum(1 << axes - degree for degree, count in enumerate(self._essential()) if count)
+        if self._options.cycles:
+            found.logged = sum(1 << k for k in self.reported[0 if self._is_periodic else 1 :])
+        return found
+
+    def identify(self, numbers: range, team: Team, must_stop: Callable[[], bool]) -> str | None:
+        from ..._parallel.digest import digest
+
+        points = self._cloud.points[self._labels.start : self._labels.stop]
+        return f"{digest(team, points['x'].reshape(-1), points['id'])} {self._cloud.scale} {self._cloud.axes}"
+
+    def prepare(self, numbers: range) -> None:
+        stars, simplices = self._kernels = self._kernels or self._cloud.kernels(self._names)
+        stars.surround(self._cloud.node(self._cloud.heights[1], numbers.start))
+        simplices.work_out()
+
+    def reduce_brick(self, numbers: range, found: Found) -> Piece:
+        assert self._kernels
+        stars, simplices = self._kernels
+        voronoi = Voronoi(simplices)
+        piece = voronoi.piece(numbers.start, self.forms, found)
+        reduce_locally(piece, found, _limits.LOCAL_WORK)
+        for dim, entries in enumerate(voronoi.directory(piece, found)[: self.max_dim + 2]):
+            self._directory.add(dim, *entries)
+        found.work += _POINT_WORK * stars.vertices
+        self._has_clash |= simplices.has_clash
+        self._last_value = max(self._last_value, simplices.last_value)
+        return piece
+
+    def release(self) -> None:
+        self._kernels = None
+
+    def starts_again(self, team: Team) -> bool:
+        """With other hashes, if two simplices got one name."""
+        if not team.total(self._has_clash):
+            return False
+        self.layout["salt"] += 1
+        if self.layout["salt"] == _SALTS:
+            raise InputError(
+                "the simplices cannot all be given names in 64 bits, since some points have millions of "
+                "neighbours; take fewer points"
+            )
+        self._name_anew()
+        return True
+
+    def dump(self) -> dict[str, Array]:
+        return self._directory.dump() | {"last_value": np.array(self._last_value)}
+
+    def restore(self, arrays: dict[str, Array]) -> None:
+        self._directory.restore(arrays)
+        self._last_value = max(self._last_value, float(arrays["last_value"]))
+
+    def close(self, whole: Piece, found: Found) -> None:
+        """The essential classes are among the cells that are tracked."""
+
+    def columns(self, degree: int, bricks: int) -> int:
+        """As for evenly spread points: a triangulation may have more."""
+        per_point = (16, 9, 9)[degree] if self._cloud.axes == 3 else 3
+        return (degree in self.reported) * per_point * bricks * -(-len(self._cloud.points) // self.count)
+
+    def essential_bounds(self, found: Keys, columns: Keys, is_closed: bool) -> Keys:
+        return np.column_stack([self._essential()] * 2)
+
+    def datasets(self, degree: int, bars: Array, team: Team) -> dict[str, Lazy]:
+        def diagram(part: slice) -> Array:
+            return np.column_stack([bars["value"][part], bars["death_value"][part]]) + 0.0
+
+        return {
+            f"dim_{degree}/diagram": Lazy((len(bars), 2), np.dtype(np.float64), diagram),
+            f"dim_{degree}/birth_cell": self._directory.vertices(degree, bars["name"], self._labels),
+            f"dim_{degree}/death_cell": self._directory.vertices(
+                degree + 1, bars["death_name"], self._labels
+            ),
+        }
+
+    def attributes(self, team: Team) -> dict[str, Any]:
+        return {
+            "kind": "points",
+            "index_bits": 64,
+            "top_dim": self._cloud.axes,
+            "last_value": float(team.allreduce(np.maximum, np.array([self._last_value]))[0]),
+        }
+
+    def tracing(self, numbers: range, team: Team) -> Tracing:
+        from .tracing import AlphaTracing
+
+        return AlphaTracing(self._cloud, self._names, self._labels)
+
+    def _essential(self) -> list[int]:
+        """By degree: the Betti numbers of a torus, or of a ball."""
+        wraps = self._cloud.axes * self._is_periodic
+        return [
+            math.comb(wraps, degree) * bool(len(self._cloud.points)) for degree in range(self.max_dim + 1)
+        ]
+
+    def _name_anew(self) -> None:
+        self._names, self._has_clash = Names(self.layout["name_bits"], self.layout["salt"]), False
+        self._directory = Directory(self._names, self._cloud.points, self._cloud.axes)
+        self._kernels = None

@@ -1,0 +1,58 @@
+cimport cython
+from libcpp.vector cimport vector
+
+from ..._primitives.typedefs cimport int32_t, int64_t, prefetch
+from ..._primitives.keys cimport Cell
+from .delaunay cimport Delaunay
+from .names cimport Names
+from .stars cimport Stars
+
+cdef extern from *:
+    const int64_t LAST "((int64_t(1) << 62) - 1)"
+
+cdef enum:
+    AHEAD = 12  # cells whose data are being fetched
+
+
+# Its vertices in the mesh, by id. `cofaces` are its two tops; or for an edge in space, a run of `rings`.
+cdef struct Simplex:
+    int32_t vertices[4]
+    int32_t cofaces[2]
+    double value
+
+
+@cython.final
+cdef class Simplices:
+    cdef Stars stars
+    cdef Delaunay mesh
+    cdef Names names
+    cdef int top
+    cdef vector[vector[Simplex]] simplices
+    cdef vector[vector[Cell]] cells
+    cdef vector[vector[int32_t]] numbers, sources
+    cdef vector[int32_t] rings
+    cdef readonly bint has_clash
+    cdef readonly double last_value
+    cdef double _limit, _scale
+    cdef vector[int64_t] _starts
+    cdef vector[int32_t] _bricks, _of_tops, _of_facets  # by vertex, by top, and by 4 tops
+    cdef vector[Cell] _spare
+    cdef int64_t _credit
+
+    cdef object describe(self, int dim, vector[int32_t]& chosen)
+    cdef void _ids(self, int dim, int64_t number, int64_t* ids) noexcept
+    cdef bint _is_frame(self, int32_t vertex) noexcept
+    cdef int32_t _keep(self, int dim, Simplex* simplex, double value) except -1
+    cdef int _list_tops(self) except -1
+    cdef int _list_facets(self) except -1
+    cdef int _list_edges(self) except -1
+    cdef int32_t _enter(
+        self, int dim, Simplex* simplex, const double** apexes, int count, double first,
+    ) except -1
+    cdef int _sort(self, int dim) except -1
+    cdef void _check(self, int dim, const int64_t* ids, int64_t* earlier, int64_t number) noexcept
+
+    cdef inline Simplex* source(self, int dim, size_t cell) noexcept:
+        """For a loop over the cells, which leads all over the simplices."""
+        prefetch(&self.simplices[dim][self.sources[dim][min(cell + AHEAD, self.cells[dim].size() - 1)]])
+        return &self.simplices[dim][self.sources[dim][cell]]

@@ -1,0 +1,163 @@
+"""An image as a row of bricks, each of which gives a piece."""
+
+import math
+import operator
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from ... import _limits
+from ..._arrays import Array, Keys, Lazy
+from ..._engines.bricks.complex import Bricked, Tracing
+from ..._engines.bricks.found import Found
+from ..._engines.bricks.piece import Form, Piece
+from ..._inputs.sources import ImageSource
+from ..._options import Options
+from ..._parallel import hashing
+from ..._parallel.team import Team
+from . import rows
+from .matching import Matching
+from .morse import Morse
+from .sweep import Sweep
+from .tiling import Tiling, plan_splits
+
+
+class ImageBricks(Bricked):
+    """The pieces are those of the `Sweep`."""
+
+    def __init__(self, source: ImageSource, options: Options, splits: Sequence[int] | None = None) -> None:
+        """`splits` are those of a checkpoint."""
+        self.sweep = sweep = Sweep(source.image, options)
+        splits = plan_splits(sweep.extents, sweep.chunks, sweep.wrapped) if splits is None else splits
+        self.tiling = Tiling(sweep.extents, splits, sweep.wrapped)
+        self.slab_bricks = self.tiling.slab_bricks(
+            _limits.BRICK_SLAB_BYTES / source.image.dtype.itemsize, sweep.chunks
+        )
+        self._options, axes = options, len(sweep.extents)
+        self.max_dim = len(source.image.shape) - 1 if options.max_dim is None else options.max_dim
+        self.count, self.is_dual, self.layout = (
+            self.tiling.count,
+            sweep.is_dual,
+            {"splits": self.tiling.splits},
+        )
+        self.choose_degrees(axes)
+        # By degree, the classes of the whole torus that no pair stands for. A masked layer takes them all.
+        wraps = len(sweep.wrapped)
+        is_torus = wraps == axes or (wraps > 0 and not sweep.is_dual)
+        self._unpaired = [math.comb(wraps, k) for k in range(min(self.max_dim, wraps) + 1) if is_torus]
+        self._kernels: tuple[Matching, Morse] | None = None
+
+    def new_found(self) -> Found:
+        least, axes = self._options.min_persistence or 0.0, len(self.forms)
+        mirror = math.prod(self.sweep.extents) - 1 if self.sweep.is_dual else -1
+        found = Found([least if k in self.reported else math.inf for k in range(axes)], 2 * axes, mirror)
+        if self._options.cycles:  # the cycle of an unpaired edge is found from the pairs of degree 0
+            found.logged = sum(1 << k for k in self.reported[0 if self._unpaired else 1 :])
+        found.tracked = sum(1 << (axes - k if self.is_dual else k) for k in range(len(self._unpaired)))
+        return found
+
+    def reduce_brick(self, numbers: range, found: Found) -> Piece:
+        matching, morse = self._kernels = self._kernels or self._make_kernels()
+        self.match(matching, numbers.start, self._samples(numbers))
+        return morse.reduce_brick(numbers.start, found, _limits.LOCAL_WORK)
+
+    def match(self, matching: Matching, number: int, samples: Array) -> None:
+        origin = sum(map(operator.mul, (part.start for part in self.tiling.box(number)), self.sweep.strides))
+        below, above = self.tiling.neighbours(number)
+        matching.match(samples, origin, number, below[::-1], above[::-1])
+
+    def identify(self, numbers: range, team: Team, must_stop: Callable[[], bool]) -> str | None:
+        """One pass over the whole input. A stop cuts it short, unless it needs only one more round.
+
+        The sum of the bricks' hashes depends on no storage and no number type.
+        """
+        quota, total = max(64, _limits.WORK_QUOTA // 4 // self.tiling.samples()), 0
+        while True:
+            for k in range(min(quota, len(numbers))):
+                samples = self._samples(numbers[k:]).reshape(-1)
+                total += hashing.digest(np.add(samples, 0.0, out=samples).view(np.int64), numbers[k] << 32)
+            numbers = numbers[quota:]
+            if not team.total(len(numbers)):
+                break
+            if must_stop():
+                return None
+        total = sum(team.allgather_ints(total % 2**63)[:, 0].tolist()) % 2**63
+        return f"{total:016x} {self.sweep.image.shape}"
+
+    def prepare(self, numbers: range) -> None:
+        """A brick is quick, and a stop waits for the slab that it is in."""
+
+    def restore(self, arrays: dict[str, Array]) -> None:
+        """All else is in the input."""
+
+    def load(self, numbers: range) -> None:
+        """Read the slab with the first of some bricks."""
+        count = min(self.slab_bricks, numbers.start & -numbers.start or self.tiling.count)
+        self.sweep.load(self.tiling.box(numbers.start, min(count, 1 << len(numbers).bit_length() - 1)))
+
+    def release(self) -> None:
+        self.sweep.release()
+        self._kernels = None
+
+    def columns(self, degree: int, bricks: int) -> int:
+        axes, form = len(self.forms), self.forms[degree]
+        kinds = math.comb(axes, degree if form == Form.DUAL_GRAPH else degree + 1)
+        samples = math.prod(part.stop - part.start + 1 for part in self.tiling.box(0))
+        return 0 if form == Form.SKIPPED else bricks * samples * kinds
+
+    def close(self, whole: Piece, found: Found) -> None:
+        """Report the one class of a box that never dies. In the dual it belongs to the masked layer.
+
+        Those of a torus are among the cells that `found` tracks.
+        """
+        if not self.sweep.is_dual and not self._unpaired:
+            found.add_components(whole)
+
+    def essential_bounds(self, found: Keys, columns: Keys, is_closed: bool) -> Keys:
+        bounds = np.zeros((self.max_dim + 1, 2), np.int64)
+        if self.sweep.image.dtype.kind != "f":  # nothing can be masked
+            bounds.T[:] = [math.comb(len(self.sweep.wrapped), degree) for degree in range(len(bounds))]
+            return bounds
+        for degree, k in enumerate(self.reported):
+            bounds[degree] = found[k], found[k] + columns[k]
+        for degree, count in enumerate(self._unpaired or [not (is_closed or self.sweep.is_dual)]):
+            bounds[degree, 1] += count
+        return bounds
+
+    def datasets(self, degree: int, bars: Array, team: Team) -> dict[str, Lazy]:
+        sign, grid = -1.0 if self._options.superlevel else 1.0, (self.sweep.image_strides, self.sweep.is_dual)
+        values, cells = (
+            ((len(bars), 2), np.dtype(np.float64)),
+            ((len(bars), len(grid[0])), np.dtype(np.int64)),
+        )
+        return {
+            f"dim_{degree}/diagram": Lazy(*values, lambda part: rows.diagram(bars[part], sign)),
+            f"dim_{degree}/birth_cell": Lazy(*cells, lambda part: rows.coordinates(bars[part], False, *grid)),
+            f"dim_{degree}/death_cell": Lazy(*cells, lambda part: rows.coordinates(bars[part], True, *grid)),
+        }
+
+    def tracing(self, numbers: range, team: Team) -> Tracing:
+        from .tracing import ImageTracing
+
+        return ImageTracing(self.sweep, self.tiling, numbers, self.match)
+
+    def attributes(self, team: Team) -> dict[str, Any]:
+        last = max(team.joined(np.array([self.sweep.last])).tolist())
+        return {
+            "kind": "image",
+            "superlevel": self._options.superlevel,
+            "index_bits": 64,
+            "top_dim": len(self.sweep.image.shape),
+            "last_value": 0.0 - last if self._options.superlevel else last,
+        }
+
+    def _make_kernels(self) -> tuple[Matching, Morse]:
+        matching = Matching(self.sweep.extents[::-1])
+        return matching, Morse(matching, self.forms)
+
+    def _samples(self, numbers: range) -> Array:
+        box = self.tiling.box(numbers.start)
+        if not self.sweep.holds(box):
+            self.load(numbers)
+        return self.sweep.samples(box)

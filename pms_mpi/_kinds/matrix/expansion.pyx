@@ -1,0 +1,155 @@
+"""Replacing rows by their expansions.
+
+A pivot of Phase 0 says that its low equals the sum of its other rows. That sum is an expansion of the low,
+and so is whatever comes of replacing its rows by theirs. Putting an expansion in the place of a row adds
+earlier columns, so it is a valid step of the reduction.
+
+Each expansion has a slot, whose row of `places` has its size, or -1 while it is unknown, and where its terms
+begin in the `arena`. A single term stands there in the place of that, which spares a cache miss.
+"""
+
+from libcpp.vector cimport vector
+
+from ..._primitives.sets cimport Bitmap, Word, holds, rank
+from ..._primitives.polls cimport poll_after
+from ..._primitives.typedefs cimport index_t, int64_t, prefetch
+
+import numpy as np
+
+cdef enum:
+    AHEAD = 24
+
+
+def refer(index_t[::1] entries, Bitmap lows):
+    """Turn each entry that is the k-th of the `lows` into ~k, a reference to slot k."""
+    cdef const Word* index = lows.index()
+    cdef int64_t k, row, is_low
+    for k in range(entries.shape[0]):
+        prefetch(index + (entries[min(k + AHEAD, entries.shape[0] - 1)] >> 6))
+        row = entries[k]
+        is_low = -<int64_t>holds(index, row)
+        entries[k] = (~rank(index, row) & is_low) | (row & ~is_low)
+
+
+def expand(
+    index_t[::1] offsets, index_t[::1] entries, index_t[::1] slots, index_t[:, ::1] places,
+    index_t[::1] arena, int64_t filled, int64_t work,
+):
+    """Expand into its slot, in turn, each column whose references are known. The others move to the front.
+
+    Returns how many those are, how far the arena is `filled`, and how many entries may still be merged.
+    That `work` is negative if it, or the arena, has run out.
+    """
+    cdef vector[index_t] current, spare
+    cdef const index_t* total = NULL
+    cdef const index_t* term
+    cdef index_t* place
+    cdef int64_t column, k, size, length, start = 0, stop, kept = 0, last = offsets[slots.shape[0]] - 1, known
+    cdef int64_t credit = 0, before = work
+    for column in range(slots.shape[0]):
+        stop, known, size = offsets[column + 1], 0, 0
+        poll_after(&credit, 50 + 3 * (before - work))
+        before = work
+        for k in range(start, stop):
+            prefetch(&places[max(~entries[min(k + 2 * AHEAD, last)], 0), 0])
+            place = &places[max(~entries[min(k + AHEAD, last)], 0), 0]
+            prefetch(&arena[0] + (place[1] & -<index_t>(place[0] > 1)))
+            known |= places[max(~entries[k], 0), 0] & entries[k]
+        if known < 0:
+            for k in range(stop - start):
+                entries[offsets[kept] + k] = entries[start + k]
+            slots[kept], offsets[kept + 1] = slots[column], offsets[kept] + stop - start
+            kept, start = kept + 1, stop
+            continue
+        for k in range(start, stop):
+            place = &places[max(~entries[k], 0), 0]
+            length = 1 if entries[k] >= 0 else place[0]
+            term = &entries[k] if entries[k] >= 0 else &arena[0] + place[1] if length > 1 else place + 1
+            if size == 0:
+                total, size = term, length
+            elif length:
+                work -= size + length
+                if work < 0:
+                    return kept, filled, -1
+                if <int64_t>spare.size() < size + length:
+                    spare.resize(2 * (size + length))
+                size = _add(total, size, term, length, spare.data())
+                current.swap(spare)
+                total = current.data()
+        if filled + size >= arena.shape[0]:
+            return kept, filled, -1
+        for k in range(size):
+            arena[filled + k] = total[k]
+        places[slots[column], 0], places[slots[column], 1] = size, arena[filled] if size == 1 else filled
+        filled, start = filled + size, stop
+    return kept, filled, work
+
+
+def pack(
+    index_t[:, ::1] owed, int64_t[::1] cuts, const index_t[:, ::1] places, const index_t[::1] arena,
+    int64_t most,
+):
+    """Parcels of the known expansions that other ranks wait for, each as its slot there, size and terms.
+
+    Rank r is `owed` the rows from cuts[r] up to cuts[r + 1], of (slot here, slot there); those that are
+    packed are taken out. A parcel ends once it has `most` entries. Returns the parcels and where they start.
+    """
+    cdef vector[index_t] parcel
+    starts = np.zeros(cuts.shape[0], np.int64)
+    cdef int64_t[::1] ends = starts[1:]
+    cdef int64_t peer, n, k, size, slot, limit, start = 0, kept = 0
+    for peer in range(cuts.shape[0] - 1):
+        limit = parcel.size() + most
+        for n in range(start, cuts[peer + 1]):
+            prefetch(&places[owed[min(n + AHEAD, cuts[peer + 1] - 1), 0], 0])
+            slot = owed[n, 0]
+            size = places[slot, 0]
+            if size < 0 or <int64_t>parcel.size() > limit:
+                owed[kept, 0], owed[kept, 1] = slot, owed[n, 1]
+                kept += 1
+                continue
+            parcel.push_back(owed[n, 1])
+            parcel.push_back(size)
+            for k in range(size):
+                parcel.push_back(arena[places[slot, 1] + k] if size > 1 else places[slot, 1])
+        start, cuts[peer + 1], ends[peer] = cuts[peer + 1], kept, parcel.size()
+    if parcel.empty():
+        return np.asarray(arena)[:0], starts
+    return np.array(<index_t[:parcel.size()]>parcel.data()), starts
+
+
+def unpack(const index_t[::1] parcel, index_t[:, ::1] places, index_t[::1] arena, int64_t filled):
+    """Enter the expansions of a parcel. Returns how far the arena is `filled`, or -1 if it is too small."""
+    cdef int64_t n = 0, k, size
+    while n < parcel.shape[0]:
+        size = places[parcel[n], 0] = parcel[n + 1]
+        places[parcel[n], 1] = parcel[n + 2] if size == 1 else filled
+        if size > 1:
+            if filled + size >= arena.shape[0]:
+                return -1
+            for k in range(size):
+                arena[filled + k] = parcel[n + 2 + k]
+            filled += size
+        n += 2 + size
+    return filled
+
+
+cdef inline int64_t _add(
+    const index_t* one, int64_t size, const index_t* other, int64_t length, index_t* out,
+) noexcept:
+    """The sum of two ascending columns. Returns its size."""
+    cdef int64_t i = 0, j = 0, count = 0
+    cdef index_t a, b
+    while i < size and j < length:
+        a, b = one[i], other[j]
+        out[count] = min(a, b)
+        count += a != b
+        i += a <= b
+        j += b <= a
+    if i == size:
+        one, i, size = other, j, length
+    while i < size:
+        out[count] = one[i]
+        count += 1
+        i += 1
+    return count

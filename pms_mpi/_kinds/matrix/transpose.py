@@ -1,0 +1,58 @@
+"""The coboundaries of one dimension: a transposition within each block, then one all-to-all."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._arrays import Array, index_type, offsets_of, pieces
+from ..._parallel.layout import Layout
+from ..._primitives import csc
+from ..._primitives.sets import Bitmap
+from .block import MatrixBlock
+
+
+class Coboundaries(NamedTuple):
+    """The cofaces of some `cells`, in CSC form. Both ascend."""
+
+    cells: Array
+    offsets: Array
+    entries: Array
+
+
+def coboundaries(block: MatrixBlock, dim: int, skipped: Bitmap, holders: int) -> Coboundaries:
+    """An equal share of the cells of a dimension, less the `skipped`."""
+    team, start = block.layout.team, block.layout.start
+    wanted = block.layout.union(block.cells(dim, skipped))
+    columns = block.offsets, block.entries, start, block.cells(dim + 1)
+    local = csc.held_rows(*columns, wanted) if team.size > 1 else wanted
+    source = *columns, local
+    sizes = csc.row_sizes(*source)
+
+    shares = Layout.even(team, holders, wanted.count())
+    places = wanted.ranks(local.members(sizes.dtype))
+    cuts = shares.cuts(places)
+    size_parts = team.exchange(pieces(sizes, cuts))
+    place_parts = [part - shares.start for part in team.exchange(pieces(places, cuts))]
+    totals = np.zeros(shares.stop - shares.start, np.int64)
+    starts = []  # of each rank's pieces within their columns
+    for some, part in zip(place_parts, size_parts, strict=True):
+        starts.append(totals[some])
+        totals[some] += part
+    largest = int(team.allgather_ints(totals.sum() + len(block.entries)).max())
+    dtype = np.promote_types(sizes.dtype, index_type(largest))
+    offsets = offsets_of(totals, dtype)
+
+    # This rank's own pieces go straight to their places, and those to be sent go after the last column.
+    own = slice(*cuts[team.rank :][:2])
+    sent = sizes.copy()
+    sent[own] = 0
+    cursors = offsets_of(sent, dtype) + offsets[-1]
+    entries, edges = np.empty(cursors[-1], dtype), cursors[cuts]
+    cursors[own] = offsets[place_parts[team.rank]] + starts[team.rank]
+    csc.transpose(*source, cursors, entries)
+    for rank, part in enumerate(team.exchange(pieces(entries, edges))):
+        if len(part):
+            targets = (offsets[place_parts[rank]] + starts[rank]).astype(dtype)
+            csc.scatter(size_parts[rank].astype(dtype), part, targets, entries)
+    cells = wanted.members(dtype)[shares.start : shares.stop].copy()
+    return Coboundaries(cells, offsets, entries[: offsets[-1]])

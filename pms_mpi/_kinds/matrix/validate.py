@@ -1,0 +1,108 @@
+"""Checks that a matrix is the boundary matrix of a filtration. Each rank checks its own block."""
+
+import os
+
+import numpy as np
+
+from ..._arrays import Array, ascending
+from ..._errors import InputError
+from ..._options import MAX_DIM
+from ..._primitives.sets import Bitmap
+from . import checks
+from .block import MatrixBlock
+
+
+def first_faces(block: MatrixBlock) -> Array:
+    """One entry of each column, or -1. Taken before `tidy`, it shows the dimension of a loop too."""
+    if not len(block.entries):
+        return np.full(len(block.dims), -1, block.entries.dtype)
+    faces = block.entries.take(block.offsets[:-1], mode="clip")
+    faces[block.offsets[:-1] == block.offsets[1:]] = -1
+    return faces
+
+
+def tidy(block: MatrixBlock) -> bool:
+    """Sort each column, and cancel repeated entries. Returns whether each comes after its faces."""
+    rising, after_faces = checks.scan(block.offsets, block.entries, block.layout.start)
+    if rising:
+        return after_faces
+    checks.tidy(block.offsets, block.entries)
+    block.entries = block.entries[: block.offsets[-1]]
+    return checks.scan(block.offsets, block.entries, block.layout.start)[1]
+
+
+def in_filtration_order(block: MatrixBlock, after_faces: bool, has_values: bool) -> bool:
+    """Whether values never fall and faces come first. Without values, anything else is refused."""
+    team, start = block.layout.team, block.layout.start
+    if not after_faces and not has_values:
+        filled = np.flatnonzero(np.diff(block.offsets))
+        early = int(filled[np.argmax(block.entries[block.offsets[filled + 1] - 1] >= start + filled)])
+        column, face = start + early, block.column(early)[-1]
+        fault = "is its own face" if face == column else f"comes before its face {face}"
+        raise InputError(f"column {column} {fault}; without values, columns must be in filtration order")
+    edges = team.joined(block.values.edges)
+    return not team.total(not (after_faces and block.values.ascending and ascending(edges)))
+
+
+def infer_dims(block: MatrixBlock, faces: Array) -> None:
+    """An empty column is a vertex, and any other is one dimension above its faces."""
+    layout = block.layout
+    rows = Bitmap(layout.count)
+    rows.add(faces[((faces >= 0) & (faces < layout.start)) | (faces >= layout.stop)])
+    while layout.team.total(
+        checks.raise_dims(faces, block.dims, layout.start, rows, layout.fetch(block.dims, rows))
+    ):
+        pass
+    if block.dims.max(initial=0) > MAX_DIM:
+        raise InputError(
+            f"column {layout.start + int(block.dims.argmax())} has no dimension up to {MAX_DIM}: "
+            "following its faces never ends at a vertex"
+        )
+
+
+def check_boundaries(block: MatrixBlock, rows: Bitmap, dims_given: bool, cycles: bool) -> None:
+    """Check the dimension of every face and, with `cycles`, that the boundary of a boundary is zero.
+
+    The second check is randomised: it misses a fault with probability 2^-24, and never invents one.
+    `rows` holds the block's entries.
+    """
+    layout = block.layout
+    seed = int(layout.team.allgather_ints(int.from_bytes(os.urandom(7)))[0, 0])
+    reach = int(block.entries.max(initial=-1)) + 1
+    dense = layout.team.total(2 * rows.count() - reach) > 0  # then rows are not worth looking up
+    tags = np.empty(max(reach, layout.stop) if dense else len(block.dims), np.uint32)
+    own = tags[layout.start : layout.stop] if dense else tags
+    checks.make_tags(block.offsets, block.entries, block.dims, seed, own)
+    if dense:
+        layout.fill_prefix(tags, reach)
+    else:
+        tags = layout.fetch(tags, rows)
+    index = None if dense else rows
+    bad = checks.first_bad_boundary(block.offsets, block.entries, block.dims, index, tags, cycles)
+    if bad < 0:
+        return
+    column, dim, faces = layout.start + bad, int(block.dims[bad]), block.column(bad)
+    face_dims = (tags[faces if dense else rows.ranks(faces)] & 255).astype(int)
+    if (face_dims == dim - 1).all():
+        raise InputError(f"the boundary of column {column} is not a cycle")
+    k = int(np.argmax(face_dims != dim - 1))
+    hint = "" if dims_given else "; without dims, an empty column is taken for a vertex"
+    raise InputError(
+        f"column {column} has dimension {dim}, but its face {faces[k]} has dimension {face_dims[k]}{hint}"
+    )
+
+
+def check_values(block: MatrixBlock, values: Array) -> None:
+    """No cell may enter before one of its faces."""
+    filled = np.flatnonzero(np.diff(block.offsets))
+    face_values = block.layout.look_up(values, block.entries)
+    if not len(filled):
+        return
+    early = values[filled] < np.maximum.reduceat(face_values, block.offsets[filled])
+    if early.any():
+        bad = int(filled[np.argmax(early)])
+        theirs = face_values[block.offsets[bad] : block.offsets[bad + 1]]
+        raise InputError(
+            f"column {block.layout.start + bad} has a lower value than its face "
+            f"{block.column(bad)[theirs.argmax()]}: {values[bad]} against {theirs.max()}"
+        )

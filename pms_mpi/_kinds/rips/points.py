@@ -1,0 +1,134 @@
+"""The edges of a point cloud."""
+
+from collections.abc import Callable
+from functools import partial, wraps
+from typing import Any
+
+import numpy as np
+
+from ..._arrays import Array
+from ..._errors import InputError
+from ..._inputs.sources import StoredArray
+from ..._options import Metric, Options, label
+from ..._primitives.polling import poll
+from .edges import add_tile, tiles
+from .listing import EdgeList
+from .norms import NORMS, Tree
+
+_ALIASES = {"manhattan": "cityblock", "l1": "cityblock", "l2": "euclidean"}  # scikit-learn's names
+_SAMPLE = 64
+_LARGEST = 1e150
+
+
+class Cloud:
+    """Every rank holds all points, which are small beside their edges.
+
+    The common norms have a kernel. Only the other metrics import SciPy, which takes longer than many a run.
+    """
+
+    def __init__(self, table: StoredArray, options: Options) -> None:
+        points, metric = table.read(()), options.metric
+        self.points = points[:, None] if points.ndim == 1 else points
+        if not max(points.max(initial=0), -points.min(initial=0)) <= _LARGEST:
+            raise _out_of_range(table.name, self.points)
+        self._metric, self._sides = _name_of(metric), box_sides(options, self.points.shape[1])
+        if self._metric in NORMS:
+            if not points.size:  # the kernel needs an axis
+                self.points, self._sides = np.zeros((len(points), 1)), ()
+            elif self._sides:
+                self.points = _wrapped(self.points, self._sides)
+            return
+        from scipy.spatial.distance import cdist
+
+        try:
+            self._cdist = partial(
+                cdist, metric=_polling(metric) if callable(metric) else self._metric, **self._fit()
+            )
+            self._cdist(self.points[:1], self.points[:1])
+        except (ValueError, TypeError) as error:
+            raise InputError(
+                f"{label('metric')} {metric} cannot be used on these points: {error}. "
+                "It takes the names of scipy.spatial.distance.pdist, or in Python a function of two points"
+            ) from None
+
+    def estimate_edges(self, threshold: float) -> float:
+        """From the neighbours of a few points, of which there must be some."""
+        count = len(self.points)
+        picks = self.points[np.linspace(0, count, min(count, _SAMPLE), endpoint=False).astype(int)]
+        if self._metric in NORMS:
+            near = Tree(picks, self._metric, self._sides).count_near(self.points, threshold)
+        else:
+            near = 0
+            for pick in picks:
+                near += int(np.count_nonzero(self._cdist(pick[None], self.points) <= threshold))
+                poll()
+        return max(0, near / len(picks) - 1) * count / 2
+
+    def add_edges(self, edges: EdgeList, turn: range) -> None:
+        if self._metric not in NORMS:
+            for rows, columns in tiles(len(self.points), turn):
+                add_tile(edges, rows, columns, self._cdist(self.points[rows], self.points[columns]))
+                poll()
+        elif turn and len(self.points):
+            tree = Tree(self.points, self._metric, self._sides)
+            edges.limit = tree.bound_radius(edges.threshold)
+            tree.list_edges(edges, turn)
+
+    def _fit(self) -> dict[str, Any]:
+        """What SciPy would estimate from the points that it is given must come from all of them."""
+        if self._metric in ("seuclidean", "se", "s") and len(self.points) > 1:
+            return {"V": np.var(self.points, axis=0, ddof=1)}
+        if self._metric in ("mahalanobis", "mahal", "mah"):
+            if len(self.points) <= self.points.shape[1]:
+                raise ValueError("it needs more points than coordinates")
+            return {"VI": np.linalg.inv(np.atleast_2d(np.cov(self.points.T))).T}
+        return {}
+
+
+def box_sides(options: Options, axes: int) -> tuple[float, ...]:
+    """As `Options.sides`. Refuses a metric in which the nearest image cannot be found one axis at a time."""
+    if options.box and _name_of(options.metric) not in NORMS:
+        raise InputError(
+            f"{label('box')} measures to the nearest image, which is known only for the metrics "
+            f"{', '.join(NORMS)}; {label('metric')} is {options.metric_name}"
+        )
+    return options.sides(axes)
+
+
+def is_euclidean(metric: Metric | None) -> bool:
+    return NORMS.get(_name_of(metric)) == NORMS["euclidean"]
+
+
+def _name_of(metric: Metric | None) -> str:
+    name = "" if callable(metric) else (metric or "euclidean").lower()
+    return _ALIASES.get(name, name)
+
+
+def _wrapped(points: Array, sides: tuple[float, ...]) -> Array:
+    """Images that lie within one side of each other along each axis. No step rounds."""
+    wrapped = points
+    for axis, side in enumerate(sides):
+        if np.ptp(points[:, axis]) > side:
+            wrapped = points.copy() if wrapped is points else wrapped
+            rest = np.fmod(points[:, axis], side)
+            wrapped[:, axis] = np.where(np.abs(rest) > side / 2, rest - np.copysign(side, rest), rest)
+        poll()
+    return wrapped
+
+
+def _polling(function: Callable[[Any, Any], float]) -> Callable[[Any, Any], float]:
+    """A user's metric may take minutes for one tile. Its name is kept, since SciPy goes by that."""
+
+    @wraps(function)
+    def metric(*points: Any, **parameters: Any) -> float:
+        poll()
+        return function(*points, **parameters)
+
+    return metric
+
+
+def _out_of_range(name: str, points: Array) -> InputError:
+    for row, column in np.argwhere(~np.isfinite(points))[:1]:
+        shown = "NaN" if np.isnan(points[row, column]) else points[row, column]
+        return InputError(f"{name} has {shown} in row {row}, column {column}")
+    return InputError(f"{name} has coordinates beyond {_LARGEST:g}, whose squares overflow; rescale them")

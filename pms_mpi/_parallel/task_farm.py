@@ -1,0 +1,118 @@
+"""Dealing tasks to the ranks as they come free.
+
+MPI answers nothing, not even a one-sided call, while a rank is inside a kernel. So rank 0 only deals, and
+leaves its core to a worker: a process that it forks before MPI starts, and that works like any other rank.
+"""
+
+import multiprocessing
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from multiprocessing.connection import Connection
+from typing import TYPE_CHECKING, Any, cast
+
+from .._alarm import Alarm
+from .team import Team
+
+if TYPE_CHECKING:
+    from .mpi import MpiTeam
+
+_NAP_SECONDS = 1e-3
+
+Work = Callable[[Any], Any]  # from a task to its outcome; neither is None
+
+
+class LocalWorker:
+    def __init__(self, work: Work) -> None:
+        context = multiprocessing.get_context("fork")
+        self.pipe, far_end = context.Pipe()
+        self._process = context.Process(target=self._serve, args=(far_end, work))
+        self._process.start()
+        far_end.close()
+
+    def ask_to_stop(self) -> None:
+        """Always by SIGUSR1: the launcher may have reached it too, and a second SIGINT would kill it."""
+        if self._process.pid and self._process.is_alive():
+            os.kill(self._process.pid, signal.SIGUSR1)
+
+    def close(self) -> None:
+        self._process.kill()
+        self._process.join()
+        self.pipe.close()
+
+    def _serve(self, pipe: Connection, work: Work) -> None:
+        def end_with_rank() -> None:
+            if rank := multiprocessing.parent_process():
+                rank.join()
+                os._exit(1)
+
+        threading.Thread(target=end_with_rank, daemon=True).start()
+        while True:
+            pipe.send(work(pipe.recv()))
+
+
+def farm_out(
+    team: Team,
+    tasks: Iterator[Any],
+    work: Work,
+    note: Callable[[Any, Any], None],
+    worker: LocalWorker | None,
+    alarm: Alarm,
+) -> None:
+    """Collective. Rank 0 takes each of its `tasks` when a rank is free for it, and notes it with its outcome.
+
+    The outcome is None if the worker died.
+    """
+    if team.size == 1:
+        for task in tasks:
+            note(task, work(task))
+        return
+    ranks = cast("MpiTeam", team)
+    team.barrier()
+    team.broken = True
+    if team.is_root:
+        _hand_out(ranks, tasks, note, worker, alarm)
+    else:
+        outcome = None
+        while (task := ranks.ask(outcome)) is not None:
+            outcome = work(task)
+    team.broken = False
+
+
+def _hand_out(
+    team: "MpiTeam",
+    tasks: Iterator[Any],
+    note: Callable[[Any, Any], None],
+    worker: LocalWorker | None,
+    alarm: Alarm,
+) -> None:
+    held: dict[int, Any] = dict.fromkeys(range(0 if worker else 1, team.size))  # by those who will ask again
+
+    def turn(rank: int, outcome: Any) -> Any:
+        if (done := held.pop(rank)) is not None:
+            note(done, outcome)
+        if (task := next(tasks, None)) is not None:
+            held[rank] = task
+        return task
+
+    is_told = False
+    while held:
+        if worker and 0 in held:
+            if alarm.signal and not is_told:
+                worker.ask_to_stop()
+                is_told = True
+            try:
+                if held[0] is None or worker.pipe.poll():
+                    outcome = None if held[0] is None else worker.pipe.recv()
+                    if (task := turn(0, outcome)) is not None:
+                        worker.pipe.send(task)
+            except (EOFError, ConnectionError):
+                if 0 not in held:  # it was not that pipe which broke
+                    raise
+                note(held.pop(0), None)
+        if question := team.question():
+            team.answer(question[0], turn(*question))
+        else:
+            time.sleep(_NAP_SECONDS)

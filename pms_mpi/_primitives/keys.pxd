@@ -1,0 +1,38 @@
+from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
+from libcpp.vector cimport vector
+
+from .typedefs cimport int32_t, int64_t
+
+
+# A cell's key is its value, then its name. So the filtration's order needs no sort of all cells.
+cdef struct Cell:
+    double value
+    int64_t name
+    int32_t first  # these two are the holder's: see `Degree`
+    int32_t last
+
+
+cdef struct Bar:
+    double value
+    int64_t name
+    double death_value
+    int64_t death_name
+
+
+cdef inline bint before(const Cell* one, const Cell* other) noexcept:
+    return (one.value < other.value) | ((one.value == other.value) & (one.name < other.name))
+
+
+cdef inline void* records_of(object array, size_t size) except? NULL:
+    """The memory of a contiguous array of records of this size. The caller keeps the array alive."""
+    cdef Py_buffer view
+    PyObject_GetBuffer(array, &view, PyBUF_SIMPLE)
+    cdef void* records = view.buf
+    cdef size_t length = view.len
+    PyBuffer_Release(&view)
+    if length != size * len(array):
+        raise TypeError(f"expected records of {size} bytes")
+    return records
+
+
+cdef int sort_cells(vector[Cell]& cells, vector[Cell]& spare) except -1

@@ -1,0 +1,172 @@
+"""Sorting cells and bars by their keys, in time that is linear for any likely spread of values."""
+
+from libc.math cimport INFINITY, isfinite
+from libc.string cimport memcpy
+from libcpp cimport bool
+from libcpp.algorithm cimport sort
+
+from .polls cimport poll_after
+from .typedefs cimport ordinal
+
+import numpy as np
+
+BAR = np.dtype([("value", "f8"), ("name", "i8"), ("death_value", "f8"), ("death_name", "i8")])
+
+ctypedef fused record_t:
+    Cell
+    Bar
+
+cdef enum:
+    FEW = 32  # so many are sorted by insertion
+    IN_CACHE = 32768  # up to so many get a bucket each
+    WIDE_BUCKETS = 1024  # more get this many, so that the place to write in each stays in the cache
+    DEEPEST = 6
+
+cdef enum Measure:
+    BY_VALUE
+    BY_MAGNITUDE  # copes with infinities, and with values that crowd towards zero
+    BY_NAME
+
+
+# Some records that lie together.
+cdef struct Run:
+    const void* records
+    int64_t count
+
+
+cdef int sort_cells(vector[Cell]& cells, vector[Cell]& spare) except -1:
+    return _sort(cells.data(), cells.size(), spare, 0)
+
+
+def in_order(parts):
+    """The bars of some contiguous arrays of BAR as a new one, sorted by birth and then by death."""
+    cdef vector[Run] runs
+    cdef vector[Bar] spare
+    cdef int64_t count = 0
+    for part in parts:
+        if len(part):
+            runs.push_back(Run(records_of(part, sizeof(Bar)), len(part)))
+            count += len(part)
+    result = np.empty(count, BAR)
+    if count:
+        _spread(runs.data(), runs.size(), <Bar*>records_of(result, sizeof(Bar)), count, spare, 0)
+    return result
+
+
+cdef int _sort(record_t* records, int64_t count, vector[record_t]& spare, int depth) except -1:
+    if count <= FEW:
+        _insert(records, count)
+        return 0
+    spare.assign(records, records + count)
+    cdef Run run = Run(spare.data(), count)
+    return _spread(&run, 1, records, count, spare, depth)
+
+
+cdef int _spread(
+    const Run* runs, int64_t parts, record_t* out, int64_t count, vector[record_t]& spare, int depth,
+) except -1:
+    """Deal the records to buckets of equal width in `out`, and sort those. The runs may lie in `spare`."""
+    cdef int64_t part, k, start, buckets = 2 * count if count <= IN_CACHE else WIDE_BUCKETS, largest = 0
+    cdef const record_t* records
+    cdef Measure measure = BY_VALUE
+    cdef double least, width = _width(runs, parts, out, measure, &least)
+    if width == 0 or width != width:  # the second, if all are the same infinity
+        measure = BY_NAME
+    elif depth == 2 or not isfinite(width):
+        measure = BY_MAGNITUDE
+    if measure != BY_VALUE:
+        width = _width(runs, parts, out, measure, &least)
+    cdef double scale = (buckets - 1) / width
+    if depth == DEEPEST or not isfinite(scale):
+        return _compare_all(runs, parts, out)
+
+    cdef vector[int64_t] places = vector[int64_t](buckets + 1)
+    cdef int64_t* place = places.data()
+    for part in range(parts):
+        records = <const record_t*>runs[part].records
+        for k in range(runs[part].count):
+            place[1 + <int64_t>((_measured(records + k, measure) - least) * scale)] += 1
+    for k in range(buckets):
+        largest = max(largest, place[k + 1])
+        place[k + 1] += place[k]
+    for part in range(parts):
+        records = <const record_t*>runs[part].records
+        for k in range(runs[part].count):
+            start = <int64_t>((_measured(records + k, measure) - least) * scale)
+            out[place[start]] = records[k]
+            place[start] += 1
+    cdef int64_t credit = 0
+    start = 0
+    for k in range(buckets if largest > FEW or count > IN_CACHE else 0):
+        if place[k] - start > FEW or count > IN_CACHE:
+            if count > IN_CACHE:
+                poll_after(&credit, 50 * (place[k] - start))
+            _sort(out + start, place[k] - start, spare, depth + 1)
+        start = place[k]
+    if count <= IN_CACHE:  # one pass does all the small buckets
+        _insert(out, count)
+    return 0
+
+
+cdef int _compare_all(const Run* runs, int64_t parts, record_t* out) except -1:
+    cdef int64_t part, count = 0
+    for part in range(parts):
+        memcpy(out + count, runs[part].records, runs[part].count * sizeof(record_t))
+        count += runs[part].count
+    if record_t is Cell:
+        sort(out, out + count, _cell_precedes)
+    else:
+        sort(out, out + count, _bar_precedes)
+    return 0
+
+
+cdef inline double _measured(const record_t* record, Measure measure) noexcept:
+    if measure == BY_VALUE:
+        return record.value
+    return <int64_t>(ordinal(record.value) >> 1) if measure == BY_MAGNITUDE else record.name
+
+
+cdef inline double _width(
+    const Run* runs, int64_t parts, const record_t* records, Measure measure, double* lowest,
+) noexcept:
+    """The range of a measure. `records` only gives their type."""
+    cdef double least = INFINITY, most = -INFINITY, value
+    cdef int64_t part, k
+    for part in range(parts):
+        records = <const record_t*>runs[part].records
+        for k in range(runs[part].count):
+            value = _measured(records + k, measure)
+            least, most = min(least, value), max(most, value)
+    lowest[0] = least
+    return most - least
+
+
+cdef inline void _insert(record_t* records, int64_t count) noexcept:
+    cdef int64_t k, place
+    cdef record_t record
+    for k in range(1, count):
+        if _precedes(records + k, records + k - 1):
+            record, place = records[k], k
+            while place and _precedes(&record, records + place - 1):
+                records[place] = records[place - 1]
+                place -= 1
+            records[place] = record
+
+
+cdef inline bint _precedes(const record_t* one, const record_t* other) noexcept:
+    if one.value != other.value:
+        return one.value < other.value
+    if record_t is Bar:
+        if one.name == other.name:
+            if one.death_value != other.death_value:
+                return one.death_value < other.death_value
+            return one.death_name < other.death_name
+    return one.name < other.name
+
+
+cdef bool _cell_precedes(const Cell& one, const Cell& other) noexcept:
+    return _precedes(<Cell*>&one, <Cell*>&other)
+
+
+cdef bool _bar_precedes(const Bar& one, const Bar& other) noexcept:
+    return _precedes(<Bar*>&one, <Bar*>&other)

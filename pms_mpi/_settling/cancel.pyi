@@ -1,4 +1,0 @@
-from .found import Found
-from .piece import Piece
-
-def cancel(piece: Piece, found: Found, allowance: float) -> None: ...

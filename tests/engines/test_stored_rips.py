@@ -1,0 +1,46 @@
+"""Checkpoints of a point cloud that an earlier release wrote still resume. See data/README.md."""
+
+import json
+import shutil
+
+import h5py
+import numpy as np
+import pytest
+
+import pms_mpi
+from support import paths
+from support.clouds import Rips
+from support.computed import assert_identical, assert_right
+
+DATA = paths.DATA / "version-2"
+
+
+@pytest.mark.parametrize(
+    ("version", "name", "options", "under_way"),
+    [
+        (2, "h0", {"max_dim": 0}, []),
+        (2, "h1", {"max_dim": 2}, [1]),
+        (2, "h2", {"max_dim": 2}, [2]),
+        (2, "lists", {"max_dim": 2, "threshold": 0.9}, [1]),
+        (4, "h2", {"max_dim": 2}, [2]),
+    ],
+)
+def test_checkpoint_of_a_cloud(version, name, options, under_way, tmp_path):
+    folder = shutil.copytree(
+        DATA.with_name(f"version-{version}") / f"checkpoint-rips-{name}", tmp_path / "saved"
+    )
+    manifest = json.loads((folder / "checkpoint.json").read_text())
+    assert manifest["under_way"] == under_way
+    for degree in under_way:
+        for path in folder.rglob("*.npz"):
+            with np.load(path) as part:
+                assert len(part[f"{degree}/columns/keys"])
+    result = pms_mpi.persistence(DATA / "cloud.h5", **options, checkpoint=folder, resume=True)
+    assert result.iterations > result.attributes["resumed_at"] == manifest["iterations"]
+    with h5py.File(DATA / "cloud.h5") as file:
+        assert_right(result, Rips.of_points(file["points"][()], **options))
+    assert_identical(result, pms_mpi.persistence(DATA / "cloud.h5", **options))
+
+
+def test_result_of_a_cloud():
+    assert_identical(pms_mpi.persistence(DATA / "cloud.h5", max_dim=2), pms_mpi.load(DATA / "cloud.pairs.h5"))

@@ -1,0 +1,118 @@
+"""The doubt about a file's periodic box names the option that settles it, or why there is none."""
+
+import re
+
+import ase
+import ase.io
+import numpy as np
+import pytest
+
+import pms_mpi
+from pms_mpi._inputs.formats import open_source
+from pms_mpi._options import Options
+from support import paths
+
+ATOMS = [[0.5, 1, 1], [19.5, 1, 1]]
+DUMPS = paths.DATA / "lammps"
+
+
+def dump(bounds="pp pp pp", box="-10 10|0 20|1 36"):
+    return (
+        f"ITEM: TIMESTEP|0|ITEM: NUMBER OF ATOMS|1|ITEM: BOX BOUNDS {bounds}|{box}|"
+        "ITEM: ATOMS x y z xu xs ys vx|1 2 3 1 0.5 0.5 7|"
+    )
+
+
+def xyz(comment):
+    return f"1|{comment}|C 1 2 3|"
+
+
+def pdb(cell):
+    return f"CRYST1{cell}|ATOM      1  CA  ALA A   1       1.000   2.000   3.000  1.00  0.00           C|"
+
+
+@pytest.fixture
+def doubts(tmp_path):
+    def read(text, **options):
+        (tmp_path / "input").write_text(text.replace("|", "\n"))
+        with open_source(str(tmp_path / "input"), Options(**options)) as source:
+            return "\n".join(source.doubts)
+
+    return read
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "box"),
+    [
+        (dump(), {}, "20,20,35"),
+        (dump(""), {}, "20,20,35"),
+        (dump(box="0 16.795961913825074|0 1e-5|0 1"), {}, "16.795961913825074,1e-05,1"),
+        (dump("xy xz yz pp pp pp", "0 2 0|0 3 0|0 4 0"), {}, "2,3,4"),
+        (dump(), {"columns": "z,xu"}, "35,20"),
+        (dump("pp pp fs"), {"columns": "xs,ys"}, "20,20"),
+        (dump("xy xz yz pp pp ff", "0 3 0|0 3 1|0 4 0"), {"columns": "x,y"}, "2,3"),
+        (dump() + dump(box="0 1|0 2|0 3"), {"frame": 1}, "1,2,3"),
+        (xyz('Lattice="2 0 0 1e-16 3. 0 0 0 -4" energy=1'), {}, "2,3,4"),
+        (xyz("Lattice=[[0, 3, 0], [2, 0, 0], [0, 0, 4]] energy=1 pbc=[T, T, T]"), {}, "2,3,4"),
+        (pdb("   52.000   58.600   61.900  90.00  90.00  90.00 P 1           1"), {}, "52,58.6,61.9"),
+        (pdb("10000.00020000.00130000.000  90.00  90.00  90.00"), {}, "10000,20000.001,30000"),
+        (pdb(" 5.12345 6 7.5 90 90 90"), {}, "5.12345,6,7.5"),
+    ],
+)
+def test_the_remedy_has_the_files_numbers_and_settles_the_doubt(doubts, text, options, box):
+    assert doubts(text, **options).endswith(f"--box {box}")
+    assert not doubts(text, **options, box=box)
+    assert not doubts(text, **options, box=np.float32(box.split(",")))
+    assert doubts(text, **options, box=9) == f"--box 9 is used, but the file's box is --box {box}"
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "cause"),
+    [
+        ((DUMPS / "triclinic.dump").read_text(), {}, "triclinic"),
+        ((DUMPS / "general.dump").read_text(), {}, "triclinic"),
+        (dump("pp fm pp"), {}, "open along y"),
+        (dump(), {"columns": "x,vx"}, "no side for vx"),
+        (dump(), {"columns": "x,ys"}, "no side for ys"),
+        (dump(), {"columns": "x,xu"}, "along one axis"),
+        (dump(box="0 1|0 a|0 1"), {}, "not given as finite numbers"),
+        (xyz('Lattice="2 0 0 1 3 0 0 0 4"'), {}, "triclinic"),
+        (xyz('Lattice="2 0 0 0 3 0 0 0 4" pbc="T F False"'), {}, "open along y and z"),
+        (xyz('Lattice="2 3 4"'), {}, "not given as finite numbers"),
+        (xyz("Lattice=fcc"), {}, "not given as finite numbers"),
+        (pdb("   52.000   58.600   61.900  90.00  90.00 120.00 P 1"), {}, "triclinic"),
+        (pdb("   52.000   58.600"), {}, "not given as finite numbers"),
+    ],
+)
+def test_a_box_that_the_option_cannot_give(doubts, text, options, cause):
+    assert re.search(f"is ignored.*--box cannot give it, since .*{cause}", doubts(text, **options))
+    assert re.search(f"^--box 20 is used, but .*{cause}", doubts(text, **options, box=20))
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "disagrees"),
+    [
+        (dump("ff ss fm"), {}, True),
+        (dump("ff ff pp"), {"columns": "x,y"}, True),
+        (xyz('Lattice="2 0 0 0 3 0 0 0 4" pbc=F'), {}, True),
+        (dump(), {"columns": "vx"}, False),
+        (xyz("no box"), {}, False),
+    ],
+)
+def test_no_box_is_missed_where_nothing_wraps(doubts, text, options, disagrees):
+    assert not doubts(text, **options)
+    assert ("is open along" in doubts(text, **options, box=20)) == disagrees
+
+
+def test_a_space_group_is_not_applied(doubts):
+    assert "space group" in doubts(pdb("   52.000   58.600   61.900  90.00  90.00  90.00 P 21 21 21    8"))
+
+
+@pytest.mark.parametrize("form", ["extxyz", "proteindatabank"])
+def test_a_frames_box_counts_only_when_it_is_given(form, tmp_path):
+    frames = [ase.Atoms("C2", ATOMS, cell=[side, 20, 35], pbc=True) for side in (50, 20)]
+    ase.io.write(tmp_path / "input", frames, format=form)
+    with pytest.warns(pms_mpi.InputWarning, match="--box 20,20,35$"):
+        assert pms_mpi.persistence(tmp_path / "input", frame=1).diagrams[0][:, 1].min() == 19
+    result = pms_mpi.persistence(tmp_path / "input", frame=1, box="20,20,35")
+    assert (result.diagrams[0][:, 1].min(), result.attributes["doubts"]) == (1, "")

@@ -1,0 +1,6 @@
+"""Where the tests find their files."""
+
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+DATA, SCRIPTS = ROOT / "tests" / "data", ROOT / "scripts"
