@@ -110,6 +110,11 @@ def offsets_of(sizes: Array, dtype: Any = np.int64) -> Array:
     return offsets
 
 
+def even_cuts(count: int, parts: int) -> list[int]:
+    """The parts + 1 bounds that split so many things as evenly as can be."""
+    return [count * k // parts for k in range(parts + 1)]
+
+
 def pieces(array: Array, cuts: Array) -> list[Array]:
     """The views array[cuts[k]:cuts[k + 1]]."""
     edges = cuts.tolist()

@@ -170,14 +170,14 @@ def _reduce(
                 and suits_bricks(source, options)
                 and (not saved or "splits" in saved)
             ):
-                from ._engines.bricks.merging import share_of
                 from ._kinds.image.bricks import ImageBricks
                 from ._kinds.image.footprint import require_room_for_bricks
+                from ._parallel.layout import Layout
 
                 require_room_for_bricks(source, options, team)
                 description = _announced(describe(source, options), source, observer)
                 bricks = image = ImageBricks(source, options, saved["splits"] if saved else None)
-                if source.image.is_packed and (numbers := share_of(bricks.count, workers, team)):
+                if source.image.is_packed and (numbers := Layout.even(team, workers, bricks.count).own):
                     image.load(numbers)  # unpacking may take long, and a round is not abandoned
             else:
                 kind, holders = complex_type(source), options.holders(team.size)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._arrays import Array, Keys, Sparse, pieces
+from .._arrays import Array, Keys, Sparse, even_cuts, pieces
 from .._primitives.sets import Bitmap
 from . import order
 from .team import Team
@@ -20,8 +20,7 @@ class Layout:
     @classmethod
     def even(cls, team: Team, holders: int, count: int) -> "Layout":
         """Equal blocks on the last `holders` ranks."""
-        cuts = [count * k // holders for k in range(holders + 1)]
-        return cls(team, np.array([0] * (team.size - holders) + cuts, np.int64))
+        return cls(team, np.array([0] * (team.size - holders) + even_cuts(count, holders), np.int64))
 
     @property
     def start(self) -> int:
@@ -30,6 +29,10 @@ class Layout:
     @property
     def stop(self) -> int:
         return int(self.bounds[self.team.rank + 1])
+
+    @property
+    def own(self) -> range:
+        return range(self.start, self.stop)
 
     @property
     def count(self) -> int:

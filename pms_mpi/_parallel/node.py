@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from .. import _limits
-from .._arrays import Array, Keys, offsets_of, pieces
+from .._arrays import Array, Keys, even_cuts, offsets_of, pieces
 from .team import Team
 
 
@@ -24,7 +24,8 @@ class NodeArray(NamedTuple):
     def part(self, count: int) -> tuple[int, int]:
         """This rank's range among so many things to do."""
         place = int(np.searchsorted(self.sharers, self.rank))
-        return count * place // len(self.sharers), count * (place + 1) // len(self.sharers)
+        start, stop = even_cuts(count, len(self.sharers))[place : place + 2]
+        return start, stop
 
 
 def node_name() -> str:

@@ -10,6 +10,7 @@ from ..._arrays import Array, Keys, Lazy
 from ..._errors import InputError
 from ..._inputs.sources import Source
 from ..._options import Options, label
+from ..._parallel.layout import Layout
 from ..._parallel.team import Team
 from ..history import Rows
 from ..iteration.schedule import Reduction
@@ -18,7 +19,7 @@ from ..run import Observer, Run
 from ..stops import Stops
 from .bar_order import sorted_bars
 from .complex import Bricked
-from .merging import Merging, share_of
+from .merging import Merging
 from .remainder import Remainder
 
 if TYPE_CHECKING:
@@ -51,7 +52,7 @@ class InBricks:
             )
         self._bricks, self._workers = bricks, options.workers(team.size)
         self._merging = Merging(bricks, bricks.count, bricks.new_found(), team)
-        self._numbers = share_of(bricks.count, self._workers, team)
+        self._numbers = Layout.even(team, self._workers, bricks.count).own
         self._history: Rows | None = None
         self._state: State[Remainder] | None = None
         self._fingerprint, self._iterations, self._resumed_at = "", 0, 0

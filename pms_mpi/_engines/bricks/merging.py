@@ -10,6 +10,7 @@ import numpy as np
 
 from ... import _limits
 from ..._arrays import Array, pieces
+from ..._parallel.layout import Layout
 from ..._parallel.team import Team
 from ..._primitives.polling import Stop, Stoppable
 from .found import Found
@@ -26,12 +27,6 @@ class Bricks(Protocol):
     def prepare(self, numbers: range) -> None: ...
 
     def reduce_brick(self, numbers: range, found: Found) -> Piece: ...
-
-
-def share_of(count: int, workers: int, team: Team) -> range:
-    """This rank's part of so many things, which the last `workers` ranks share."""
-    place = team.rank - (team.size - workers)
-    return range(count * place // workers, count * (place + 1) // workers) if place >= 0 else range(0)
 
 
 class Merging:
@@ -83,7 +78,7 @@ class Merging:
         """Collective. Share out the bricks that no piece covers."""
         edges = [0, *(edge for place in self._places() for edge in place[:2]), self.count]
         gaps = [range(start, stop) for start, stop in zip(edges[::2], edges[1::2], strict=True)]
-        mine, passed = share_of(sum(map(len, gaps)), workers, self._team), 0
+        mine, passed = Layout.even(self._team, workers, sum(map(len, gaps))).own, 0
         self._large = len(mine) // 8
         for gap in gaps:
             if run := gap[max(0, mine.start - passed) : max(0, mine.stop - passed)]:

@@ -7,11 +7,10 @@ from typing import Any
 import numpy as np
 
 from ... import _limits
-from ..._arrays import Array, Keys, Lazy, offsets_of
+from ..._arrays import Array, Keys, Lazy
 from ..._engines.bricks.complex import Bricked, Tracing
 from ..._engines.bricks.found import Found
 from ..._engines.bricks.local import reduce_locally
-from ..._engines.bricks.merging import share_of
 from ..._engines.bricks.piece import Piece
 from ..._errors import InputError
 from ..._inputs.sources import PointsSource
@@ -49,7 +48,7 @@ class AlphaBricks(Bricked):
         self.count, self._is_periodic = cloud.bricks, options.box is not None
         self.max_dim = axes - 1 + self._is_periodic if options.max_dim is None else options.max_dim
         self.choose_degrees(axes)
-        shares = offsets_of(team.allgather_ints(len(share_of(self.count, workers, team)))[:, 0])
+        shares = Layout.even(team, workers, self.count).bounds
         self._labels = Layout(team, np.array([*cloud.starts(cloud.heights[1]), len(cloud.points)])[shares])
         self._last_value = 0.0
         self._name_anew()

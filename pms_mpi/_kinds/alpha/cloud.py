@@ -7,7 +7,6 @@ import numpy as np
 
 from ... import _limits
 from ..._arrays import Array, offsets_of, pieces
-from ..._engines.bricks.merging import share_of
 from ..._errors import InputError
 from ..._inputs.sources import StoredArray
 from ..._parallel.layout import Layout
@@ -49,13 +48,11 @@ class Cloud:
         with team.profile.phase("order"):
             cuts = tree.plan_cuts(_sample(points, table.shape[0], self.bricks, team), heights[0])
             points, edges = tree.by_brick(points, cuts)
-            numbers = share_of(self.bricks, workers, team)
+            shares = Layout.even(team, workers, self.bricks)
             if team.size > 1:
-                points = team.collect(
-                    pieces(points, edges[offsets_of(team.allgather_ints(len(numbers))[:, 0])])
-                )
+                points = team.collect(pieces(points, edges[shares.bounds]))
                 points, edges = tree.by_brick(points, cuts)
-            self._share(pieces(points, edges)[numbers.start : numbers.stop], numbers, team)
+            self._share(pieces(points, edges)[shares.start : shares.stop], shares.own, team)
         root = self.nodes[len(self.nodes) // 2 - 1]
         low, high = (
             (np.zeros(3), self.sides) if sides or not len(self.points) else (root["low"], root["high"])

@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from ..._capacity import Need, available, require_room
-from ..._engines.bricks.merging import share_of
 from ..._inputs.boxes import CACHE_BYTES
 from ..._inputs.sources import ImageSource
 from ..._options import Options
+from ..._parallel.layout import Layout
 from ..._parallel.team import Team
 from .bricks import ImageBricks
 
@@ -36,7 +36,7 @@ class Footprint:
         """
         self._image = image = ImageBricks(source, options)
         count = image.tiling.count
-        numbers = range(count) if team is None else share_of(count, options.workers(team.size), team)
+        numbers = range(count) if team is None else Layout.even(team, options.workers(team.size), count).own
         self._table, rows = source.image, []
         self._is_guess = source.image.is_packed and team is None
         if self._is_guess:
