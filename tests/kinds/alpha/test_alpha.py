@@ -151,7 +151,9 @@ def test_a_brick_needs_few_of_the_other_points(monkeypatch):
     limits.lower(monkeypatch, BRICK_POINTS=500)
     sizes, settle = [], AlphaBricks.reduce_brick
     monkeypatch.setattr(
-        AlphaBricks, "settle", lambda own, *rest: sizes.append(own._kernels[0].vertices) or settle(own, *rest)
+        AlphaBricks,
+        "reduce_brick",
+        lambda own, *rest: sizes.append(own._kernels[0].vertices) or settle(own, *rest),
     )
     solve(Alpha(np.random.default_rng(0).random((8000, 2))))
     assert len(sizes) == 16 and 500 < max(sizes) < 750
