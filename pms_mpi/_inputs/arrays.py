@@ -137,17 +137,17 @@ def interpret(
         if options.columns:
             table, note = selection.columns_of(table, options.columns)
             origin = f"{origin}, {note}"
-        return _named(PointsSource(table, origin), table.shape[0], beside)
+        return _named(PointsSource(table, origin=origin), table.shape[0], beside)
     if kind == "distances" and len(table.shape) == 1:
         side = options.triangle or triangle
         origin += f", as the rows of the {side} triangle" + ", which --triangle overrides" * (
             not options.triangle
         )
-        source = DistancesSource(selection.from_lower(table) if side == "lower" else table, origin)
+        source = DistancesSource(selection.from_lower(table) if side == "lower" else table, origin=origin)
         return _named(source, selection.points_of_triangle(table.shape[0]), beside)
     if kind == "distances":
-        return _named(DistancesSource(table, origin), table.shape[0], beside)
-    return ARRAY_SOURCES[kind](table, origin)
+        return _named(DistancesSource(table, origin=origin), table.shape[0], beside)
+    return ARRAY_SOURCES[kind](table, origin=origin)
 
 
 def _named(

@@ -4,7 +4,6 @@ import hashlib
 import math
 import os
 from collections.abc import Iterator, Sequence
-from dataclasses import fields
 
 import numpy as np
 
@@ -35,10 +34,7 @@ def of_file(path: str, most: int) -> dict[str, str]:
 def of_source(source: Source, most: int | None = None) -> dict[str, str]:
     """Of all the numbers, or of about `most` bytes of each array. A sample unpacks no file whole."""
     facts = {"the kind of input": source.kind}
-    for name in (field.name for field in fields(source)):
-        part = getattr(source, name)
-        if isinstance(part, np.ndarray):
-            part = StoredArray(name, part)
+    for name, part in source.contents().items():
         if isinstance(part, StoredArray | Vector):
             shape = part.shape if isinstance(part, StoredArray) else (len(part),)
             facts[f"the shape of {name}"] = " x ".join(map(str, shape))
@@ -48,10 +44,10 @@ def of_source(source: Source, most: int | None = None) -> dict[str, str]:
                 for box in _boxes(part, shape, most):
                     checksum.update(_read(part, box))
                 facts[f"the checksum of {name}"] = checksum.hexdigest()[:16]
-        elif name == "names" and part is not None:
-            facts["the checksum of the names"] = of_text(repr(list(part)))
-        elif name in ("vertices", "construction"):
+        else:
             facts[name] = str(part)
+    if source.names is not None:
+        facts["the checksum of the names"] = of_text(repr(list(source.names)))
     return facts
 
 

@@ -22,8 +22,7 @@ def open_common(path: str, options: Options, team: Team) -> Iterator[Source]:
 
         require_same(team, "inputs", checksums.of_file(path, _limits.COMPARED_BYTES), path)
     with open_source(path, options, team) as source:
-        data_file = getattr(source, "data_file", "")
-        if are_copies or (data_file and _are_copies(data_file, team)):
+        if are_copies or (source.data_file and _are_copies(source.data_file, team)):
             with Stoppable(None):  # a result must not be written in ignorance of the data file
                 require_common(source, team, path)  # the numbers may lie in other files
         yield source

@@ -10,7 +10,7 @@ from .._arrays import Array, Lazy, offsets_of
 from .._errors import InputError
 from .binary import Words
 from .raw import RawFile
-from .sources import BoundarySource, DistancesSource, ImageSource, Source, SparseSource, StoredArray, Vector
+from .sources import BoundarySource, DistancesSource, ImageSource, Source, SparseSource, Vector
 
 _DOUBLE = np.dtype("<f8")
 _MOST_AXES = 32
@@ -47,7 +47,8 @@ def _matrix(file: Words) -> Source:
     if form:
         indptr, indices = _transposed(indptr, indices)
     dims, values = Vector("dims", file.lazy(5, cells)), Vector("values", file.lazy(5 + cells, cells, "f8"))
-    return BoundarySource(indptr, indices, dims, values, "DIPHA coboundaries" if form else "DIPHA boundaries")
+    origin = "DIPHA coboundaries" if form else "DIPHA boundaries"
+    return BoundarySource(indptr, indices, dims, values, origin=origin)
 
 
 def _transposed(indptr: Vector, indices: Vector) -> tuple[Vector, Vector]:
@@ -97,14 +98,14 @@ def _image(file: Words) -> Source:
         raise InputError(f"is damaged: it declares {samples:,} samples for an image of shape {shape}")
     file.require_end(4 + axes + samples)
     image = RawFile(file.path).array(8 * (4 + axes), _DOUBLE, shape, "F")
-    return ImageSource(StoredArray("image", image), "DIPHA image")
+    return ImageSource.of(image, ["DIPHA image"])
 
 
 def _distances(file: Words) -> Source:
     (count,) = _counts(file, 2, 1)
     file.require_end(3 + count**2)
     matrix = RawFile(file.path).array(8 * 3, _DOUBLE, (count, count))
-    return DistancesSource(StoredArray("distances", matrix), f"DIPHA distances{_BY_RADIUS}")
+    return DistancesSource.of(matrix, [f"DIPHA distances{_BY_RADIUS}"])
 
 
 def _sparse_distances(file: Words) -> Source:
@@ -119,4 +120,4 @@ def _sparse_distances(file: Words) -> Source:
     for k in np.flatnonzero((columns < 0) | (columns >= count))[:1]:
         raise InputError(f"row {rows[k]} names column {columns[k]}, of {count}")
     lengths = file.read(3 + count + entries, entries, "f8")
-    return SparseSource(count, rows, columns, lengths, f"DIPHA sparse distances{_BY_RADIUS}")
+    return SparseSource(count, rows, columns, lengths, origin=f"DIPHA sparse distances{_BY_RADIUS}")

@@ -12,7 +12,7 @@ import numpy as np
 from .._arrays import Array
 from .._errors import InputError
 from .._options import Options
-from .sources import DistancesSource, PointsSource, Source
+from .sources import ARRAY_SOURCES, DistancesSource, Source
 from .tables import kinds
 from .tables.account import Account, quoted, refuse_options
 from .tables.grid import EXACT, Grid
@@ -26,16 +26,14 @@ def frame_source(kind: str, frame: Any, options: Options) -> Source:
         frame = frame.to_frame()
     if 0 in frame.shape:
         shape = (0, 0) if kind == "distances" and not len(frame) else frame.shape
-        return account.close("empty {}", kinds.array_source(kind, np.empty(shape)))
+        return account.close("empty {}", ARRAY_SOURCES[kind].of(np.empty(shape)))
     grid = _Frame(frame)
     if frame.shape == (1, 1) and not options.triangle and not options.columns:  # a vertex, not an edge
-        return account.close("{}", kinds.array_source(kind, grid.numbers([0])))
+        return account.close("{}", ARRAY_SOURCES[kind].of(grid.numbers([0])))
     source = kinds.interpret(grid, replace(options, kind=kind), account)
     is_square = isinstance(source, DistancesSource) and len(source.distances.shape) == 2
-    if isinstance(source, PointsSource | DistancesSource) and (is_square or kind == "points"):
-        index = frame.index
-        if index.dtype.kind not in "iuf" and index.is_unique:
-            return replace(source, names=list(map(str, index)))
+    if (is_square or kind == "points") and frame.index.dtype.kind not in "iuf" and frame.index.is_unique:
+        return replace(source, names=list(map(str, frame.index)))
     return source
 
 

@@ -10,8 +10,7 @@ from .. import _limits
 from .._arrays import texts
 from .._files.atomic import replacing
 from .._files.hdf5_out import create_hdf5
-from .._words import counted
-from .sources import BoundarySource, ImageSource, Source, SparseSource, StoredArray, Vector
+from .sources import Source, StoredArray, Vector
 
 _SLABS_A_BOX = 16
 
@@ -20,44 +19,34 @@ def write(path: str, source: Source) -> str:
     """Numbers are copied as they are. What the main command would refuse in them, it refuses in the copy."""
     with replacing(path) as temporary:
         create_hdf5(temporary, lambda file: _copy(file, source))
-    if isinstance(source, BoundarySource):
-        return f"boundary matrix of {counted(source.cells, 'cell')}"
-    if isinstance(source, SparseSource):
-        return f"sparse distances between {counted(source.vertices, 'point')}"
-    return f"{source.kind} of shape {' x '.join(map(str, getattr(source, source.kind).shape))}"
+    return source.describe()
 
 
 def _copy(file: h5py.File, source: Source) -> Iterator[None]:
     """Yields after each slab."""
-    vectors: dict[str, Vector | None]
-    if (names := getattr(source, "names", None)) is not None:
-        place = "distances/names" if isinstance(source, SparseSource) else "names"
-        file.create_dataset(place, data=texts(names), dtype=h5py.string_dtype())
-    if isinstance(source, BoundarySource):
-        vectors = {name: getattr(source, name) for name in ("indptr", "indices", "dims", "values")}
-    elif isinstance(source, SparseSource):
-        file["distances/vertices"] = source.vertices
-        vectors = {f"distances/{k}": Vector(k, getattr(source, k)) for k in ("rows", "columns", "lengths")}
-    else:
-        yield from _copy_table(file, source.kind, getattr(source, source.kind))
-        if isinstance(source, ImageSource) and source.construction:
-            file["construction"] = source.construction
-        return
-    for name, vector in vectors.items():
-        if vector is not None:
-            dataset = file.create_dataset(name, (len(vector),), vector.dtype)
-            for position, slab in vector.slabs(0, len(vector)):
+    contents = source.contents()
+    group = "distances/" if "vertices" in contents else ""  # sparse distances are a group of datasets
+    if source.names is not None:
+        file.create_dataset(f"{group}names", data=texts(source.names), dtype=h5py.string_dtype())
+    for name, part in contents.items():
+        if isinstance(part, StoredArray):
+            yield from _copy_array(file, name, part)
+        elif isinstance(part, Vector):
+            dataset = file.create_dataset(group + name, (len(part),), part.dtype)
+            for position, slab in part.slabs(0, len(part)):
                 dataset[position : position + len(slab)] = slab
                 yield
+        elif part is not None:
+            file[group + name] = part
 
 
-def _copy_table(file: h5py.File, name: str, table: StoredArray) -> Iterator[None]:
+def _copy_array(file: h5py.File, name: str, array: StoredArray) -> Iterator[None]:
     """Boxes are cut along the source's slowest axis. If that is the last, chunks keep the writes long."""
-    shape, size = table.shape, math.prod(table.shape)
+    shape, size = array.shape, math.prod(array.shape)
     if not size:
         file.create_dataset(name, shape, np.float64)
         return
-    axis = len(shape) - 1 if table.is_fortran else 0
+    axis = len(shape) - 1 if array.is_fortran else 0
     step = _even(shape[axis], _SLABS_A_BOX * _limits.SLAB * shape[axis] // size)
     chunks = None
     if axis and step < shape[axis]:
@@ -65,11 +54,8 @@ def _copy_table(file: h5py.File, name: str, table: StoredArray) -> Iterator[None
         chunks = (*(_even(extent, side) for extent in shape[:-1]), step)
     dataset = file.create_dataset(name, shape, np.float64, chunks=chunks)
     for start in range(0, shape[axis], step):
-        box = tuple(
-            slice(start, min(start + step, extent)) if k == axis else slice(None)
-            for k, extent in enumerate(shape)
-        )
-        dataset[box] = table.read(box)
+        box = (slice(None),) * axis + (slice(start, min(start + step, shape[axis])),)
+        dataset[box] = array.read(box)
         yield
 
 

@@ -47,9 +47,8 @@ def _diagonals(matrix: Any) -> SparseSource:
         f"the diagonals hold {counted(padding, 'zero')} among other lengths, taken for padding; "
         "for edges of length zero, build a coo_array"
     )
-    return SparseSource(
-        size, rows.astype(np.int64), columns.astype(np.int64), lengths, "", (doubt,) * bool(padding)
-    )
+    doubts = (doubt,) if padding else ()
+    return SparseSource(size, rows.astype(np.int64), columns.astype(np.int64), lengths, doubts=doubts)
 
 
 def boundary_source(boundary: Any, dims: Any, values: Any) -> BoundarySource:
@@ -87,13 +86,7 @@ def tree_source(tree: Any) -> BoundarySource:
         indices = np.fromiter(map(numbers.__getitem__, faces), np.int64, indptr[-1])
     except KeyError as error:
         raise InputError(f"the simplex tree lacks the face {list(error.args[0])} of a simplex") from None
-    return BoundarySource(
-        Vector("indptr", indptr),
-        Vector("indices", indices),
-        Vector("dims", dims),
-        Vector("values", np.array(values, np.float64)),
-        "GUDHI simplex tree",
-    )
+    return BoundarySource.of(indptr, indices, dims, np.array(values, np.float64), "GUDHI simplex tree")
 
 
 def as_array(name: str, data: Any) -> Array:

@@ -35,15 +35,14 @@ def graph_source(graph: Any, columns: Sequence[str | int] | None) -> SparseSourc
             known = shortest.setdefault((low, high), float(length))
             clashes += known != float(length)
             shortest[low, high] = min(known, float(length))
-    notes = ["networkx graph", "edges of length 1" if attribute is None else f"lengths from {attribute}"]
-    notes += ["directions ignored"] * graph.is_directed() + [f"{counted(loops, 'loop')} left out"] * bool(
-        loops
-    )
+    origin = "networkx graph, " + ("edges of length 1" if attribute is None else f"lengths from {attribute}")
+    origin += ", directions ignored" if graph.is_directed() else ""
+    origin += f", {counted(loops, 'loop')} left out" if loops else ""
     if clashes:
         doubts.append(f"{counted(clashes, 'edge')} came again with another length, and the shortest counts")
     rows, ends = np.array(list(shortest), np.int64).reshape(-1, 2).T
     lengths, names = np.array(list(shortest.values())), [str(node) for node in numbers]
-    return SparseSource(len(names), rows, ends, lengths, ", ".join(notes), tuple(doubts), names)
+    return SparseSource(len(names), rows, ends, lengths, origin=origin, doubts=tuple(doubts), names=names)
 
 
 def _attribute(held: list[Any], columns: Sequence[str | int] | None) -> tuple[Any, list[str]]:
@@ -56,9 +55,8 @@ def _attribute(held: list[Any], columns: Sequence[str | int] | None) -> tuple[An
             )
         return columns[0], []
     likely = [name for name in _LENGTHS if name in held]
+    attribute = likely[0] if likely else None
     if len(likely) == 1 or not held:
-        return next(iter(likely), None), []
-    taken = f"{likely[0]} is their length" if likely else "each has the length 1"
-    return next(iter(likely), None), [
-        f"the edges have {listing}, and {taken}; columns= names another attribute"
-    ]
+        return attribute, []
+    taken = f"{attribute} is their length" if likely else "each has the length 1"
+    return attribute, [f"the edges have {listing}, and {taken}; columns= names another attribute"]

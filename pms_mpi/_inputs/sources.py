@@ -1,13 +1,8 @@
-"""What an input holds, described without reading its bulk.
+"""What an input holds, described without reading its bulk."""
 
-The `origin` of a source is a phrase for the summary, such as "DIPHA image", that says how its file was read:
-the columns used and left out, and each assumption. Its `doubts` are sentences that become warnings, each with
-the option that settles it. `names`, if any, are the user's for the points or vertices, in their order.
-"""
-
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -15,6 +10,7 @@ from .. import _limits
 from .._arrays import Array, Lazy
 from .._errors import InputError
 from .._primitives.polling import poll
+from .._words import counted
 from .boxes import chunks_of, ranges_of
 
 _NUMPY_AXES = 64
@@ -137,81 +133,131 @@ def require_numbers(name: str, data: Any) -> None:
         raise InputError(f"{name} must hold real numbers, but its type is {data.dtype}")
 
 
+@dataclass(eq=False, repr=False, kw_only=True)
+class _BaseSource:
+    """What every kind of source has."""
+
+    kind: ClassVar[str]
+    #: A phrase for the summary, such as "DIPHA image", with the columns used and each assumption made.
+    origin: str = ""
+    #: Sentences that become warnings. Each names the option that settles it.
+    doubts: tuple[str, ...] = ()
+    #: The user's names for the points or vertices, in their order.
+    names: Sequence[str] | None = None
+    #: The file with the samples, if the input is only their header.
+    data_file: str = ""
+
+    @property
+    def is_packed(self) -> bool:
+        """Whether it is one array that the first read unpacks whole. A dry run must not read that."""
+        return False
+
+
 @dataclass(eq=False, repr=False)
-class BoundarySource:
+class BoundarySource(_BaseSource):
     """A boundary matrix over Z/2 in CSC form."""
 
-    kind: ClassVar[str] = "boundary"
+    kind = "boundary"
     indptr: Vector
     indices: Vector
     dims: Vector | None = None
     values: Vector | None = None
-    origin: str = ""
-    doubts: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, indptr: Any, indices: Any, dims: Any, values: Any = None, origin: str = "") -> Self:
+        """From anything that a `Vector` can wrap."""
+        vectors = Vector("indptr", indptr), Vector("indices", indices), Vector("dims", dims)
+        return cls(*vectors, None if values is None else Vector("values", values), origin=origin)
 
     @property
     def cells(self) -> int:
         return max(0, len(self.indptr) - 1)
 
+    def contents(self) -> dict[str, Any]:
+        """What it stores, by the names of the datasets in our HDF5 layout."""
+        vectors = {"indptr": self.indptr, "indices": self.indices, "dims": self.dims, "values": self.values}
+        return {name: vector for name, vector in vectors.items() if vector is not None}
 
-@dataclass(eq=False, repr=False)
-class PointsSource:
-    """A row for each point; a vector is points on a line."""
-
-    kind: ClassVar[str] = "points"
-    points: StoredArray
-    origin: str = ""
-    doubts: tuple[str, ...] = ()
-    names: Sequence[str] | None = None
-
-    def __post_init__(self) -> None:
-        if len(self.points.shape) > 2:
-            raise InputError(
-                f"{self.points.name} must have a row for each point, but has shape {self.points.shape}"
-            )
+    def describe(self) -> str:
+        return f"boundary matrix of {counted(self.cells, 'cell')}"
 
 
 @dataclass(eq=False, repr=False)
-class DistancesSource:
-    """A square matrix, or SciPy's condensed vector."""
-
-    kind: ClassVar[str] = "distances"
-    distances: StoredArray
-    origin: str = ""
-    doubts: tuple[str, ...] = ()
-    names: Sequence[str] | None = None
-
-
-@dataclass(eq=False, repr=False)
-class SparseSource:
+class SparseSource(_BaseSource):
     """The stored entries of a distance matrix, in memory. Rows and columns are in range."""
 
-    kind: ClassVar[str] = "distances"
+    kind = "distances"
     vertices: int
     rows: Array
     columns: Array
     lengths: Array
-    origin: str = ""
-    doubts: tuple[str, ...] = ()
-    names: Sequence[str] | None = None
+
+    def contents(self) -> dict[str, Any]:
+        entries = {name: Vector(name, getattr(self, name)) for name in ("rows", "columns", "lengths")}
+        return {"vertices": self.vertices, **entries}
+
+    def describe(self) -> str:
+        return f"sparse distances between {counted(self.vertices, 'point')}"
+
+
+class _ArraySource(_BaseSource):
+    """A source that is one array, in a field that is named after its kind."""
+
+    @classmethod
+    def of(cls, data: Any, notes: Iterable[str] = (), doubts: Iterable[str] = (), **fields: Any) -> Self:
+        """From an array that a reader has loaded or can slice. The notes are joined to make the origin."""
+        fields[cls.kind] = StoredArray(cls.kind, data, data.nbytes if isinstance(data, np.ndarray) else 0)
+        return cls(origin=", ".join(notes), doubts=tuple(doubts), **fields)
+
+    @property
+    def array(self) -> StoredArray:
+        return getattr(self, self.kind)
+
+    @property
+    def is_packed(self) -> bool:
+        return self.array.is_packed
+
+    def contents(self) -> dict[str, Any]:
+        return {self.kind: self.array}
+
+    def describe(self) -> str:
+        return f"{self.kind} of shape {' x '.join(map(str, self.array.shape))}"
 
 
 @dataclass(eq=False, repr=False)
-class ImageSource:
-    kind: ClassVar[str] = "image"
+class PointsSource(_ArraySource):
+    """A row for each point; a vector is points on a line."""
+
+    kind = "points"
+    points: StoredArray
+
+    def __post_init__(self) -> None:
+        if len(shape := self.points.shape) > 2:
+            raise InputError(f"{self.points.name} must have a row for each point, but has shape {shape}")
+
+
+@dataclass(eq=False, repr=False)
+class DistancesSource(_ArraySource):
+    """A square matrix, or SciPy's condensed vector."""
+
+    kind = "distances"
+    distances: StoredArray
+
+
+@dataclass(eq=False, repr=False)
+class ImageSource(_ArraySource):
+    kind = "image"
     image: StoredArray
-    origin: str = ""
-    doubts: tuple[str, ...] = ()
     construction: str | None = None  # "cells" if the format says that its samples are top cells
-    data_file: str = ""  # the file with the samples, if the input is only their header
     periodic: tuple[int, ...] = ()  # the axes that wrap round, if the format says so
+
+    def contents(self) -> dict[str, Any]:
+        return {"image": self.image, "construction": self.construction}
 
 
 Source = BoundarySource | PointsSource | DistancesSource | SparseSource | ImageSource
 
 #: The kinds of input that are one array.
 ARRAY_SOURCES: dict[str, type[PointsSource | DistancesSource | ImageSource]] = {
-    "points": PointsSource,
-    "distances": DistancesSource,
-    "image": ImageSource,
+    source.kind: source for source in (PointsSource, DistancesSource, ImageSource)
 }

@@ -26,4 +26,4 @@ def read(parts: Mapping[str, Vector], origin: str) -> SparseSource:
     for name, ends in (("rows", rows), ("columns", columns)):
         for k in np.flatnonzero(~((ends >= 0) & (ends < count) & (ends == np.floor(ends))))[:1]:
             raise InputError(f"{name}[{k}] is {ends[k]}, which is none of the {count:.0f} vertices, from 0")
-    return SparseSource(int(count), rows.astype(np.int64), columns.astype(np.int64), lengths, origin)
+    return SparseSource(int(count), rows.astype(np.int64), columns.astype(np.int64), lengths, origin=origin)

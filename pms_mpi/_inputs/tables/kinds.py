@@ -8,7 +8,7 @@ import numpy as np
 from ..._arrays import Array
 from ..._errors import InputError
 from ..._options import Options
-from ..sources import ARRAY_SOURCES, ImageSource, Source, StoredArray
+from ..sources import ARRAY_SOURCES, DistancesSource, Source
 from . import edges, matrices, names
 from .account import Account, refuse_options
 from .columns import chosen, doubt_coordinates, enter_use, holding_data, row_names
@@ -60,12 +60,7 @@ def interpret(grid: Grid, options: Options, account: Account) -> Source:
     labels = None if kind == "image" else row_names(grid, columns)
     if kind == "distances" and labels is None:
         labels = _column_names(grid, columns)
-    return account.close("{} table", array_source(kind, table, labels))
-
-
-def array_source(kind: str, data: Array, labels: Sequence[str] | None = None) -> Source:
-    source = ARRAY_SOURCES[kind](StoredArray(kind, data, data.nbytes))
-    return source if isinstance(source, ImageSource) else replace(source, names=labels)
+    return account.close("{} table", ARRAY_SOURCES[kind].of(table, names=labels))
 
 
 def _column_names(grid: Grid, columns: Sequence[int]) -> list[str] | None:
@@ -147,7 +142,7 @@ def _sequence(grid: Grid, table: Array, options: Options, account: Account) -> S
         account.notes.append("not taken for a triplet without the header i j d")
     order = matrices.order_of(values, len(table) == 1, options.triangle, account)
     form = f"{order}-triangular {{}} {'on one line' if len(table) == 1 else 'in one column'}"
-    return account.close(form, array_source("distances", matrices.condensed(values, order)))
+    return account.close(form, DistancesSource.of(matrices.condensed(values, order)))
 
 
 def _doubt_first_row(grid: Grid, table: Array, account: Account) -> None:

@@ -45,7 +45,7 @@ def read_text(path: str, options: Options) -> Source:
         _doubt_comments(text, dialect, account)
     del text
     source = read_rows(bare, dialect, comment, options, account)
-    if decoding.LEGACY in account.notes and not all(map(str.isascii, getattr(source, "names", None) or ())):
+    if decoding.LEGACY in account.notes and not all(map(str.isascii, source.names or ())):
         doubt = "its names are not UTF-8, and are read as Windows-1252; if they look wrong, save it as UTF-8"
         return replace(source, doubts=(*source.doubts, doubt))
     return source

@@ -2,13 +2,12 @@
 
 import numpy as np
 
-from ..._arrays import Array, offsets_of
+from ..._arrays import offsets_of
 from ..._errors import InputError
 from ..._options import Options
-from ..sources import BoundarySource, Source, Vector
+from ..sources import ARRAY_SOURCES, BoundarySource, DistancesSource, Source
 from ..tables.account import Account, refuse_options
 from ..tables.evidence import counts_up, whole
-from ..tables.kinds import array_source
 from ..tables.matrices import condensed
 from .body import Body
 from .decoding import not_recognised
@@ -47,10 +46,12 @@ def empty(lines: int, options: Options, account: Account) -> Source:
     if kind is None:
         raise InputError("the file is empty; if it is meant to be, say what it is with --kind")
     account.notes += ["1 header line skipped"] * lines
-    none = np.zeros(0, np.int64)
     if kind == "boundary":
-        return account.close("{} without numbers", _boundary(offsets_of(none), none, none))
-    return account.close("{} without numbers", array_source(kind, np.empty((0, int(kind == "points")))))
+        none = np.zeros(0, np.int64)
+        source: Source = BoundarySource.of(offsets_of(none), none, none)
+    else:
+        source = ARRAY_SOURCES[kind].of(np.empty((0, int(kind == "points"))))
+    return account.close("{} without numbers", source)
 
 
 def _triangle(body: Body, heading: Heading, options: Options, account: Account) -> Source | None:
@@ -77,7 +78,7 @@ def _triangle(body: Body, heading: Heading, options: Options, account: Account) 
         values = np.delete(values, diagonal)
         account.notes.append("with its diagonal of zeros")
         names = body.words(body.margin) if body.is_text(body.margin) else None
-    return account.close(f"{side}-triangular {{}}", array_source("distances", condensed(values, side), names))
+    return account.close(f"{side}-triangular {{}}", DistancesSource.of(condensed(values, side), names=names))
 
 
 def _resembles_phat(body: Body, heading: Heading) -> bool:
@@ -111,8 +112,4 @@ def _phat(body: Body) -> Source:
             f"{body.place(cells[entry])}: cell {cells[entry]} has the face {indices[entry]}, but in "
             "PHAT's format a face comes before its cell, and cells are numbered from 0"
         )
-    return _boundary(offsets_of(widths - 1), indices, numbers[starts])
-
-
-def _boundary(indptr: Array, indices: Array, dims: Array) -> Source:
-    return BoundarySource(Vector("indptr", indptr), Vector("indices", indices), Vector("dims", dims))
+    return BoundarySource.of(offsets_of(widths - 1), indices, numbers[starts])

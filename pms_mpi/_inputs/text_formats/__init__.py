@@ -1,7 +1,7 @@
 """Text that has the marks of a format of its own. It is read as that format, or refused by its name.
 
 `marks` knows each format by its start. A reader is imported only when its mark is met, and may yet find that
-the text is a table. `lines` parses numbers for all readers, and `points` holds what those of points share.
+the text is a table. `lines` parses numbers for all readers.
 `periodic` judges the box of a simulation or a crystal.
 """
 

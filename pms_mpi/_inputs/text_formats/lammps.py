@@ -8,11 +8,10 @@ from ..._arrays import Array
 from ..._errors import InputError
 from ..._options import Options
 from ..._words import counted
-from ..sources import Source
+from ..sources import PointsSource, Source
 from . import choices
 from .lines import Lines
 from .periodic import Cell, axes_of, box_doubts
-from .points import points_source
 
 _FORM = "LAMMPS dump"
 
@@ -62,7 +61,7 @@ def read(text: bytes, options: Options) -> Source:
             ids = list(map(str, numbers.astype(np.int64).tolist()))
     lengths = axes_of([names[column] for column in columns], _SUFFIXES if is_scaled else ("", "u"))
     doubts = box_doubts(_cell(lines, box, atoms), lengths, options)
-    return points_source(_FORM, np.ascontiguousarray(points), notes, doubts, ids)
+    return PointsSource.of(np.ascontiguousarray(points), [_FORM, *notes], doubts, names=ids)
 
 
 def _coordinates(names: list[str]) -> list[str]:

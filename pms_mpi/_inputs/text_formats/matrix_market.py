@@ -106,11 +106,8 @@ def _graph(
     if isolated := vertices - len(used):
         lone = counted(isolated, "vertex", "vertices")
         if options.drop_isolated:
-            vertices, ends, names = (
-                len(used),
-                np.searchsorted(used, ends),
-                list(map(str, (used + 1).tolist())),
-            )
+            vertices, ends = len(used), np.searchsorted(used, ends)
+            names = list(map(str, (used + 1).tolist()))
             notes.append(f"{lone} without an entry left out")
         else:
             doubts.append(
@@ -125,4 +122,5 @@ def _graph(
     else:
         notes.append("entries taken for lengths")
         notes += ["the diagonal for the vertices' values"] * bool(lengths[loops].any())
-    return SparseSource(vertices, ends[0], ends[1], lengths, ", ".join(notes), tuple(doubts), names)
+    origin = ", ".join(notes)
+    return SparseSource(vertices, ends[0], ends[1], lengths, origin=origin, doubts=tuple(doubts), names=names)

@@ -5,10 +5,9 @@ from itertools import islice
 
 from ..._options import Options
 from ..._words import counted
-from ..sources import Source
+from ..sources import PointsSource, Source
 from . import choices
 from .lines import Lines, without_comments
-from .points import points_source
 
 _INDENT = re.compile(rb"\n[ \t]+")
 _CONTINUED = re.compile(rb"\\\n(?:[^\n\\]*+\\\n)*+[^\n]*+")
@@ -44,7 +43,7 @@ def read(text: bytes, options: Options) -> Source | None:
     points = lines.table(rows, widths, [1, 2] if width == 2 else [1, 2, 3])
     parts = ["weights"] * (width == 4) + ["colours"] * bool(lines.widths(rows).max() > 6)
     parts += [counted(count, name) for name, count in counts.items() if count]
-    return points_source("OBJ", points, [f"{part} left out" for part in parts])
+    return PointsSource.of(points, ["OBJ", *(f"{part} left out" for part in parts)])
 
 
 def _is_certain(text: bytes, vertices: int) -> bool:

@@ -4,10 +4,9 @@ import re
 
 from ..._options import Options
 from ..._words import counted
-from ..sources import Source
+from ..sources import PointsSource, Source
 from . import choices
 from .lines import Lines, is_count, without_comments
-from .points import points_source
 
 _KEYWORD = re.compile(
     r"(?P<texture>ST)?(?P<colours>[Cc])?(?P<normals>N)?(?P<four>4)?(?P<any>n)?(?i:OFF)(?=$| ?[\dB])"
@@ -66,4 +65,4 @@ def read(text: bytes, options: Options) -> Source | None:
         )
     extras += [counted(faces, "face")] * bool(faces)
     points = lines.table(rows[:vertices], [width], range(min(dimension, width)))
-    return points_source("OFF", points, notes + [f"{extra} left out" for extra in extras], doubts)
+    return PointsSource.of(points, ["OFF", *notes, *(f"{extra} left out" for extra in extras)], doubts)

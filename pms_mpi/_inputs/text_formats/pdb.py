@@ -7,11 +7,10 @@ import numpy as np
 from ..._arrays import Array
 from ..._options import Options
 from ..._words import counted
-from ..sources import Source
+from ..sources import PointsSource, Source
 from . import choices
 from .lines import Lines, parsed
 from .periodic import Cell, axes_of, box_doubts
-from .points import points_source
 
 _RECORD = re.compile(rb"\n[ \t]*(?:ATOM +|HETATM *)\d+ +\d?[A-Za-z]")
 #: A line that is no record, or that would be an atom but for its name.
@@ -56,7 +55,7 @@ def read(text: bytes, options: Options) -> Source | None:
     notes.append("elements left out")
     cell = _cell(lines.line(cells[max(np.searchsorted(cells, rows[0]) - 1, 0)])) if len(cells) else None
     doubts = box_doubts(cell, axes_of("xyz"), options) if cell else []
-    return points_source("PDB", points[kept], notes, doubts)
+    return PointsSource.of(points[kept], ["PDB", *notes], doubts)
 
 
 def _coordinates(lines: Lines, rows: Array, records: Array) -> Array:

@@ -13,10 +13,9 @@ from ..._arrays import Array
 from ..._errors import InputError
 from ..._options import Options, label
 from ..._words import counted
-from ..sources import ImageSource, Source, StoredArray
+from ..sources import ImageSource, PointsSource, Source
 from . import choices
 from .lines import Lines, without_comments
-from .points import points_source
 
 #: One row of fewer cells is as likely to be chance: 1, 3, 5, 7, 9 would be three.
 _SURE_ROW = 8
@@ -61,8 +60,8 @@ def read(text: bytes, options: Options) -> Source | None:
     periodic = tuple(axis for axis, extent in enumerate(extents) if extent < 0)
     origin = "Perseus image of top cells" + " that wraps where an extent is negative" * bool(periodic)
     origin += ", which --kind points overrides" * (is_column and not options.kind)
-    image = StoredArray("image", values.reshape(shape, order="F"), values.nbytes)
-    return ImageSource(image, origin, tuple(doubts), construction="cells", periodic=periodic)
+    image = values.reshape(shape, order="F")
+    return ImageSource.of(image, [origin], doubts, construction="cells", periodic=periodic)
 
 
 def _is_damaged(lines: Lines, rows: Array, cells: int, count: int) -> bool:
@@ -79,4 +78,5 @@ def _column(lines: Lines, options: Options, doubt: str) -> Source | None:
         points = lines.table(lines.filled(), [1], [0])
     except InputError:
         return None
-    return points_source("text table", points, [], [f"the column is taken for points on a line, but {doubt}"])
+    doubt = f"the column is taken for points on a line, but {doubt}"
+    return PointsSource.of(points, ["text table"], [doubt])

@@ -13,11 +13,10 @@ from ..._options import Options
 from ..._primitives.polling import polled
 from ..._words import counted
 from ..binary import require_length, require_memory
-from ..sources import Source
+from ..sources import PointsSource, Source
 from ..text import read_text
 from . import choices
 from .lines import Lines, is_count
-from .points import points_source
 
 _HEADER_BYTES = 2**20
 _END = re.compile(rb"\n[ \t]*end_header[ \t]*\r?\n")
@@ -107,7 +106,7 @@ def read_ply(path: str, options: Options) -> Source:
     with np.errstate(invalid="ignore"):
         for axis, column in enumerate(header.columns):
             points[:, axis] = records[f"f{column}"]
-    return points_source("binary PLY", points, header.notes)
+    return PointsSource.of(points, ["binary PLY", *header.notes])
 
 
 def read(text: bytes, options: Options) -> Source:
@@ -120,7 +119,7 @@ def read(text: bytes, options: Options) -> Source:
     lines.require_count(rows, sum(counts), header.lines, declared)
     rows = rows[sum(counts[: header.elements.index(vertices)]) :][: vertices.count]
     points = lines.table(rows, [len(vertices.properties)], header.columns)
-    return points_source("PLY", points, header.notes)
+    return PointsSource.of(points, ["PLY", *header.notes])
 
 
 def _starts(header: _Header, data: bytes, trusting: bool) -> list[int]:

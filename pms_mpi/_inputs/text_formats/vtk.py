@@ -2,14 +2,11 @@
 
 import re
 
-import numpy as np
-
 from ..._options import Options
 from ..._words import counted
-from ..sources import Source
+from ..sources import PointsSource, Source
 from . import choices
 from .lines import Lines
-from .points import points_source
 
 _POINTS = re.compile(rb"\n[ \t]*POINTS[ \t]+(\d{1,18})[ \t]+\w+[ \t]*\n", re.I)
 _KEYWORD = re.compile(rb"\n[ \t]*(?!nan|inf)[A-Z]", re.I)
@@ -28,4 +25,4 @@ def read(text: bytes, options: Options) -> Source | None:
     if len(values) != 3 * count:
         found = counted(len(values), "number")
         raise lines.fault(line, f"it declares {counted(count, 'point')} in space, but is followed by {found}")
-    return points_source("VTK", np.reshape(values, (count, 3)), ["cells and data left out"] * bool(rest))
+    return PointsSource.of(values.reshape(count, 3), ["VTK, cells and data left out" if rest else "VTK"])

@@ -7,11 +7,10 @@ import numpy as np
 from ..._options import Options
 from ..._primitives.polling import poll
 from ..._words import counted
-from ..sources import Source
+from ..sources import PointsSource, Source
 from . import choices
 from .lines import Lines, parsed
 from .periodic import Cell, axes_of, box_doubts
-from .points import points_source
 
 _PROPERTIES = re.compile(r'(?:^| )Properties ?= ?"?([^ "]*)', re.I)
 _PROPERTY = re.compile(r"([^:]+):[SRIL]:([1-9][0-9]{0,4})(?::|$)", re.I)
@@ -44,7 +43,7 @@ def read(text: bytes, options: Options) -> Source:
             "a count and one more line are the marks of XYZ, so the first column is taken for elements, "
             "though it holds other numbers; for a table, remove those two lines or start them with #"
         )
-    return points_source(form, lines.table(rows, [width], columns), notes, doubts)
+    return PointsSource.of(lines.table(rows, [width], columns), [form, *notes], doubts)
 
 
 def _cell(comment: str) -> Cell | None:

@@ -1,7 +1,7 @@
 """The formats that hold one image and nothing else."""
 
 from ..signatures import Recognised
-from ..sources import ImageSource, StoredArray
+from ..sources import ImageSource
 from . import mrc, nifti, nrrd, png, slices, tiff
 
 
@@ -10,9 +10,9 @@ def read_image(path: str, file: Recognised) -> ImageSource:
         case "folder":
             return slices.read_slices(path)
         case "PNG":
-            return ImageSource(StoredArray("image", png.samples(path)), "PNG")
+            return ImageSource.of(png.samples(path), ["PNG"])
         case "TIFF":
-            return ImageSource(StoredArray("image", tiff.samples(path)), "TIFF")
+            return ImageSource.of(tiff.samples(path), ["TIFF"])
         case "MRC":
             return mrc.read_mrc(path, file)
         case "NRRD":

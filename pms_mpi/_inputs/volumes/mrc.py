@@ -10,7 +10,7 @@ from ..._errors import InputError
 from ..._extras import require
 from ..binary import byte_count, decoding
 from ..signatures import Recognised
-from ..sources import ImageSource, StoredArray
+from ..sources import ImageSource
 from .bulk import bulk
 
 _IMOD_STAMP = 1146047817  # at byte 152. Flags follow, and the lowest says that bytes are signed.
@@ -35,7 +35,7 @@ def read_mrc(path: str, file: Recognised) -> ImageSource:
     samples = bulk(path, "MRC", file.compression, offset, dtype, shape, is_last=not is_stamped)
     spare = 0 if file.compression else os.path.getsize(path) - offset - byte_count(dtype, shape)
     doubts = [f"{spare:,} bytes follow the samples that the MRC header declares, and are left out"]
-    return ImageSource(StoredArray("image", samples), ", ".join(notes), tuple(doubts if spare else ()))
+    return ImageSource.of(samples, notes, doubts if spare else ())
 
 
 def _has_unsigned_bytes(header: Any, head: bytes) -> bool:

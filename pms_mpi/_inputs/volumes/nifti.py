@@ -34,10 +34,10 @@ def read_nifti(path: str, file: Recognised) -> ImageSource:
     if colours:
         greys = channels.grey(stored, 0, has_alpha=colours == 4)
         channels.probe(greys)
-        return ImageSource(StoredArray("image", greys), "NIfTI")
-    table = StoredArray("image", stored)
+        return ImageSource.of(greys, ["NIfTI"])
+    array = StoredArray("image", stored)
     if slope is None or (slope, intercept) == (1, 0):
-        return ImageSource(table, "NIfTI")
-    scaled = Lazy(shape, np.dtype(float), lambda box: table.read(box) * slope + intercept, table.is_fortran)
+        return ImageSource(array, origin="NIfTI")
+    scaled = Lazy(shape, np.dtype(float), lambda box: array.read(box) * slope + intercept, array.is_fortran)
     origin = f"NIfTI, scaled by {slope:g} and shifted by {intercept:g}"
-    return ImageSource(StoredArray("image", scaled, table.resident), origin)
+    return ImageSource(StoredArray("image", scaled, array.resident), origin=origin)

@@ -12,7 +12,7 @@ from ..._errors import InputError, about
 from ..._extras import require
 from ..._files.opening import read_head
 from ..binary import byte_count, decoding
-from ..sources import ImageSource, StoredArray
+from ..sources import ImageSource
 from ..unpacking import deferred
 from . import channels
 from .bulk import bulk
@@ -46,9 +46,7 @@ def read_nrrd(path: str) -> ImageSource:
         if kind == "list" and extent > 1
     ]
     origin = "NRRD, axes in the order of its sizes"
-    return ImageSource(
-        StoredArray("image", samples), origin, tuple(doubts), data_file=_data_file(path, header)
-    )
+    return ImageSource.of(samples, [origin], doubts, data_file=_data_file(path, header))
 
 
 def _data_file(path: str, header: dict[str, Any]) -> str:

@@ -17,7 +17,7 @@ from ..._primitives.polling import poll
 from ..._words import counted, listed
 from .. import boxes, numpy_files
 from ..signatures import form_of
-from ..sources import ImageSource, StoredArray, require_numbers
+from ..sources import ImageSource, require_numbers
 from . import png, tiff
 
 _READERS: dict[str, Callable[[str], Lazy]] = {
@@ -54,9 +54,7 @@ def read_slices(folder: str) -> ImageSource:
         )
     if len(types := sorted({layer.dtype.name for layer in layers})) > 1:
         doubts.append(f"the slices have the types {listed(types)}, and are not brought to one scale")
-    return ImageSource(
-        StoredArray("image", boxes.stacked(layers, (len(layers),))), ", ".join(notes), tuple(doubts)
-    )
+    return ImageSource.of(boxes.stacked(layers, (len(layers),)), notes, doubts)
 
 
 def _forms(folder: str) -> dict[str, str]:
