@@ -5,10 +5,11 @@ import sys
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
-from typing import TYPE_CHECKING, Any, Literal, Protocol, TypedDict, Unpack, overload
+from typing import TYPE_CHECKING, Any, Literal, Protocol
 
 from . import _driver
 from ._alarm import Alarm
+from ._engines.loop import Observer
 from ._errors import InputError, InputWarning, about
 from ._inputs import memory
 from ._inputs.common import open_common, require_common
@@ -32,55 +33,6 @@ class _SimplexTree(Protocol):
 _Input = str | os.PathLike[str] | _SimplexTree | None
 
 
-class _Keywords(TypedDict, total=False):
-    """The keywords of `persistence` but `comm`, for its overloads."""
-
-    kind: Literal["boundary", "points", "distances", "image"] | None
-    dataset: str | None
-    columns: str | Sequence[str | int] | None
-    triangle: Literal["lower", "upper"] | None
-    frame: int | None
-    drop_isolated: bool
-    shape: str | Sequence[int] | None
-    dtype: Any
-    boundary: Any
-    dims: Any
-    values: Any
-    points: Any
-    distances: Any
-    image: Any
-    max_dim: int | None
-    all_pairs: bool
-    min_persistence: float | None
-    cycles: int | None
-    threshold: float | None
-    metric: Metric | None
-    filtration: Literal["rips", "alpha"]
-    box: float | str | Sequence[float] | None
-    periodic: int | str | Sequence[int] | None
-    construction: Literal["vertices", "cells"] | None
-    superlevel: bool
-    side: Literal["auto", "homology", "cohomology"]
-    method: Literal["pms", "pms-strict", "twist", "standard"]
-    coordinator: Literal["auto", "dedicated", "shared"]
-    max_iterations: int | None
-    priority: Literal["none", "neighbours", "negative"]
-    budget: int | None
-    compress: bool
-    history: bool
-    no_check: bool
-    time_limit: float | str | None
-    checkpoint: str | os.PathLike[str] | None
-    checkpoint_every: float | str | None
-    resume: bool
-
-
-@overload
-def persistence(path: _Input = None, *, comm: None = None, **keywords: Unpack[_Keywords]) -> Result: ...
-@overload
-def persistence(
-    path: _Input = None, *, comm: "Communicator", **keywords: Unpack[_Keywords]
-) -> Result | None: ...
 def persistence(
     path: _Input = None,
     *,
@@ -104,7 +56,7 @@ def persistence(
     cycles: int | None = None,
     threshold: float | None = None,
     metric: Metric | None = None,
-    filtration: Literal["rips", "alpha"] = "rips",
+    filtration: str = "rips",
     box: float | str | Sequence[float] | None = None,
     periodic: int | str | Sequence[int] | None = None,
     construction: Literal["vertices", "cells"] | None = None,
@@ -122,8 +74,8 @@ def persistence(
     checkpoint: str | os.PathLike[str] | None = None,
     checkpoint_every: float | str | None = None,
     resume: bool = False,
-    comm: Any = None,
-) -> Result | None:
+    comm: "Communicator | None" = None,
+) -> Result | Any:  # None on all ranks but the first; with Any, a caller without `comm` need not check
     """Compute persistent homology over Z/2.
 
     The input is one of: the `path` of a file, with `kind` and `dataset` where the file does not say what it
@@ -175,7 +127,7 @@ def persistence(
                 require_common(source, team)
             for doubt in source.doubts if source and team.is_root else ():
                 warnings.warn(f"{name}: {doubt}" if name else doubt, InputWarning, stacklevel=2)
-            output = _driver.compute(source, name, options, team, alarm)
+            output = _driver.compute(source, name, options, team, alarm, Observer())
             for warning in _driver.stall(output.attributes) if output and team.is_root else ():
                 warnings.warn(warning, RuntimeWarning, stacklevel=2)
             datasets = output.gathered() if output else {}
@@ -201,8 +153,8 @@ def _open(arguments: dict[str, Any], options: Options, team: Team) -> AbstractCo
         raise InputError("kind= and dataset= go with the path of a file")
     is_frame = kind in ARRAY_SOURCES and hasattr(data, "iloc") and hasattr(data, "columns")
     honoured = ("columns", "triangle", "drop_isolated") if is_frame else ("columns",) if is_graph else ()
-    for name in READING:
-        if name not in honoured and getattr(options, name) != getattr(Options, name):
+    for name in options.given():
+        if name in READING and name not in honoured:
             raise InputError(
                 f"{label(name)} is for reading a file, and has no effect on this {type(data).__name__}"
             )

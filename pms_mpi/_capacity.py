@@ -20,7 +20,8 @@ _NEGLIGIBLE = 2**20  # bytes: Python itself takes more, and reading the limits i
 class Need(NamedTuple):
     """Bytes, beyond those of an empty run. `least` is a lower bound; the others are estimates."""
 
-    least: float  # for a rank that holds columns
+    workers: int  # how many ranks, the last ones, hold columns or bricks
+    least: float  # for each of those
     worker: float
     root: float  # for rank 0, on top of any columns that it holds
     advice: str  # what to do if it does not fit
@@ -28,11 +29,11 @@ class Need(NamedTuple):
     node_least: float = 0  # the part of that which is certain
 
 
-def require_room(need: Need, holders: int, team: Team) -> None:
+def require_room(need: Need, team: Team) -> None:
     """Collective. Goes by the least need, so that no input that could fit is turned away."""
     if team.size == 1 and need.least + need.node_least < _NEGLIGIBLE:
         return
-    least = need.least if team.rank >= team.size - holders else 0
+    least = need.least if team.rank >= team.size - need.workers else 0
     for cause, limit, group in _limits():
         groups, needs = team.allgather_ints(zlib.crc32(group.encode()), int(min(least, _UNLIMITED))).T
         sharers = needs[groups == groups[team.rank]]

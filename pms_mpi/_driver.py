@@ -4,62 +4,39 @@ import json
 import os
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, ExitStack, suppress
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from ._alarm import Alarm
-from ._arrays import texts
+from ._arrays import no_keys, texts
 from ._capacity import Need, require_room
-from ._engines.iteration.whole import reduce_whole
-from ._engines.run import Observer, Run
+from ._engines import loop
+from ._engines.contract import Outcome
+from ._engines.loop import Job, Observer
 from ._engines.stops import Stops
-from ._engines.unstarted import unstarted
-from ._inputs.sources import ImageSource, PointsSource, Source
-from ._kinds.choice import complex_type, settled_options
-from ._kinds.image.description import describe, fits_bricks, suits_bricks
+from ._inputs.sources import Source
+from ._kinds.base import Kind, kind_for, simplex_widths
 from ._options import Options, label
 from ._parallel.costs import gather_costs
 from ._parallel.team import Abandoned, Team
 from ._results import result_file
+from ._results.bars import Bars, datasets, new_records
 from ._results.output import Output
+from ._results.summaries import UNBOUNDED
 from ._version import VERSION
 from ._words import storable
-
-if TYPE_CHECKING:
-    from ._engines.bricks.complex import Bricked
-    from ._engines.checkpoint import Checkpoints
 
 
 class Plan(NamedTuple):
     description: str  # what the input is taken for, and how it was read
-    workers: int  # how many ranks, of the first number, have the `worker` need
     needs: list[Need]
-    is_worst_case: bool  # since the input is packed, and was not looked at
 
 
 def plan(source: Source, options: Options, sizes: Sequence[int]) -> Plan:
     """For a fresh run on each of some numbers of ranks. This may look at a sample of the input."""
-    options = settled_options(source, options)
-    if isinstance(source, PointsSource) and options.filtration == "alpha":
-        from ._kinds.alpha.description import survey
-
-        descriptions, estimates = zip(
-            *(survey(source, options, options.workers(n)) for n in sizes), strict=True
-        )
-        return Plan(_with_origin(descriptions[0], source), options.workers(sizes[0]), [*estimates], False)
-    footprint, unseen = None, getattr(getattr(source, source.kind, None), "is_packed", False)
-    if isinstance(source, ImageSource) and fits_bricks(source):
-        from ._kinds.image.footprint import Footprint
-
-        footprint = Footprint(source, options)
-        if suits_bricks(source, options):
-            needs = [footprint.need(options.workers(ranks)) for ranks in sizes]
-            description = _with_origin(describe(source, options), source)
-            return Plan(description, options.workers(sizes[0]), needs, unseen)
-    needs = []
-    for holders in map(options.holders, sizes):
-        description, need = complex_type(source).survey(source, options, holders, unseen)
-        needs.append(footprint.whole(need, holders) if footprint else need)
-    return Plan(_with_origin(description, source), options.holders(sizes[0]), needs, unseen)
+    kind = kind_for(source, options)
+    return Plan(_description(kind), [kind.memory(ranks) for ranks in sizes])
 
 
 def opened(
@@ -78,12 +55,7 @@ def opened(
 
 
 def compute(
-    source: Source | None,
-    name: str | None,
-    options: Options,
-    team: Team,
-    alarm: Alarm,
-    observer: Observer | None = None,
+    source: Source | None, name: str | None, options: Options, team: Team, alarm: Alarm, observer: Observer
 ) -> Output | None:
     """Collective. A sequential baseline runs on rank 0 alone, and the others get None."""
     ranks, stops = team.size, Stops(options, alarm, team)
@@ -96,22 +68,16 @@ def compute(
         team.profile.activity = activity
         if source is not None:
             stops = Stops(options, alarm, team)
-    checkpoints, run, description = None, None, ""
-    if source is not None:
-        options = settled_options(source, options)
-        if options.checkpoint is not None:
-            from ._engines.checkpoint import Checkpoints
-
-            checkpoints = Checkpoints(options.checkpoint, options, team)
-        description, run = _reduce(source, options, team, stops, checkpoints, observer)
-    run = run or unstarted(source, options)
+    kind = kind_for(source, options) if source else None
+    options = kind.options if kind else options
+    outcome = _reduce(kind, team, stops, observer) if kind else None
+    attributes, bars, others = outcome or _unstarted(kind, options)
     if options.history:
-        run.others.update({f"costs/{name}": array for name, array in gather_costs(team).items()})
-    if team.is_root and (names := getattr(source, "names", None)) is not None:
-        run.others["vertex_names"] = texts(names)
-    if checkpoints and run.attributes["complete"]:
-        checkpoints.supersede()
-    attributes = run.attributes | {
+        others |= {f"costs/{name}": array for name, array in gather_costs(team).items()}
+    if team.is_root and source and source.names is not None:
+        others["vertex_names"] = texts(source.names)
+    attributes |= kind.attributes() if kind else {"kind": ""}
+    attributes |= {
         "format": result_file.FORMAT,
         "format_version": result_file.FORMAT_VERSION,
         "ranks": ranks,
@@ -119,15 +85,15 @@ def compute(
         "version": VERSION,
         "input": storable(name or ""),
         "input_path": storable(os.path.abspath(name) if name else ""),
-        "taken_for": description,
+        "taken_for": _description(kind) if kind else "",
         "doubts": storable("\n".join(source.doubts if source else ())),
-        "stopped_by": "" if run.attributes["complete"] else stops.stopped_by,
+        "stopped_by": "" if attributes["complete"] else stops.stopped_by,
         "options": json.dumps(options.record()),
     }
-    if data_file := getattr(source, "data_file", ""):
-        attributes["input_data_path"] = storable(os.path.abspath(data_file))
+    if source and source.data_file:
+        attributes["input_data_path"] = storable(os.path.abspath(source.data_file))
     with team.profile.phase("collect"):
-        return Output(team, attributes, run.bars, run.essential, run.others)
+        return Output(team, attributes, datasets(bars), [some.essential for some in bars], others)
 
 
 def stall(attributes: dict[str, Any]) -> list[str]:
@@ -143,61 +109,35 @@ def stall(attributes: dict[str, Any]) -> list[str]:
     ]
 
 
-def _reduce(
-    source: Source,
-    options: Options,
-    team: Team,
-    stops: Stops,
-    checkpoints: "Checkpoints | None",
-    observer: Observer | None,
-) -> tuple[str, Run | None]:
-    """What the input was taken for, and the run, unless a stop came before that could start."""
-    description, workers = "", options.workers(team.size)
-    saved = checkpoints.manifest if checkpoints else None
-    bricks: Bricked | None = None
+def _reduce(kind: Kind[Any], team: Team, stops: Stops, observer: Observer) -> Outcome | None:
+    """Returns None if a stop came before the reduction could start."""
+    options, checkpoints = kind.options, None
+    if options.checkpoint is not None:
+        from ._engines.checkpoint import Checkpoints
+
+        checkpoints = Checkpoints(options.checkpoint, options, team)
+    job = Job(options, team, stops, checkpoints, observer)
     with suppress(Abandoned):
         with stops.abandonable():
-            if isinstance(source, PointsSource) and options.filtration == "alpha":
-                from ._kinds.alpha.bricks import AlphaBricks
-                from ._kinds.alpha.description import survey
-
-                text, need = survey(source, options, workers)
-                require_room(need, workers, team)
-                description = _announced(text, source, observer)
-                bricks = AlphaBricks(source, options, team, saved)
-            elif (
-                isinstance(source, ImageSource)
-                and suits_bricks(source, options)
-                and (not saved or "splits" in saved)
-            ):
-                from ._kinds.image.bricks import ImageBricks
-                from ._kinds.image.footprint import require_room_for_bricks
-                from ._parallel.layout import Layout
-
-                require_room_for_bricks(source, options, team)
-                description = _announced(describe(source, options), source, observer)
-                bricks = image = ImageBricks(source, options, saved["splits"] if saved else None)
-                if source.image.is_packed and (numbers := Layout.even(team, workers, bricks.count).own):
-                    image.load(numbers)  # unpacking may take long, and a round is not abandoned
-            else:
-                kind, holders = complex_type(source), options.holders(team.size)
-                text, need = kind.survey(source, options, holders)
-                require_room(need, holders, team)
-                description = _announced(text, source, observer)
-        if bricks:
-            from ._engines.bricks.engine import InBricks
-
-            return description, InBricks(bricks, source, options, team, stops, checkpoints, observer).run()
-        return description, reduce_whole(kind, source, options, team, stops, checkpoints, observer)
-    return description, None
+            require_room(kind.memory(team.size, job), team)
+            observer.begin(_description(kind))
+            engine = kind.engine(job)
+        return loop.run(engine, job, kind.points)
+    return None
 
 
-def _with_origin(description: str, source: Source) -> str:
-    return storable(f"{description} ({source.origin})" if source.origin else description)
+def _unstarted(kind: Kind[Any] | None, options: Options) -> Outcome:
+    """No bars, and no bound on what is missing. There is no kind if the input was not even opened."""
+    counts = dict.fromkeys(("iterations", "resumed_at", "pivots_sent", "entries_sent", "unsettled"), 0)
+    degrees, bars = range(1 + (kind.max_dim if kind else options.max_dim or 0)), []
+    for widths in map(kind.cell_widths if kind else simplex_widths, degrees):
+        cells = {name: np.empty((0, width), np.int64) for name, width in widths.items()}
+        bars.append(Bars(new_records(no_keys(), no_keys()), 0, cells))
+    bounds = np.array([(0, UNBOUNDED)] * len(degrees))
+    others = {"estimate/essential_counts": bounds, "estimate/unopened": np.array(degrees)}
+    return Outcome({"complete": False, "started": False, "side": "", **counts}, bars, others)
 
 
-def _announced(description: str, source: Source, observer: Observer | None) -> str:
-    description = _with_origin(description, source)
-    if observer:
-        observer.begin(description)
-    return description
+def _description(kind: Kind[Any]) -> str:
+    origin = kind.source.origin
+    return storable(f"{kind.describe()} ({origin})" if origin else kind.describe())

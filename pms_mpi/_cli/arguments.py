@@ -1,10 +1,12 @@
-"""The options of the main command."""
+"""The arguments of the main command."""
 
 import argparse
+from collections.abc import Iterable
+from functools import partial
 from typing import NoReturn
 
 from .._errors import InputError
-from .._options import CHOICES, Options
+from .._options import DEFAULTS, OPTIONS, Options, flag
 from .._version import VERSION
 
 _EXAMPLES = """\
@@ -41,22 +43,21 @@ class Parser(argparse.ArgumentParser):
         raise InputError(f"{message} (see {self.prog} --help)")
 
 
-def add_reading_options(parser: Parser) -> argparse._ArgumentGroup:
-    group = parser.add_argument_group("input")
-    add = group.add_argument
-    add("--kind", choices=CHOICES["kind"], help="what the input is, where the file does not say")
-    add("--dataset", metavar="PATH", help="which array, group or sheet of a file that has several")
-    add("--columns", metavar="A,B,C", help="the columns of a table to use, by name or by number from 0")
-    add(
-        "--triangle",
-        choices=CHOICES["triangle"],
-        help="the order of distances in one line or column: Ripser's is lower, and pdist's is upper",
-    )
-    add("--frame", type=int, metavar="K", help="which frame or model of a file that has several, from 0")
-    add("--drop-isolated", action="store_true", help="leave out the numbers that no line of a graph uses")
-    add("--shape", metavar="X,Y,Z", help="the extents of a raw binary volume; the last is the fastest")
-    add("--dtype", metavar="T", help="the numbers of a raw binary file, such as uint8, float32 or '>i2'")
-    return group
+def add_options(parser: Parser, names: Iterable[str]) -> dict[str, argparse._ArgumentGroup]:
+    """Add some options of the table. Returns their groups, by heading."""
+    groups: dict[str, argparse._ArgumentGroup] = {}
+    for name in names:
+        option = OPTIONS[name]
+        if option.heading not in groups:
+            groups[option.heading] = parser.add_argument_group(option.heading)
+        add = partial(
+            groups[option.heading].add_argument, flag(name), help=option.help, default=DEFAULTS[name]
+        )
+        if option.type.from_text is bool:
+            add(action="store_true")
+        else:
+            add(type=option.type.from_text, choices=option.type.choices, metavar=option.metavar)
+    return groups
 
 
 def add_no_mpi(parser: Parser) -> None:
@@ -100,91 +101,18 @@ def main_parser() -> Parser:
     )
     parser.add_argument("--version", action="version", version=f"pms-mpi {VERSION}")
     add_no_mpi(parser)
-
-    add = add_reading_options(parser).add_argument
-    add(
+    groups = add_options(parser, OPTIONS)
+    groups["input"].add_argument(
         "--dry-run",
         action="store_true",
         help="say what the input is and the memory it needs; compute nothing",
     )
-
-    add = parser.add_argument_group("boundary matrices").add_argument
-    add("--all-pairs", action="store_true", help="keep bars of length zero")
-    add("--no-check", action="store_true", help="skip the check that the boundary of a boundary is zero")
-
-    add = parser.add_argument_group("points and distances").add_argument
-    add("--threshold", type=float, metavar="R", help="keep edges of length at most R")
-    add("--metric", metavar="NAME", help="for points: one of SciPy's metrics (default: euclidean)")
-    add(
-        "--filtration",
-        choices=CHOICES["filtration"],
-        default="rips",
-        help="for points: rips, the default, is by diameter; alpha is by radius, for 2 or 3 coordinates",
-    )
-    add("--box", metavar="L", help="points lie in a periodic box with this side, or with the sides L,L,L")
-
-    add = parser.add_argument_group("images").add_argument
-    add(
-        "--construction",
-        choices=CHOICES["construction"],
-        help="samples are vertices or top cells (default: vertices, but cells for Perseus)",
-    )
-    add("--superlevel", action="store_true", help="sweep from high to low")
-    add("--periodic", metavar="AXES", help="the axes that wrap round: all, or a list such as 0,2")
-
-    add = parser.add_argument_group("result").add_argument
-    add(
+    groups["result"].add_argument(
         "-o",
         "--output",
         metavar="FILE",
         help="default: INPUT with its last suffix replaced by .pairs.h5; for several inputs, a folder",
     )
-    add("--max-dim", type=int, metavar="K", help="report H0 to HK (default: all; 1 for Rips)")
-    add("--min-persistence", type=float, metavar="P", help="keep only bars longer than P, and essential ones")
-    add(
-        "--cycles", type=int, metavar="N", help="find a cycle for the N longest bars of each degree from 1 up"
-    )
-
-    add = parser.add_argument_group("method").add_argument
-    add(
-        "--method",
-        choices=CHOICES["method"],
-        default="pms",
-        help="pms, the default, is tuned; pms-strict is the paper's schedule; the others are its baselines",
-    )
-    add(
-        "--side",
-        choices=CHOICES["side"],
-        default="auto",
-        help="which matrix is reduced (default: the faster)",
-    )
-    add(
-        "--coordinator",
-        choices=CHOICES["coordinator"],
-        default="auto",
-        help="whether rank 0 also holds columns (default: dedicated from 4 ranks up)",
-    )
-    add("--budget", type=int, metavar="P", help="serve at most P pivots' neighbour sets an iteration")
-    add(
-        "--priority",
-        choices=CHOICES["priority"],
-        default="none",
-        help="which sets a budget serves first: the leftmost, the largest, or those with negative columns",
-    )
-    add("--compress", action="store_true", help="clearing by compression, for pms-strict")
-    add("--history", action="store_true", help="record the figures of each iteration in the result")
-
-    add = parser.add_argument_group("stopping and resuming").add_argument
-    add("--max-iterations", type=int, metavar="N", help="write a partial result after N (0: after Phase 0)")
-    add("--time-limit", metavar="T", help="likewise after T seconds, or HH:MM:SS; SIGUSR1 does the same")
-    add("--checkpoint", metavar="DIR", help="on any stop, also write a checkpoint to this folder")
-    add("--checkpoint-every", metavar="T", help="and write one at this interval")
-    add(
-        "--resume",
-        action="store_true",
-        help="go on from the checkpoint, if there is one; of several inputs, skip the finished ones",
-    )
-
     add = parser.add_argument_group("messages").add_argument
     add("-q", "--quiet", action="store_true", help="print only errors and warnings")
     add("-v", "--verbose", action="store_true", help="print each iteration, and the cost of each phase")

@@ -10,14 +10,13 @@ from .._api import load
 from .._errors import InputError, about
 from .._inputs import input_file
 from .._inputs.formats import open_source
-from .._inputs.sources import ImageSource
 from .._options import READING, Options
 from .._result import Result
 from .._results import overwriting, summaries
 from .._views.exports import csv_bars, dipha_diagram, phat_pairs, vtu_cycles
 from .._words import printable
 from . import report
-from .arguments import add_reading_options
+from .arguments import add_options
 from .serial import new_parser, require_output
 
 _EXAMPLES = """\
@@ -61,14 +60,14 @@ def run(argv: list[str]) -> None:
         action="store_true",
         help="convert a partial result, or one that lacks its short bars, though OUT cannot mark it",
     )
-    add_reading_options(parser)
+    add_options(parser, READING)
     arguments = parser.parse_args(argv)
     options = Options(**{name: getattr(arguments, name) for name in READING})
     suffix = Path(arguments.output).suffix.lower()
     target = arguments.to or next((name for name, ends in _SUFFIXES.items() if suffix in ends), None)
     if target is None:
         parser.error(f"the suffix of {arguments.output} names no format; give --to, or use {suffixes}")
-    if target != "hdf5" and options != Options():
+    if target != "hdf5" and options.given():
         parser.error(
             f"--kind, --dataset and the like are for an input, and only a result converts to {target}"
         )
@@ -81,11 +80,9 @@ def _convert_input(arguments: argparse.Namespace, options: Options) -> str:
     with about(arguments.input), open_source(arguments.input, options) as source:
         report.warn(arguments.input, source.doubts)
         written = input_file.write(arguments.output, source)
-    if isinstance(source, ImageSource) and source.periodic:
-        axes = ",".join(map(str, source.periodic))
-        report.warn(
-            arguments.output, [f"it does not record which axes wrap; reduce it with --periodic {axes}"]
-        )
+    if axes := ",".join(map(str, getattr(source, "periodic", ()))):
+        doubt = f"it does not record which axes wrap; reduce it with --periodic {axes}"
+        report.warn(arguments.output, [doubt])
     return f"{written}, from {source.origin}" if source.origin else written
 
 

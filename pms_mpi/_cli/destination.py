@@ -20,7 +20,7 @@ def default_output(name: str) -> str:
 def require_place(output: str, name: str, source: Source | None, options: Options) -> None:
     """Find out before the work that the result can be written, and not over what it is made from."""
     overwriting.require_apart(output, name, "the input itself")
-    overwriting.require_apart(output, getattr(source, "data_file", ""), "the input's data file")
+    overwriting.require_apart(output, source.data_file if source else "", "the input's data file")
     require_writable(output)
     if options.resume and options.checkpoint:  # so an earlier run has ended, maybe by a kill
         remove_leftovers(output)

@@ -9,6 +9,8 @@ from contextlib import contextmanager, suppress
 from datetime import timedelta
 from typing import NamedTuple
 
+from .._engines.contract import Standing
+from .._engines.loop import Observer
 from .._parallel.profile import Activity
 from .._words import counted, printable
 
@@ -22,11 +24,11 @@ _WORDS = {
     "check": "checking",
     "order": "sorting",
     "phase0": "finding critical cells",
-    "bricks": "settling bricks",
+    "bricks": "reducing bricks",
     "merge": "merging bricks",
     "transpose": "transposing",
     "forest": "union-find",
-    "condense": "condensing",
+    "condense": "Morse reduction",
     "reduce": "reducing",
     "checkpoint": "writing a checkpoint",
     "collect": "collecting the bars",
@@ -35,7 +37,7 @@ _WORDS = {
 }
 
 
-class _Standing(NamedTuple):
+class _Status(NamedTuple):
     """What the last iteration left. It is shown for as long as the same work goes on."""
 
     phase: str
@@ -44,7 +46,7 @@ class _Standing(NamedTuple):
     share: float  # that is done
 
 
-class Progress:
+class Progress(Observer):
     """`refresh` is called from another thread than the rest."""
 
     def __init__(self, name: str, enabled: bool, verbose: bool, activity: Activity) -> None:
@@ -52,7 +54,7 @@ class Progress:
         self._started = time.monotonic()
         self._due, self._gap = self._started + _FIRST_SECONDS, _LINE_SECONDS[0]
         self._redraws = enabled and not verbose and sys.stderr.isatty()
-        self._standing = _Standing("", (), "", 0.0)
+        self._status = _Status("", (), "", 0.0)
         self._first_round: tuple[float, int] | None = None
         self._lock, self._is_drawn = threading.Lock(), False
 
@@ -75,42 +77,38 @@ class Progress:
             with self.aside():
                 print(printable(f"{self._name}: {description}"), flush=True)
 
-    def __call__(self, iteration: int, degrees: Sequence[int], unsettled: int, total: int) -> None:
-        status = f"{unsettled:,} of {total:,} columns unsettled" if unsettled else "settled"
-        share = 1 - unsettled / max(total, 1)
-        self._standing = _Standing("reduce", list(degrees), status, share)
-        self._tell(time.monotonic(), f"iteration {iteration}, {_named(degrees)}: {status}")
-
-    def bricks(self, iteration: int, settled: int, total: int) -> None:
-        """The time left is that of the bricks, at their pace since the first round."""
-        now, note = time.monotonic(), ""
-        since, before = self._first_round = self._first_round or (now, settled)
-        if before < settled < total:
-            left = round((now - since) * (total - settled) / (settled - before))
-            note = f", about {timedelta(seconds=left)} left"
-        status = f"{settled:,} of {counted(total, 'brick')} settled{note}"
-        self._standing = _Standing("bricks", [], status, settled / total)
-        self._tell(now, f"iteration {iteration}: {status}{', merging' * (settled == total)}")
+    def advance(self, iteration: int, standing: Standing) -> None:
+        now, (left, total, degrees) = time.monotonic(), standing
+        if degrees:
+            status = f"{left:,} of {total:,} columns unsettled" if left else "settled"
+            line = f"iteration {iteration}, {_named(degrees)}: {status}"
+        else:  # the time left is that of the bricks, at their pace since the first round
+            since, before = self._first_round = self._first_round or (now, left)
+            status = f"{total - left:,} of {counted(total, 'brick')} reduced"
+            if 0 < left < before:
+                status += f", about {timedelta(seconds=round((now - since) * left / (before - left)))} left"
+            line = f"iteration {iteration}: {status}{', merging' * (not left)}"
+        self._status = _Status(
+            "reduce" if degrees else "bricks", list(degrees), status, 1 - left / max(total, 1)
+        )
+        if self._enabled and self._verbose:
+            with self._lock:
+                self._log(now, line)
 
     def refresh(self) -> None:
         """Show the time, the phase and how far that has got, if it is time to."""
-        now, standing = time.monotonic(), self._standing
+        now, status = time.monotonic(), self._status
         if not self._enabled or now < self._due:
             return
         phase, degrees = self._activity.phase, list(self._activity.degrees)
         line, bar = (f"{_named(degrees)}: " if degrees else "") + _WORDS.get(phase, phase), ""
-        if (phase, degrees) == (standing.phase, standing.degrees):
-            line += f", {standing.text}"
-            bar = f"[{'#' * int(_BAR_WIDTH * standing.share):<{_BAR_WIDTH}}] "
+        if (phase, degrees) == (status.phase, status.degrees):
+            line += f", {status.text}"
+            bar = f"[{'#' * int(_BAR_WIDTH * status.share):<{_BAR_WIDTH}}] "
         with self._lock:
             if self._redraws:
                 self._draw(f"{timedelta(seconds=int(now - self._started))} {bar}{line}")
             else:
-                self._log(now, line)
-
-    def _tell(self, now: float, line: str) -> None:
-        if self._enabled and self._verbose:
-            with self._lock:
                 self._log(now, line)
 
     def _log(self, now: float, line: str) -> None:

@@ -46,7 +46,7 @@ def summary(result: Output, output: str, kept: str | None, seconds: float) -> st
         elif "bricks" in attributes:
             done, bricks = attributes["bricks_settled"], counted(attributes["bricks"], "brick")
             rest = ", but not what lies across them" if done == attributes["bricks"] else ""
-            lines.append(f"PARTIAL result: {done:,} of {bricks} are settled{rest}")
+            lines.append(f"PARTIAL result: {done:,} of {bricks} are reduced{rest}")
         else:
             lines.append(f"PARTIAL result: all but {counted(unsettled, 'column')} are settled")
         checkpoint = json.loads(attributes["options"])["checkpoint"]
@@ -101,11 +101,11 @@ def costs(figures: dict[str, Array]) -> str:
 def plan(name: str, source: Source, options: Options, ranks: int) -> str:
     """The answer to --dry-run, with larger jobs too, so that one can be sized on a login node."""
     sizes = [count for count in (16, 64, 256) if count > ranks]
-    description, holders, (need, *others), is_worst_case = _driver.plan(source, options, [ranks, *sizes])
+    description, (need, *others) = _driver.plan(source, options, [ranks, *sizes])
     lines = [
         printable(f"{name}: {description}"),
         f"Estimated memory on {counted(ranks, 'rank')}, beyond an empty run:",
-        f"  rank 0: {size(need.root + need.worker * (holders == ranks))}",
+        f"  rank 0: {size(need.root + need.worker * (need.workers == ranks))}",
     ]
     if ranks > 1:
         lines.append(f"  each other rank: {size(need.worker)}")
@@ -114,7 +114,7 @@ def plan(name: str, source: Source, options: Options, ranks: int) -> str:
     larger = [f"{size(other.worker)} on {count}" for other, count in zip(others, sizes, strict=True)]
     if larger:
         lines.append(f"With more ranks, each but rank 0: {', '.join(larger)}.")
-    if is_worst_case:
+    if source.is_packed:
         lines.append("The file is compressed and was not unpacked, so these figures are for the worst case.")
     cause, limit = available()
     lines.append(

@@ -10,6 +10,7 @@ import numpy as np
 
 from .._api import load
 from .._arrays import Keys
+from .._kinds.base import kind_of
 from .._result import Result
 from .._results import summaries
 from .._views import cycles
@@ -20,7 +21,6 @@ _EXAMPLES = """\
   pms-mpi show input.pairs.h5
   pms-mpi show input.pairs.h5 --top 20 --json
 """
-_CELL_NOUNS = {"boundary": "column", "image": "sample"}
 _MOST_COORDINATES = 4  # of an extent in the text
 
 
@@ -91,12 +91,14 @@ def _listed(result: Result, degree: int, rows: Keys) -> list[dict[str, Any]]:
 
 def _measured(result: Result, degree: int, traced: list[cycles.Cycle]) -> list[dict[str, Any]]:
     bars = _listed(result, degree, np.array([cycle.row for cycle in traced], np.int64))
-    is_placed = cycles.has_coordinates(result)
-    return [
-        {"row": cycle.row, **bar, "size": len(cycle.cells)}
-        | {"extent": cycles.extent(result, cycle).tolist() if is_placed else None}
-        for cycle, bar in zip(traced, bars, strict=True)
-    ]
+    places, measured = kind_of(result).places(result), []
+    for cycle, bar in zip(traced, bars, strict=True):
+        outline = places.outline(degree, cycle.cells) if places else None
+        extent = (
+            None if outline is None else np.column_stack([outline.min(axis=0), outline.max(axis=0)]).tolist()
+        )
+        measured.append({"row": cycle.row, **bar, "size": len(cycle.cells), "extent": extent})
+    return measured
 
 
 def _finite(value: Any) -> Any:
@@ -119,11 +121,11 @@ def _lines(result: Result, gist: dict[str, Any]) -> Iterator[str]:
         yield f"PARTIAL result, stopped by {gist['stopped_by']} with {lack}: {bars}"
     if note := summaries.omitted_note(result.attributes):
         yield f"{note} (--min-persistence)"
-    noun = _CELL_NOUNS.get(gist["kind"], "simplex")
+    noun = kind_of(result).cell_noun
     for degree in gist["degrees"]:
         yield f"\n{summaries.census(result, degree['degree'])}"
         yield from _bar_lines(degree, noun)
-        yield from _cycle_lines(degree.get("cycles", []), gist["kind"])
+        yield from _cycle_lines(degree.get("cycles", []), noun)
 
 
 def _bar_lines(degree: dict[str, Any], noun: str) -> Iterator[str]:
@@ -141,7 +143,7 @@ def _bar_lines(degree: dict[str, Any], noun: str) -> Iterator[str]:
         yield f"  and {' and '.join(rest)}"
 
 
-def _cycle_lines(traced: list[dict[str, Any]], kind: str) -> Iterator[str]:
+def _cycle_lines(traced: list[dict[str, Any]], noun: str) -> Iterator[str]:
     if not traced:
         return
     yield f"\n  {counted(len(traced), 'cycle')}:"
@@ -152,7 +154,7 @@ def _cycle_lines(traced: list[dict[str, Any]], kind: str) -> Iterator[str]:
     if traced[0]["extent"] is not None:
         width = len(traced[0]["extent"])
         cut = f", in {_MOST_COORDINATES} of {width:,} coordinates" * (width > _MOST_COORDINATES)
-        table[0].append(f"extent{' in samples' * (kind == 'image')}{cut}")
+        table[0].append(f"extent{' in samples' * (noun == 'sample')}{cut}")
         for row, cycle in zip(table[1:], traced, strict=True):
             sides = cycle["extent"][:_MOST_COORDINATES]
             row.append(" x ".join(f"[{_text(low)}, {_text(high)}]" for low, high in sides))

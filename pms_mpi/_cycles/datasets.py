@@ -1,14 +1,14 @@
 """The cycles of a result: which bars get one, and how they are stored."""
 
-from collections.abc import Mapping
 from typing import Protocol
 
 import numpy as np
 
 from .. import _limits
-from .._arrays import Array, Keys, Lazy, offsets_of
+from .._arrays import Array, Keys, offsets_of
 from .._inputs.sources import StoredArray
 from .._parallel.team import Team
+from .._results.bars import Bars, values_of
 from .._results.summaries import lengths, longest
 from .incidences import Incidences
 from .representatives import representatives
@@ -19,27 +19,29 @@ class Traceable(Protocol):
 
     def incidences(self, degree: int) -> Incidences: ...
 
-    def ends(self, degree: int, rows: Keys) -> tuple[Array, Array]:
-        """The keys of the births and the deaths of some of this rank's rows; a negative name for no death."""
+    def ends(self, degree: int, records: Array) -> tuple[Array, Array]:
+        """The keys of the births and the deaths of some of this rank's bars; a negative name for no death."""
 
     def name_cells(self, dim: int, names: Keys) -> Keys:
         """The result's rows for cells that all ranks give. Rank 0's count."""
 
 
 def cycle_datasets(
-    complex_: Traceable, bars: Mapping[str, Array | Lazy], count: int, points: StoredArray | None, team: Team
+    complex_: Traceable, bars: list[Bars], count: int, points: StoredArray | None, team: Team
 ) -> dict[str, Array]:
     """Collective. For the `count` longest bars of each degree from 1 up. Rank 0's datasets count."""
     datasets: dict[str, Array] = {}
-    degree = 1
-    while (diagram := bars.get(f"dim_{degree}/diagram")) is not None:
-        team.profile.activity.degrees = [degree]
+    for degree in range(1, len(bars)):
+        team.profile.activity.degrees, records = [degree], bars[degree].records
+        diagram = values_of(records)
         first = int(team.allgather_ints(len(diagram))[: team.rank].sum())
         chosen, cycles = _choose(diagram, first, count, team), []
         if len(chosen):
             mine = np.sort(chosen[(chosen >= first) & (chosen < first + len(diagram))])
             places = np.argsort(np.argsort(chosen))
-            births, deaths = (team.joined(keys)[places] for keys in complex_.ends(degree, mine - first))
+            births, deaths = (
+                team.joined(keys)[places] for keys in complex_.ends(degree, records[mine - first])
+            )
             deaths["value"][deaths["name"] < 0] = np.inf
             here, below = complex_.incidences(degree), complex_.incidences(degree - 1)
             cycles = [cycle["name"] for cycle in representatives(here, below, births, deaths, team)]
@@ -54,11 +56,10 @@ def cycle_datasets(
             group["vertices"] = np.unique(cells)
             group["points"] = _rows_of(points, group["vertices"])
         datasets |= {f"dim_{degree}/cycles/{name}": array for name, array in group.items()}
-        degree += 1
     return datasets
 
 
-def _choose(diagram: Array | Lazy, first: int, count: int, team: Team) -> Keys:
+def _choose(diagram: Array, first: int, count: int, team: Team) -> Keys:
     """The rows of the longest bars of all ranks, longest first. This rank's rows count from `first`."""
     rows, best = [np.empty(0, np.int64)], [np.empty((0, 2))]
     for start in range(0, len(diagram), _limits.SLAB):

@@ -26,6 +26,7 @@ from .._files.atomic import flush, remove_leftovers, replacing, writing
 FORMAT = "pms-mpi/checkpoint"
 #: Version 3 stores no rows of a Rips column, 2 has no bricks, and 1 lacks the registry's "keys" and "pairs".
 FORMAT_VERSION = 4
+_READABLE = (1, 2, 3, 4)
 _PARTS = re.compile(r"parts-[0-9a-f]{8}")
 
 
@@ -42,12 +43,7 @@ class CheckpointFolder:
             manifest = json.loads(self._manifest.read_bytes())
             if not isinstance(manifest, dict) or manifest.pop("sha256", None) != _checksum(manifest):
                 raise ValueError("its checksum is wrong")
-        if manifest.get("format") != FORMAT or manifest.get("format_version") not in (
-            1,
-            2,
-            3,
-            FORMAT_VERSION,
-        ):
+        if manifest.get("format") != FORMAT or manifest.get("format_version") not in _READABLE:
             raise InputError(
                 f"the checkpoint in {self.path} has format version {manifest.get('format_version')}, "
                 f"and this release reads up to version {FORMAT_VERSION}; upgrade pms-mpi"

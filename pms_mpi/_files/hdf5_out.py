@@ -7,10 +7,10 @@ from typing import Any
 import h5py
 
 
-def create_hdf5(path: str, fill: Callable[[h5py.File], Iterable[object]]) -> None:
+def create_hdf5(path: str, fill: Callable[[h5py.File], Iterable[object]], track_order: bool = False) -> None:
     """`fill` yields after each piece that it writes, and is abandoned once a write has failed."""
     with _Sink(path, "w+") as sink:
-        with h5py.File(sink, "w") as file:
+        with h5py.File(sink, "w", track_order=track_order) as file:
             for _ in fill(file):
                 if sink.failure:
                     break

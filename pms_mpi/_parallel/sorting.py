@@ -1,8 +1,11 @@
-"""Sorting values that are spread over the ranks."""
+"""Sample sort, for things that are spread over the ranks: values with their names, or bars."""
+
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from .._arrays import Array, offsets_of, pieces
+from .._primitives import keys
 from . import order
 from .layout import Layout
 from .team import Team
@@ -15,15 +18,41 @@ def sample_sort(team: Team, holders: int, arrays: list[Array]) -> tuple[Layout, 
 
     `arrays` holds this rank's values and names. It is emptied, so that they can be freed on the way.
     """
-    values, names = arrays
-    arrays.clear()
-    count = team.total(len(values))
-    if team.size > 1 and count:
-        picks = np.arange(0, len(values), max(1, count // (holders * _SAMPLES)) | 1)
-        samples = order.in_order(team.joined(values[picks]), team.joined(names[picks]))
-        limits = len(samples[0]) * np.arange(1, holders) // holders
-        values, names, cuts = order.partition(values, names, samples[0][limits], samples[1][limits])
-        cuts = np.concatenate([np.zeros(team.size - holders, np.int64), cuts])
-        values = team.collect(pieces(values, cuts))
-        names = team.collect(pieces(names, cuts))
-    return Layout(team, offsets_of(team.allgather_ints(len(values))[:, 0])), *order.in_order(values, names)
+    _send_to_ranges(team, holders, arrays, order.in_order, order.partition)
+    layout = Layout(team, offsets_of(team.allgather_ints(len(arrays[0]))[:, 0]))
+    return layout, *order.in_order(arrays.pop(0), arrays.pop())
+
+
+def sorted_bars(team: Team, parts: list[Array]) -> Array:
+    """This rank's block of all bars, sorted by birth and death. Its own `parts` are emptied likewise."""
+
+    def partition(bars: Array, limits: Array) -> list[Array]:
+        return [bars, np.concatenate([[0], np.searchsorted(bars, limits), [len(bars)]])]
+
+    parts[:] = [keys.in_order(parts)]
+    if team.size > 1:
+        _send_to_ranges(team, team.size, parts, lambda bars: [keys.in_order([bars])], partition)
+        parts[:] = [keys.in_order(parts)]
+    return parts.pop()
+
+
+def _send_to_ranges(
+    team: Team,
+    holders: int,
+    arrays: list[Array],
+    in_order: Callable[..., Sequence[Array]],
+    partition: Callable[..., Sequence[Array]],
+) -> None:
+    """Replace the arrays, which hold the fields of some items, by those of the items in this rank's range.
+
+    `partition` takes the arrays and the limits of the ranges. It returns the arrays by range, and the cuts.
+    """
+    if team.size == 1 or not (count := team.total(len(arrays[0]))):
+        return
+    step = count // (holders * _SAMPLES) | 1
+    samples = in_order(*(team.joined(some[step * team.rank // team.size :: step].copy()) for some in arrays))
+    places = len(samples[0]) * np.arange(1, holders) // holders
+    *arrays[:], cuts = partition(*arrays, *(some[places] for some in samples))
+    cuts = np.concatenate([np.zeros(team.size - holders, np.int64), cuts])
+    for k in range(len(arrays)):
+        arrays[k] = team.collect(pieces(arrays[k], cuts))

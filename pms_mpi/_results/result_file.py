@@ -58,7 +58,8 @@ def write(
                 )
 
     with replacing(path) as temporary:
-        create_hdf5(temporary, fill)
+        # In the oldest layout of HDF5 an attribute has at most 64 KiB, which the periods may exceed.
+        create_hdf5(temporary, fill, track_order=len(attributes.get("periods", ())) > 8000)
         if fill_rooms and offsets:
             fill_rooms(temporary, offsets)
 
@@ -79,7 +80,9 @@ def read_attributes(path: str) -> dict[str, Any]:
         raise InputError(f"is not an HDF5 file, so it is not a pms-mpi result. {advice}")
     with open_hdf5(path) as file:
         try:
-            attributes = {k: v.item() if isinstance(v, np.generic) else v for k, v in file.attrs.items()}
+            attributes = {
+                k: v if isinstance(v, str) else np.asarray(v).tolist() for k, v in file.attrs.items()
+            }
         except (OSError, KeyError, RuntimeError, TypeError) as error:
             raise InputError(f"is damaged: {error}") from None
     if str(attributes.get("format")) != FORMAT:

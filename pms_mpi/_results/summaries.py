@@ -20,11 +20,6 @@ def lengths(diagram: Array) -> Array:
         return np.where(births == deaths, 0.0, np.abs(deaths - births))
 
 
-def persistent(diagram: Array, essential: Array, min_persistence: float) -> Keys:
-    """The rows that --min-persistence keeps: the essential bars, and those that are strictly longer."""
-    return np.flatnonzero(essential | (lengths(diagram) > min_persistence))
-
-
 def omitted_note(attributes: dict[str, Any]) -> str:
     """A line that says which bars --min-persistence left out of a result. Empty if it can have left none."""
     length = recorded_option(attributes, "min_persistence")

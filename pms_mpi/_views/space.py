@@ -5,26 +5,25 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._arrays import Array
-from .._results.diagrams import Diagrams, cycle_points
-from .cycles import Cycle, corners, image_shape, periods, vertex_places
+from .._results.places import Places
+from .cycles import Cycle
 
 
 class Space:
     """An image loses its axes of length one. Points with over three coordinates are projected."""
 
-    def __init__(self, result: Diagrams, cycles: Sequence[Cycle]) -> None:
-        self._result, self.shape = result, image_shape(result)
-        self.periods = periods(result)  # of the input's coordinates
+    def __init__(self, places: Places, cycles: Sequence[Cycle]) -> None:
+        self._places, self.shape, self.periods = places, places.shape, places.periods
         self._projection: tuple[Array, Array] | None = None
         self.note = ""  # says how points were projected
         self.axes = [axis for axis, length in enumerate(self.shape) if length > 1]
         self.names = [f"axis {axis}" for axis in self.axes]
         if self.shape:
             return
-        width = cycle_points(result, cycles[0].degree)[1].shape[1]
+        width = places.corners(cycles[0].degree, cycles[0].cells[:1]).shape[2]
         self.names = [*"xyz"[: max(2, width)]]
         if width > 3:
-            points = np.concatenate([vertex_places(result, cycle) for cycle in cycles])
+            points = np.concatenate([places.outline(cycle.degree, cycle.cells) for cycle in cycles])
             centre = points.mean(axis=0)
             _, spreads, directions = np.linalg.svd(points - centre, full_matrices=False)
             self._projection, variances = (centre, directions[:3].T), (spreads / (spreads[0] or 1)) ** 2
@@ -43,4 +42,4 @@ class Space:
         return coordinates if coordinates.shape[-1] > 1 else coordinates * [1, 0]
 
     def corners(self, cycle: Cycle) -> Array:
-        return self.place(corners(self._result, cycle))
+        return self.place(self._places.corners(cycle.degree, cycle.cells))

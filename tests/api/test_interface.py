@@ -1,9 +1,10 @@
 """The Python interface beside other libraries, its examples and types, and what the command loads."""
 
 import doctest
-import importlib
+import importlib.util
 import inspect
 import pkgutil
+from typing import Literal, get_args, get_origin
 
 import gudhi
 import numpy as np
@@ -11,8 +12,9 @@ import persim
 import pytest
 
 import pms_mpi
-from pms_mpi import _api
 from pms_mpi._cli.arguments import main_parser
+from pms_mpi._kinds import KINDS
+from pms_mpi._options import DEFAULTS, OPTIONS
 from support import complexes, jobs, peers
 from support.compare import assert_matches_textbook, assert_same_diagrams
 
@@ -29,10 +31,26 @@ def test_docstring_examples(tmp_path, monkeypatch):
     assert not sum(runner.run(test).failed for test in tests)
 
 
-def test_overloads_have_the_keywords_of_the_function():
+def test_signature_follows_the_table_of_options():
     parameters = inspect.signature(pms_mpi.persistence).parameters
-    keywords = {name: p.annotation for name, p in parameters.items() if name not in ("path", "comm")}
-    assert _api._Keywords.__annotations__ == keywords
+    inputs = {"path", "boundary", "dims", "values", "points", "distances", "image", "comm"}
+    assert {name: p.default for name, p in parameters.items() if name not in inputs} == DEFAULTS
+    for name, option in OPTIONS.items():
+        annotation = parameters[name].annotation
+        literals = [part for part in (annotation, *get_args(annotation)) if get_origin(part) is Literal]
+        if name != "filtration":  # its choices come from the registry of kinds
+            assert (get_args(literals[0]) if literals else None) == option.type.choices, name
+        if option.type.from_text is not str:
+            assert option.type.from_text in (annotation, *get_args(annotation)), name
+
+
+def test_command_has_the_defaults_of_the_table():
+    assert DEFAULTS.items() <= vars(main_parser().parse_args(["input"])).items()
+
+
+def test_options_apply_to_known_inputs_and_kinds():
+    known = {*KINDS, *(name for entry in KINDS.values() for name in entry.inputs)}
+    assert {name for option in OPTIONS.values() for name in option.applies_to} <= known
 
 
 def test_simplex_tree_keeps_gudhis_numbering():
@@ -79,4 +97,8 @@ def test_main_job_loads_no_library_that_it_does_not_need(tmp_path):
     assert "h5py" in loaded
     assert not loaded & {"matplotlib", "PIL", "tifffile", "imagecodecs", "nibabel", "scipy", "gudhi"}
     assert not loaded & {"zipfile", "zarr", "hdf5plugin", "mrcfile", "nrrd", "python_calamine", "pandas"}
-    assert not loaded & {f"pms_mpi._inputs.{name}" for name in ("text", "images", "numpy_files", "phat")}
+    unneeded = ["_inputs.text", "_inputs.volumes", "_inputs.numpy_files", "_inputs.phat", "_views"]
+    unneeded += ["_kinds.image", "_kinds.rips", "_kinds.alpha", "_engines.bricks", "_engines.checkpoint"]
+    for name in (f"pms_mpi.{name}" for name in unneeded):
+        assert importlib.util.find_spec(name), f"{name} does not exist, so its absence shows nothing"
+        assert name not in loaded

@@ -32,6 +32,7 @@ ROWS = [
     ("_cli", "__init__"),
     ("__main__",),
 ]
+REGISTRY = "pms_mpi._kinds.__init__"  # any part may read it, since it imports nothing
 ROW_OF = {part: row for row, parts in enumerate(ROWS, 1) for part in parts}
 
 
@@ -53,10 +54,11 @@ def imports():
 def test_parts_import_only_from_earlier_rows():
     found = imports()
     assert "pms_mpi._engines.iteration.columns" in found["pms_mpi._engines.iteration.block"]
+    assert not found[REGISTRY]
     for module, imported in found.items():
         part = module.split(".")[1]
         assert part in ROW_OF or not (PACKAGE / part).is_dir(), f"{part} needs a row"
-        for other in {name.split(".")[1] for name in imported} - {part}:
+        for other in {name.split(".")[1] for name in imported - {REGISTRY}} - {part}:
             assert other not in ROW_OF or ROW_OF[other] < ROW_OF.get(part, 0), f"{module} imports {other}"
 
 

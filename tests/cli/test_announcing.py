@@ -20,7 +20,7 @@ def path(tmp_path):
 
 
 def test_said_once_and_before_the_work(path):
-    job = jobs.run(path, ranks=2, prelude=faults.prelude("pms_mpi._driver:reduce_whole", faults.fail))
+    job = jobs.run(path, ranks=2, prelude=faults.prelude("pms_mpi._kinds.rips.kind:Rips.engine", faults.fail))
     assert job.returncode == 1
     assert job.stdout.count("sparse distances between 5 points") == 1
     assert job.stderr.count("pms-mpi: warning: ") == job.stderr.count("--drop-isolated") == 1

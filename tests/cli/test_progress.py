@@ -12,6 +12,7 @@ from pms_mpi._alarm import Alarm
 from pms_mpi._cli import heartbeat
 from pms_mpi._cli import progress as module
 from pms_mpi._cli.progress import Progress
+from pms_mpi._engines.contract import Standing
 from pms_mpi._engines.iteration import forest
 from pms_mpi._parallel.profile import Activity, Profile
 from support import commands, jobs
@@ -39,7 +40,7 @@ def test_a_terminal_shows_the_time_and_the_phase_from_the_first_second(clock, ca
         assert [shown(0.9), shown(1.0)] == ["", "0:00:01 reading"]
         with profile.phase("reduce"):
             profile.activity.degrees = [1]
-            progress(3, [1], 50, 100)
+            progress.advance(3, Standing(50, 100, [1]))
             assert shown(2) == "0:00:02 [#####     ] H1: reducing, 50 of 100 columns unsettled"
             profile.activity.degrees = [2]
             assert shown(3) == "0:00:03 H2: reducing"
@@ -53,7 +54,7 @@ def test_a_log_stays_sparse(enabled, times, clock, capsys):
     progress = Progress("", enabled, False, Activity())
     for step in range(400):
         clock.now = step / 4
-        progress(step, [0], 1, 2)
+        progress.advance(step, Standing(1, 2, [0]))
         progress.refresh()
     assert capsys.readouterr().err == "".join(f"{now:8.2f} s  reading\n" for now in times)
 

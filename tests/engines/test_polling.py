@@ -45,7 +45,7 @@ def test_only_max_iterations_opens_further_degrees(example, side, monkeypatch):
     late = []
     monkeypatch.setattr("pms_mpi._alarm.Alarm.is_past", lambda *_: bool(late))
     monkeypatch.setattr(
-        "pms_mpi._engines.iteration.schedule.Reduction._pair_graphs", lambda _: late.append(True)
+        "pms_mpi._engines.iteration.schedule.Schedule._pair_graphs", lambda _: late.append(True) or ()
     )
     monkeypatch.setattr("pms_mpi._engines.iteration.state.State.open", None)
     partial = solve(example, side=side)

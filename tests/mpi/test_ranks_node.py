@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from pms_mpi._engines.iteration import whole
+from pms_mpi._engines.iteration import engine
 from pms_mpi._parallel.mpi import MpiTeam
 from pms_mpi._parallel.node import replicate
 from support import limits
@@ -39,13 +39,13 @@ def mapped_files():
 
 def files_of_a_run(comm, example, monkeypatch):
     """For each rank, those that it has mapped when the reduction ends. The result is checked too."""
-    before, seen, conclude = mapped_files(), [], whole.conclude
+    before, seen, conclude = mapped_files(), [], engine.conclude
 
     def look_and_conclude(*arguments):
         seen.append(mapped_files() - before)
         return conclude(*arguments)
 
-    monkeypatch.setattr(whole, "conclude", look_and_conclude)
+    monkeypatch.setattr(engine, "conclude", look_and_conclude)
     check_on_ranks(comm, example, side="homology")  # so that an image is one complex
     return comm.allgather(seen[0])
 

@@ -74,7 +74,7 @@ def test_lowered_limits_change_no_bar(name, side, comm, monkeypatch):
 
 @pytest.mark.parametrize("example", range(2))
 @pytest.mark.parametrize("family", complexes.FAMILIES)
-def test_condensing_with_any_room(family, example, comm, monkeypatch):
+def test_morse_reduction_with_any_room(family, example, comm, monkeypatch):
     """Where room is short, one rank gives up a sweep that the others finish."""
     rng = random.Random(f"{family.__name__} {example} {comm.size}")
     room = {"GROWTH": rng.choice([0.1, 0.2, 0.4]), "SPARE_ENTRIES": rng.randrange(8)} if example else {}
@@ -84,7 +84,7 @@ def test_condensing_with_any_room(family, example, comm, monkeypatch):
 
 
 @pytest.mark.parametrize("by_dimension", [False, True], ids=["through-all-blocks", "pivots-in-later-blocks"])
-def test_condensing_along_a_long_tube(by_dimension, comm, monkeypatch):
+def test_morse_reduction_along_a_long_tube(by_dimension, comm, monkeypatch):
     limits.lower(monkeypatch, **limits.LEVELS)
     tube = complexes.tube(40)
     if by_dimension:

@@ -2,7 +2,7 @@
 
 import pytest
 
-SPREAD = {"ENTRIES_PER_RANK": 1}  # every rank gets some of the condensed columns
+SPREAD = {"ENTRIES_PER_RANK": 1}  # every rank gets some of the columns of a Morse complex
 LEVELS = {"MORSE_ENTRIES": 0}  # Phase 0 is repeated for as long as it gains
 NO_MORSE = {"GROWTH": 0, "SPARE_ENTRIES": 0}  # the iterations add Phase 0's pivots too
 #: Every rank writes its own rows of the result. Only for `faults.prelude`, since these are not in `_limits`.

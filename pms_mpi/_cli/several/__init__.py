@@ -21,7 +21,7 @@ from .task import COMPARED_BYTES, Task, attempt, stop_cause
 
 
 class Several:
-    """Must be entered before MPI starts, since the dealer then forks."""
+    """Must be entered before MPI starts, since rank 0 then forks its worker."""
 
     def __init__(self, arguments: argparse.Namespace, alarm: Alarm, is_manager: bool) -> None:
         self._arguments, self._alarm, self._is_manager = arguments, alarm, is_manager

@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 from ..._inputs import checksums
 from ..._inputs.sources import Source
-from ..._kinds.choice import settled_options
-from ..._options import PACING, Options
+from ..._kinds.base import kind_for
+from ..._options import OPTIONS, Options
 from ..._results import overwriting, result_file
 from ..._words import storable
 
@@ -26,14 +26,14 @@ def is_finished(
     if not attributes.get("complete") or attributes.get("format_version") != result_file.FORMAT_VERSION:
         return False
     earlier = Options().record() | json.loads(attributes.get("options", "{}"))
-    now = json.loads(json.dumps(settled_options(source, options).record()))
-    if any(earlier[option] != value for option, value in now.items() if option not in PACING):
+    now = kind_for(source, options).options.record()
+    if any(earlier[key] != now[key] for key, option in OPTIONS.items() if option.role != "pacing"):
         return False
     if CHECKSUM in attributes:
         return bool(attributes[CHECKSUM] == checksum())
     if attributes.get("input_path") != storable(os.path.abspath(name)):
         return False
-    paths = [name, getattr(source, "data_file", "") or name]
+    paths = [name, source.data_file or name]
     paths += [os.path.join(top, entry) for top, folders, files in os.walk(name) for entry in folders + files]
     changed = max(look(path).st_ctime_ns for path in paths for look in (os.stat, os.lstat))
     return changed < os.stat(output).st_mtime_ns

@@ -6,14 +6,15 @@ import shutil
 import signal
 import time
 import zlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import ExitStack, nullcontext, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from typing import NamedTuple
 
 from ... import _driver
 from ..._alarm import Alarm
+from ..._engines.loop import Observer
 from ..._engines.stops import Stops
 from ..._errors import InputError, about
 from ..._inputs import checksums
@@ -65,7 +66,7 @@ def attempt(arguments: argparse.Namespace, alarm: Alarm, task: Task) -> Outcome:
     if options.checkpoint:
         path = os.fsencode(os.path.realpath(output))
         own = f"{os.path.basename(output).removesuffix('.pairs.h5')[:50]}-{zlib.crc32(path):08x}"
-        options = options.with_checkpoint(os.path.join(options.checkpoint, own))
+        options = replace(options, checkpoint=os.path.join(options.checkpoint, own))
     try:
         with about(name):
             if task.facts and task.facts != checksums.of_file(name, COMPARED_BYTES):
@@ -124,7 +125,7 @@ def _reduce(
     outcome.costs = report.costs(gather_costs(team)) if arguments.verbose else ""
 
 
-class _BeforeReading:
+class _BeforeReading(Observer):
     """Takes the checksum once the input is known to fit in memory, and before the work, which may be long."""
 
     def __init__(self, checksum: Callable[[], str]) -> None:
@@ -132,12 +133,6 @@ class _BeforeReading:
 
     def begin(self, description: str) -> None:
         self._checksum()
-
-    def __call__(self, iteration: int, degrees: Sequence[int], unsettled: int, total: int) -> None:
-        """Rank 0 shows the progress of the list, not of each input."""
-
-    def bricks(self, iteration: int, settled: int, total: int) -> None:
-        """Likewise."""
 
 
 def _bars(result: Output) -> str:
@@ -148,6 +143,6 @@ def _bars(result: Output) -> str:
 
 
 def _plan(source: Source, options: Options, output: str) -> str:
-    description, _, (need,), is_worst_case = _driver.plan(source, options, [1])
-    memory = f"{'at worst' if is_worst_case else 'about'} {size(need.root + need.worker + need.node)}"
+    description, (need,) = _driver.plan(source, options, [1])
+    memory = f"{'at worst' if source.is_packed else 'about'} {size(need.root + need.worker + need.node)}"
     return f"{description}; {memory} of memory; would write {output}"

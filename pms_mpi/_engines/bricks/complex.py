@@ -1,11 +1,12 @@
-"""What the rounds of bricks need from a kind of complex."""
+"""What the engine of bricks needs from a complex."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, Protocol
 
-from ..._arrays import Array, Keys, Lazy
+from ..._arrays import Array, Keys
 from ..._parallel.team import Team
+from ..._results.bars import Bars
 from .found import Found
 from .piece import Form, Piece
 
@@ -51,7 +52,7 @@ class Bricked(ABC):
 
     @abstractmethod
     def prepare(self, numbers: range) -> None:
-        """The part of `settle` that may be abandoned at any poll."""
+        """The part of `reduce_brick` that may be abandoned at any poll."""
 
     @abstractmethod
     def reduce_brick(self, numbers: range, found: Found) -> Piece:
@@ -59,7 +60,7 @@ class Bricked(ABC):
 
     @abstractmethod
     def release(self) -> None:
-        """Give back the memory for reading and settling."""
+        """Give back the memory for reading and reducing bricks."""
 
     def starts_again(self, team: Team) -> bool:
         """After a round: whether all pieces and bars so far have turned out to be void."""
@@ -86,8 +87,8 @@ class Bricked(ABC):
         """For each degree of the result, from the essential bars so far and the unsettled columns."""
 
     @abstractmethod
-    def datasets(self, degree: int, bars: Array, team: Team) -> dict[str, Lazy]:
-        """This rank's rows of a degree of the result, from its sorted bars."""
+    def bars(self, degree: int, records: Array, essential: int) -> Bars:
+        """Collective. This rank's sorted bars of a degree of the result, with their cells named."""
 
     @abstractmethod
     def attributes(self, team: Team) -> dict[str, Any]:

@@ -1,10 +1,9 @@
-"""Settling a complex brick by brick, and merging neighbouring pieces: within a rank, then across ranks."""
+"""Reducing a complex brick by brick, and merging neighbouring pieces: within a rank, then across ranks."""
 
 from collections import deque
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from itertools import pairwise
-from typing import Protocol
 
 import numpy as np
 
@@ -13,20 +12,12 @@ from ..._arrays import Array, pieces
 from ..._parallel.layout import Layout
 from ..._parallel.team import Team
 from ..._primitives.polling import Stop, Stoppable
-from .found import Found
+from .complex import Bricked
 from .local import reduce_locally
-from .piece import Form, Piece
+from .piece import Piece
 
-_JOINS = 3  # between two cancellings within a rank: in a volume, eight pieces make a box of twice the side
+_JOINS = 3  # between two local reductions on a rank: in a volume, eight pieces make a box of twice the side
 _HARVEST_BYTES = 5 * 2**20  # the most bars to gather in one array: from 4 MiB on, NumPy asks for huge pages
-
-
-class Bricks(Protocol):
-    forms: list[Form]
-
-    def prepare(self, numbers: range) -> None: ...
-
-    def reduce_brick(self, numbers: range, found: Found) -> Piece: ...
 
 
 class Merging:
@@ -36,17 +27,19 @@ class Merging:
     Any pieces that do not overlap are a valid state, so one can be taken up on any number of ranks.
     """
 
-    def __init__(self, bricks: Bricks, count: int, found: Found, team: Team) -> None:
-        self._bricks, self.count, self.found, self._team = bricks, count, found, team
+    def __init__(self, bricks: Bricked, team: Team) -> None:
+        self._bricks, self.count, self.found, self._team = bricks, bricks.count, bricks.new_found(), team
         self.bars: list[list[Array]] = [[] for _ in bricks.forms]  # this rank's, by degree
         self.log: list[list[Array]] = [[] for _ in bricks.forms]  # likewise all pairs, if cycles need them
         self.essential = [0] * len(bricks.forms)  # how many of those never die
         self._held = 0  # their bytes
         self._resting: list[Piece] = []  # these wait for other ranks' pieces
         self._stack: list[Piece] = []  # the pieces of the run that is under way
-        self._runs: deque[range] = deque()  # the bricks that this rank has yet to settle
-        self._large = count  # a piece of so many bricks sets the peak of memory, so it is cancelled at once
-        self.settled, self.is_busy, self.is_done = 0, True, False
+        self._runs: deque[range] = deque()  # the bricks that this rank has yet to reduce
+        self._large = (
+            self.count
+        )  # a piece of so many bricks sets the peak of memory, so it is reduced at once
+        self.reduced, self.is_busy, self.is_done = 0, True, False
 
     @property
     def pieces(self) -> list[Piece]:
@@ -54,6 +47,7 @@ class Merging:
 
     def restore(self, arrays: dict[str, Array]) -> None:
         """Take over what `dump` gave on some rank."""
+        self.found.pairs += int(arrays["pairs"])
         for name, array in arrays.items():
             if name.startswith("pieces/"):
                 self._resting.append(Piece.unpacked(array, self._bricks.forms))
@@ -66,6 +60,7 @@ class Merging:
 
     def dump(self) -> dict[str, Array]:
         arrays = {f"pieces/{piece.first}": piece.packed() for piece in self.pieces}
+        arrays["pairs"] = np.array(self.found.pairs)
         for name, degrees in (("bars", self.bars), ("log", self.log)):
             for degree, parts in enumerate(degrees):
                 arrays |= {f"{name}/{degree}/{k}": part for k, part in enumerate(parts)}
@@ -74,7 +69,7 @@ class Merging:
             self.found.add_unpaired(dim, cells)
         return arrays
 
-    def deal(self, workers: int) -> None:
+    def distribute(self, workers: int) -> None:
         """Collective. Share out the bricks that no piece covers."""
         edges = [0, *(edge for place in self._places() for edge in place[:2]), self.count]
         gaps = [range(start, stop) for start, stop in zip(edges[::2], edges[1::2], strict=True)]
@@ -84,7 +79,7 @@ class Merging:
             if run := gap[max(0, mine.start - passed) : max(0, mine.stop - passed)]:
                 self._runs.append(run)
             passed += len(gap)
-        self._compare_notes()
+        self._agree_on_progress()
 
     def advance(self, is_urgent: Callable[[], bool]) -> None:
         """Collective. One round: a quota of work on each rank's bricks, or else one merge across ranks."""
@@ -104,9 +99,10 @@ class Merging:
             with self._team.profile.phase("merge"):
                 self._merge_across()
                 self.harvest()
-        self._compare_notes()
+        self._agree_on_progress()
 
     def harvest(self) -> None:
+        """Move the bars and the logged pairs that the kernels have found into arrays."""
         for taken in self.found.take():
             self._keep(*taken)
         for degree, parts in enumerate(self.log if self.found.logged else ()):
@@ -124,7 +120,7 @@ class Merging:
             left[dim] = found.take_unpaired(dim)
         return left
 
-    def stuck(self) -> list[int]:
+    def columns(self) -> list[int]:
         """This rank's unsettled columns, by degree."""
         return [sum(piece.degrees[k].count for piece in self.pieces) for k in range(len(self.bars))]
 
@@ -180,9 +176,9 @@ class Merging:
         rows = [(piece.first, piece.stop, self._team.rank) for piece in self.pieces]
         return sorted(self._team.joined(np.array(rows, np.int64).reshape(-1, 3)).tolist())
 
-    def _compare_notes(self) -> None:
+    def _agree_on_progress(self) -> None:
         covered = sum(piece.stop - piece.first for piece in self.pieces)
-        self.settled, runs, pieces = self._team.totals(covered, len(self._runs), len(self.pieces))
+        self.reduced, runs, pieces = self._team.totals(covered, len(self._runs), len(self.pieces))
         self.is_busy, self.is_done = runs > 0, not runs and pieces == 1
 
 

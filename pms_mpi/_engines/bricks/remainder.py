@@ -1,4 +1,4 @@
-"""The columns that merging has left, as the reduction sees them."""
+"""The columns that merging has left, as a complex for the iteration."""
 
 from collections.abc import Sequence
 
@@ -20,16 +20,13 @@ class Remainder(Reducible):
 
     top, max_dim = 1, 0
 
-    def __init__(self, whole: Piece | None, fingerprint: str, holders: int, team: Team) -> None:
-        self._fingerprint, self._holders, self._team = fingerprint, holders, team
+    def __init__(self, whole: Piece | None, holders: int, team: Team) -> None:
+        self._holders, self._team = holders, team
         self._parts = [degree.arrays() for degree in whole.degrees] if whole else []
         counts = np.array([(len(rows), len(columns)) for rows, columns, _ in self._parts], np.int64)
         self._rows, self._columns = map(offsets_of, counts.reshape(-1, 2).T)
         self._columns += self._rows[-1]
         self.key_bound = team.total(int(self._columns[-1]))
-
-    def fingerprint(self) -> str:
-        return self._fingerprint
 
     def graphs(self, sides: Sequence[tuple[int, bool]], cleared: Keys) -> list[Edges | None]:
         return [None] * len(sides)

@@ -1,4 +1,4 @@
-"""What the reduction needs from a kind of complex."""
+"""What the iteration needs from a complex."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
@@ -6,10 +6,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ... import _limits
 from ..._arrays import Array, Edges, Keys, Pairs, Sparse
-from ..._capacity import Need
-from ..._options import Options
 from ..._parallel.layout import rebalance
 from ..._parallel.team import Team
+from ..._results.bars import Bars
 from .columns import Columns
 
 if TYPE_CHECKING:
@@ -67,15 +66,11 @@ class Reducible(ABC):
     max_dim: int  # the highest degree to report
 
     @abstractmethod
-    def fingerprint(self) -> str:
-        """A text that differs for another filtration, and not for another number of ranks."""
-
-    @abstractmethod
     def share(self, degree: int, reverse: bool) -> Share:
         """This rank's critical columns for a degree. Empty ones may be left out."""
 
-    def condensed(self, degree: int, reverse: bool, spent: Keys, cleared: Keys) -> Share | None:
-        """A condensed `share` without the `spent` rows and the `cleared` columns, if that pays."""
+    def morse_share(self, degree: int, reverse: bool, negative: Keys, cleared: Keys) -> Share | None:
+        """A `share` of the Morse complex, if that pays, without `negative` rows and `cleared` columns."""
         return None
 
     @abstractmethod
@@ -88,25 +83,17 @@ class Reducible(ABC):
 
 
 class Complex(Reducible):
-    """A whole input, which can also list its critical cells and name its bars."""
+    """A whole input, which can also list its critical cells and name its bars.
+
+    Making one reads and checks the input, and carries out Phase 0.
+    """
 
     attributes: dict[str, Any]  # for the result file
     lists_at_once = False  # whether `critical` is so quick that it may be called after a stop
-    #: By degree, what `bars` keeps for cycles: the pairs, and the birth and the death, or -1, of its rows.
-    _pairs: list[Pairs]
-    _ends: list[Keys]
 
     @abstractmethod
-    def __init__(self, source: Any, options: Options, team: Team) -> None:
-        """Read and check the input, and carry out Phase 0."""
-
-    @staticmethod
-    @abstractmethod
-    def survey(source: Any, options: Options, holders: int, unseen: bool = False) -> tuple[str, Need]:
-        """What the input is taken for, and its memory on so many ranks, without reading its bulk.
-
-        If it is to stay `unseen`, not even a sample is read, and the estimate is for the worst case.
-        """
+    def fingerprint(self) -> str:
+        """A text that differs for another filtration, and not for another number of ranks."""
 
     @abstractmethod
     def critical(self, dim: int) -> Keys:
@@ -125,19 +112,18 @@ class Complex(Reducible):
         return {"estimate/essential_counts": estimate.essential_counts}
 
     @abstractmethod
-    def bars(self, pairs: list[Pairs], essential: list[Keys]) -> dict[str, Array]:
-        """This rank's rows of the result's datasets, which follow those of the ranks before it.
+    def bars(self, pairs: list[Pairs], essential: list[Keys]) -> list[Bars]:
+        """This rank's bars by degree, whose records name cells by their keys.
 
         For each degree, all ranks have the pairs of critical cells, and each its own essential ones.
         Unless cycles are asked for, the complex may free its columns.
         """
 
-    def ends(self, degree: int, rows: Keys) -> tuple[Array, Array]:
+    def ends(self, degree: int, records: Array) -> tuple[Array, Array]:
         """With the next two methods, this makes it `Traceable` after `bars`."""
         from ..._cycles.incidences import keys_of
 
-        births, deaths = self._ends[degree][rows].T
-        return keys_of(births), keys_of(deaths)
+        return keys_of(records["name"]), keys_of(records["death_name"])
 
     @abstractmethod
     def incidences(self, degree: int) -> "Incidences": ...

@@ -9,7 +9,7 @@ import numpy as np
 from ..._arrays import Array, Edges, Keys, Pairs, index_type, member, no_keys
 from ..._options import Options
 from ..._parallel.team import Team
-from ..._results.summaries import persistent
+from ..._results.bars import Bars, new_records, persistent
 from .cells import Cells, ComputedColumns
 from .complex import Complex, Share
 
@@ -25,9 +25,9 @@ class ComputedComplex(Complex):
     _cells: Cells
     _shift = 0  # cells whose keys differ only in so many last bits enter together, as one star
 
-    def __init__(self, options: Options, team: Team) -> None:
+    def __init__(self, options: Options, max_dim: int, team: Team) -> None:
         self._options, self._team, self._holders = options, team, options.holders(team.size)
-        self._phase0 = not options.is_baseline
+        self.max_dim, self._phase0 = max_dim, not options.is_baseline
         self._critical: dict[int, Keys] = {}
 
     @abstractmethod
@@ -44,7 +44,7 @@ class ComputedComplex(Complex):
         return np.concatenate([births, self._team.gather(essential)]), deaths
 
     def _row_order(self, births: Keys, deaths: Keys) -> Keys:
-        """What sorts the bars of a degree into rows. An essential class dies at `key_bound`."""
+        """What sorts the bars of a degree into rows. An essential class has the death -1."""
         return np.argsort(births)
 
     def _columns(self, reverse: bool, wide: bool) -> ComputedColumns:
@@ -86,30 +86,23 @@ class ComputedComplex(Complex):
         apart = np.flatnonzero(ends[:, 0] != ends[:, 1])
         return Edges(keys.take(apart), ends.take(apart, axis=0))
 
-    def bars(self, pairs: list[Pairs], essential: list[Keys]) -> dict[str, Array]:
-        datasets: dict[str, Array] = {}
-        self._pairs, self._ends = pairs, []
-        for degree, found in enumerate(pairs):
-            births, deaths = self._own_bars(degree, found, essential[degree])
-            finite = len(deaths)
-            diagram = np.empty((len(births), 2))
-            diagram[:, 0], birth_cells = self._describe(births, degree)
-            diagram[:finite, 1], death_cells = self._describe(deaths, degree + 1)
-            if lasting := len(births) - finite:
-                diagram[finite:, 1] = np.inf
-                deaths = np.concatenate([deaths, np.full(lasting, self.key_bound)])
-                death_cells = np.concatenate([death_cells, np.full((lasting, death_cells.shape[1]), -1)])
-            rows = persistent(diagram, deaths == self.key_bound, self._options.min_persistence or 0.0)
-            rows = rows[self._row_order(births[rows], deaths[rows])]
-            if self._options.cycles:
-                self._ends.append(
-                    np.column_stack([births, np.where(deaths < self.key_bound, deaths, -1)])[rows]
-                )
-            diagram = diagram.take(rows, axis=0)
-            datasets[f"dim_{degree}/diagram"] = 0.0 - diagram if self._options.superlevel else diagram + 0.0
-            datasets[f"dim_{degree}/birth_cell"] = birth_cells.take(rows, axis=0)
-            datasets[f"dim_{degree}/death_cell"] = death_cells.take(rows, axis=0)
-        return datasets
+    def bars(self, pairs: list[Pairs], essential: list[Keys]) -> list[Bars]:
+        self._pairs = pairs
+        return [
+            self._bars(degree, *self._own_bars(degree, *both))
+            for degree, both in enumerate(zip(pairs, essential, strict=True))
+        ]
+
+    def _bars(self, degree: int, births: Keys, deaths: Keys) -> Bars:
+        records, finite = new_records(births, deaths), len(deaths)
+        records["value"], birth_cells = self._describe(births, degree)
+        records["death_value"][:finite], death_cells = self._describe(deaths, degree + 1)
+        if essential := len(births) - finite:
+            death_cells = np.concatenate([death_cells, np.full((essential, death_cells.shape[1]), -1)])
+        rows = persistent(records, self._options.min_persistence or 0.0)
+        rows = rows[self._row_order(births[rows], records["death_name"][rows])]
+        cells = {"birth_cell": birth_cells.take(rows, axis=0), "death_cell": death_cells.take(rows, axis=0)}
+        return Bars(records.take(rows), essential, cells, is_negated=self._options.superlevel)
 
     def incidences(self, degree: int) -> "Incidences":
         from .incidences import ComputedIncidences

@@ -11,10 +11,10 @@ from ..._parallel.team import Team
 from .complex import Reducible
 from .layer import Layer
 
-Kind = TypeVar("Kind", bound=Reducible, covariant=True)
+Some = TypeVar("Some", bound=Reducible, covariant=True)
 
 
-class State(Generic[Kind]):
+class State(Generic[Some]):
     """Pairs number cells along the filtration. A layer numbers them along its side: see `turn`.
 
     The rows of a degree are the columns of the one `downstream`, so its pivots clear columns there.
@@ -23,7 +23,7 @@ class State(Generic[Kind]):
 
     def __init__(
         self,
-        complex_: Kind,
+        complex_: Some,
         team: Team,
         reverse: bool,
         clearing: bool,
@@ -36,8 +36,8 @@ class State(Generic[Kind]):
         self.downstream = 1 if reverse else -1
         self.layers: dict[int, Layer] = {}
         self.finished: dict[int, Pairs] = {}
-        self.iterations = self.resumed_at = 0
-        self.spent = np.zeros(4, np.int64)  # this rank's effort on layers that are gone
+        self.iterations = 0
+        self.past_effort = np.zeros(4, np.int64)  # this rank's effort on layers that are gone
 
     def turn(self, keys: Keys) -> Keys:
         """Keys along the filtration as keys along the side, or back."""
@@ -68,19 +68,19 @@ class State(Generic[Kind]):
                 self.clear(degree, coordinator.pivots()[:, 1])
         return self.layers[degree]
 
-    def spent_rows(self, degree: int) -> Keys:
+    def negative_rows(self, degree: int) -> Keys:
         """Rows of a degree that can never be a low, since they are known to be pivots downstream."""
         return self.columns_and_rows(degree + self.downstream)[0]
 
-    def condense(self, degree: int) -> bool:
-        """Collective. Open a degree, or open it anew, with condensed columns. Returns whether it did."""
+    def morse_reduce(self, degree: int) -> bool:
+        """Collective. Open a degree, or open it anew, as its Morse complex. Returns whether it did."""
         if degree in self.layers and self.layers[degree].begun:
             return False
         cleared = self.columns_and_rows(degree - self.downstream)[1]
         self.team.profile.activity.degrees = [degree]
         with self.abandonable():
             with self.team.profile.phase("condense"):
-                share = self.complex.condensed(degree, self.reverse, self.spent_rows(degree), cleared)
+                share = self.complex.morse_share(degree, self.reverse, self.negative_rows(degree), cleared)
             layer = Layer(share, self.team) if share and share.condensed else None
         if layer and share and share.condensed:
             self.layers[degree] = layer
@@ -114,10 +114,10 @@ class State(Generic[Kind]):
     def finish(self, degree: int, pairs: Pairs) -> None:
         self.finished[degree] = pairs
         if degree in self.layers:
-            self.spent += self.layers.pop(degree).effort()
+            self.past_effort += self.layers.pop(degree).effort()
         self.clear(degree + self.downstream, self.turn(self.columns_and_rows(degree)[1]))
 
     def effort(self) -> Keys:
         """Additions, xor operations, and pivots and their entries sent so far, over all ranks."""
-        mine = sum((layer.effort() for layer in self.layers.values()), self.spent)
+        mine = sum((layer.effort() for layer in self.layers.values()), self.past_effort)
         return self.team.allgather_ints(*mine).sum(axis=0)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ... import _limits
-from ..._arrays import Array, Keys, Lazy
+from ..._arrays import Array, Keys
 from ..._engines.bricks.complex import Bricked, Tracing
 from ..._engines.bricks.found import Found
 from ..._engines.bricks.local import reduce_locally
@@ -17,6 +17,7 @@ from ..._inputs.sources import PointsSource
 from ..._options import Options
 from ..._parallel.layout import Layout
 from ..._parallel.team import Team
+from ..._results.bars import Bars
 from .cloud import Cloud, plan_heights
 from .directory import Directory
 from .names import Names
@@ -37,7 +38,7 @@ class AlphaBricks(Bricked):
     _has_clash: bool
 
     def __init__(
-        self, source: PointsSource, options: Options, team: Team, saved: dict[str, Any] | None
+        self, source: PointsSource, options: Options, max_dim: int, team: Team, saved: dict[str, Any] | None
     ) -> None:
         count, axes = source.points.shape
         self._options, workers = options, options.workers(team.size)
@@ -46,7 +47,7 @@ class AlphaBricks(Bricked):
         self.layout |= {name: saved[name] for name in self.layout} if saved else {}
         self._cloud = cloud = Cloud(source.points, options.sides(axes), self.layout["heights"], workers, team)
         self.count, self._is_periodic = cloud.bricks, options.box is not None
-        self.max_dim = axes - 1 + self._is_periodic if options.max_dim is None else options.max_dim
+        self.max_dim = max_dim
         self.choose_degrees(axes)
         shares = Layout.even(team, workers, self.count).bounds
         self._labels = Layout(team, np.array([*cloud.starts(cloud.heights[1]), len(cloud.points)])[shares])
@@ -120,21 +121,15 @@ class AlphaBricks(Bricked):
     def essential_bounds(self, found: Keys, columns: Keys, is_closed: bool) -> Keys:
         return np.column_stack([self._essential()] * 2)
 
-    def datasets(self, degree: int, bars: Array, team: Team) -> dict[str, Lazy]:
-        def diagram(part: slice) -> Array:
-            return np.column_stack([bars["value"][part], bars["death_value"][part]]) + 0.0
-
-        return {
-            f"dim_{degree}/diagram": Lazy((len(bars), 2), np.dtype(np.float64), diagram),
-            f"dim_{degree}/birth_cell": self._directory.vertices(degree, bars["name"], self._labels),
-            f"dim_{degree}/death_cell": self._directory.vertices(
-                degree + 1, bars["death_name"], self._labels
-            ),
+    def bars(self, degree: int, records: Array, essential: int) -> Bars:
+        cells = {
+            "birth_cell": self._directory.vertices(degree, records["name"], self._labels),
+            "death_cell": self._directory.vertices(degree + 1, records["death_name"], self._labels),
         }
+        return Bars(records, essential, cells)
 
     def attributes(self, team: Team) -> dict[str, Any]:
         return {
-            "kind": "points",
             "index_bits": 64,
             "top_dim": self._cloud.axes,
             "last_value": float(team.allreduce(np.maximum, np.array([self._last_value]))[0]),

@@ -16,6 +16,7 @@ from ..._inputs.sources import ImageSource
 from ..._options import Options
 from ..._parallel import hashing
 from ..._parallel.team import Team
+from ..._results.bars import Bars
 from . import rows
 from .matching import Matching
 from .morse import Morse
@@ -26,7 +27,9 @@ from .tiling import Tiling, plan_splits
 class ImageBricks(Bricked):
     """The pieces are those of the `Sweep`."""
 
-    def __init__(self, source: ImageSource, options: Options, splits: Sequence[int] | None = None) -> None:
+    def __init__(
+        self, source: ImageSource, options: Options, max_dim: int, splits: Sequence[int] | None = None
+    ) -> None:
         """`splits` are those of a checkpoint."""
         self.sweep = sweep = Sweep(source.image, options)
         splits = plan_splits(sweep.extents, sweep.chunks, sweep.wrapped) if splits is None else splits
@@ -35,12 +38,9 @@ class ImageBricks(Bricked):
             _limits.BRICK_SLAB_BYTES / source.image.dtype.itemsize, sweep.chunks
         )
         self._options, axes = options, len(sweep.extents)
-        self.max_dim = len(source.image.shape) - 1 if options.max_dim is None else options.max_dim
-        self.count, self.is_dual, self.layout = (
-            self.tiling.count,
-            sweep.is_dual,
-            {"splits": self.tiling.splits},
-        )
+        self.max_dim = max_dim
+        self.count, self.is_dual = self.tiling.count, sweep.is_dual
+        self.layout = {"splits": self.tiling.splits}
         self.choose_degrees(axes)
         # By degree, the classes of the whole torus that no pair stands for. A masked layer takes them all.
         wraps = len(sweep.wrapped)
@@ -125,17 +125,17 @@ class ImageBricks(Bricked):
             bounds[degree, 1] += count
         return bounds
 
-    def datasets(self, degree: int, bars: Array, team: Team) -> dict[str, Lazy]:
-        sign, grid = -1.0 if self._options.superlevel else 1.0, (self.sweep.image_strides, self.sweep.is_dual)
-        values, cells = (
-            ((len(bars), 2), np.dtype(np.float64)),
-            ((len(bars), len(grid[0])), np.dtype(np.int64)),
-        )
-        return {
-            f"dim_{degree}/diagram": Lazy(*values, lambda part: rows.diagram(bars[part], sign)),
-            f"dim_{degree}/birth_cell": Lazy(*cells, lambda part: rows.coordinates(bars[part], False, *grid)),
-            f"dim_{degree}/death_cell": Lazy(*cells, lambda part: rows.coordinates(bars[part], True, *grid)),
-        }
+    def bars(self, degree: int, records: Array, essential: int) -> Bars:
+        strides, margin = self.sweep.image_strides, self.sweep.is_dual
+
+        def samples(of_deaths: bool) -> Lazy:
+            shape, dtype = (len(records), len(strides)), np.dtype(np.int64)
+            return Lazy(
+                shape, dtype, lambda part: rows.coordinates(records[part], of_deaths, strides, margin)
+            )
+
+        cells = {"birth_cell": samples(False), "death_cell": samples(True)}
+        return Bars(records, essential, cells, is_negated=self._options.superlevel)
 
     def tracing(self, numbers: range, team: Team) -> Tracing:
         from .tracing import ImageTracing
@@ -145,8 +145,6 @@ class ImageBricks(Bricked):
     def attributes(self, team: Team) -> dict[str, Any]:
         last = max(team.joined(np.array([self.sweep.last])).tolist())
         return {
-            "kind": "image",
-            "superlevel": self._options.superlevel,
             "index_bits": 64,
             "top_dim": len(self.sweep.image.shape),
             "last_value": 0.0 - last if self._options.superlevel else last,

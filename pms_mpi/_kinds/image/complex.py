@@ -1,4 +1,4 @@
-"""An image as the reduction sees it."""
+"""An image as one whole complex, for the iteration."""
 
 import math
 
@@ -17,9 +17,25 @@ from ..._parallel.sorting import sample_sort
 from ..._parallel.team import Team
 from ..._primitives.polling import poll
 from .cubes import Cubes
-from .description import describe
 from .grid import Grid, read_samples
 from .stars import critical_cubes
+
+
+def memory_without_critical_cells(shape: tuple[int, ...], holders: int) -> Need:
+    """The critical cells depend on the samples, so `Footprint.whole` adds them."""
+    grid, samples = Grid(shape), math.prod(shape)
+    if samples << 2 * len(grid.strides) >= 2**62:
+        raise InputError(f"an image of shape {shape} has too many cells for 64-bit keys")
+    width = index_type(grid.size).itemsize
+    return Need(
+        holders,
+        least=(8 + width) * samples / holders,
+        worker=(16 + 3 * width + 24) * samples / holders,
+        root=0,
+        advice="Crop or downsample the image, or use more nodes; a lower --max-dim saves a little.",
+        node=width * (samples + grid.size),
+        node_least=width * grid.size,
+    )
 
 
 class ImageComplex(ComputedComplex):
@@ -28,8 +44,8 @@ class ImageComplex(ComputedComplex):
     Each rank takes the critical cells of one slab of the image, so most of its columns' pivots are its own.
     """
 
-    def __init__(self, source: ImageSource, options: Options, team: Team) -> None:
-        super().__init__(options, team)
+    def __init__(self, source: ImageSource, options: Options, max_dim: int, team: Team) -> None:
+        super().__init__(options, max_dim, team)
         self._grid = grid = Grid(source.image.shape)
         dual = options.construction == "cells"
         with team.profile.phase("read"):
@@ -45,34 +61,12 @@ class ImageComplex(ComputedComplex):
         self._cells = Cubes(ranks, self._sites, grid.strides, dual, np.iinfo(ranks.dtype).max)
         self.key_bound, self.top = self._cells.key_bound, len(grid.strides)
         self._shift = 2 * self.top
-        self.max_dim = len(grid.shape) - 1 if options.max_dim is None else options.max_dim
         last = float(team.joined(self._values[-1:]).max(initial=-np.inf))
         self.attributes = {
-            "kind": "image",
-            "superlevel": options.superlevel,
             "index_bits": 8 * index_type(self.key_bound).itemsize,
             "top_dim": len(grid.shape),
             "last_value": 0.0 - last if options.superlevel else last,
         }
-
-    @staticmethod
-    def survey(source: ImageSource, options: Options, holders: int, unseen: bool = False) -> tuple[str, Need]:
-        """Without the critical cells, which depend on the samples: `Footprint.whole` adds those."""
-        shape = source.image.shape
-        grid, samples = Grid(shape), math.prod(shape)
-        if samples << 2 * len(grid.strides) >= 2**62:
-            raise InputError(f"an image of shape {shape} has too many cells for 64-bit keys")
-        width = index_type(grid.size).itemsize
-        order = width * (samples + grid.size)
-        need = Need(
-            least=(8 + width) * samples / holders,
-            worker=(16 + 3 * width + 24) * samples / holders,
-            root=0,
-            advice="Crop or downsample the image, or use more nodes; a lower --max-dim saves a little.",
-            node=order,
-            node_least=width * grid.size,
-        )
-        return describe(source, options), need
 
     def fingerprint(self) -> str:
         sites = self._sites[self._layout.start : self._layout.stop]
@@ -100,7 +94,7 @@ class ImageComplex(ComputedComplex):
 
     def _row_order(self, births: Keys, deaths: Keys) -> Keys:
         """By birth sample, then by death sample: so it does not depend on how a sample's cubes are keyed."""
-        return np.lexsort((deaths >> self._shift, births >> self._shift))
+        return np.lexsort((deaths.view(np.uint64) >> self._shift, births >> self._shift))
 
     def _describe(self, keys: Keys, dim: int) -> tuple[Array, Keys]:
         ranks = keys >> self._shift

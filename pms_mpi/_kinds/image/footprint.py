@@ -1,10 +1,10 @@
-"""The memory of an image in bricks. It follows the bars and the stuck cells, so a few bricks are tried."""
+"""The memory of an image in bricks. It follows the bars and the pieces, so a few bricks are tried."""
 
 import math
 
 import numpy as np
 
-from ..._capacity import Need, available, require_room
+from ..._capacity import Need, available
 from ..._inputs.boxes import CACHE_BYTES
 from ..._inputs.sources import ImageSource
 from ..._options import Options
@@ -13,28 +13,18 @@ from ..._parallel.team import Team
 from .bricks import ImageBricks
 
 _TRIED = 12
-_SMALL = 2**16  # samples: too few to be worth a look at the limits
-_WORST = 128  # bytes a sample, above what any image has been seen to need
 _NOISE = [9.0, 5.0, 45.0, 0.35]  # what `_tried` gives for a volume of it
 _CERTAIN = 0.6  # of the estimate from the quieter bricks
 _ADVICE = "Use more nodes, drop short bars with --min-persistence, or crop or downsample the image."
 
 
-def require_room_for_bricks(source: ImageSource, options: Options, team: Team) -> None:
-    """Collective. Each rank tries some of its own bricks, unless even noise would fit."""
-    samples, workers = math.prod(source.image.shape), options.workers(team.size)
-    if samples > _SMALL and team.total(_WORST * samples + team.size * source.image.resident > available()[1]):
-        footprint = Footprint(source, options, team)
-        require_room(footprint.need(workers), workers, team)
-
-
 class Footprint:
-    def __init__(self, source: ImageSource, options: Options, team: Team | None = None) -> None:
+    def __init__(self, source: ImageSource, options: Options, max_dim: int, team: Team | None) -> None:
         """Tries bricks from all over the image, or from the share of this rank of a `team`.
 
         Without a team this is a dry run, which takes an image that is still packed for noise.
         """
-        self._image = image = ImageBricks(source, options)
+        self._image = image = ImageBricks(source, options, max_dim)
         count = image.tiling.count
         numbers = range(count) if team is None else Layout.even(team, options.workers(team.size), count).own
         self._table, rows = source.image, []
@@ -54,35 +44,35 @@ class Footprint:
         least = self._table.resident + _CERTAIN * (
             self._peak(quieter.mean(axis=0), workers)[0] - self._table.resident
         )
-        return Need(least, worker, root, _ADVICE)
+        return Need(workers, least, worker, root, _ADVICE)
 
-    def whole(self, need: Need, holders: int) -> Need:
+    def whole(self, need: Need) -> Need:
         """Add to the `need` of the image as one complex its critical cells: columns, pairs and registry."""
         pairs = self._rates[:, 3].mean() * math.prod(self._image.tiling.extents)
-        worker = need.worker + self._table.resident + pairs * (16 + 140 / holders)
+        worker = need.worker + self._table.resident + pairs * (16 + 140 / need.workers)
         return need._replace(worker=worker, root=need.root + 220 * pairs)
 
     def _tried(self, number: int) -> list[float]:
-        """Bytes a sample for its bars and for its fullest degree's, bytes a shared sample, pairs a sample."""
+        """Reduce one brick. Returns the bytes of all its bars and of its fullest degree, for each sample; the
+        bytes of its piece, for each sample that it shares; and its pairs, for each sample.
+        """
         image, found = self._image, self._image.new_found()
         piece, extents = image.reduce_brick(range(number, number + 1), found), image.tiling.extents_of(number)
         bars = [0.0, *(some.nbytes / math.prod(extents) for _, some, _ in found.take())]
         logged = sum(found.take_log(k).nbytes for k in range(len(image.forms))) / math.prod(extents)
         sides = np.count_nonzero(image.tiling.neighbours(number), axis=0)
         shared = max(1, math.prod(extents) * (sides / extents).sum())
-        stuck = piece.nbytes + sum(found.take_unpaired(dim).nbytes for dim in range(len(extents) + 1))
-        return [sum(bars) + logged, max(bars), stuck / shared, found.pairs / math.prod(extents)]
+        left = piece.nbytes + sum(found.take_unpaired(dim).nbytes for dim in range(len(extents) + 1))
+        return [sum(bars) + logged, max(bars), left / shared, found.pairs / math.prod(extents)]
 
     def _peak(self, rates: np.ndarray, workers: int) -> tuple[float, float]:
-        """Of a worker, and what the last merges add to that on rank 0."""
-        tiling, (bars, fullest, stuck, _) = self._image.tiling, rates
+        """The peak of a worker, and what the last merges add to that on rank 0."""
+        tiling, (bars, fullest, left, _) = self._image.tiling, rates
         share = math.prod(tiling.extents) / min(workers, tiling.count)
         share *= 1 + (len(tiling.extents) - 1) / 4  # for the bars that only the merges find
         first = max(0, math.ceil(math.log2(min(workers, tiling.count))))
-        own = stuck * max(
-            2**k * tiling.faces(first + k) for k in range(4)
-        )  # the last pieces before a cancelling
-        last = stuck * max((2 * tiling.faces(level) for level in range(1, first + 1)), default=0)
+        own = left * max(2**k * tiling.faces(first + k) for k in range(4))  # a rank's last pieces
+        last = left * max((2 * tiling.faces(level) for level in range(1, first + 1)), default=0)
         brick = tiling.samples() * (48 + (6 << len(tiling.extents)) + 12 * bars)
         worker = bars * share + max(self._reading(workers) + brick + 1.7 * own, fullest * share)
         return worker + self._table.resident, max(0, bars * share + 2.5 * last - worker)

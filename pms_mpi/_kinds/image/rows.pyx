@@ -1,4 +1,4 @@
-"""Turning an image's bars into the rows of a result."""
+"""The coordinates of the samples that an image's bars name."""
 
 from libc.math cimport INFINITY
 from libcpp.vector cimport vector
@@ -7,18 +7,6 @@ from ..._primitives.typedefs cimport int64_t
 from ..._primitives.keys cimport Bar, records_of
 
 import numpy as np
-
-
-def diagram(bars, double sign):
-    cdef const Bar* records = <Bar*>records_of(bars, sizeof(Bar))
-    result = np.empty((len(bars), 2))
-    cdef double[:, ::1] out = result
-    cdef const Bar* bar
-    cdef int64_t k
-    for k in range(out.shape[0]):
-        bar = records + k
-        out[k, 0], out[k, 1] = sign * bar.value + 0.0, sign * bar.death_value + 0.0  # never -0.0
-    return result
 
 
 def coordinates(bars, bint of_deaths, strides, int64_t margin):

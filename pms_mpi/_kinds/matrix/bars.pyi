@@ -1,7 +1,7 @@
 from ..._arrays import Array, Keys
 from ..._primitives.sets import Bitmap
 
-def tabulate(
+def record(
     births: Bitmap,
     deaths: Array,
     first: int,
@@ -10,7 +10,7 @@ def tabulate(
     far: Bitmap,
     far_values: Array,
     all_pairs: bool,
-    tables: list[tuple[Keys, Array]],
+    degrees: list[Array],
 ) -> Keys: ...
 def keep_lasting(births: Array, deaths: Array, first: int, values: Array) -> int: ...
 def place(births: Bitmap, some_births: Array, their_deaths: Array, deaths: Array) -> None: ...

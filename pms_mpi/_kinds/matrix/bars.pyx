@@ -3,6 +3,7 @@
 from libc.math cimport INFINITY
 from libcpp.vector cimport vector
 
+from ..._primitives.keys cimport Bar, records_of
 from ..._primitives.sets cimport Bitmap, Word, rank
 from ..._primitives.typedefs cimport index_t, int64_t, prefetch, trailing_zeros, uint8_t, uint64_t
 
@@ -32,27 +33,23 @@ def place(
         deaths[rank(index, some_births[k])] = their_deaths[k]
 
 
-def tabulate(
+def record(
     Bitmap births, const index_t[::1] deaths, int64_t first, const uint8_t[::1] dims,
-    const double[::1] values, Bitmap far, const double[::1] far_values, bint all_pairs, list tables,
+    const double[::1] values, Bitmap far, const double[::1] far_values, bint all_pairs, list degrees,
 ):
-    """Count by degree the bars born in a block of cells numbered from `first`, and fill each degree's
-    (pairs, diagram) among the `tables`, if any.
+    """Count by degree the bars born in a block of cells numbered from `first`, and write them to those of the
+    `degrees` that are given, as arrays of BAR.
 
     `deaths` has the death, or -1, of each member of `births`. `values` are the block's, and `far_values`
     those of the deaths outside it, the members of `far`.
     """
     result = np.zeros(256, np.int64)
     cdef int64_t[::1] counts = result
-    cdef vector[int64_t*] pair_rows
-    cdef vector[double*] diagram_rows
-    cdef int64_t[:, ::1] pairs
-    cdef double[:, ::1] diagram
-    for pairs, diagram in tables:
-        pair_rows.push_back(&pairs[0, 0] if pairs.shape[0] else NULL)
-        diagram_rows.push_back(&diagram[0, 0] if pairs.shape[0] else NULL)
+    cdef vector[Bar*] records
+    for array in degrees:
+        records.push_back(<Bar*>records_of(array, sizeof(Bar)))
     cdef const Word* index = far.index()
-    cdef int64_t word, birth, death, row, k = 0, last = deaths.shape[0] - 1
+    cdef int64_t word, birth, death, k = 0, last = deaths.shape[0] - 1
     cdef size_t dim
     cdef uint64_t bits
     cdef double end
@@ -69,16 +66,14 @@ def tabulate(
                 prefetch(&far_values[rank(index, death)])
             death, dim, end = deaths[k], dims[birth - first], INFINITY
             k += 1
-            if death >= 0 and (dim < pair_rows.size() or not all_pairs):
+            if death >= 0 and (dim < records.size() or not all_pairs):
                 if death - first < values.shape[0]:
                     end = values[death - first]
                 else:
                     end = far_values[rank(index, death)]
                 if not all_pairs and end == values[birth - first]:
                     continue
-            row = 2 * counts[dim]
+            if dim < records.size():
+                records[dim][counts[dim]] = Bar(values[birth - first], birth, end, death)
             counts[dim] += 1
-            if dim < pair_rows.size():
-                pair_rows[dim][row], pair_rows[dim][row + 1] = birth, death
-                diagram_rows[dim][row], diagram_rows[dim][row + 1] = values[birth - first], end
     return result

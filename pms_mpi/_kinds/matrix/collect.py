@@ -2,18 +2,19 @@
 
 import numpy as np
 
-from ..._arrays import Array, Keys, Pairs, pieces
+from ..._arrays import Array, Keys, Lazy, Pairs, pieces
 from ..._options import Options
+from ..._primitives.keys import BAR
 from ..._primitives.sets import Bitmap
-from ..._results.summaries import persistent
+from ..._results.bars import Bars, names_of, persistent
 from . import bars
 from .block import MatrixBlock
 
 
 def collect_bars(
     block: MatrixBlock, apparent: Pairs, pairs: list[Pairs], essential: list[Keys], options: Options
-) -> list[tuple[Keys, Array]]:
-    """By degree, the cells and the values of this rank's rows.
+) -> list[Bars]:
+    """This rank's bars, by degree.
 
     `apparent` holds its pairs from Phase 0, in the order of their births. It is used up.
     """
@@ -41,15 +42,20 @@ def collect_bars(
     far.add(deaths[deaths >= layout.stop])
     far_values = layout.fetch(values, far)
     arguments = births, deaths, layout.start, block.dims, values, far, far_values, all_pairs
-    counts = bars.tabulate(*arguments, [])[: len(pairs)]
-    tables = [(np.empty((rows, 2), np.int64), np.empty((rows, 2))) for rows in counts]
-    bars.tabulate(*arguments, tables)
+    degrees = [np.empty(count, BAR) for count in bars.record(*arguments, [])[: len(pairs)]]
+    bars.record(*arguments, degrees)
     del arguments, values, deaths
-    if options.min_persistence is not None:
-        for degree, (cells, diagram) in enumerate(tables):
-            kept = persistent(diagram, cells[:, 1] < 0, options.min_persistence)
-            tables[degree] = cells.take(kept, axis=0), diagram.take(kept, axis=0)
-    return tables
+    return [_as_bars(block, degrees.pop(0), len(cells), options.min_persistence) for cells in essential]
+
+
+def _as_bars(block: MatrixBlock, records: Array, essential: int, min_persistence: float | None) -> Bars:
+    if min_persistence is not None:
+        records = records.take(persistent(records, min_persistence))
+    pairs = Lazy((len(records), 2), np.dtype(np.int64), lambda rows: names_of(records[rows]))
+    cells: dict[str, Array | Lazy] = {
+        "pairs": pairs if block.names is None else input_numbers(block, pairs[:])
+    }
+    return Bars(records, essential, cells, keeps_minus_zero=True)
 
 
 def input_numbers(block: MatrixBlock, cells: Keys) -> Keys:

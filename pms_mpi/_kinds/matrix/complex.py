@@ -1,30 +1,29 @@
-"""A boundary matrix as the reduction sees it."""
+"""A boundary matrix as one whole complex, for the iteration."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..._arrays import Array, Edges, Keys, Pairs, Sparse, index_type, no_keys
-from ..._capacity import Need
+from ..._arrays import Array, Edges, Keys, Pairs, Sparse, no_keys
 from ..._engines.iteration.complex import Complex, Estimate, Share
 from ..._engines.iteration.stored import StoredColumns
 from ..._inputs.sources import BoundarySource
 from ..._options import Options
 from ..._parallel.team import Team
 from ..._primitives.sets import Bitmap
-from ..._words import counted
+from ..._results.bars import Bars
 from . import apparent, validate
 from .block import MatrixBlock, read_block
 from .collect import collect_bars, input_numbers
 from .graph import contracted_graphs
-from .morse import Dimension, condense
+from .morse import Dimension, morse_reduce
 from .phase0 import ApparentPairs
 
 if TYPE_CHECKING:
     from ..._cycles.incidences import Incidences
 
-_CONDENSED_SHARE = 1000  # condensing pays if one cell in so many is a column to reduce
+_MORSE_SHARE = 1000  # a Morse reduction pays if one cell in so many is a column to reduce
 
 
 class MatrixComplex(Complex):
@@ -48,7 +47,6 @@ class MatrixComplex(Complex):
         self.max_dim = self.top if options.max_dim is None else options.max_dim
         last = source.cells - 1.0 if source.values is None else block.values.edges.max(initial=-np.inf)
         self.attributes = {
-            "kind": "boundary",
             "cells": source.cells,
             "index_bits": 8 * block.entries.itemsize,
             "top_dim": self.top,
@@ -80,16 +78,6 @@ class MatrixComplex(Complex):
                 block = reorder(block, values, self._holders)
                 rows, firsts = apparent.first_appearances(block.entries, source.cells)
         return block, rows, firsts
-
-    @staticmethod
-    def survey(
-        source: BoundarySource, options: Options, holders: int, unseen: bool = False
-    ) -> tuple[str, Need]:
-        cells, entries = source.cells, len(source.indices)
-        width = index_type(max(cells, entries // holders)).itemsize
-        block = ((width + 5) * cells + width * entries) / holders  # offsets, dims, tags and entries
-        need = Need(block, 2 * block + 4.5 * cells, 5 * cells, "Spread it over more ranks and nodes.")
-        return f"boundary matrix of {counted(cells, 'cell')} and {counted(entries, 'entry', 'entries')}", need
 
     def fingerprint(self) -> str:
         from ..._parallel.digest import digest
@@ -125,19 +113,19 @@ class MatrixComplex(Complex):
     def share(self, degree: int, reverse: bool) -> Share:
         return self._cohomology_share(degree) if reverse else self._homology_share(degree + 1)
 
-    def condensed(self, degree: int, reverse: bool, spent: Keys, cleared: Keys) -> Share | None:
+    def morse_share(self, degree: int, reverse: bool, negative: Keys, cleared: Keys) -> Share | None:
         block, found = self._block, self._apparent
-        if reverse or self._critical_counts[degree + 1] * _CONDENSED_SHARE < self.key_bound:
+        if reverse or self._critical_counts[degree + 1] * _MORSE_SHARE < self.key_bound:
             return None
         stop = block.layout.stop
         dropped, zero = found.deaths.between(0, stop), Bitmap(stop, None, block.layout.start)
-        dropped.add(spent)
+        dropped.add(negative)
         zero.add(cleared)
         given = Dimension(
             block.layout, Sparse(block.offsets, block.entries), found.pivots_of(degree + 1),
             found.critical(degree + 1), block.cells(degree), found.births, found.beta,
         )  # fmt: skip
-        if (share := condense(given, dropped, zero, self._holders)) is None:
+        if (share := morse_reduce(given, dropped, zero, self._holders)) is None:
             return None
         keys, beta, contents = share
         columns = StoredColumns(block.entries[:0], block.entries[:0], self.key_bound)
@@ -150,8 +138,8 @@ class MatrixComplex(Complex):
             block.offsets, block.entries, self.key_bound, False, found.births, held, found.pivots
         )
 
-        def tune(spent: Keys) -> None:
-            columns.drop(_widened(found.deaths, spent))
+        def tune(negative: Keys) -> None:
+            columns.drop(_widened(found.deaths, negative))
 
         keys = self.critical(dim)
         return Share(columns, keys, keys - block.layout.start, found.beta(keys), tune)
@@ -170,8 +158,8 @@ class MatrixComplex(Complex):
             offsets, entries, self.key_bound, True, found.deaths, owned, pivots[np.argsort(lows)]
         )
 
-        def tune(spent: Keys) -> None:
-            columns.drop(_widened(found.births, spent))
+        def tune(negative: Keys) -> None:
+            columns.drop(_widened(found.births, negative))
 
         keys = cells[critical].astype(np.int64)
         beta = found.cobeta(keys)
@@ -187,20 +175,15 @@ class MatrixComplex(Complex):
         numbered = {f"estimate/{name}": input_numbers(self._block, keys) for name, keys in cells.items()}
         return super().estimate(estimate) | numbered
 
-    def bars(self, pairs: list[Pairs], essential: list[Keys]) -> dict[str, Array]:
+    def bars(self, pairs: list[Pairs], essential: list[Keys]) -> list[Bars]:
         block, found = self._block, self._apparent
         if not self._options.cycles:
             block.offsets = block.entries = block.entries[:0].copy()
             del self._apparent
         apparent_pairs = Pairs(found.held.members(found.pivots.dtype), found.pivots + block.layout.start)
         del found
-        tables = collect_bars(block, apparent_pairs, pairs, essential, self._options)
-        datasets: dict[str, Array] = {}
-        self._pairs, self._ends = pairs, [cells for cells, _ in tables if self._options.cycles]
-        for degree in range(len(tables)):
-            cells, diagram = tables.pop(0)
-            datasets |= {f"dim_{degree}/pairs": input_numbers(block, cells), f"dim_{degree}/diagram": diagram}
-        return datasets
+        self._pairs = pairs
+        return collect_bars(block, apparent_pairs, pairs, essential, self._options)
 
     def incidences(self, degree: int) -> "Incidences":
         from ..._engines.iteration.incidences import StoredIncidences

@@ -1,4 +1,4 @@
-"""Condensing the critical columns of a dimension before the iterations begin.
+"""The Morse reduction of the critical columns of a dimension before the iterations begin.
 
 Once Phase 0's pivots are eliminated from them, they are the boundary of the Morse complex: in critical rows
 alone, and mostly far smaller than the matrix. There Phase 0 finds new pairs, which are eliminated in turn.
@@ -33,7 +33,7 @@ class Dimension(NamedTuple):
     beta: Callable[[Keys], Keys]
 
 
-def condense(
+def morse_reduce(
     given: Dimension, dropped: Bitmap, cleared: Bitmap, holders: int
 ) -> tuple[Keys, Keys, MorseColumns] | None:
     """Collective. The keys, beta and contents of this rank's new share, or None if the columns fill up."""

@@ -3,7 +3,6 @@
 import numpy as np
 
 from ..._arrays import Array, Edges, Keys, Pairs, index_type, no_keys
-from ..._capacity import Need
 from ..._engines.iteration.cells import ComputedColumns
 from ..._engines.iteration.computed import ComputedComplex
 from ..._options import Options
@@ -15,7 +14,6 @@ from .cliques import Search
 from .cochains import Cochains
 from .filtration import RipsSource, read_filtration
 from .simplices import Simplices
-from .survey import alternative, survey
 
 
 class RipsComplex(ComputedComplex):
@@ -23,29 +21,23 @@ class RipsComplex(ComputedComplex):
 
     _cells: Simplices
 
-    def __init__(self, source: RipsSource, options: Options, team: Team) -> None:
-        super().__init__(options, team)
+    def __init__(self, source: RipsSource, options: Options, max_dim: int, team: Team, other: str) -> None:
+        """`other` ends a refusal for size."""
+        super().__init__(options, max_dim, team)
         filtration = read_filtration(source, options, team)
         self._vertices, self._births, self._layout, self._lengths, self._names, last_value = filtration
-        other = alternative(source, options)
         with team.profile.phase("order"):
             built, degree = graph.build_graph(team, len(self._vertices), self._names, other)
             place = team.rank - (team.size - self._holders)
             self._region = built.region(place, self._holders) if place >= 0 else no_keys()
-        self.max_dim = 1 if options.max_dim is None else options.max_dim
         self.top = min(self.max_dim + 1, degree)
         self._cells = graph.numbered_simplices(built, self._layout.count, self.top, other)
         self.key_bound = self._cells.key_bound
         self.attributes = {
-            "kind": source.kind,
             "index_bits": 8 * index_type(self.key_bound).itemsize,
             "top_dim": self.max_dim + 1,
             "last_value": last_value,
         }
-
-    @staticmethod
-    def survey(source: RipsSource, options: Options, holders: int, unseen: bool = False) -> tuple[str, Need]:
-        return survey(source, options, holders, unseen)
 
     def fingerprint(self) -> str:
         mine = slice(None) if self._team.is_root else slice(0)

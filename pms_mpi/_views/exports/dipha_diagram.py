@@ -4,7 +4,8 @@ import numpy as np
 
 from ..._errors import InputError
 from ..._files.atomic import replacing
-from ..._results.diagrams import Diagrams, recorded_option
+from ..._kinds.base import kind_of
+from ..._results.diagrams import Diagrams
 from ..._results.summaries import has_started
 from ..._words import counted
 
@@ -23,7 +24,7 @@ def write(path: str, result: Diagrams) -> str:
     if "last_value" not in attributes or "top_dim" not in attributes:
         raise InputError("lacks last_value or top_dim, which a DIPHA diagram needs; compute it again")
     factor, remark = 1.0, ""
-    if attributes["kind"] in ("points", "distances") and recorded_option(attributes, "filtration") != "alpha":
+    if kind_of(result).is_by_diameter:
         factor, remark = 0.5, "; values are halved, since DIPHA's Rips filtration is by radius"
     elif attributes.get("superlevel"):
         factor, remark = -1.0, "; values are negated, since DIPHA has only sublevel sets"

@@ -29,7 +29,7 @@ def write(path: str, result: Diagrams, binary: bool) -> str:
 def _require_every_pair(result: Diagrams) -> None:
     """Without --all-pairs none is missing either if the bars name every cell, as they do without values."""
     attributes = result.attributes
-    if not has_started(attributes) and attributes["kind"] in ("boundary", ""):
+    if not has_started(attributes) and (result.pairs or not attributes["kind"]):
         return
     if not result.pairs:
         raise InputError(

@@ -1,7 +1,6 @@
 """A result's cycles as an unstructured grid in VTK's XML format, which ParaView opens."""
 
 import base64
-import re
 from typing import BinaryIO
 
 import numpy as np
@@ -31,17 +30,15 @@ _PIECE = 3 * 2**20  # bytes that are encoded at a time; base64 pads all but mult
 
 def write(path: str, result: Diagrams) -> str:
     """Arrays are binary, since VTK reads an infinite death as a double but not as text."""
-    found = drawable(result)
-    space = Space(result, found)
+    found, places = drawable(result)
+    space = Space(places, found)
     highest = 3 if len(space.names) == 3 else 2
     cycles = [cycle for cycle in found if cycle.degree <= highest]
     beyond = listed(f"H{degree}" for degree in sorted({cycle.degree for cycle in found[len(cycles) :]}))
     reason = f"VTK has no cells for {beyond} in {len(space.names)} coordinates"
     if not cycles:
         raise InputError(f"has no cycle that can be written: {reason}; take the cells from Result.cycles")
-    # ParaView's x is the axis that is fastest in the volume's file.
-    is_reversed = bool(space.shape) and not re.search(r"\((NIfTI|NRRD)", result.attributes["taken_for"])
-    order = slice(None, None, -1 if is_reversed else 1)
+    order = slice(None, None, 1 if places.starts_with_x else -1)
     meshes = [_mesh(cycle, space.corners(cycle)[..., order]) for cycle in cycles]
     with replacing(path) as temporary, open(temporary, "wb") as file:
         _grid(file, cycles, meshes)

@@ -11,6 +11,7 @@ import pytest
 
 import pms_mpi
 from pms_mpi._cli.progress import Progress
+from pms_mpi._engines.contract import Standing
 from pms_mpi._inputs.sources import StoredArray
 from pms_mpi._kinds.image.tiling import Tiling, plan_splits
 from pms_mpi._parallel.profile import Activity
@@ -202,11 +203,11 @@ def test_progress_counts_bricks_and_the_time_left(capsys, monkeypatch):
     monkeypatch.setattr("time.monotonic", count(0, 10).__next__)
     progress = Progress("", enabled=True, verbose=True, activity=Activity())
     for iteration, settled in enumerate([100, 200, 1000], 1):
-        progress.bricks(iteration, settled, 1000)
+        progress.advance(iteration, Standing(1000 - settled, 1000))
     assert [line.split(": ")[1] for line in capsys.readouterr().err.splitlines()] == [
-        "100 of 1,000 bricks settled",
-        "200 of 1,000 bricks settled, about 0:01:20 left",
-        "1,000 of 1,000 bricks settled, merging",
+        "100 of 1,000 bricks reduced",
+        "200 of 1,000 bricks reduced, about 0:01:20 left",
+        "1,000 of 1,000 bricks reduced, merging",
     ]
 
 

@@ -38,16 +38,16 @@ def test_offsets_widen_where_the_block_is_nearly_too_large(monkeypatch):
 
 
 def test_levels_settle_columns_before_any_chain(monkeypatch):
-    def after_condensing():
+    def after_morse_reduction():
         """Two forests come first."""
         history = pms_mpi.persistence(**GRID.arguments(), **OPTIONS, history=True, max_iterations=3).history
         assert not history["additions"].any()
         return history["pivots"][-1] - history["pivots"][-2], history["unsettled"][-1]
 
-    pairs, columns = after_condensing()
+    pairs, columns = after_morse_reduction()
     assert pairs == 0
     limits.lower(monkeypatch, **limits.LEVELS)
-    pairs, left = after_condensing()
+    pairs, left = after_morse_reduction()
     assert pairs > columns / 2
     assert left == columns - pairs
 

@@ -8,7 +8,7 @@ from ...._errors import InputError
 from ...._options import label
 from ...._results.diagrams import Diagrams
 from ...._words import listed
-from ...cycles import Cycle, drawable, image_shape, periods
+from ...cycles import Cycle, drawable
 from ...space import Space
 from . import bars, scene
 
@@ -38,13 +38,14 @@ class Picture:
 
     def __init__(self, result: Diagrams, request: Request) -> None:
         self._result, self._request = result, request
-        self._cycles, self._note = _chosen(drawable(result), request), ""
-        if request.degrees is None and (sides := periods(result)).any():
-            axes = sum(length > 1 for length in image_shape(result)) or len(sides)
+        cycles, places = drawable(result)
+        self._cycles, self._note = _chosen(cycles, request), ""
+        if request.degrees is None and places.periods.any():
+            axes = sum(length > 1 for length in places.shape) or len(places.periods)
             rest = [cycle for cycle in self._cycles if not (cycle.essential and cycle.degree == axes)]
             if 0 < len(rest) < len(self._cycles):
                 self._cycles, self._note = rest, f"the essential H{axes} fills the box, and is left out"
-        self._space = Space(result, self._cycles)
+        self._space = Space(places, self._cycles)
         self.projection = "3d" if len(self._space.names) == 3 else "rectilinear"
 
     def draw(self, ax: "Axes") -> "Axes":

@@ -12,15 +12,18 @@ from ...._arrays import Array
 from ...._errors import InputError
 from ...._results import summaries
 from ...._results.diagrams import Diagrams, cycle_points
-from ...cycles import Cycle, image_shape
+from ...cycles import Cycle
 
 MOST_POINTS = 20_000
 _RUN = 10  # points of a sample that are neighbours in the file, and so cost one read
 _MOST_CHECKED = 32
 
 
-def fitting(data: Any, result: Diagrams, cycles: Sequence[Cycle]) -> Any:
-    """The input as something that gives boxes, if it has the numbers that the result quotes from it."""
+def fitting(data: Any, shape: tuple[int, ...], result: Diagrams, cycles: Sequence[Cycle]) -> Any:
+    """The input as something that gives boxes, if it has the numbers that the result quotes from it.
+
+    The `shape` is that of the result's grid, and is empty for points.
+    """
     if not hasattr(data, "shape") or not isinstance(getattr(data, "dtype", None), np.dtype):
         try:
             data = np.asarray(data, np.float64)
@@ -28,16 +31,16 @@ def fitting(data: Any, result: Diagrams, cycles: Sequence[Cycle]) -> Any:
             raise InputError(f"is not an array of numbers, but a {type(data).__name__}") from None
     if data.dtype.kind not in "biuf" or hasattr(data, "tocoo"):
         raise InputError("is not a dense array of real numbers")
-    if image_shape(result):
-        _check_image(data, result, cycles)
+    if shape:
+        _check_image(data, shape, result, cycles)
     else:
         _check_points(data, *cycle_points(result, cycles[0].degree))
     return data
 
 
-def _check_image(image: Any, result: Diagrams, cycles: Sequence[Cycle]) -> None:
-    if tuple(image.shape) != image_shape(result):
-        raise InputError(f"has shape {tuple(image.shape)}, but the result's image had {image_shape(result)}")
+def _check_image(image: Any, shape: tuple[int, ...], result: Diagrams, cycles: Sequence[Cycle]) -> None:
+    if tuple(image.shape) != shape:
+        raise InputError(f"has shape {tuple(image.shape)}, but the result's image had {shape}")
     for cycle in cycles[: _MOST_CHECKED // 2]:
         ends = zip(summaries.cells(result, cycle.degree), (cycle.birth, cycle.death), strict=True)
         for cells, value in list(ends)[: 1 if cycle.essential else 2]:

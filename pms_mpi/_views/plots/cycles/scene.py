@@ -44,7 +44,7 @@ def draw(
     window = _window(bounds, whole, bool(space.shape))
     if data is not None:
         try:
-            data = backdrop.fitting(data, result, cycles)
+            data = backdrop.fitting(data, space.shape, result, cycles)
             if space.shape:
                 notes.append(_image(ax, data, space, window, _bounds(shapes[0]).mean(axis=0)))
             else:
@@ -74,8 +74,8 @@ def draw(
 
 def _share(sizes: list[int]) -> int:
     """The most pieces of one cycle. The large ones share what the small ones leave."""
-    spent = [0, *accumulate(sizes)]
-    return max(_LEAST_PIECES, *((_MOST_PIECES - spent[k]) // (len(sizes) - k) for k in range(len(sizes))))
+    before = [0, *accumulate(sizes)]
+    return max(_LEAST_PIECES, *((_MOST_PIECES - before[k]) // (len(sizes) - k) for k in range(len(sizes))))
 
 
 def _bounds(places: Array) -> Array:

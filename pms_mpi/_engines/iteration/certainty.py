@@ -13,12 +13,6 @@ from .complex import Complex, Estimate
 from .state import State
 
 
-class Outcome(NamedTuple):
-    pairs: list[Pairs]  # of critical cells, by degree
-    essential: list[Keys]  # this rank's, by degree
-    estimate: Estimate | None  # None if the reduction is complete
-
-
 class _Doubts(NamedTuple):
     """What an unfinished degree leaves open for the cells of one of its two dimensions."""
 
@@ -51,8 +45,10 @@ def prepare(state: State[Complex], may_open: bool) -> list[int]:
     return listed
 
 
-def conclude(state: State[Complex], listed: list[int]) -> Outcome:
-    """Collective. Any critical cell that an unopened degree could pair may be essential, or may not."""
+def conclude(state: State[Complex], listed: list[int]) -> tuple[list[Pairs], list[Keys], Estimate | None]:
+    """Collective. By degree, the pairs of critical cells and this rank's essential cells; and the estimate,
+    unless the reduction is complete. A critical cell that an unopened degree could pair stays in doubt.
+    """
     unopened = state.unopened()
     for degree, layer in list(state.layers.items()):
         if not state.team.total(layer.unsettled):
@@ -81,9 +77,9 @@ def conclude(state: State[Complex], listed: list[int]) -> Outcome:
         least, most = state.team.allgather_ints(len(cells), len(possible[-1])).sum(axis=0)
         counts.append((max(least, most - sum(doubt.more for doubt in doubts)), most))
     if not state.layers and not unopened and len(listed) == len(dims):
-        return Outcome(pairs, certain, None)
+        return pairs, certain, None
     essential = state.team.gather(np.concatenate(possible))
-    return Outcome(pairs, certain, Estimate(np.array(counts), np.sort(essential), *_bounds(state, pairs)))
+    return pairs, certain, Estimate(np.array(counts), np.sort(essential), *_bounds(state, pairs))
 
 
 def _paired(pairs: list[Pairs], dim: int) -> list[Keys]:

@@ -1,0 +1,107 @@
+"""The engine for a whole complex: the paper's iteration, or one of its sequential baselines."""
+
+from functools import cached_property
+
+import numpy as np
+
+from ..._arrays import Array
+from ..contract import Engine, Outcome, Snapshot, Steps
+from ..history import Figures, History
+from ..loop import Job
+from . import saving
+from .baseline import Baseline
+from .certainty import conclude, prepare
+from .complex import Complex
+from .schedule import Schedule
+from .state import State
+
+
+class Iteration(Engine):
+    def __init__(self, complex_: Complex, job: Job) -> None:
+        options, self._complex, self._job = job.options, complex_, job
+        is_chosen = options.side == "auto" and options.method == "pms"
+        reverse = complex_.prefers_cohomology() if is_chosen else options.side == "cohomology"
+        self._side = "cohomology" if reverse else "homology"
+        self._state = State(complex_, job.team, reverse, options.method != "standard", job.stops.abandonable)
+        with job.team.profile.phase("reduce"):
+            self._method = (Baseline if options.is_baseline else Schedule)(self._state, options)
+
+    @property
+    def iterations(self) -> int:
+        return self._state.iterations
+
+    def start(self) -> dict[str, Array]:
+        state, checkpoints, manifest = self._state, self._job.checkpoints, self._job.manifest
+        if (
+            manifest
+            and manifest["format_version"] < 4
+            and self._job.options.max_dim == manifest["iterations"] == 0
+        ):
+            manifest = None  # it holds no work, and knows a Rips input by edges that are no longer listed
+        parts = []
+        with state.abandonable():
+            if checkpoints and manifest:
+                parts = checkpoints.load(self._fingerprint, self._side)
+                saving.restore(state, manifest, parts)
+                state.iterations = manifest["iterations"]
+            if self._job.options.history:  # its figures are of all degrees
+                dims = range(self._complex.max_dim + 1)
+                self._critical = state.team.total(sum(len(self._complex.critical(dim)) for dim in dims))
+                self._apparent = self._complex.apparent_totals(state.reverse)
+                state.open_all()
+        return parts[0] if parts else {}
+
+    def steps(self) -> Steps:
+        return self._method.steps()
+
+    def snapshot(self) -> Snapshot:
+        return Snapshot(self._fingerprint, self._side, *saving.dump(self._state))
+
+    def figures(self) -> Figures:
+        state = self._state
+        (pivots, low_sum), unsettled, estimate = self._apparent, 0, self._critical
+        for degree in state.degrees if state.team.is_root else ():
+            if degree in state.finished:
+                lows = state.turn(state.columns_and_rows(degree)[1])
+                settled = births = deaths = len(lows)
+            else:
+                layer = state.layers[degree].root
+                lows, settled = layer.lows(), len(layer.pivots())
+                births, deaths = len(layer.rows()), len(layer.negative())
+                if state.reverse:
+                    births, deaths = deaths, births
+                unsettled += layer.registry.unsettled
+            pivots += settled
+            low_sum += float((lows + 1).sum(dtype=np.float64))
+            estimate -= births + deaths * (degree < state.complex.max_dim)
+        additions, xor_operations = state.effort()[:2]
+        return Figures(additions, xor_operations, pivots, unsettled, estimate, low_sum)
+
+    def wind_up(self) -> None:
+        self._listed = prepare(self._state, may_open=not self._job.stops.is_interrupted)
+
+    def conclude(self, history: History | None) -> Outcome:
+        state, complex_ = self._state, self._complex
+        if history and isinstance(self._method, Baseline):
+            history.blocks = [self._method.history()]
+        pivots_sent, entries_sent = state.effort()[2:].tolist()
+        pairs, essential, estimate = conclude(state, self._listed)
+        others = complex_.estimate(estimate) if estimate else {}
+        if unopened := state.unopened():
+            others["estimate/unopened"] = np.sort(unopened)
+        state.layers.clear()
+        attributes = complex_.attributes | {
+            "complete": estimate is None,
+            "side": self._side,
+            "pivots_sent": pivots_sent,
+            "entries_sent": entries_sent,
+            "unsettled": len(estimate.cells) if estimate else 0,
+        }
+        return Outcome(attributes, complex_.bars(pairs, essential), others)
+
+    def traceable(self) -> Complex:
+        return self._complex
+
+    @cached_property
+    def _fingerprint(self) -> str:
+        return self._complex.fingerprint()

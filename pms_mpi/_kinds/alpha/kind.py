@@ -1,0 +1,66 @@
+"""The alpha filtration of points in the plane or in space."""
+
+from ... import _limits
+from ..._capacity import Need
+from ..._engines.contract import Engine
+from ..._engines.loop import Job
+from ..._errors import InputError
+from ..._inputs.sources import PointsSource
+from ..._options import Options, label
+from ..._words import counted
+from ..clouds import CloudKind
+
+_MOST_POINTS = 2**28  # with more, too few bits of a simplex's name would be left for its hash
+#: Bytes, by the number of axes: a point of a brick at work; a point's bars and hashed names; its logged
+#: pairs; and a point of a cut through the cloud, in the last merges.
+_BYTES = {2: (1000, 120, 50, 600), 3: (4000, 450, 230, 6000)}
+
+
+class Alpha(CloudKind[PointsSource]):
+    def __init__(self, source: PointsSource, options: Options) -> None:
+        count, axes = (*source.points.shape, 1)[:2]
+        if axes not in _BYTES:
+            raise InputError(
+                f"an alpha filtration is for points with 2 or 3 coordinates, and these have {axes}; "
+                f"choose some with {label('columns')}, or use the Rips filtration"
+            )
+        if (options.metric_name or "euclidean").lower() not in ("euclidean", "l2", "minkowski"):
+            raise InputError(f"an alpha filtration is Euclidean, so {label('metric')} has no place in it")
+        if options.threshold is not None:
+            raise InputError(
+                f"{label('threshold')} is for Rips; a whole alpha filtration costs no more than a part"
+            )
+        options.require_bricks("an alpha complex")
+        if count > _MOST_POINTS:
+            raise InputError(f"there are {count:,} points, and at most {_MOST_POINTS:,} fit an alpha complex")
+        super().__init__(source, options)
+
+    def describe(self) -> str:
+        points = f"{counted(self.count, 'point')} with {self.axes} coordinates"
+        return f"alpha filtration of {points}, by radius{self.box_phrase()}"
+
+    def memory(self, ranks: int, job: Job | None = None) -> Need:
+        count, workers = self.count, self.options.workers(ranks)
+        brick, kept, logged, cut = _BYTES[self.axes]
+        kept += logged * bool(self.options.cycles)
+        merging = cut * count ** (1 - 1 / self.axes) * (3 if self.sides else 1)
+        return Need(
+            workers,
+            least=64 * count / workers,
+            worker=brick * min(count, _limits.BRICK_POINTS) + kept * count / workers,
+            root=merging if count > _limits.BRICK_POINTS else 0,
+            advice="Use more nodes, drop short bars with --min-persistence, or take fewer points.",
+            node=44 * count,
+        )
+
+    def engine(self, job: Job) -> Engine:
+        from ..._engines.bricks.engine import InBricks
+        from .bricks import AlphaBricks
+
+        return InBricks(AlphaBricks(self.source, self.options, self.max_dim, job.team, job.manifest), job)
+
+    def default_max_dim(self) -> int:
+        return self.axes if self.sides else self.axes - 1
+
+
+KIND = Alpha

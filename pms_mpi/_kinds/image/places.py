@@ -1,0 +1,44 @@
+"""Where the cubes of an image's cycles lie, in samples."""
+
+import re
+
+import numpy as np
+
+from ..._arrays import Array
+from ..._results import wrapping
+from ..._results.diagrams import Diagrams, recorded_option
+from ..._results.places import Places
+
+
+class GridPlaces(Places):
+    def __init__(self, result: Diagrams) -> None:
+        attributes = result.attributes
+        if "shape" not in attributes:  # an older result has these only in its summary and its options
+            shape = [
+                int(extent)
+                for extent in re.findall(r"(?:^image of| x) (\d+)", attributes["taken_for"].split(",")[0])
+            ]
+            axes = recorded_option(attributes, "periodic") or []
+            attributes |= {"shape": shape, "periods": np.isin(range(len(shape)), axes) * shape}
+        self.shape = tuple(attributes["shape"])
+        self.periods = np.array(attributes.get("periods", [0] * len(self.shape)))
+        # ParaView's x is the axis that is fastest in the volume's file.
+        self.starts_with_x = bool(re.search(r"\((NIfTI|NRRD)", attributes["taken_for"]))
+        is_dual = recorded_option(attributes, "construction") == "cells"
+        self._origin = np.where(is_dual & (np.array(self.shape) > 1), -0.5, 0.0)
+
+    def corners(self, degree: int, cells: Array) -> Array:
+        """Corner i of a cube is at the far end of its j-th axis if bit j of i is set."""
+        cells = wrapping.unwrapped_cubes(cells, self.periods)
+        spans = cells & 1
+        bit = np.maximum(spans.cumsum(axis=1) - 1, 0)
+        places = np.empty((len(cells), 2**degree, cells.shape[1]))
+        for corner in range(2**degree):
+            places[:, corner] = (cells >> 1) + (spans & (corner >> bit))
+        places += self._origin
+        return places
+
+    def outline(self, degree: int, cells: Array) -> Array:
+        """Two opposite corners of the box round the cubes."""
+        cells = wrapping.unwrapped_cubes(cells, self.periods)
+        return np.array([cells.min(axis=0) // 2, (cells.max(axis=0) + 1) // 2]) + self._origin

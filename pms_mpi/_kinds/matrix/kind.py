@@ -1,0 +1,40 @@
+"""A filtration that is given as its boundary matrix."""
+
+from ..._arrays import index_type
+from ..._capacity import Need
+from ..._engines.contract import Engine
+from ..._engines.iteration.engine import Iteration
+from ..._engines.loop import Job
+from ..._inputs.sources import BoundarySource
+from ..._words import counted
+from ..base import Kind
+
+
+class Matrix(Kind[BoundarySource]):
+    cell_noun = "column"
+
+    def describe(self) -> str:
+        entries = counted(len(self.source.indices), "entry", "entries")
+        return f"boundary matrix of {counted(self.source.cells, 'cell')} and {entries}"
+
+    def memory(self, ranks: int, job: Job | None = None) -> Need:
+        cells, entries, holders = self.source.cells, len(self.source.indices), self.options.holders(ranks)
+        width = index_type(max(cells, entries // holders)).itemsize
+        block = ((width + 5) * cells + width * entries) / holders  # offsets, dims, tags and entries
+        return Need(
+            holders, block, 2 * block + 4.5 * cells, 5 * cells, "Spread it over more ranks and nodes."
+        )
+
+    def engine(self, job: Job) -> Engine:
+        from .complex import MatrixComplex
+
+        return Iteration(MatrixComplex(self.source, self.options, job.team), job)
+
+    def default_max_dim(self) -> int:
+        return 0
+
+    def cell_widths(self, degree: int) -> dict[str, int]:
+        return {"pairs": 2}
+
+
+KIND = Matrix

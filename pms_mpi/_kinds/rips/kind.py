@@ -1,0 +1,106 @@
+"""The Vietoris-Rips filtration of points or of distances."""
+
+import numpy as np
+
+from ..._capacity import Need
+from ..._engines.contract import Engine
+from ..._engines.iteration.engine import Iteration
+from ..._engines.loop import Job
+from ..._errors import InputError
+from ..._inputs.sources import DistancesSource, PointsSource, SparseSource
+from ..._options import Options
+from ..._words import counted
+from ..clouds import CloudKind
+from . import distances
+from .filtration import RipsSource, needs_only_forest
+from .points import Cloud, box_sides, is_euclidean
+
+_SAMPLE_ERROR = 4  # the factor by which a sample may overstate the edges without causing a wrong refusal
+
+
+class Rips(CloudKind[RipsSource]):
+    is_by_diameter = True
+
+    def __init__(self, source: RipsSource, options: Options) -> None:
+        super().__init__(source, options)
+        self._threshold = np.inf if options.threshold is None else options.threshold
+        if isinstance(source, PointsSource):
+            box_sides(options, self.axes)
+            metric = options.metric_name or "euclidean"
+            self._text = (
+                f"{counted(self.count, 'point')} with {counted(self.axes, 'coordinate')}, {metric} metric"
+            )
+        elif isinstance(source, SparseSource):
+            self.count = source.vertices
+            self._text = (
+                f"sparse distances between {counted(self.count, 'point')}, {len(source.lengths):,} stored"
+            )
+        else:
+            self.count = distances.vertex_count(source.distances)
+            form = "condensed " if len(source.distances.shape) == 1 else ""
+            self._text = f"{form}distances between {counted(self.count, 'point')}"
+        if self.count >= 2**31:
+            raise InputError(f"there are {self.count:,} points, and at most {2**31 - 1:,} fit")
+
+    def describe(self) -> str:
+        cut = f", threshold {self._threshold:g}" if self._threshold < np.inf else ""
+        return f"Rips filtration of {self._text}{self.box_phrase()}{cut}"
+
+    def memory(self, ranks: int, job: Job | None = None) -> Need:
+        source, count, holders = self.source, self.count, self.options.holders(ranks)
+        is_forest = needs_only_forest(self.options)  # the number of edges then does not matter
+        held, least, likely = self._sizes(may_sample=not is_forest and bool(job or not source.is_packed))
+        own = held + 100 * count + held * isinstance(source, PointsSource)  # the tree has a copy
+        if is_forest:
+            entries = 48 * len(source.lengths) / holders if isinstance(source, SparseSource) else 0
+            worker, advice = own + 100 * count + entries, f"Take fewer points{self._alternative()}."
+            return Need(holders, held + 32 * count, worker, 100 * count, advice, node=24 * count)
+        advice = "Give a --threshold, or a lower one, or take fewer points; " + (
+            "H0 alone needs far less with the default method, and without --history"
+            if self.max_dim == 0
+            else "a lower --max-dim saves more"
+        )
+        return Need(
+            holders,
+            least=held + 32 * count + 32 * least / holders,
+            worker=own + 48 * likely / holders,
+            root=100 * count,
+            advice=f"{advice}{self._alternative()}.",
+            node=24 * likely,
+        )
+
+    def engine(self, job: Job) -> Engine:
+        from .complex import RipsComplex
+
+        return Iteration(
+            RipsComplex(self.source, self.options, self.max_dim, job.team, self._alternative()), job
+        )
+
+    def default_max_dim(self) -> int:
+        return 1
+
+    def _sizes(self, may_sample: bool) -> tuple[int, float, float]:
+        """The bytes of the input that every rank holds, and the least and the likely number of edges."""
+        source, threshold, pairs = self.source, self._threshold, self.count * (self.count - 1) / 2
+        if isinstance(source, SparseSource):
+            return 0, 0, int(np.count_nonzero(source.lengths <= threshold))
+        if isinstance(source, DistancesSource):
+            likely = pairs * (distances.share_within(source.distances, threshold) if may_sample else 1)
+            return source.distances.resident, likely / _SAMPLE_ERROR * may_sample, likely
+        held = 8 * self.count * self.axes
+        if threshold == np.inf or not may_sample:
+            return held, pairs * (threshold == np.inf), pairs
+        is_sampled = self.count > 2**10 and held < 2**31
+        likely = Cloud(source.points, self.options).estimate_edges(threshold) if is_sampled else 0.0
+        return held, likely / _SAMPLE_ERROR, likely
+
+    def _alternative(self) -> str:
+        """What ends a refusal for size, if the input has an alpha complex."""
+        if not self.points or self.axes not in (2, 3) or not is_euclidean(self.options.metric):
+            return ""
+        instead = " in place of --threshold" * (self.options.threshold is not None)
+        reason = "it is by radius, and grows with the points, not their pairs"
+        return f". Or use --filtration alpha{instead}: {reason}"
+
+
+KIND = Rips

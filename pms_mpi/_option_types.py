@@ -1,0 +1,127 @@
+"""The types of the options: what each accepts, from the command line or from Python, and its plain form."""
+
+import math
+import os
+import re
+from collections.abc import Callable, Iterable
+from numbers import Integral, Real
+from typing import Any, NamedTuple
+
+import numpy as np
+
+_UNBOUNDED = 2**62
+
+
+class OptionType(NamedTuple):
+    parse: Callable[[Any], Any]  # gives the plain form of a value, or raises ValueError
+    expected: str  # says what is accepted, in a refusal between the option's name and "not VALUE"
+    from_text: type = str  # the command line converts the text to this first
+    choices: tuple[str, ...] | None = None
+
+
+def one_of(*choices: str) -> OptionType:
+    expected = f"is one of {', '.join(choices)},"
+    return OptionType(lambda value: choices[choices.index(value)], expected, choices=choices)
+
+
+def whole_number(least: int, most: int = _UNBOUNDED) -> OptionType:
+    def parse(value: Any) -> int:
+        _require(isinstance(value, Integral) and _is_number(value) and least <= int(value) <= most)
+        return int(value)
+
+    return OptionType(
+        parse, f"is a whole number from {least} {'up' if most == _UNBOUNDED else f'to {most}'},", int
+    )
+
+
+def _require(is_accepted: object) -> None:
+    if not is_accepted:
+        raise ValueError
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool)
+
+
+def _length(value: Any) -> float:
+    _require(_is_number(value) and 0 <= float(value) < math.inf)
+    return abs(float(value))  # not -0
+
+
+def _threshold(value: Any) -> float | None:
+    _require(_is_number(value) and not math.isnan(value))
+    return None if value == math.inf else float(value)
+
+
+def _seconds(value: Any) -> float:
+    """Seconds, or a time as SLURM prints it: [[DAYS-]HH:]MM:SS."""
+    if _is_number(value) and float(value) >= 0:
+        return float(value)
+    match = re.fullmatch(r"(?:(?:(?:(\d+)-)?(\d+):)?(\d+):)?(\d+\.?\d*(?:e-?\d+)?|\.\d+)", str(value))
+    if not match:
+        raise ValueError
+    units = (86400, 3600, 60, 1)
+    return sum(float(part or 0) * unit for part, unit in zip(match.groups(), units, strict=True))
+
+
+def _text(value: Any) -> Any:
+    _require(isinstance(value, str))
+    return value
+
+
+def _folder(value: Any) -> Any:
+    _require(isinstance(value, str | os.PathLike) and os.fspath(value))
+    return os.fspath(value)
+
+
+def _items(value: Any) -> list[Any]:
+    """The items of a list, or of a text with commas. There must be some."""
+    if isinstance(value, str):
+        return [item.strip() for item in value.split(",")]
+    items = list(value) if isinstance(value, Iterable) else [value]
+    _require(items)
+    return items
+
+
+def _count(item: Any) -> int:
+    if isinstance(item, str):
+        _require(item.isascii() and item.isdecimal() and len(item) < 19)
+    else:
+        _require(isinstance(item, Integral) and _is_number(item) and int(item) >= 0)
+    return int(item)
+
+
+def _columns(value: Any) -> tuple[str | int, ...]:
+    """Digits stay text here, since a column may have them as its name."""
+    return tuple(item if isinstance(item, str) and item else _count(item) for item in _items(value))
+
+
+def _dtype(value: Any) -> str:
+    """The type with its byte order, which is little-endian unless it is given."""
+    _require(np.dtype(value).kind in "biuf")
+    return str(np.dtype(value).str)
+
+
+def _box(value: Any) -> tuple[float, ...]:
+    sides = tuple(math.nan if isinstance(item, bool) else float(item) for item in _items(value))
+    _require(all(1e-150 < side < 1e150 for side in sides))
+    return sides
+
+
+def _axes(value: Any) -> str | tuple[int, ...]:
+    items = _items(value)
+    return "all" if isinstance(value, str) and items == ["all"] else tuple(sorted(set(map(_count, items))))
+
+
+SWITCH = OptionType(bool, "is true or false,", bool)
+LENGTH = OptionType(_length, "is a finite number from 0 up,", float)
+THRESHOLD = OptionType(_threshold, "is a number,", float)
+SECONDS = OptionType(_seconds, "is a number of seconds, or HH:MM:SS,")
+METRIC = OptionType(lambda f: f if callable(f) else _text(f), "is a function or one of SciPy's metrics,")
+DATASET = OptionType(_text, "is a name within the file,")
+FOLDER = OptionType(_folder, "is the path of a folder,")
+COLUMNS = OptionType(_columns, "lists names, or numbers from 0, such as x,y,z;")
+SHAPE = OptionType(lambda value: tuple(map(_count, _items(value))), "lists the extents, such as 64,128,128;")
+DTYPE = OptionType(_dtype, "is a real type, such as uint8, float32 or >i2 (big-endian);")
+BOX = OptionType(_box, "is a positive length, or one for each axis, as in 20,20,35;")
+AXES = OptionType(_axes, "is all, or lists axes from 0, such as 0,2;")
