@@ -1,7 +1,7 @@
 """Which of a file's arrays is the input, and what kind of input it is."""
 
 import math
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Container, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
@@ -14,20 +14,10 @@ from .._arrays import Array, Lazy
 from .._capacity import available
 from .._errors import InputError
 from .._options import Options, label
-from . import memory, selection, sparse_group
+from . import memory, selection, sources
 from .binary import require_memory
 from .boxes import Variable
-from .sources import (
-    ARRAY_SOURCES,
-    BoundarySource,
-    DistancesSource,
-    ImageSource,
-    PointsSource,
-    Source,
-    SparseSource,
-    StoredArray,
-    Vector,
-)
+from .sources import ARRAY_SOURCES, BoundarySource, Source, SparseSource, StoredArray, Vector
 from .unpacking import Streamed
 
 #: The contents of a file by name: arrays, SciPy sparse matrices and other groups. Those that only
@@ -36,6 +26,7 @@ Group = Mapping[str, Any]
 
 #: The names that say what an array is.
 _KINDS = {"indptr": "boundary", "boundary": "boundary"} | {kind: kind for kind in ARRAY_SOURCES}
+_SPARSE_PARTS = ("rows", "columns", "lengths", "vertices")
 _DEEPEST = 16  # links between groups can lead in a circle
 _CORNER = 256  # rows and columns that show whether a matrix looks like distances
 _GUESS_SHARE = 0.25  # of the memory; no larger chunk is unpacked for that
@@ -45,7 +36,7 @@ class Members(Mapping[str, Any]):
     """A group whose members are opened as they are asked for. `auxiliary` ones are keys only if all are."""
 
     def __init__(
-        self, names: list[str], opened: Callable[[str], Any], auxiliary: Collection[str] = ()
+        self, names: list[str], opened: Callable[[str], Any], auxiliary: Container[str] = ()
     ) -> None:
         self._names, self._opened = names, opened
         self._keys = [name for name in names if name not in auxiliary] or names
@@ -75,7 +66,7 @@ def choose(root: Group, options: Options, origin: str) -> Source:
     while len(walked) < _DEEPEST + len(path):
         where = "/".join(walked) + " " * bool(walked)
         if len(walked) >= len(path) and kind in (None, "distances") and _is_sparse_group(group, walked):
-            edges = sparse_group.read(_vectors(group, *sparse_group.PARTS), _origin(origin, walked))
+            edges = _sparse_distances(group, _origin(origin, walked))
             return _named(edges, edges.vertices, group if "names" in group else parent)
         name = path[len(walked)] if len(walked) < len(path) else _obvious(group, kind, where)
         if name not in group:
@@ -91,7 +82,7 @@ def choose(root: Group, options: Options, origin: str) -> Source:
         else:
             shown = _origin(origin, [] if walked == [name] and name in _KINDS else walked)
             source = interpret("/".join(walked), item, kind or _KINDS.get(name), shown, group, options)
-            if isinstance(source, ImageSource) and name == "image" and _says_cells(group):
+            if isinstance(source, sources.ImageSource) and name == "image" and _says_cells(group):
                 return replace(source, construction="cells")
             return source
     raise InputError(f"has groups that lead in a circle; name the input with {label('dataset')}")
@@ -122,37 +113,31 @@ def interpret(
         if hasattr(data, "tocoo"):
             require_memory(name, 8 * max(data.shape))
         else:
-            table = StoredArray(name, data)
-            require_memory(name, 8 * math.prod(table.shape))
-            data = table.read(())
+            array = StoredArray(name, data)
+            require_memory(name, 8 * math.prod(array.shape))
+            data = array.read(())
         matrix = memory.boundary_source(data, None, None)
         return replace(matrix, **_vectors(beside or {}, "dims", "values"), origin=origin)
     if hasattr(data, "tocoo"):
         return replace(memory.array_source(kind, data), origin=origin)
-    table = StoredArray(name, data, data.nbytes if isinstance(data, np.ndarray) else 0)
-    if kind == "distances" and len(table.shape) == 2 and min(table.shape) == 1 < max(table.shape):
+    array = StoredArray(name, data, data.nbytes if isinstance(data, np.ndarray) else 0)
+    if kind == "distances" and len(array.shape) == 2 and min(array.shape) == 1 < max(array.shape):
         row = Vector(name, data)  # MATLAB has no other way to store a condensed vector
-        table = StoredArray(name, Lazy.vector(len(row), row.dtype, row.read, row.chunk), table.resident)
-    if kind == "points":
-        if options.columns:
-            table, note = selection.columns_of(table, options.columns)
-            origin = f"{origin}, {note}"
-        return _named(PointsSource(table, origin=origin), table.shape[0], beside)
-    if kind == "distances" and len(table.shape) == 1:
-        side = options.triangle or triangle
-        origin += f", as the rows of the {side} triangle" + ", which --triangle overrides" * (
-            not options.triangle
-        )
-        source = DistancesSource(selection.from_lower(table) if side == "lower" else table, origin=origin)
-        return _named(source, selection.points_of_triangle(table.shape[0]), beside)
-    if kind == "distances":
-        return _named(DistancesSource(table, origin=origin), table.shape[0], beside)
-    return ARRAY_SOURCES[kind](table, origin=origin)
+        array = StoredArray(name, Lazy.vector(len(row), row.dtype, row.read, row.chunk), array.resident)
+    vertices = array.shape[0]
+    if kind == "points" and options.columns:
+        array, note = selection.columns_of(array, options.columns)
+        origin = f"{origin}, {note}"
+    if kind == "distances" and len(array.shape) == 1:
+        side, vertices = options.triangle or triangle, selection.points_of_triangle(array.shape[0])
+        origin += f", as the rows of the {side} triangle"
+        origin += "" if options.triangle else ", which --triangle overrides"
+        array = selection.from_lower(array) if side == "lower" else array
+    source = ARRAY_SOURCES[kind](array, origin=origin)
+    return source if kind == "image" else _named(source, vertices, beside)
 
 
-def _named(
-    source: PointsSource | DistancesSource | SparseSource, vertices: int, group: Group | None
-) -> Source:
+def _named(source: Source, vertices: int, group: Group | None) -> Source:
     """With the text of a dataset `names`, if it has an entry for each vertex."""
     if group is None or "names" not in group:
         return source
@@ -161,10 +146,8 @@ def _named(
         dtype = getattr(names, "dtype", np.dtype(float))
         if (dtype.kind in "SUT" or h5py.check_string_dtype(dtype)) and names.shape == (vertices,):
             require_memory("names", vertices * dtype.itemsize)
-            texts = names[()].tolist()
-            return replace(
-                source, names=[t.decode(errors="replace") if isinstance(t, bytes) else t for t in texts]
-            )
+            texts = [t.decode(errors="replace") if isinstance(t, bytes) else t for t in names[()].tolist()]
+            return replace(source, names=texts)
     return replace(source, origin=f"{source.origin}, names left out as they are not one text a vertex")
 
 
@@ -181,15 +164,14 @@ def compressed_matrix(form: str, data: Array, indices: Array, indptr: Array, sha
 
 def _says_cells(group: Group) -> bool:
     """`convert` notes so beside the image of a format whose samples are top cells."""
-    note = "construction" in group and group["construction"]
-    return (
-        isinstance(note, h5py.Dataset) and note.shape == () and note.dtype == object and note[()] == b"cells"
-    )
+    note: Any = "construction" in group and group["construction"]
+    is_text = isinstance(note, h5py.Dataset) and note.shape == () and note.dtype == object
+    return is_text and note[()] == b"cells"
 
 
 def _is_sparse_group(group: Group, walked: list[str]) -> bool:
     enough = any if walked[-1:] == ["distances"] else all
-    return enough(part in group for part in sparse_group.PARTS)
+    return enough(part in group for part in _SPARSE_PARTS)
 
 
 def _obvious(group: Group, kind: str | None, where: str) -> str:
@@ -201,11 +183,13 @@ def _obvious(group: Group, kind: str | None, where: str) -> str:
         )
     names = found or [key for key in keys if key != "names"] or keys
     if len(names) != 1:
-        wanted = "indptr and indices, nor points, distances or image" if kind is None else kind
+        wanted = {
+            None: "indptr and indices, nor points, distances or image",
+            "boundary": "indptr and indices",
+        }
         advice = f"; name the input with {label('dataset')}" if names else ""
         raise InputError(
-            f"{where}has no datasets {'indptr and indices' if kind == 'boundary' else wanted}; "
-            f"it holds: {_listing(group)}{advice}"
+            f"{where}has no datasets {wanted.get(kind, kind)}; it holds: {_listing(group)}{advice}"
         )
     return names[0]
 
@@ -216,24 +200,41 @@ def _compressed(group: Group, where: str) -> BoundarySource:
     return BoundarySource(**_vectors(group, "indptr", "indices", "dims", "values"))
 
 
+def _sparse_distances(group: Group, origin: str) -> SparseSource:
+    """Three equally long vectors hold the entries, and `vertices` is the count of points."""
+    parts = _vectors(group, *_SPARSE_PARTS)
+    for name in _SPARSE_PARTS:
+        if name not in parts:
+            raise InputError(f"holds sparse distances, but no dataset {name}")
+    count = parts["vertices"].item(0) if len(parts["vertices"]) == 1 else -1
+    if not 0 <= count < 2**31 or count != int(count):
+        raise InputError(f"vertices must be one whole number, the count of points, from 0 to {2**31 - 1:,}")
+    sizes = [len(parts[name]) for name in _SPARSE_PARTS[:3]]
+    if len(set(sizes)) > 1:
+        raise InputError("rows, columns and lengths must be equally long, not {}, {} and {}".format(*sizes))
+    require_memory("distances", 24 * sizes[0])
+    rows, columns, lengths = (parts[name].read(0, sizes[0]) for name in _SPARSE_PARTS[:3])
+    for name, ends in (("rows", rows), ("columns", columns)):
+        for k in np.flatnonzero(~((ends >= 0) & (ends < count) & (ends == np.floor(ends))))[:1]:
+            raise InputError(f"{name}[{k}] is {ends[k]}, which is none of the {count:.0f} vertices, from 0")
+    return SparseSource(int(count), rows.astype(np.int64), columns.astype(np.int64), lengths, origin=origin)
+
+
 def _vectors(group: Group, *names: str) -> dict[str, Any]:
     found = {name: group[name] for name in names if name in group}
     for name, item in found.items():
         if isinstance(item, Mapping) or hasattr(item, "tocoo"):
             raise InputError(f"{name} is a group or a sparse matrix, not a dataset")
-    return {
-        name: Vector(name, np.reshape(item[()], 1) if item.shape == () else item)
-        for name, item in found.items()
-    }
+    return {key: Vector(key, np.reshape(it[()], 1) if it.shape == () else it) for key, it in found.items()}
 
 
 def _guess(name: str, data: Any) -> tuple[str, str]:
     """A kind and its reason, where no other kind is likely."""
-    table = StoredArray(name, data)
-    shape = table.shape
+    array = StoredArray(name, data)
+    shape = array.shape
     if len(shape) > 2:
         return "image", f"it has {len(shape)} axes"
-    if len(shape) == 2 and shape[0] == shape[1] > 1 and (corner := _corner(table, data)) is not None:
+    if len(shape) == 2 and shape[0] == shape[1] > 1 and (corner := _corner(array, data)) is not None:
         apart = np.count_nonzero(corner > 0) > corner.size // 4  # the corner of an image may be blank
         with np.errstate(over="ignore"):
             is_symmetric = np.allclose(corner, corner.T)
@@ -246,16 +247,16 @@ def _guess(name: str, data: Any) -> tuple[str, str]:
     else:
         choice = "points, distances or an image" if shape[0] == shape[1] else "points or an image"
     kinds = "points|distances|image" if "distances" in choice else "points|image"
-    raise InputError(f"{table.name} has shape {shape}, so it may be {choice}; say which with --kind {kinds}")
+    raise InputError(f"{array.name} has shape {shape}, so it may be {choice}; say which with --kind {kinds}")
 
 
-def _corner(table: StoredArray, data: Any) -> Array | None:
+def _corner(array: StoredArray, data: Any) -> Array | None:
     """The first rows and columns of a matrix, unless a large bulk would have to be unpacked for them."""
     box = slice(_CORNER), slice(_CORNER)
     if isinstance(data, Streamed):
         return data.first(_CORNER)[box].astype(np.float64)
-    cost = max(table.resident, math.prod(table.chunks) * table.dtype.itemsize)
-    return table.read(box) if cost <= available()[1] * _GUESS_SHARE else None
+    cost = max(array.resident, math.prod(array.chunks) * array.dtype.itemsize)
+    return array.read(box) if cost <= available()[1] * _GUESS_SHARE else None
 
 
 def _guess_sparse(name: str, matrix: Any) -> tuple[str, str]:

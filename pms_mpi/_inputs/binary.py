@@ -1,46 +1,37 @@
 """What the readers of binary files share: sizes are checked before anything is read or allocated."""
 
 import math
-import os
+import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any, Literal
+from contextlib import contextmanager, nullcontext
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from .._arrays import Array, Lazy
 from .._capacity import available
 from .._errors import InputError
 from .._words import size
-
-Order = Literal["C", "F"]
 
 SHRUNK = "became shorter while the job was running"
 IN_PARTS = "HDF5 and .npy files are read a part at a time"
 
 
-class Words:
-    """A file of little-endian 64-bit words."""
+class Layout(NamedTuple):
+    """How a header says that the bytes of an array are to be read."""
 
-    def __init__(self, path: str) -> None:
-        self.path = path
-        self.count, self.spare_bytes = divmod(os.path.getsize(path), 8)
+    dtype: np.dtype[Any]
+    shape: tuple[int, ...]
+    order: Literal["C", "F"] = "C"
 
-    def read(self, start: int, count: int, dtype: str = "i8") -> Array:
-        require_length(8 * (start + count), 8 * self.count + self.spare_bytes)
-        words = np.fromfile(self.path, f"<{dtype}", count, offset=8 * start)
-        if len(words) < count:
-            raise InputError(SHRUNK)
-        return words.astype(dtype, copy=False)
+    @property
+    def nbytes(self) -> int:
+        if min(self.shape, default=0) < 0:
+            raise InputError(f"is damaged: it declares the shape {self.shape}")
+        return math.prod(self.shape) * self.dtype.itemsize
 
-    def lazy(self, start: int, count: int, dtype: str = "i8") -> Lazy:
-        return Lazy.vector(count, dtype, lambda first, last: self.read(start + first, last - first, dtype))
-
-    def require_end(self, count: int) -> None:
-        length = 8 * self.count + self.spare_bytes
-        require_length(8 * count, length)
-        if length > 8 * count:
-            raise InputError(f"is damaged: it declares {8 * count:,} bytes, but goes on to {length:,}")
+    @property
+    def is_fortran(self) -> bool:
+        return self.order == "F" and sum(extent > 1 for extent in self.shape) > 1
 
 
 def require_length(needed: int, length: int) -> None:
@@ -49,7 +40,7 @@ def require_length(needed: int, length: int) -> None:
 
 
 def require_memory(name: str, count: int) -> None:
-    """For what has to be unpacked whole."""
+    """Refuse something that has to be unpacked whole, if its `count` bytes do not fit in memory."""
     cause, limit = available()
     if count > limit:
         raise InputError(
@@ -57,19 +48,16 @@ def require_memory(name: str, count: int) -> None:
         )
 
 
-def byte_count(dtype: np.dtype[Any], shape: tuple[int, ...]) -> int:
-    if min(shape, default=0) < 0:
-        raise InputError(f"is damaged: it declares the shape {shape}")
-    return math.prod(shape) * dtype.itemsize
-
-
 @contextmanager
-def decoding(what: str) -> Iterator[None]:
-    """Other libraries raise all kinds of exceptions on a damaged file. Report them as bad input."""
+def decoding(what: str, quiet: bool = False) -> Iterator[None]:
+    """Report whatever another library raises on a damaged file as bad input. `quiet` hides its warnings."""
     try:
-        yield
+        with warnings.catch_warnings(action="ignore") if quiet else nullcontext():
+            yield
     except (InputError, MemoryError):
         raise
-    except Exception as error:
+    except BaseException as error:
+        if not isinstance(error, Exception) and type(error).__name__ != "PanicException":  # of Rust code
+            raise
         cause = " ".join(str(error).split()) or type(error).__name__
         raise InputError(f"cannot be read as {what}: {cause}") from None

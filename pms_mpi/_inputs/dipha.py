@@ -8,14 +8,14 @@ import numpy as np
 from .. import _limits
 from .._arrays import Array, Lazy, offsets_of
 from .._errors import InputError
-from .binary import Words
-from .raw import RawFile
+from .binary import Layout
+from .raw import Words
 from .sources import BoundarySource, DistancesSource, ImageSource, Source, SparseSource, Vector
 
 _DOUBLE = np.dtype("<f8")
 _MOST_AXES = 32
 _BY_RADIUS = "; values are diameters, twice those that DIPHA reports"
-_PASSES = 8  # over a file of coboundaries; a rank turns at most one part in so many round at a time
+_PASSES = 8  # over a file of coboundaries; each pass transposes about that fraction of the entries
 
 
 def read_dipha(path: str) -> Source:
@@ -97,14 +97,14 @@ def _image(file: Words) -> Source:
     if math.prod(shape) != samples or not samples:
         raise InputError(f"is damaged: it declares {samples:,} samples for an image of shape {shape}")
     file.require_end(4 + axes + samples)
-    image = RawFile(file.path).array(8 * (4 + axes), _DOUBLE, shape, "F")
+    image = file.array(8 * (4 + axes), Layout(_DOUBLE, shape, "F"))
     return ImageSource.of(image, ["DIPHA image"])
 
 
 def _distances(file: Words) -> Source:
     (count,) = _counts(file, 2, 1)
     file.require_end(3 + count**2)
-    matrix = RawFile(file.path).array(8 * 3, _DOUBLE, (count, count))
+    matrix = file.array(8 * 3, Layout(_DOUBLE, (count, count)))
     return DistancesSource.of(matrix, [f"DIPHA distances{_BY_RADIUS}"])
 
 

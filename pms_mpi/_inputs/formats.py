@@ -6,9 +6,9 @@ from contextlib import ExitStack, contextmanager
 from importlib import import_module
 
 from .._errors import InputError
-from .._options import READING, Options, label
+from .._options import Options, label
 from .._parallel.team import Team
-from . import hdf5, selection
+from . import selection
 from .signatures import Recognised, recognise
 from .sources import Source
 
@@ -16,24 +16,27 @@ _ARRAY = ("columns", "triangle")
 _ARRAYS = ("dataset", *_ARRAY)
 _TEXT = (*_ARRAY, "frame", "drop_isolated")
 
-#: The reading options, beside the kind, that a format may honour. Other formats honour none.
-_OPTIONS = {
-    **dict.fromkeys(("HDF5", ".npz", "MATLAB", "Zarr", "classic NetCDF"), _ARRAYS),
-    ".npy": _ARRAY,
-    "raw": ("shape", "dtype", *_ARRAY),
-    "text": _TEXT,
-    "PLY": _TEXT,
-    "spreadsheet": ("dataset", *_TEXT),
-}
-
-#: The readers that take a path and the options, as module and function.
-_READERS = {
-    ".npy": ("numpy_files", "read_npy"),
-    ".npz": ("numpy_files", "read_npz"),
-    "MATLAB": ("matlab", "read_mat"),
-    "classic NetCDF": ("volumes.netcdf", "read_classic"),
-    "PLY": ("text_formats.ply", "read_ply"),
-    "spreadsheet": ("spreadsheets", "read_spreadsheet"),
+#: For each format: the module and the function of its reader, and the options that it honours beside `kind`.
+_READERS: dict[str, tuple[str, str, tuple[str, ...]]] = {
+    "HDF5": ("hdf5", "open_source", _ARRAYS),
+    ".npy": ("numpy_files", "read_npy", _ARRAY),
+    ".npz": ("numpy_files", "read_npz", _ARRAYS),
+    "MATLAB": ("matlab", "read_mat", _ARRAYS),
+    "PHAT": ("phat", "read_phat", ()),
+    "DIPHA": ("dipha", "read_dipha", ()),
+    "text": ("text", "read_text", _TEXT),
+    "PLY": ("text_formats.ply", "read_ply", _TEXT),
+    "spreadsheet": ("spreadsheets", "read_spreadsheet", ("dataset", *_TEXT)),
+    "raw": ("volumes.headerless", "read_raw", ("shape", "dtype", *_ARRAY)),
+    "Zarr": ("volumes.zarr_store", "open_zarr", _ARRAYS),
+    "classic NetCDF": ("volumes.netcdf", "read_classic", _ARRAYS),
+    "folder": ("volumes.slices", "read_slices", ()),
+    "PNG": ("volumes.png", "read_png", ()),
+    "TIFF": ("volumes.tiff", "read_tiff", ()),
+    "NIfTI-1": ("volumes.nifti", "read_nifti", ()),
+    "NIfTI-2": ("volumes.nifti", "read_nifti", ()),
+    "MRC": ("volumes.mrc", "read_mrc", ()),
+    "NRRD": ("volumes.nrrd", "read_nrrd", ()),
 }
 _MAY_BE_COMPRESSED = ("text", "raw", "NIfTI-1", "NIfTI-2", "MRC")
 
@@ -47,10 +50,7 @@ def open_source(path: str, options: Options | None = None, team: Team | None = N
     if file.compression and file.form not in _MAY_BE_COMPRESSED:
         tool = "gunzip" if file.compression == "gzip" else "bunzip2"
         raise InputError(f"is a {what} inside {file.compression}; unpack it with {tool} first")
-    for name in READING:
-        is_given = getattr(options, name) != getattr(Options, name)
-        if is_given and name not in ("kind", *_OPTIONS.get(file.form, ())):
-            raise InputError(f"{label(name)} does not apply to this {what}")
+    selection.allow_only(options, file.form, *_READERS[file.form][2])
     with ExitStack() as stack:
         source = _read(path, file, options, team or Team(), stack)
         if options.kind not in (None, source.kind):
@@ -74,41 +74,27 @@ def _settled(path: str, file: Recognised, options: Options) -> Recognised:
 
 
 def _read(path: str, file: Recognised, options: Options, team: Team, stack: ExitStack) -> Source:
-    """A file that has to stay open is left on the `stack`."""
+    """Call the format's reader with what it needs. A file that has to stay open is left on the `stack`."""
+    module, function, honoured = _READERS[file.form]
+    read = getattr(import_module(f".{module}", __package__), function)
     match file.form:
-        case "HDF5":
-            return stack.enter_context(hdf5.open_source(path, options))
-        case "Zarr":
-            from .volumes.zarr_store import open_zarr
-
-            return stack.enter_context(open_zarr(path, options))
+        case "HDF5" | "Zarr":
+            return stack.enter_context(read(path, options))
+        case "NIfTI-1" | "NIfTI-2" | "MRC":
+            return read(path, file)
+        case "raw":
+            return read(path, file, options)
         case "PHAT":
             from .foreign import refuse_foreign
-            from .phat import read_phat
 
             try:
-                return read_phat(path, team)
-            except InputError:  # a short signature and some zeros look like its header
+                return read(path, team)
+            except InputError:  # another format's short signature and some zeros look like PHAT's header
                 refuse_foreign(file.head, os.path.getsize(path))
                 raise
-        case "DIPHA":
-            from .dipha import read_dipha
-
-            return read_dipha(path)
         case "text":
             from .foreign import unless_text
-            from .text import read_text
 
             with unless_text(file.head, os.path.getsize(path)):
-                return read_text(path, options)
-        case "raw":
-            from .volumes.headerless import read_raw
-
-            return read_raw(path, file, options)
-        case "folder" | "PNG" | "TIFF" | "NIfTI-1" | "NIfTI-2" | "MRC" | "NRRD":
-            from .volumes.images import read_image
-
-            return read_image(path, file)
-    module, function = _READERS[file.form]
-    source: Source = getattr(import_module(f".{module}", __package__), function)(path, options)
-    return source
+                return read(path, options)
+    return read(path, options) if honoured else read(path)

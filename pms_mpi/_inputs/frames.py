@@ -12,9 +12,10 @@ import numpy as np
 from .._arrays import Array
 from .._errors import InputError
 from .._options import Options
+from .selection import refuse_options
 from .sources import ARRAY_SOURCES, DistancesSource, Source
 from .tables import kinds
-from .tables.account import Account, quoted, refuse_options
+from .tables.account import Account, quoted
 from .tables.grid import EXACT, Grid
 
 

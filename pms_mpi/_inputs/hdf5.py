@@ -12,7 +12,7 @@ from .._errors import InputError
 from .._files.opening import open_hdf5, read_head
 from .._options import Options
 from . import arrays, boxes, conventions, matlab
-from .binary import decoding
+from .binary import Layout, decoding
 from .raw import RawFile
 from .sources import Source
 from .storage import require_stored
@@ -108,7 +108,8 @@ def _for_boxes(group: h5py.Group, name: str, dataset: h5py.Dataset) -> Any:
         dataset.id.close()  # an open dataset keeps the cache that it has
         return h5py.Dataset(h5py.h5d.open(group.id, name.encode(errors="surrogateescape"), access))
     if _is_plain(dataset):
-        return RawFile(dataset.file.filename).array(dataset.id.get_offset(), dataset.dtype, dataset.shape)
+        layout = Layout(dataset.dtype, dataset.shape)
+        return RawFile(dataset.file.filename).array(dataset.id.get_offset(), layout)
     return dataset
 
 

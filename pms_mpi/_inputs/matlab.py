@@ -1,7 +1,6 @@
 """MATLAB's variables: in the HDF5 files of version 7.3, and in the older files that SciPy reads."""
 
 import math
-import warnings
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,7 @@ from .._arrays import Array, Lazy
 from .._errors import InputError
 from .._options import Options
 from . import arrays, sources
-from .binary import decoding, require_memory
+from .binary import Layout, decoding, require_memory
 from .boxes import chunks_of, slices_of
 from .conventions import text_of
 from .sources import Source
@@ -62,7 +61,7 @@ def read_mat(path: str, options: Options) -> Source:
     import scipy.io
 
     def load(*names: str) -> dict[str, Any]:
-        with decoding("a MATLAB file"), warnings.catch_warnings(action="ignore"):
+        with decoding("a MATLAB file", quiet=True):
             variables = scipy.io.loadmat(path, appendmat=False, variable_names=names or None)
         return {name: value for name, value in variables.items() if not name.startswith("__")}
 
@@ -74,10 +73,10 @@ def read_mat(path: str, options: Options) -> Source:
     def variable(name: str) -> Any:
         shape, title = headers[name]
         if title in _NUMBERS:
-            return deferred(name, "a MATLAB file", np.dtype(title), shape, lambda: numbers(name), "F")
+            return deferred(name, "a MATLAB file", Layout(np.dtype(title), shape, "F"), lambda: numbers(name))
         return _plain(name, load(name)[name])
 
-    with decoding("a MATLAB file"), warnings.catch_warnings(action="ignore"):
+    with decoding("a MATLAB file", quiet=True):
         try:
             listing = scipy.io.whosmat(path, appendmat=False)
         except TypeError:  # SciPy cannot list a file that has objects

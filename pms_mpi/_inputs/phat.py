@@ -10,18 +10,18 @@ from .._errors import InputError
 from .._parallel.team import Team
 from .._primitives.polling import poll
 from . import records
-from .binary import Words
+from .raw import Words
 from .sources import BoundarySource, Vector
 
 
 def read_phat(path: str, team: Team) -> BoundarySource:
-    """Collective. Rank 0 walks the file once and marks stretches of it; a rank decodes those it needs."""
+    """Collective. Rank 0 walks the file once to index it in segments. A rank decodes those that it needs."""
     file = Words(path)
-    marks = team.broadcast(_mark(file) if team.is_root else np.empty(0, np.int64))
-    cells, places = marks.reshape(2, -1)
+    index = team.broadcast(_index(file) if team.is_root else np.empty(0, np.int64))
+    cells, places = index.reshape(2, -1)
     entries = places - 1 - 2 * cells
 
-    def stretch(k: int) -> tuple[Array, Keys]:
+    def segment(k: int) -> tuple[Array, Keys]:
         words = file.read(int(places[k]), int(places[k + 1] - places[k]))
         starts = np.empty(cells[k + 1] - cells[k], np.int64)
         if records.walk(words, starts, len(words)) != (len(starts), len(words)):
@@ -31,11 +31,11 @@ def read_phat(path: str, team: Team) -> BoundarySource:
     def offsets(k: int) -> Array:
         if k == len(cells) - 1:
             return entries[-1:]
-        starts = stretch(k)[1]
+        starts = segment(k)[1]
         return entries[k] + starts - 2 * np.arange(len(starts))
 
     def faces(k: int) -> Array:
-        words, starts = stretch(k)
+        words, starts = segment(k)
         is_face = np.ones(len(words), bool)
         is_face[starts] = is_face[starts + 1] = False
         return words[is_face]
@@ -43,13 +43,13 @@ def read_phat(path: str, team: Team) -> BoundarySource:
     return BoundarySource(
         _joined("indptr", np.append(cells, cells[-1] + 1), offsets),
         _joined("indices", entries, faces),
-        _joined("dims", cells, lambda k: np.take(*stretch(k))),
+        _joined("dims", cells, lambda k: np.take(*segment(k))),
         origin="PHAT binary",
     )
 
 
-def _mark(file: Words) -> Keys:
-    """The first cell of each stretch, then the word where each begins. Both lists end with the totals."""
+def _index(file: Words) -> Keys:
+    """The first cell of each segment, then the word where each begins. Both lists end with the totals."""
     total = int(file.read(0, 1)[0])
     if total and file.count == 1 + 2 * total and file.read(2, 1)[0]:
         raise InputError("holds PHAT's persistence pairs, or is truncated; the input is a boundary matrix")
@@ -59,9 +59,8 @@ def _mark(file: Words) -> Keys:
     while cells[-1] < total:
         poll()
         room = file.count - places[-1]
-        count, length = records.walk(
-            file.read(places[-1], min(step, room)), starts[: total - cells[-1]], room
-        )
+        words = file.read(places[-1], min(step, room))
+        count, length = records.walk(words, starts[: total - cells[-1]], room)
         if not count:
             raise InputError(
                 f"is truncated or damaged: it begins as PHAT's binary matrix of {total:,} cells, "

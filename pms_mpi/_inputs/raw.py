@@ -4,14 +4,13 @@ import itertools
 import os
 import weakref
 from collections.abc import Iterator
-from functools import partial
 from typing import Any
 
 import numpy as np
 
 from .._arrays import Array, Lazy
 from .._errors import InputError
-from .binary import SHRUNK, Order, byte_count, require_length
+from .binary import SHRUNK, Layout, require_length
 from .boxes import ranges_of
 
 #: Rows are read in one call across a gap of up to so many bytes. Copying more takes longer than a call does.
@@ -29,45 +28,30 @@ class RawFile:
         weakref.finalize(self, os.close, self._descriptor)
         self._length = os.fstat(self._descriptor).st_size
 
-    def array(
-        self,
-        offset: int,
-        dtype: np.dtype[Any],
-        shape: tuple[int, ...],
-        order: Order = "C",
-        pitch: int | None = None,
-    ) -> Lazy:
+    def array(self, offset: int, layout: Layout, pitch: int | None = None) -> Lazy:
         """`pitch` is the bytes from one layer of the slowest axis to the next, if other data lie between."""
-        is_fortran = order == "F" and sum(extent > 1 for extent in shape) > 1
+        dtype, shape, is_fortran = layout.dtype, layout.shape, layout.is_fortran
         stored = shape[::-1] if is_fortran else shape
-        steps = [byte_count(dtype, stored[axis + 1 :]) for axis in range(len(shape))]
-        end = offset + byte_count(dtype, shape)
+        steps = [Layout(dtype, stored[axis + 1 :]).nbytes for axis in range(len(shape))]
+        end = offset + layout.nbytes
         if pitch is not None:
             end, steps[0] = end + (stored[0] - 1) * (pitch - steps[0]), pitch
         require_length(end, self._length)
-        return Lazy(shape, dtype, partial(self._box, offset, dtype, shape, steps, is_fortran), is_fortran)
 
-    def _box(
-        self,
-        offset: int,
-        dtype: np.dtype[Any],
-        shape: tuple[int, ...],
-        steps: list[int],
-        is_fortran: bool,
-        box: Any,
-    ) -> Array:
-        ranges = ranges_of(box, shape)[:: -1 if is_fortran else 1]
-        samples = np.empty([len(along) for along in ranges], dtype)
-        if samples.nbytes:
-            strides = []
-            for stride, along in zip(steps, ranges, strict=True):
-                offset += stride * along.start
-                strides += [stride * along.step] * (len(along) > 1)
-            self._fill(samples.squeeze(), offset, strides)
-        return samples.T if is_fortran else samples
+        def read(box: Any) -> Array:
+            ranges = ranges_of(box, shape)[:: -1 if is_fortran else 1]
+            samples = np.empty([len(along) for along in ranges], dtype)
+            if samples.nbytes:
+                axes = list(zip(steps, ranges, strict=True))
+                start = offset + sum(step * along.start for step, along in axes)
+                strides = [step * along.step for step, along in axes if len(along) > 1]
+                self._fill(samples.squeeze(), start, strides)
+            return samples.T if is_fortran else samples
+
+        return Lazy(shape, dtype, read, is_fortran)
 
     def _fill(self, samples: Array, offset: int, strides: list[int]) -> None:
-        """`samples` is in C order, and `strides` are the file's. A run is what has no gap in the file."""
+        """`samples` is in C order, and `strides` are the file's. A run is contiguous in the file."""
         axis, run = samples.ndim, samples.itemsize
         while axis and strides[axis - 1] == run:
             axis -= 1
@@ -106,6 +90,25 @@ class RawFile:
             if not count:
                 raise InputError(SHRUNK)
             room, place = room[count:], place + count
+
+
+class Words(RawFile):
+    """A file of little-endian 64-bit words. Positions and counts are in words."""
+
+    @property
+    def count(self) -> int:
+        return self._length // 8
+
+    def lazy(self, start: int, count: int, dtype: str = "i8") -> Lazy:
+        return self.array(8 * start, Layout(np.dtype(f"<{dtype}"), (count,)))
+
+    def read(self, start: int, count: int, dtype: str = "i8") -> Array:
+        return self.lazy(start, count, dtype)[()].astype(dtype, copy=False)
+
+    def require_end(self, count: int) -> None:
+        require_length(8 * count, self._length)
+        if self._length > 8 * count:
+            raise InputError(f"is damaged: it declares {8 * count:,} bytes, but goes on to {self._length:,}")
 
 
 def _places(offset: int, shape: tuple[int, ...], strides: list[int]) -> Iterator[int]:

@@ -1,6 +1,10 @@
-"""The options that pick from an array of numbers: the columns of points, and the order of a triangle."""
+"""The options that choose a part of an input: its columns, its frame, or the order of a triangle.
+
+An option that a file cannot honour is refused, never ignored.
+"""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,11 +12,28 @@ import numpy as np
 from .. import _limits
 from .._arrays import Array, Lazy, offsets_of
 from .._errors import InputError
-from .._options import Options, label
-from .._words import listed
+from .._options import READING, Options, label
+from .._words import counted, listed
+from .binary import Layout
 from .boxes import slices_of
 from .sources import DistancesSource, PointsSource, Source, StoredArray
 from .unpacking import deferred
+
+
+def refuse_options(options: Options, what: str, *names: str) -> None:
+    for name in names:
+        if getattr(options, name) != getattr(Options, name):
+            raise InputError(f"{label(name)} does not apply to {what}")
+
+
+def allow_only(options: Options, form: str, *allowed: str) -> None:
+    """Refuse the other reading options. `kind` is checked later, against the source that was read."""
+    what = "this folder of slices" if form == "folder" else f"this {form} file"
+    refuse_options(options, what, *(name for name in READING if name not in ("kind", *allowed)))
+
+
+def is_count(field: str) -> bool:
+    return field.isascii() and field.isdecimal() and len(field) < 19
 
 
 def require_applied(source: Source, options: Options) -> None:
@@ -29,7 +50,7 @@ def columns_of(table: StoredArray, columns: tuple[str | int, ...]) -> tuple[Stor
         raise InputError(f"{label('columns')} is for a table, but {table.name} has shape {table.shape}")
     width, numbers = table.shape[1], list[int]()
     for column in map(str, columns):
-        if not (column.isascii() and column.isdecimal() and len(column) < 19 and int(column) < width):
+        if not (is_count(column) and int(column) < width):
             raise InputError(
                 f"{label('columns')} names {column}, but the columns of {table.name} "
                 f"have only the numbers 0 to {width - 1}"
@@ -54,7 +75,7 @@ def points_of_triangle(count: int) -> int:
 
 
 def from_lower(lower: StoredArray) -> StoredArray:
-    """From the rows of the lower triangle to those of the upper. A row of one crosses all of the other."""
+    """Reorder a lower triangle as the upper. Each upper row draws on all lower ones, so it is read whole."""
     points = points_of_triangle(lower.shape[0])
     if not points:
         raise InputError(f"{lower.name} has {lower.shape[0]:,} elements, but a triangle has n (n - 1) / 2")
@@ -70,5 +91,48 @@ def from_lower(lower: StoredArray) -> StoredArray:
                 upper[places[:row] + row] = slab[starts[row] - starts[first] :][:row]
         return upper
 
-    data = deferred(lower.name, "a lower triangle", lower.dtype, lower.shape, turn, scratch=lower.resident)
+    data = deferred(lower.name, "a lower triangle", Layout(lower.dtype, lower.shape), turn, lower.resident)
     return StoredArray(lower.name, data, data.resident + lower.resident)
+
+
+def choose_frame(count: int, options: Options, form: str, noun: str = "frame") -> tuple[int, list[str]]:
+    """Which of `count` frames to read, and notes that say so."""
+    if options.frame is None and count > 1:
+        raise InputError(
+            f"this {form} file holds {counted(count, noun)}; choose one with {label('frame')}, "
+            f"from 0 to {count - 1}"
+        )
+    chosen = options.frame or 0
+    if chosen >= count:
+        raise InputError(
+            f"{label('frame')} is {chosen}, but this {form} file holds {counted(count, noun)}, counted from 0"
+        )
+    return chosen, [f"{noun} {chosen} of 0 to {count - 1}"] * (count > 1)
+
+
+def choose_columns(
+    names: Sequence[str], usual: Sequence[str], options: Options, form: str
+) -> tuple[list[int], list[str]]:
+    """The columns that the options name, or else the usual ones, and notes on those used and left out."""
+    if not names:
+        raise InputError(f"this {form} file names no columns")
+    if not (options.columns or usual):
+        raise InputError(
+            f"the columns of this {form} file are {listed(names)}; "
+            f"name those that are coordinates with {label('columns')}"
+        )
+    chosen = []
+    for column in options.columns or usual:
+        if names.count(column) > 1:
+            raise InputError(f"this {form} file has more than one column {column}; choose by number from 0")
+        if column in names:
+            chosen.append(names.index(column))
+        elif is_count(str(column)) and int(column) < len(names):
+            chosen.append(int(column))
+        else:
+            raise InputError(f"this {form} file has no column {column}; its columns are {listed(names)}")
+    if len(set(chosen)) < len(chosen):
+        raise InputError(f"{label('columns')} names a column twice")
+    others = [name for number, name in enumerate(names) if number not in chosen]
+    used = f"{'columns' if len(chosen) > 1 else 'column'} {listed([names[number] for number in chosen])} used"
+    return chosen, [used] + [f"{listed(others)} left out"] * bool(others)

@@ -13,7 +13,7 @@ from .._files.opening import read_head
 from .._options import MAX_DIM
 from .binary import decoding
 
-ZARR_MARKS = ("zarr.json", ".zarray", ".zgroup")
+ZARR_METADATA = ("zarr.json", ".zarray", ".zgroup")
 
 _HEAD = 4096
 _COMPRESSIONS = {"gzip": (b"\x1f\x8b", "gzip"), "bzip2": (b"BZh", "bz2")}  # signature and standard module
@@ -42,7 +42,7 @@ class Recognised(NamedTuple):
 
 def recognise(path: str) -> Recognised:
     if os.path.isdir(path):
-        is_zarr = any(os.path.isfile(os.path.join(path, mark)) for mark in ZARR_MARKS)
+        is_zarr = any(os.path.isfile(os.path.join(path, name)) for name in ZARR_METADATA)
         return Recognised("Zarr" if is_zarr else "folder")
     head = read_head(path, _HEAD)
     if h5py.is_hdf5(path):
@@ -50,15 +50,18 @@ def recognise(path: str) -> Recognised:
     form = form_of(head)
     if form == "zip":
         return Recognised(_zipped(path), head)
-    for compression, (signature, _) in _COMPRESSIONS.items():
-        if form == "text" and head.startswith(signature):
-            with suppress(OSError, EOFError, zlib.error), unpacking(path, compression) as stream:
-                inner = stream.read(_HEAD)  # the reader of text reports damage
-                return Recognised(form_of(inner), inner, compression)
+    if form == "text" and (compression := compression_of(head)):
+        with suppress(OSError, EOFError, zlib.error), open_compressed(path, compression) as stream:
+            inner = stream.read(_HEAD)  # if this fails, the reader of text reports the damage
+            return Recognised(form_of(inner), inner, compression)
     return Recognised(form, head)
 
 
-def unpacking(file: Any, compression: str) -> Any:
+def compression_of(head: bytes) -> str:
+    return next((name for name, (signature, _) in _COMPRESSIONS.items() if head.startswith(signature)), "")
+
+
+def open_compressed(file: Any, compression: str) -> Any:
     """A stream of what is inside a file, which is a path or an open file."""
     return import_module(_COMPRESSIONS[compression][1]).open(file, "rb")
 
@@ -100,4 +103,4 @@ def _zipped(path: str) -> str:
         names = file.namelist()
     if any(name.startswith("xl/workbook.") for name in names) or {"mimetype", "content.xml"} <= set(names):
         return "spreadsheet"
-    return "Zarr" if any(os.path.basename(name) in ZARR_MARKS for name in names) else ".npz"
+    return "Zarr" if any(os.path.basename(name) in ZARR_METADATA for name in names) else ".npz"

@@ -2,8 +2,6 @@
 
 import re
 import zipfile
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import IO, Any
 
 from .. import _limits
@@ -13,8 +11,9 @@ from .._options import Options, label
 from .._primitives.polling import poll, polled
 from .._words import listed, size
 from .binary import decoding, require_memory
+from .selection import refuse_options
 from .sources import Source
-from .tables.account import Account, quoted, refuse_options
+from .tables.account import Account, quoted
 from .text import read_rows
 from .text.dialect import Dialect
 
@@ -28,29 +27,17 @@ def read_spreadsheet(path: str, options: Options) -> Source:
     """The sheet that `dataset` names, or the only one that is not empty."""
     refuse_options(options, "a spreadsheet", "frame", "shape", "dtype")
     calamine = require("python_calamine", "formats")
-    with decoding("a spreadsheet"), _panics(), open(path, "rb") as file:
+    with decoding("a spreadsheet"), open(path, "rb") as file:
         if file.read(2) == b"PK":
             _check_sizes(file)
         file.seek(0)
         name, sheet = _choose(calamine.CalamineWorkbook.from_filelike(file), options.dataset)
         rows = sheet.to_python(skip_empty_area=False)
-    text = "\n".join(["", *("\t".join(map(_field, row)) for row in polled(rows)), ""]).encode(
-        errors="replace"
-    )
+    lines = ("\t".join(map(_field, row)) for row in polled(rows))
+    text = "\n".join(["", *lines, ""]).encode(errors="replace")
     with about(f"sheet {quoted(name)}"):
         account = Account("spreadsheet", [f"sheet {quoted(name)}"])
         return read_rows(text, Dialect.of(text, "\t"), "", options, account)
-
-
-@contextmanager
-def _panics() -> Iterator[None]:
-    """A panic in Rust arrives as no ordinary exception."""
-    try:
-        yield
-    except BaseException as error:
-        if type(error).__name__ == "PanicException":
-            raise ValueError(error) from None
-        raise
 
 
 def _check_sizes(file: IO[bytes]) -> None:
@@ -77,13 +64,11 @@ def _choose(book: Any, wanted: str | None) -> tuple[str, Any]:
     names = book.sheet_names
     if wanted is not None:
         if wanted not in names:
-            raise InputError(f"has no sheet {quoted(wanted)}; it holds: {listed(list(map(quoted, names)))}")
+            raise InputError(f"has no sheet {quoted(wanted)}; it holds: {listed(map(quoted, names))}")
         return wanted, book.get_sheet_by_name(wanted)
     filled = {name: sheet for name in names if (sheet := book.get_sheet_by_name(name)).height}
     if len(filled) > 1:
-        raise InputError(
-            f"has the sheets {listed(list(map(quoted, filled)))}; choose with {label('dataset')}"
-        )
+        raise InputError(f"has the sheets {listed(map(quoted, filled))}; choose with {label('dataset')}")
     if not filled:
         raise InputError("has no sheet with anything in it")
     return filled.popitem()

@@ -63,7 +63,9 @@ def test_nothing_is_unpacked_before_it_is_read_and_known_to_fit(form, path, monk
 
 
 def test_memory_that_runs_out_while_unpacking_is_a_refusal():
-    array = unpacking.deferred("it", "PNG", BLANK.dtype, (9,), lambda: np.empty(2**62, np.uint8))
+    array = unpacking.deferred(
+        "it", "PNG", binary.Layout(BLANK.dtype, (9,)), lambda: np.empty(2**62, np.uint8)
+    )
     with pytest.raises(pms_mpi.InputError, match="more than is left"):
         array[:1]
 

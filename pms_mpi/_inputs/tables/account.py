@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass, field, replace
 
-from ..._errors import InputError
-from ..._options import Options, label
 from ..sources import Source
 
 _MOST_QUOTED = 40
@@ -22,12 +20,6 @@ class Account:
         """`form` has a place for the medium, as in "{} table"."""
         origin = ", ".join([form.format(self.medium), *self.notes])
         return replace(source, origin=origin, doubts=tuple(self.doubts))
-
-
-def refuse_options(options: Options, what: str, *names: str) -> None:
-    for name in names:
-        if getattr(options, name) is not getattr(Options, name):
-            raise InputError(f"{label(name)} does not apply to {what}")
 
 
 def quoted(text: str) -> str:

@@ -8,9 +8,10 @@ import numpy as np
 from ..._arrays import Array
 from ..._errors import InputError
 from ..._options import Options
+from ..selection import points_of_triangle, refuse_options
 from ..sources import ARRAY_SOURCES, DistancesSource, Source
 from . import edges, matrices, names
-from .account import Account, refuse_options
+from .account import Account
 from .columns import chosen, doubt_coordinates, enter_use, holding_data, row_names
 from .evidence import (
     integral,
@@ -74,7 +75,7 @@ def _infer(grid: Grid, columns: Sequence[int], table: Array, account: Account) -
     header = [grid.name(k).lower() for k in columns] if grid.header else []
     if header[:2] == ["x", "y"]:
         return "points"
-    may_be_sequence = 1 in table.shape and matrices.side_of(table.size) > 2 and (table >= 0).all()
+    may_be_sequence = 1 in table.shape and points_of_triangle(table.size) > 2 and (table >= 0).all()
     if height == 1 and not grid.header and may_be_sequence:
         if width > 3:
             return "distances"

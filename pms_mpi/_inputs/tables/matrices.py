@@ -1,6 +1,5 @@
 """Dense distances as they are printed: a square with rounded entries, or a triangle in one sequence."""
 
-import math
 from decimal import Decimal
 
 import numpy as np
@@ -8,6 +7,7 @@ import numpy as np
 from ..._arrays import Array
 from ..._errors import InputError
 from ..._words import counted
+from ..selection import points_of_triangle
 from .account import Account
 from .evidence import matrix_fault, resembles_matrix
 
@@ -17,17 +17,11 @@ _TRIPLES, _NUMBERS = 20_000, 2000
 _TELLING_SIDE = 8
 
 
-def side_of(count: int) -> int:
-    """The number of points that have so many distances, or 0."""
-    side = (1 + math.isqrt(1 + 8 * count)) // 2
-    return side if side * (side - 1) // 2 == count else 0
-
-
 def condensed(values: Array, triangle: str) -> Array:
     """From the rows of a triangle to those of the upper one, which is SciPy's order."""
     if triangle == "upper":
         return values
-    side = side_of(len(values))
+    side = points_of_triangle(len(values))
     below, square = np.tri(side, k=-1, dtype=bool), np.empty((side, side))
     square[below] = values
     return square.T[below.T]
@@ -35,7 +29,7 @@ def condensed(values: Array, triangle: str) -> Array:
 
 def order_of(values: Array, is_line: bool, given: str | None, account: Account) -> str:
     """Whose rows a sequence of distances holds. A line is in Ripser's order unless it shows otherwise."""
-    side = side_of(len(values))
+    side = points_of_triangle(len(values))
     if not side:
         raise InputError(f"there are {counted(len(values), 'distance')}, but n points have n (n - 1) / 2")
     if given or side <= 3:

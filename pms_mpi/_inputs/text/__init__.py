@@ -11,9 +11,10 @@ from dataclasses import replace
 
 from ..._errors import InputError
 from ..._options import Options
+from ..selection import refuse_options
 from ..sources import Source
 from ..tables import kinds
-from ..tables.account import Account, quoted, refuse_options
+from ..tables.account import Account, quoted
 from ..text_formats import read_text_format
 from . import decoding, header, ragged
 from .body import Body

@@ -1,7 +1,6 @@
 """From a file's bytes to UTF-8 lines without comments. Every line keeps its number."""
 
 import codecs
-import importlib
 import os
 import re
 import unicodedata
@@ -13,17 +12,13 @@ from ..._capacity import available
 from ..._errors import InputError
 from ..._primitives.polling import poll
 from ..._words import size
-
-#: Signature, name and standard module.
-_COMPRESSIONS = ((b"\x1f\x8b", "gzip", "gzip"), (b"BZh", "bzip2", "bz2"))
+from ..signatures import compression_of, open_compressed
 
 #: UTF-32 comes first, since its little-endian mark starts with that of UTF-16.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "UTF-32"),
-    (codecs.BOM_UTF32_BE, "UTF-32"),
-    (codecs.BOM_UTF16_LE, "UTF-16"),
-    (codecs.BOM_UTF16_BE, "UTF-16"),
-)
+_BYTE_ORDER_MARKS = {
+    "UTF-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
+    "UTF-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
+}
 LEGACY = "legacy code page"
 _PROBE_BYTES = 4096
 _PIECE_BYTES = 2**20
@@ -94,15 +89,12 @@ def without_comments(text: bytes, notes: list[str]) -> tuple[bytes, str]:
 
 def _read(path: str, notes: list[str]) -> tuple[bytes, str]:
     """The bytes and their encoding. A binary file is refused before its bulk is read."""
-    opener, name = open, ""
+    name = ""
     try:
         with open(path, "rb") as file:
-            start = file.read(8)
-        for signature, compression, module in _COMPRESSIONS:
-            if start.startswith(signature):
-                opener, name = importlib.import_module(module).open, compression
+            if name := compression_of(file.read(8)):
                 notes.append(name)
-        with opener(path, "rb") as file:
+        with open_compressed(path, name) if name else open(path, "rb") as file:
             encoding = _encoding(file.read(_PROBE_BYTES))
             file.seek(0)
             return _within_limits(file, 0 if name else os.path.getsize(path)), encoding
@@ -124,15 +116,14 @@ def _within_limits(file: IO[bytes], declared: int) -> bytes:
         poll()
         total += len(piece)
     if max(total, declared) > most:
-        reason = (
-            "the limit" if most == _limits.TEXT_BYTES else f"all that fits, since {cause} is {size(memory)}"
-        )
+        is_fixed = most == _limits.TEXT_BYTES
+        reason = "the limit" if is_fixed else f"all that fits, since {cause} is {size(memory)}"
         raise InputError(f"holds over {size(most)} of text, which is {reason}; {_ADVICE}")
     return b"".join(pieces)
 
 
 def _encoding(start: bytes) -> str:
-    encoding = next((name for mark, name in _MARKS if start.startswith(mark)), "UTF-8")
+    encoding = next((name for name, marks in _BYTE_ORDER_MARKS.items() if start.startswith(marks)), "UTF-8")
     if encoding == "UTF-8" and start:
         even, odd = start[::2].count(0), start[1::2].count(0)
         if abs(even - odd) > len(start) / 3:

@@ -5,8 +5,9 @@ import numpy as np
 from ..._arrays import offsets_of
 from ..._errors import InputError
 from ..._options import Options
+from ..selection import refuse_options
 from ..sources import ARRAY_SOURCES, BoundarySource, DistancesSource, Source
-from ..tables.account import Account, refuse_options
+from ..tables.account import Account
 from ..tables.evidence import counts_up, whole
 from ..tables.matrices import condensed
 from .body import Body

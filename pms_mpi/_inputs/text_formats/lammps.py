@@ -8,8 +8,8 @@ from ..._arrays import Array
 from ..._errors import InputError
 from ..._options import Options
 from ..._words import counted
+from ..selection import allow_only, choose_columns, choose_frame
 from ..sources import PointsSource, Source
-from . import choices
 from .lines import Lines
 from .periodic import Cell, axes_of, box_doubts
 
@@ -20,7 +20,7 @@ _SUFFIXES = ("", "u", "s", "su")
 
 
 def read(text: bytes, options: Options) -> Source:
-    choices.allow_only(options, _FORM, "frame", "columns")
+    allow_only(options, _FORM, "frame", "columns")
     lines = Lines(text, _FORM)
     for line in lines.starting(b"ITEM: NUMBER OF ENTRIES")[:1]:
         raise lines.fault(line, "a local dump holds no atoms; write one of the style atom or custom")
@@ -29,7 +29,7 @@ def read(text: bytes, options: Options) -> Source:
         raise lines.fault(lines.filled()[-1], "it ends without ITEM: NUMBER OF ATOMS")
     for line in lines.starting(b"ITEM: ATOMS")[len(starts) :][:1]:
         raise lines.fault(line, "there are more lists of atoms than counts of them")
-    chosen, notes = choices.frame(len(starts), options, _FORM)
+    chosen, notes = choose_frame(len(starts), options, _FORM)
     items = lines.starting(b"ITEM:")
     start, box, atoms, stop = [*items[items >= starts[chosen]][:4], *[lines.last + 1] * 3][:4]
     for line, item in ((box, "BOX BOUNDS"), (atoms, "ATOMS")):
@@ -43,7 +43,7 @@ def read(text: bytes, options: Options) -> Source:
 
     names = lines.fields(atoms)[2:]
     usual = _coordinates(names)
-    columns, used = choices.columns(names, usual, options, _FORM)
+    columns, used = choose_columns(names, usual, options, _FORM)
     table = lines.table(rows, [len(names)], columns + ([names.index("id")] if "id" in names else []))
     points, ids = table[:, : len(columns)], None
     notes += used

@@ -9,6 +9,7 @@ from ..._arrays import Array
 from ..._errors import InputError
 from ..._primitives.polling import poll
 from ..._words import counted
+from ..selection import is_count
 
 BLOCK_LINES = 2**14
 
@@ -26,10 +27,6 @@ _TO_PLAIN = bytes(
 
 def without_comments(text: bytes) -> bytes:
     return _COMMENT.sub(b"", text) if b"#" in text else text
-
-
-def is_count(field: str) -> bool:
-    return field.isascii() and field.isdecimal() and len(field) < 19
 
 
 def parsed(block: bytes, columns: Sequence[int] | None = None) -> Array | None:

@@ -10,8 +10,8 @@ from ..._errors import InputError
 from ..._options import Options, label
 from ..._words import counted
 from .. import arrays
+from ..selection import allow_only
 from ..sources import Source, SparseSource
-from . import choices
 from .lines import Lines
 
 _FORM = "Matrix Market"
@@ -42,7 +42,7 @@ def read(text: bytes, options: Options) -> Source:
 
 def _array(lines: Lines, rows: Array, mirror: int, options: Options) -> Source:
     """By columns; of a symmetric array, only the lower triangle."""
-    choices.allow_only(options, f"dense {_FORM}")
+    allow_only(options, f"dense {_FORM}")
     height, width = lines.counts(rows[0], 2, "the counts of rows and columns")
     if mirror and height != width:
         raise lines.fault(rows[0], f"{height} rows of {width} cannot be symmetric")
@@ -86,10 +86,10 @@ def _coordinates(lines: Lines, rows: Array, is_pattern: bool, mirror: int, optio
     if options.kind == "boundary":
         import scipy.sparse
 
-        choices.allow_only(options, _FORM)
+        allow_only(options, _FORM)
         matrix = scipy.sparse.coo_array((values, tuple(ends)), (height, height))
         return arrays.interpret("the matrix", matrix, "boundary", f"{_FORM} boundary matrix")
-    choices.allow_only(options, _FORM, "drop_isolated")
+    allow_only(options, _FORM, "drop_isolated")
     return _graph(height, ends, values, is_pattern, not mirror and not options.kind, options)
 
 

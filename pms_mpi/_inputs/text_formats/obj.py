@@ -5,8 +5,8 @@ from itertools import islice
 
 from ..._options import Options
 from ..._words import counted
+from ..selection import allow_only
 from ..sources import PointsSource, Source
-from . import choices
 from .lines import Lines, without_comments
 
 _INDENT = re.compile(rb"\n[ \t]+")
@@ -35,7 +35,7 @@ def read(text: bytes, options: Options) -> Source | None:
     counts = {name: len(lines.starting(word + b" ", word + b"\t")) for word, name in _PARTS.items()}
     if (stray or width not in (3, 6)) and not _is_certain(text, len(rows)):
         return None  # a table with a row named v
-    choices.allow_only(options, "OBJ")
+    allow_only(options, "OBJ")
     if stray:
         line = text.count(b"\n", 0, stray.end())
         raise lines.fault(line, f"{' '.join(lines.fields(line))[:40]!r} is not a statement of that format")

@@ -4,9 +4,9 @@ import re
 
 from ..._options import Options
 from ..._words import counted
+from ..selection import allow_only, is_count
 from ..sources import PointsSource, Source
-from . import choices
-from .lines import Lines, is_count, without_comments
+from .lines import Lines, without_comments
 
 _KEYWORD = re.compile(
     r"(?P<texture>ST)?(?P<colours>[Cc])?(?P<normals>N)?(?P<four>4)?(?P<any>n)?(?i:OFF)(?=$| ?[\dB])"
@@ -46,7 +46,7 @@ def read(text: bytes, options: Options) -> Source | None:
         if titles and len(rows) != vertices + faces:
             return None  # a table of whole numbers, with OFF among its titles
         lines.require_count(rows, vertices + faces, line, declared)
-    choices.allow_only(options, "OFF")
+    allow_only(options, "OFF")
     width = int(lines.widths(rows[:1])[0]) if vertices else min(dimension, 3)
     extras = [name for group, name in _EXTRAS.items() if keyword[group]]
     notes, doubts = [f"{counted(titles, 'line')} above the keyword skipped"] * bool(titles), []

@@ -7,8 +7,8 @@ import numpy as np
 from ..._arrays import Array
 from ..._options import Options
 from ..._words import counted
+from ..selection import allow_only, choose_frame
 from ..sources import PointsSource, Source
-from . import choices
 from .lines import Lines, parsed
 from .periodic import Cell, axes_of, box_doubts
 
@@ -30,7 +30,7 @@ _LOCATION, _RESIDUE, _COORDINATES = 16, slice(21, 27), slice(30, 54)
 def read(text: bytes, options: Options) -> Source | None:
     if not _RECORD.search(text):
         return None
-    choices.allow_only(options, "PDB", "frame")
+    allow_only(options, "PDB", "frame")
     lines = Lines(text, "PDB")
     if stray := _STRAY.search(text):
         line = text.count(b"\n", 0, stray.start() + 1)
@@ -40,7 +40,7 @@ def read(text: bytes, options: Options) -> Source | None:
     rows, cells = lines.starting(b"ATOM", b"HETATM"), lines.starting(b"CRYST1")
     breaks = np.union1d(cells, lines.starting(b"MODEL", b"ENDMDL", b"END ", b"END\n"))
     parts, models = np.unique(np.searchsorted(breaks, rows), return_inverse=True)
-    chosen, notes = choices.frame(len(parts), options, "PDB", "model")
+    chosen, notes = choose_frame(len(parts), options, "PDB", "model")
     rows = rows[models == chosen]
 
     for row in rows[lines.feeds[rows] - lines.feeds[rows - 1] <= _COORDINATES.stop][:1]:

@@ -13,8 +13,8 @@ from ..._arrays import Array
 from ..._errors import InputError
 from ..._options import Options, label
 from ..._words import counted
+from ..selection import allow_only
 from ..sources import ImageSource, PointsSource, Source
-from . import choices
 from .lines import Lines, without_comments
 
 #: One row of fewer cells is as likely to be chance: 1, 3, 5, 7, 9 would be three.
@@ -50,7 +50,7 @@ def read(text: bytes, options: Options) -> Source | None:
             lines, options, f"as Perseus' format, it holds {declared}; give {label('kind')} points or image"
         )
 
-    choices.allow_only(options, "Perseus")
+    allow_only(options, "Perseus")
     values = lines.sequence(rows[axes + 1 :])
     doubts = []
     if values.min() == -1 and (values == np.floor(values)).all():
@@ -74,7 +74,7 @@ def _is_damaged(lines: Lines, rows: Array, cells: int, count: int) -> bool:
 def _column(lines: Lines, options: Options, doubt: str) -> Source | None:
     """Points on a line. Whatever is not plain about them is left to the reader of tables."""
     try:
-        choices.allow_only(options, "text")
+        allow_only(options, "text")
         points = lines.table(lines.filled(), [1], [0])
     except InputError:
         return None

@@ -13,10 +13,10 @@ from ..._options import Options
 from ..._primitives.polling import polled
 from ..._words import counted
 from ..binary import require_length, require_memory
+from ..selection import allow_only, choose_columns, is_count
 from ..sources import PointsSource, Source
 from ..text import read_text
-from . import choices
-from .lines import Lines, is_count
+from .lines import Lines
 
 _HEADER_BYTES = 2**20
 _END = re.compile(rb"\n[ \t]*end_header[ \t]*\r?\n")
@@ -49,7 +49,7 @@ class _Element:
 class _Header:
     def __init__(self, text: bytes, options: Options) -> None:
         """`text` starts with a line feed."""
-        choices.allow_only(options, "PLY", "columns")
+        allow_only(options, "PLY", "columns")
         end = _END.search(text, 0, _HEADER_BYTES)
         if end is None:
             raise InputError("the header of this PLY file has no line end_header")
@@ -68,7 +68,7 @@ class _Header:
             raise lines.fault(vertices.line, "vertices with lists are not read; save them without")
         names = [item.name for item in vertices.properties]
         usual = [name for name in names if name.lower() in ("x", "y", "z")]
-        self.columns, self.notes = choices.columns(names, sorted(usual) * (len(usual) > 1), options, "PLY")
+        self.columns, self.notes = choose_columns(names, sorted(usual) * (len(usual) > 1), options, "PLY")
         self.notes += [f"{item} left out" for item in self.elements if item.count and item is not vertices]
 
     def _take(self, fields: list[str], line: int) -> bool:

@@ -4,8 +4,8 @@ import re
 
 from ..._options import Options
 from ..._words import counted
+from ..selection import allow_only
 from ..sources import PointsSource, Source
-from . import choices
 from .lines import Lines
 
 _POINTS = re.compile(rb"\n[ \t]*POINTS[ \t]+(\d{1,18})[ \t]+\w+[ \t]*\n", re.I)
@@ -17,7 +17,7 @@ def read(text: bytes, options: Options) -> Source | None:
     points = _POINTS.search(text, lines.feeds[min(2, lines.last)])  # the second line is a title
     if points is None:
         return None
-    choices.allow_only(options, "VTK")
+    allow_only(options, "VTK")
     line, count = text.count(b"\n", 0, points.start() + 1), int(points[1])
     rest = _KEYWORD.search(text, points.end() - 1)
     rows = lines.filled(line + 1, rest and text.count(b"\n", 0, rest.end()))

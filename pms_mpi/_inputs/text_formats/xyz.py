@@ -7,8 +7,8 @@ import numpy as np
 from ..._options import Options
 from ..._primitives.polling import poll
 from ..._words import counted
+from ..selection import allow_only, choose_columns, choose_frame
 from ..sources import PointsSource, Source
-from . import choices
 from .lines import Lines, parsed
 from .periodic import Cell, axes_of, box_doubts
 
@@ -22,19 +22,19 @@ _PBC = re.compile(r"""(?:^| )pbc ?= ?["'{\[]? ?((?:(?:T|True|F|False)\b[ ,]*){1,
 def read(text: bytes, options: Options) -> Source:
     lines = Lines(text, "XYZ")
     frames = _frames(lines)
-    chosen, notes = choices.frame(len(frames), options, "XYZ")
+    chosen, notes = choose_frame(len(frames), options, "XYZ")
     line, count = frames[chosen]
     rows, comment = np.arange(count) + line + 2, " ".join(lines.fields(line + 1))
     width = int(lines.widths(rows[:1])[0]) if count else 4
     if properties := _PROPERTIES.search(comment):
         form = "extended XYZ"
-        choices.allow_only(options, form, "frame", "columns")
+        allow_only(options, form, "frame", "columns")
         names = _names(lines, line + 1, properties[1])
-        columns, used = choices.columns(names, list("xyz") * ("z" in names), options, form)
+        columns, used = choose_columns(names, list("xyz") * ("z" in names), options, form)
         width, notes, chosen_names = len(names), notes + used, [names[column] for column in columns]
     else:
         form, columns, width, chosen_names = "XYZ", [1, 2, 3], max(width, 4), list("xyz")
-        choices.allow_only(options, form, "frame")
+        allow_only(options, form, "frame")
         notes += ["elements left out"] + [f"{counted(width - 4, 'further column')} left out"] * (width > 4)
     cell = _cell(comment)
     doubts = box_doubts(cell, axes_of(chosen_names), options) if cell else []

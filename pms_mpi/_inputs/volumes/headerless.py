@@ -9,11 +9,11 @@ import numpy as np
 from ..._errors import InputError
 from ..._options import Options, label
 from .. import arrays
-from ..binary import byte_count
+from ..binary import Layout
 from ..selection import points_of_triangle
 from ..signatures import Recognised
 from ..sources import Source
-from .bulk import bulk
+from ..unpacking import samples_at
 
 _TEXT = re.compile(rb"(?=.*\d[\s,;])[\t\n\r -~]+", re.DOTALL)
 
@@ -22,7 +22,7 @@ def fits(path: str, options: Options) -> bool:
     """Whether the file is exactly as long as the shape and the type say."""
     if options.shape is None or options.dtype is None:
         return False
-    return byte_count(np.dtype(options.dtype), options.shape) == os.path.getsize(path)
+    return Layout(np.dtype(options.dtype), options.shape).nbytes == os.path.getsize(path)
 
 
 def read_raw(path: str, file: Recognised, options: Options) -> Source:
@@ -35,14 +35,15 @@ def read_raw(path: str, file: Recognised, options: Options) -> Source:
     dtype, length = np.dtype(options.dtype), os.path.getsize(path)
     ending = {">": "big-endian ", "<": "little-endian "}.get(dtype.str[0], "") + dtype.name
     shape = options.shape or _triangle(length, dtype, file.compression)
-    if not file.compression and byte_count(dtype, shape) != length:
+    layout = Layout(dtype, shape)
+    if not file.compression and layout.nbytes != length:
         raise InputError(
             f"has {length:,} bytes, but {' x '.join(map(str, shape))} samples of {dtype.name} take "
-            f"{byte_count(dtype, shape):,}; check {label('shape')} and {label('dtype')}"
+            f"{layout.nbytes:,}; check {label('shape')} and {label('dtype')}"
         )
     origin = f"raw {ending}" + ", the last axis fastest" * (len(shape) > 1)
     kind = options.kind or ("distances" if is_triangle else "points" if options.columns else "image")
-    data = bulk(path, "raw samples", file.compression, 0, dtype, shape, is_last=True)
+    data = samples_at(path, "raw samples", file.compression, 0, layout, is_last=True)
     source = arrays.interpret("the array", data, kind, origin, options=options, triangle="lower")
     if _TEXT.fullmatch(file.head):
         doubt = f"the file looks like text, but is read as raw {dtype.name}; for text, leave out --dtype"

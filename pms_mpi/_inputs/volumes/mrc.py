@@ -1,17 +1,16 @@
 """MRC and CCP4 maps. mrcfile reads the header."""
 
 import os
-import warnings
 from typing import Any
 
 import numpy as np
 
 from ..._errors import InputError
 from ..._extras import require
-from ..binary import byte_count, decoding
+from ..binary import Layout, decoding
 from ..signatures import Recognised
 from ..sources import ImageSource
-from .bulk import bulk
+from ..unpacking import samples_at
 
 _IMOD_STAMP = 1146047817  # at byte 152. Flags follow, and the lowest says that bytes are signed.
 
@@ -19,7 +18,7 @@ _IMOD_STAMP = 1146047817  # at byte 152. Flags follow, and the lowest says that 
 def read_mrc(path: str, file: Recognised) -> ImageSource:
     """With the axes that mrcfile gives: the file's own, slowest first."""
     mrcfile = require("mrcfile", "formats")
-    with decoding("MRC"), warnings.catch_warnings(action="ignore"):
+    with decoding("MRC", quiet=True):
         with mrcfile.open(path, permissive=True, header_only=True) as opened:
             header = opened.header
         dtype = mrcfile.utils.data_dtype_from_header(header)
@@ -32,8 +31,9 @@ def read_mrc(path: str, file: Recognised) -> ImageSource:
         dtype = np.dtype(np.uint8 if _has_unsigned_bytes(header, file.head) else np.int8)
         notes.append(f"bytes read as {dtype}")
     is_stamped = file.head[208:211] == b"MAP"  # else only its length shows that it is MRC at all
-    samples = bulk(path, "MRC", file.compression, offset, dtype, shape, is_last=not is_stamped)
-    spare = 0 if file.compression else os.path.getsize(path) - offset - byte_count(dtype, shape)
+    layout = Layout(dtype, shape)
+    samples = samples_at(path, "MRC", file.compression, offset, layout, is_last=not is_stamped)
+    spare = 0 if file.compression else os.path.getsize(path) - offset - layout.nbytes
     doubts = [f"{spare:,} bytes follow the samples that the MRC header declares, and are left out"]
     return ImageSource.of(samples, notes, doubts if spare else ())
 

@@ -1,13 +1,12 @@
 """Classic NetCDF. SciPy reads the header, and the samples are read by position. NetCDF-4 is HDF5."""
 
-import warnings
 from typing import Any
 
 import numpy as np
 
 from ..._options import Options
 from .. import arrays, conventions
-from ..binary import decoding
+from ..binary import Layout, decoding
 from ..raw import RawFile
 from ..sources import Source
 
@@ -15,7 +14,7 @@ from ..sources import Source
 def read_classic(path: str, options: Options) -> Source:
     import scipy.io
 
-    with decoding("NetCDF"), warnings.catch_warnings(action="ignore"), open(path, "rb") as stream:
+    with decoding("NetCDF", quiet=True), open(path, "rb") as stream:
         raw, file = RawFile(path), scipy.io.netcdf_file(stream, mmap=True)  # else it reads every variable
         with file:
             headers = {name: _header(variable) for name, variable in file.variables.items()}
@@ -23,9 +22,8 @@ def read_classic(path: str, options: Options) -> Source:
     auxiliary = auxiliary.union(*(conventions.referred_to(attributes) for *_, attributes in headers.values()))
 
     def variable(name: str) -> Any:
-        (offset, dtype, shape, pitch), axes, attributes = headers[name]
-        data = raw.array(offset, dtype, shape, pitch=pitch)
-        return conventions.unpacked(name, data, attributes, axes, is_netcdf=True)
+        place, axes, attributes = headers[name]
+        return conventions.unpacked(name, raw.array(*place), attributes, axes, is_netcdf=True)
 
     return arrays.choose(arrays.Members(list(headers), variable, auxiliary), options, "classic NetCDF")
 
@@ -39,4 +37,4 @@ def _header(variable: Any) -> tuple[tuple[Any, ...], tuple[str, ...], dict[str, 
     pitch = data.strides[0] if variable.isrec and len(data) > 1 else None
     keys = (*conventions.ATTRIBUTES, *conventions.REFERENCES)
     attributes = {key: getattr(variable, key) for key in keys if hasattr(variable, key)}
-    return (offset, data.dtype, data.shape, pitch), tuple(variable.dimensions), attributes
+    return (offset, Layout(data.dtype, data.shape), pitch), tuple(variable.dimensions), attributes

@@ -5,11 +5,11 @@ import numpy as np
 from ..._arrays import Lazy
 from ..._errors import InputError
 from ..._extras import require
-from ..binary import byte_count, decoding
+from ..binary import Layout, decoding
 from ..signatures import Recognised
 from ..sources import ImageSource, StoredArray
+from ..unpacking import samples_at
 from . import channels
-from .bulk import bulk
 
 
 def read_nifti(path: str, file: Recognised) -> ImageSource:
@@ -21,7 +21,7 @@ def read_nifti(path: str, file: Recognised) -> ImageSource:
         if header["magic"] != header_type.single_magic:
             raise InputError("is the header of a NIfTI pair; save the image as one .nii file")
         dtype, shape = header.get_data_dtype(), header.get_data_shape()
-        if not dtype.itemsize or not byte_count(dtype, shape):
+        if not dtype.itemsize or not Layout(dtype, shape).nbytes:
             raise InputError(f"is damaged: it declares the shape {shape} and the type {header['datatype']}")
         while len(shape) > 1 and shape[-1] == 1:
             shape = shape[:-1]
@@ -29,7 +29,7 @@ def read_nifti(path: str, file: Recognised) -> ImageSource:
         colours = len(dtype.names or ())
         if colours:
             dtype, shape = dtype[0], (colours, *shape)
-        stored = bulk(path, "NIfTI", file.compression, offset, dtype, shape, "F")
+        stored = samples_at(path, "NIfTI", file.compression, offset, Layout(dtype, shape, "F"))
         slope, intercept = header.get_slope_inter()
     if colours:
         greys = channels.grey(stored, 0, has_alpha=colours == 4)

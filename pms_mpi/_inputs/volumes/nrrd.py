@@ -11,11 +11,10 @@ from ..._arrays import Lazy
 from ..._errors import InputError, about
 from ..._extras import require
 from ..._files.opening import read_head
-from ..binary import byte_count, decoding
+from ..binary import Layout, decoding
 from ..sources import ImageSource
-from ..unpacking import deferred
+from ..unpacking import deferred, samples_at
 from . import channels
-from .bulk import bulk
 
 _COMPRESSIONS = {"raw": "", "gzip": "gzip", "gz": "gzip", "bzip2": "bzip2", "bz2": "bzip2"}
 _TEXT = ("ascii", "text", "txt")
@@ -31,9 +30,8 @@ def read_nrrd(path: str) -> ImageSource:
             if field not in header:
                 raise InputError(f"is damaged: its NRRD header has no field {field}")
         if len(header["sizes"]) != header["dimension"]:
-            raise InputError(
-                f"is damaged: it has {header['dimension']} axes, but the sizes {header['sizes']}"
-            )
+            axes, sizes = header["dimension"], header["sizes"]
+            raise InputError(f"is damaged: it has {axes} axes, but the sizes {sizes}")
         samples = _samples(nrrd, path, header, stream.tell())
     kinds = [str(kind).lower() for kind in header.get("kinds", ())][: len(samples.shape)]
     for axis in reversed(range(len(kinds))):
@@ -49,8 +47,13 @@ def read_nrrd(path: str) -> ImageSource:
     return ImageSource.of(samples, [origin], doubts, data_file=_data_file(path, header))
 
 
+def _field(header: dict[str, Any], name: str) -> Any:
+    """NRRD allows a field's name to be written without its space."""
+    return header.get(name, header.get(name.replace(" ", ""), 0))
+
+
 def _data_file(path: str, header: dict[str, Any]) -> str:
-    name = header.get("data file", header.get("datafile"))
+    name = _field(header, "data file")
     return os.path.join(os.path.dirname(path), name) if name else ""
 
 
@@ -60,17 +63,15 @@ def _samples(nrrd: Any, path: str, header: dict[str, Any], start: int) -> Lazy:
     if "endian" in header or encoding in _TEXT:
         one["endian"] = header.get("endian", "little")
     dtype = nrrd.read_data(one, io.BytesIO(bytes(8))).dtype  # pynrrd knows the many names of the types
-    detached, lines, skip = (
-        header.get(field, header.get(field.replace(" ", ""), 0))
-        for field in ("data file", "line skip", "byte skip")
-    )
+    layout, detached = Layout(dtype, shape, "F"), _field(header, "data file")
+    lines, skip = _field(header, "line skip"), _field(header, "byte skip")
     if detached and re.match(r"LIST\b|\S*%\d*d\S* +-?\d+ +-?\d+ ", detached):
         raise InputError("keeps its samples in several files; join them with unu save -f nrrd")
     holder = _data_file(path, header) or path
     with about(f"its data file {holder}" if detached else None):
         read_head(holder, 0)
         if encoding in _TEXT:
-            return deferred("the image", "NRRD", dtype, shape, lambda: nrrd.read(path)[0], "F")
+            return deferred("the image", "NRRD", layout, lambda: nrrd.read(path)[0])
         if encoding not in _COMPRESSIONS:
             raise InputError(f"has the encoding {encoding}; save it as raw or gzip")
         with open(holder, "rb") as stream:
@@ -79,7 +80,7 @@ def _samples(nrrd: Any, path: str, header: dict[str, Any], start: int) -> Lazy:
                 raise InputError(f"is damaged: it has no {lines} lines to skip")
             start = stream.tell()
         if skip == -1 and encoding == "raw":  # the samples are at the end
-            skip = max(0, os.path.getsize(holder) - start - byte_count(dtype, shape))
+            skip = max(0, os.path.getsize(holder) - start - layout.nbytes)
         if skip < 0:
             raise InputError(f"is damaged: {encoding} samples cannot have a byte skip of {skip}")
-        return bulk(holder, "NRRD", _COMPRESSIONS[encoding], skip, dtype, shape, "F", start, is_last=True)
+        return samples_at(holder, "NRRD", _COMPRESSIONS[encoding], skip, layout, start, is_last=True)

@@ -10,16 +10,21 @@ from ..._arrays import Array, Lazy
 from ..._errors import InputError
 from ..._extras import require
 from ..._primitives.polling import poll
-from ..binary import decoding
+from ..binary import Layout, decoding
+from ..sources import ImageSource
 from ..unpacking import deferred
 from . import channels
 
 _GREY, _PALETTE = 0, 3  # among the colour types
 
 
+def read_png(path: str) -> ImageSource:
+    return ImageSource.of(samples(path), ["PNG"])
+
+
 def samples(path: str) -> Lazy:
     decoder = require("PIL.PngImagePlugin", "images").PngImageFile
-    with decoding("PNG"), warnings.catch_warnings(action="ignore"), open(path, "rb") as stream:
+    with decoding("PNG", quiet=True), open(path, "rb") as stream:
         depth, colour_type = stream.read(26)[24:]
         if depth == 16 and colour_type != _GREY:  # Pillow would narrow it to 8 bits
             raise InputError(f"has several channels of 16 bits; {channels.ADVICE}")
@@ -44,7 +49,7 @@ def samples(path: str) -> Lazy:
         return greys
 
     pixel_bytes = dtype.itemsize if colour_type in (_GREY, _PALETTE) else 4  # in Pillow's own copy
-    return deferred("the image", "PNG", dtype, shape, decode, scratch=pixel_bytes * height * width)
+    return deferred("the image", "PNG", Layout(dtype, shape), decode, scratch=pixel_bytes * height * width)
 
 
 def _rows(picture: Any, dtype: np.dtype[Any], is_grey: bool) -> Lazy:

@@ -14,12 +14,17 @@ from ..._arrays import Array, Lazy
 from ..._errors import InputError
 from ..._extras import require
 from .. import boxes
-from ..binary import SHRUNK, decoding, require_length, require_memory
+from ..binary import SHRUNK, Layout, decoding, require_length, require_memory
 from ..raw import RawFile
+from ..sources import ImageSource
 from ..unpacking import deferred
 from . import channels
 
 _LOSSES = re.compile("missing|reshape|no pages|invalid offset|failed to read")  # among tifffile's warnings
+
+
+def read_tiff(path: str) -> ImageSource:
+    return ImageSource.of(samples(path), ["TIFF"])
 
 
 def samples(path: str) -> Lazy:
@@ -59,16 +64,15 @@ class _Reader:
             page is not None and page.size * len(pages) == series.size for page in pages
         )
         if axes is None or not is_regular or (self._has_few_pages and not series.keyframe.is_final):
-            return deferred(
-                "the image", "TIFF", series.dtype, shape, partial(_decode_all, series, self._file)
-            )
+            decode = partial(_decode_all, series, self._file)
+            return deferred("the image", "TIFF", Layout(series.dtype, shape), decode)
         if not series.keyframe.is_final:
             require_memory("a page", series.keyframe.nbytes)
         layers = [self._page(page, series, shape[axes:]) for page in pages]
         return boxes.stacked(layers, shape[:axes]) if axes else layers[0]
 
     def _plain(self, offset: int, series: Any, shape: tuple[int, ...]) -> Lazy:
-        return self._raw.array(offset, series.dtype.newbyteorder(self._file.byteorder), shape)
+        return self._raw.array(offset, Layout(series.dtype.newbyteorder(self._file.byteorder), shape))
 
     def _page(self, page: Any, series: Any, shape: tuple[int, ...]) -> Lazy:
         if page.is_final and page.parent is self._file and page.dtype == series.dtype:

@@ -4,7 +4,6 @@ import base64
 import math
 import os
 import struct
-import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
@@ -19,7 +18,7 @@ from ..._options import Options, label
 from .. import arrays, conventions
 from ..binary import decoding, require_memory
 from ..boxes import Variable, ranges_of, slices_of
-from ..signatures import ZARR_MARKS
+from ..signatures import ZARR_METADATA
 from ..sources import Source
 from . import channels
 
@@ -34,14 +33,14 @@ class _Pyramid(NamedTuple):
 @contextmanager
 def open_zarr(path: str, options: Options) -> Iterator[Source]:
     zarr = require("zarr", "formats")
-    with _reading():
+    with decoding("Zarr", quiet=True):
         if os.path.isdir(path):
             store, top = zarr.storage.LocalStore(path, read_only=True), ""
         else:
             store, top = zarr.storage.ZipStore(path, mode="r"), _top(path)
         root = zarr.open(store=store, path=top, mode="r")
     with closing(store):
-        with _reading():
+        with decoding("Zarr", quiet=True):
             item = _item("the array", root, None)
         if isinstance(item, arrays.Members):
             yield arrays.choose(item, options, "Zarr")
@@ -51,16 +50,12 @@ def open_zarr(path: str, options: Options) -> Iterator[Source]:
             yield arrays.interpret("the array", item, options.kind, "Zarr", options=options)
 
 
-@contextmanager
-def _reading() -> Iterator[None]:
-    with decoding("Zarr"), warnings.catch_warnings(action="ignore"):
-        yield
-
-
 def _top(path: str) -> str:
     """A zip file may hold the store's folder, instead of what is in it."""
     with zipfile.ZipFile(path) as file:
-        folders = {os.path.dirname(name) for name in file.namelist() if os.path.basename(name) in ZARR_MARKS}
+        folders = {
+            os.path.dirname(name) for name in file.namelist() if os.path.basename(name) in ZARR_METADATA
+        }
     top = min(folders, key=len)
     if top and not all(f"{folder}/".startswith(f"{top}/") for folder in folders):
         raise InputError("is a zip file of several Zarr stores; unpack it first")
@@ -82,7 +77,7 @@ def _item(name: str, node: Any, pyramid: _Pyramid | None) -> Any:
             auxiliary.add(key)
 
     def opened(key: str) -> Any:
-        with _reading():
+        with decoding("Zarr", quiet=True):
             return _item(key, members[key], pyramid)
 
     return arrays.Members(list(members), opened, auxiliary)
@@ -97,12 +92,10 @@ def _samples(name: str, array: Any) -> Lazy:
 
     def read(box: Any) -> Array:
         extents = [len(along) for along in ranges_of(box, shape)]
-        with _reading():
-            return (
-                np.asarray(array[slices_of(box, len(shape))], dtype)
-                if all(extents)
-                else np.empty(extents, dtype)
-            )
+        if not all(extents):
+            return np.empty(extents, dtype)
+        with decoding("Zarr", quiet=True):
+            return np.asarray(array[slices_of(box, len(shape))], dtype)
 
     return Lazy(shape, dtype, read, chunks=tuple(array.chunks))
 
@@ -129,9 +122,8 @@ def _pyramid(group: Any) -> _Pyramid | None:
     levels = [f"{group.path}/{level['path']}".strip("/") for level in scales[0]["datasets"]]
     types = {"c": "channel", "t": "time"}
     axes = [{"name": axis} if isinstance(axis, str) else axis for axis in scales[0].get("axes", "tczyx")]
-    return _Pyramid(
-        levels, [(axis["name"], axis.get("type") or types.get(axis["name"], "")) for axis in axes]
-    )
+    typed = [(axis["name"], axis.get("type") or types.get(axis["name"], "")) for axis in axes]
+    return _Pyramid(levels, typed)
 
 
 def _level(data: Lazy, pyramid: _Pyramid, number: int) -> Variable:
