@@ -8,10 +8,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from .. import _limits
-from .._arrays import Array
 from .sources import Source, StoredArray, Vector
 
-_PLACES = 64  # of a sample
+_PLACES = 64  # a sample is taken at so many places
 
 
 def of_file(path: str, most: int) -> dict[str, str]:
@@ -32,7 +31,7 @@ def of_file(path: str, most: int) -> dict[str, str]:
 
 
 def of_source(source: Source, most: int | None = None) -> dict[str, str]:
-    """Of all the numbers, or of about `most` bytes of each array. A sample unpacks no file whole."""
+    """Checks all the numbers, or a sample of about `most` bytes of each array that is not packed."""
     facts = {"the kind of input": source.kind}
     for name, part in source.contents().items():
         if isinstance(part, StoredArray | Vector):
@@ -81,13 +80,11 @@ def _boxes(part: StoredArray | Vector, shape: Sequence[int], most: int | None) -
 
 
 def _read(part: StoredArray | Vector, box: tuple[slice, ...]) -> memoryview:
-    numbers: Array = (
-        part.stored(box) if isinstance(part, StoredArray) else part.read(box[0].start, box[0].stop)
-    )
+    numbers = part.stored(box) if isinstance(part, StoredArray) else part.read(box[0].start, box[0].stop)
     is_padded = numbers.itemsize > 8  # a long double, whose spare bytes hold anything
     return np.ascontiguousarray(numbers, np.float64 if is_padded else None).reshape(-1).view(np.uint8).data
 
 
 def _spread(count: int, most: int) -> Sequence[int]:
-    """So many of the numbers below `count`, with the first and the last."""
+    """At most `most` evenly spaced numbers below `count`, among them the first and the last."""
     return range(count) if count <= most else [k * (count - 1) // (most - 1) for k in range(most)]

@@ -97,10 +97,10 @@ def _numbers(name: str, attributes: Mapping[str, Any], notes: list[str]) -> dict
                 value = np.array(text_of(value).replace(",", " ").split(), float)
             except ValueError:
                 value = np.empty(0)
-        is_sound = len(value) == 1 + (key == "valid_range") or (key == "missing_value" and len(value))
-        if key in ATTRIBUTES[:2] and not (is_sound and np.isfinite(value[0])):
+        is_valid = len(value) == 1 + (key == "valid_range") or (key == "missing_value" and len(value))
+        if key in ATTRIBUTES[:2] and not (is_valid and np.isfinite(value[0])):
             raise InputError(f"the {key} of {name} must be one number, but is {text_of(attributes[key])!r}")
-        if is_sound:
+        if is_valid:
             found[key] = value
         else:
             notes.append(f"its {key} {text_of(attributes[key])!r} ignored")

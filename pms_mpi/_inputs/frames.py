@@ -15,23 +15,23 @@ from .._options import Options
 from .selection import refuse_options
 from .sources import ARRAY_SOURCES, DistancesSource, Source
 from .tables import kinds
-from .tables.account import Account, quoted
 from .tables.grid import EXACT, Grid
+from .tables.log import Log, quoted
 
 
 def frame_source(kind: str, frame: Any, options: Options) -> Source:
     """Points, an image, or distances as a square or as edges. No column is left out but by `columns`."""
     refuse_options(options, "a data frame", "dataset", "frame", "shape", "dtype")
-    account = Account("data frame")
+    log = Log("data frame")
     if frame.ndim == 1:
         frame = frame.to_frame()
     if 0 in frame.shape:
         shape = (0, 0) if kind == "distances" and not len(frame) else frame.shape
-        return account.close("empty {}", ARRAY_SOURCES[kind].of(np.empty(shape)))
+        return log.attach("empty {}", ARRAY_SOURCES[kind].of(np.empty(shape)))
     grid = _Frame(frame)
     if frame.shape == (1, 1) and not options.triangle and not options.columns:  # a vertex, not an edge
-        return account.close("{}", ARRAY_SOURCES[kind].of(grid.numbers([0])))
-    source = kinds.interpret(grid, replace(options, kind=kind), account)
+        return log.attach("{}", ARRAY_SOURCES[kind].of(grid.numbers([0])))
+    source = kinds.interpret(grid, replace(options, kind=kind), log)
     is_square = isinstance(source, DistancesSource) and len(source.distances.shape) == 2
     if (is_square or kind == "points") and frame.index.dtype.kind not in "iuf" and frame.index.is_unique:
         return replace(source, names=list(map(str, frame.index)))
@@ -61,9 +61,8 @@ class _Frame(Grid):
             raise InputError(f"{self.title([column])} must hold real numbers, but holds {quoted(cell)}")
         part = self._frame if list(columns) == self.columns else self._frame.iloc[:, list(columns)]
         for row, position in np.argwhere(part.isna().to_numpy())[:1]:
-            raise InputError(
-                f"{self.place(row)}, {self.title([columns[position]])}: a value is missing (NaN)"
-            )
+            title = self.title([columns[position]])
+            raise InputError(f"{self.place(row)}, {title}: a value is missing (NaN)")
         table = np.asarray(part)
         try:
             return table if table.dtype.kind in "iuf" else table.astype(np.float64)
@@ -74,7 +73,7 @@ class _Frame(Grid):
         series = self._series(column)
         return ["" if gap else _word(cell) for cell, gap in zip(series, series.isna(), strict=True)]
 
-    def serials(self, column: int) -> Array | None:
+    def exact_values(self, column: int) -> Array | None:
         if self.is_text(column) or self._series(column).isna().any():
             return None
         values = self.numbers([column])[:, 0].astype(np.float64)

@@ -1,5 +1,6 @@
 """What an input holds, described without reading its bulk."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Self
@@ -13,7 +14,7 @@ from .._primitives.polling import poll
 from .._words import counted
 from .boxes import chunks_of, ranges_of
 
-_NUMPY_AXES = 64
+NUMPY_AXES = 64
 
 
 class Vector:
@@ -26,11 +27,9 @@ class Vector:
         self.name, self._data = name, data
         require_numbers(name, data)
         shape = data.shape
-        if len(shape) == 1 or (len(shape) == 2 and min(shape) <= 1):
-            self._length = int(np.prod(shape, dtype=object))
-            self._is_row = len(shape) == 2 and shape[0] == 1
-        else:
+        if len(shape) != 1 and (len(shape) != 2 or min(shape) > 1):
             raise InputError(f"{name} must be a vector, but has shape {shape}")
+        self._length, self._is_row = math.prod(map(int, shape)), len(shape) == 2 and shape[0] == 1
         self.dtype: np.dtype[Any] = data.dtype
         self.chunk = max(chunks_of(data))  # fewer elements are no cheaper to read
         self.is_packed = isinstance(data, Lazy) and data.resident > 0
@@ -39,7 +38,7 @@ class Vector:
         return self._length
 
     def read(self, start: int, stop: int, out: Array | None = None) -> Array:
-        """A slice in its stored type: `out` if HDF5 can fill that, else maybe a view of the user's array."""
+        """A slice in its stored type. HDF5 may read it into `out`. It may be a view of the user's array."""
         if start >= stop:
             return np.empty(0, self.dtype)
         poll()
@@ -65,10 +64,8 @@ class Vector:
         for edge in range(start - start % step, stop, step):
             first, last = max(edge, start), min(edge + step, stop)
             if first < last:
-                yield (
-                    first,
-                    self.read(first, last, None if out is None else out[first - start : last - start]),
-                )
+                place = None if out is None else out[first - start : last - start]
+                yield first, self.read(first, last, place)
 
 
 class StoredArray:
@@ -85,11 +82,10 @@ class StoredArray:
         self.shape: tuple[int, ...] = tuple(data.shape)
         if not self.shape:
             raise InputError(f"{name} is a single number, not an array")
-        if len(self.shape) > _NUMPY_AXES:
-            raise InputError(f"{name} has {len(self.shape)} axes, and no array can have over {_NUMPY_AXES}")
-        self.is_fortran = (
-            np.isfortran(data) if isinstance(data, np.ndarray) else getattr(data, "is_fortran", False)
-        )
+        if len(self.shape) > NUMPY_AXES:
+            raise InputError(f"{name} has {len(self.shape)} axes, and no array can have over {NUMPY_AXES}")
+        is_array = isinstance(data, np.ndarray)
+        self.is_fortran = np.isfortran(data) if is_array else getattr(data, "is_fortran", False)
 
     @property
     def dtype(self) -> np.dtype[Any]:

@@ -13,7 +13,7 @@ from .._words import listed, size
 from .binary import decoding, require_memory
 from .selection import refuse_options
 from .sources import Source
-from .tables.account import Account, quoted
+from .tables.log import Log, quoted
 from .text import read_rows
 from .text.dialect import Dialect
 
@@ -36,8 +36,8 @@ def read_spreadsheet(path: str, options: Options) -> Source:
     lines = ("\t".join(map(_field, row)) for row in polled(rows))
     text = "\n".join(["", *lines, ""]).encode(errors="replace")
     with about(f"sheet {quoted(name)}"):
-        account = Account("spreadsheet", [f"sheet {quoted(name)}"])
-        return read_rows(text, Dialect.of(text, "\t"), "", options, account)
+        log = Log("spreadsheet", [f"sheet {quoted(name)}"])
+        return read_rows(text, Dialect.of(text, "\t"), "", options, log)
 
 
 def _check_sizes(file: IO[bytes]) -> None:

@@ -18,8 +18,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import pms_mpi
 from pms_mpi import InputError
 from pms_mpi._inputs.formats import open_source
-from pms_mpi._inputs.text_formats import lines, read_text_format
-from pms_mpi._inputs.text_formats.marks import MARKS
+from pms_mpi._inputs.text_formats import lines, read_text_format, signatures
 from pms_mpi._options import Options
 from support import paths
 from support.compare import assert_same_diagrams
@@ -385,7 +384,7 @@ def test_other_formats_are_refused_by_name(path, name):
 
 
 def test_every_refused_format_is_tried():
-    assert not [m.name for m in MARKS if m.remedy and not any(name in f"is {m.name}" for name in REFUSED)]
+    assert not [form for form in signatures.REFUSED if not any(name in f"is {form}" for name in REFUSED)]
 
 
 TITLES = [

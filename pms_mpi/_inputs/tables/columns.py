@@ -8,9 +8,9 @@ import numpy as np
 from ..._errors import InputError
 from ..._options import label
 from . import names
-from .account import Account, quoted
-from .evidence import are_serials, counts_up, integral, is_distance_matrix, sample_of
+from .evidence import are_row_numbers, counts_up, integral, is_distance_matrix, sample_of
 from .grid import Grid
+from .log import Log, quoted
 
 _DATE = re.compile(r"\d+([-/.:])\d+\1\d|\d+:\d\d")
 _NUMBER = re.compile(r"[-+]?[\d.,]+")
@@ -41,7 +41,7 @@ def _find(grid: Grid, item: str) -> int:
     )
 
 
-def holding_data(grid: Grid, kind: str | None, account: Account) -> Sequence[int]:
+def data_columns(grid: Grid, kind: str | None, log: Log) -> Sequence[int]:
     texts = grid.texts
     if not grid.is_printed:
         if texts:
@@ -53,32 +53,32 @@ def holding_data(grid: Grid, kind: str | None, account: Account) -> Sequence[int
             "the format is not recognised: it is text, but no column of it holds numbers; "
             "if its lines are edges between named vertices, give --kind distances"
         )
-    _doubt_texts(grid, texts, account)
+    _doubt_texts(grid, texts, log)
     indexes = [k for k in columns if _is_named_index(grid, k)][: len(columns) - 1] if grid.header else []
-    if columns[0] == grid.columns[0] and not indexes and _starts_with_index(grid, columns, kind, account):
+    if columns[0] == grid.columns[0] and not indexes and _starts_with_index(grid, columns, kind, log):
         indexes = [columns[0]]
     for column in indexes:
-        _doubt_index(grid, column, account)
+        _doubt_index(grid, column, log)
     return sorted(set(columns) - set(indexes)) if indexes else columns
 
 
-def enter_use(grid: Grid, used: Sequence[int], account: Account) -> None:
+def note_columns(grid: Grid, used: Sequence[int], log: Log) -> None:
     """Name the columns that are left out, and the others unless the table is just numbers."""
     if not grid.header and used == grid.columns:
         return
-    account.notes.append(f"{grid.title(used)} used")
+    log.notes.append(f"{grid.title(used)} used")
     unused = sorted(set(grid.columns) - set(used))
     for is_text in (True, False):
         if columns := [k for k in unused if grid.is_text(k) == is_text]:
-            account.notes.append(f"{'text ' * is_text}{grid.title(columns)} left out")
+            log.notes.append(f"{'text ' * is_text}{grid.title(columns)} left out")
 
 
 def row_names(grid: Grid, used: Sequence[int]) -> list[str] | None:
-    """From a column that is left out and tells all rows apart, unless it merely counts them."""
+    """The names in a column that is left out and tells all rows apart, unless it merely counts them."""
     for column in sorted(set(grid.columns) - set(used)):
         if _is_named_index(grid, column) or (column == grid.columns[0] and grid.is_text(column)):
-            serials = grid.serials(column)
-            if serials is None or (are_serials(serials) and not counts_up(serials)):
+            values = grid.exact_values(column)
+            if values is None or (are_row_numbers(values) and not counts_up(values)):
                 words = grid.words(column)
                 if all(words) and len(set(words)) == len(words):
                     return words
@@ -90,7 +90,7 @@ def _is_named_index(grid: Grid, column: int) -> bool:
     return bool(names.INDEX.fullmatch(name) or (grid.header and not name and column == grid.columns[0]))
 
 
-def _starts_with_index(grid: Grid, columns: Sequence[int], kind: str | None, account: Account) -> bool:
+def _starts_with_index(grid: Grid, columns: Sequence[int], kind: str | None, log: Log) -> bool:
     if len(columns) < 2 or (grid.height < 3 and not grid.header):
         return False
     table, name = grid.numbers(columns), grid.name(columns[0])
@@ -109,26 +109,26 @@ def _starts_with_index(grid: Grid, columns: Sequence[int], kind: str | None, acc
             "or choose the others with --columns; for the vertices of edges, give --kind distances"
         )
     if name.lower() != "x":
-        account.doubts.append(
+        log.doubts.append(
             f"{grid.title(columns[:1])} counts the rows, but is taken for data; choose with --columns"
         )
     return False
 
 
-def _doubt_index(grid: Grid, column: int, account: Account) -> None:
-    serials, name = grid.serials(column), grid.name(column)
-    if serials is not None and counts_up(serials):
+def _doubt_index(grid: Grid, column: int, log: Log) -> None:
+    values, name = grid.exact_values(column), grid.name(column)
+    if values is not None and counts_up(values):
         return
     is_plain = names.UNNAMED.fullmatch(name) or name.lower() == "id"
-    if not is_plain or serials is None or not are_serials(serials):
-        account.doubts.append(
+    if not is_plain or values is None or not are_row_numbers(values):
+        log.doubts.append(
             f"{grid.title([column])} holds numbers, but is left out as an index or a label; "
             "choose with --columns"
         )
 
 
-def _doubt_texts(grid: Grid, texts: list[int], account: Account) -> None:
-    """A column of names or of classes is ordinary. Other text may be the marks of another format."""
+def _doubt_texts(grid: Grid, texts: list[int], log: Log) -> None:
+    """A column of names or of classes is ordinary. Other text may be the keywords of another format."""
     for column in texts:
         words, title = grid.words(column), grid.title([column])
         distinct = dict.fromkeys(words)
@@ -141,18 +141,18 @@ def _doubt_texts(grid: Grid, texts: list[int], account: Account) -> None:
         names_rows = column == grid.columns[0] and len(distinct) == len(words)
         if summary is not None:
             cause = f"{grid.place(words.index(summary))} is taken for data, but {title} calls it {summary!r}"
-            account.doubts.append(f"{cause}; remove it, or confirm the table with --columns")
+            log.doubts.append(f"{cause}; remove it, or confirm the table with --columns")
         elif number is not None:
             cause = f"{title} is left out as text, but holds {quoted(number)}"
-            account.doubts.append(f"{cause}; correct it, or choose the others with --columns")
+            log.doubts.append(f"{cause}; correct it, or choose the others with --columns")
         elif not grid.header and not names_rows and column != grid.columns[-1]:
-            account.doubts.append(
+            log.doubts.append(
                 f"{title} is left out as text, but no header says what it is, and it may mark lines of "
                 "another format; choose with --columns, and for edges add --kind distances"
             )
 
 
-def doubt_coordinates(grid: Grid, columns: Sequence[int], account: Account) -> None:
+def doubt_coordinates(grid: Grid, columns: Sequence[int], log: Log) -> None:
     """Warn of columns that are used, but look like times, classes or other attributes of the points."""
     sample = sample_of(grid.numbers(columns))
     is_integral = [bool(column.all()) for column in integral(sample).T]
@@ -175,7 +175,7 @@ def doubt_coordinates(grid: Grid, columns: Sequence[int], account: Account) -> N
         if is_suspect:
             suspects.append(column)
     if suspects and len(columns) > 1:
-        account.doubts.append(
+        log.doubts.append(
             f"the coordinates include {grid.title(suspects)}, which may hold something else, such as times, "
             "classes or an index; choose with --columns"
         )

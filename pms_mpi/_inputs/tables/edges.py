@@ -9,14 +9,14 @@ from ..._options import Options
 from ..._primitives.polling import polled
 from ..sources import Source
 from . import graphs, names
-from .account import Account
-from .columns import enter_use
+from .columns import note_columns
 from .evidence import integral, is_distance_matrix
 from .grid import Grid
+from .log import Log
 
 
-def find_ends(grid: Grid, columns: Sequence[int], options: Options, account: Account) -> list[int] | None:
-    """The two columns of vertices, if names or an option show them. A square of numbers is left open."""
+def find_ends(grid: Grid, columns: Sequence[int], options: Options, log: Log) -> list[int] | None:
+    """The two columns of vertices, if names or an option show them. None for what may be a square matrix."""
     if grid.height == 1 and len(columns) > 3 and not grid.header and not grid.is_text(columns[0]):
         return None
     is_bare = options.columns or not grid.header
@@ -44,7 +44,7 @@ def find_ends(grid: Grid, columns: Sequence[int], options: Options, account: Acc
     labels = [k for k in columns if grid.is_text(k) or names.REFERENCE.fullmatch(grid.name(k))]
     ends = labels if len(labels) == 2 and not (is_asked and options.columns) else columns[:2]
     if not is_asked:
-        return ends if set(ends) & set(labels) and _are_vertices(grid, ends, len(columns), account) else None
+        return ends if set(ends) & set(labels) and _are_vertices(grid, ends, len(columns), log) else None
     if len(columns) > 3:
         return ends if ends == labels else None
     is_open = not labels and (is_square or (grid.height == 1 and len(columns) == 3)) and not options.columns
@@ -60,13 +60,15 @@ def _is_matrix(grid: Grid, columns: list[int]) -> bool:
 
 
 def _are_measures(grid: Grid, ends: list[int]) -> bool:
-    return any(serials is not None and integral(serials).mean() < 0.6 for serials in map(grid.serials, ends))
+    return any(
+        values is not None and integral(values).mean() < 0.6 for values in map(grid.exact_values, ends)
+    )
 
 
-def _are_vertices(grid: Grid, ends: list[int], width: int, account: Account) -> bool:
+def _are_vertices(grid: Grid, ends: list[int], width: int, log: Log) -> bool:
     """Whether two columns that no header explains are the ends of edges. They are if they share names."""
     are_texts = all(map(grid.is_text, ends))
-    if not are_texts and (width > 3 or (grid.is_text(ends[0]) and grid.serials(ends[0]) is not None)):
+    if not are_texts and (width > 3 or (grid.is_text(ends[0]) and grid.exact_values(ends[0]) is not None)):
         return False  # R quotes the numbers of its rows
     if not are_texts and _are_measures(grid, [k for k in ends if not grid.is_text(k)]):
         return False
@@ -74,12 +76,12 @@ def _are_vertices(grid: Grid, ends: list[int], width: int, account: Account) -> 
     texts = sum(map(grid.is_text, grid.columns))
     is_taken = width <= 3 and (is_shared or (are_texts and texts == 2 < width and not grid.header))
     if is_taken and not (is_shared and are_texts):
-        account.doubts.append(
+        log.doubts.append(
             f"{grid.title(ends)} are taken for the ends of edges; say so with --kind distances, "
             "or give --kind points"
         )
     elif not is_taken and (is_shared or (width == 3 and (are_texts or not texts))):
-        account.doubts.append(
+        log.doubts.append(
             f"{grid.title(ends)} may be the ends of edges; if so, give --kind distances and --columns, "
             "or else --kind points"
         )
@@ -90,25 +92,24 @@ def _named_lengths(grid: Grid, columns: Sequence[int]) -> list[int]:
     return [k for pattern in names.LENGTHS for k in columns if pattern.fullmatch(grid.name(k))]
 
 
-def read(grid: Grid, columns: Sequence[int], ends: list[int], options: Options, account: Account) -> Source:
+def read(grid: Grid, columns: Sequence[int], ends: list[int], options: Options, log: Log) -> Source:
     others = [k for k in columns if k not in ends]
     if options.columns and len(others) > 1:
         raise InputError(
             f"edges have two vertices and perhaps a length, but --columns lists {len(columns)} columns"
         )
-    length = others if options.columns else _length_column(grid, others, account)
-    enter_use(grid, ends + length, account)
-    account.notes.append(f"lengths from {grid.title(length)}" if length else "every edge of length 1")
+    length = others if options.columns else _length_column(grid, others, log)
+    note_columns(grid, ends + length, log)
+    log.notes.append(f"lengths from {grid.title(length)}" if length else "every edge of length 1")
     lengths = grid.numbers(length)[:, 0].astype(np.float64) if length else None
-    return account.close("edge list in {}", graphs.build(grid, ends, lengths, options, account))
+    return log.attach("edge list in {}", graphs.build(grid, ends, lengths, options, log))
 
 
-def _length_column(grid: Grid, others: list[int], account: Account) -> list[int]:
-    """One column, or none."""
+def _length_column(grid: Grid, others: list[int], log: Log) -> list[int]:
+    """The column of the edges' lengths, as a list that is empty if there is none."""
     if grid.header:
-        others = [
-            k for k in others if not any(p.fullmatch(grid.name(k)) for p in (names.UNNAMED, names.INDEX))
-        ]
+        indexes = (names.UNNAMED, names.INDEX)
+        others = [k for k in others if not any(pattern.fullmatch(grid.name(k)) for pattern in indexes)]
     numeric = [k for k in others if not grid.is_text(k)]
     length = _named_lengths(grid, others)[:1] or numeric
     remedy = "give --columns with the two vertices and, if there is one, the length"
@@ -118,7 +119,7 @@ def _length_column(grid: Grid, others: list[int], account: Account) -> list[int]
             "or give --kind points"
         )
     if unused := [k for k in (numeric if length else others) if k not in length]:
-        account.doubts.append(f"the edges are read without {grid.title(unused)}; to choose, {remedy}")
+        log.doubts.append(f"the edges are read without {grid.title(unused)}; to choose, {remedy}")
     elif length and grid.header and not _named_lengths(grid, length):
-        account.doubts.append(f"{grid.title(length)} is taken for the edges' lengths; to choose, {remedy}")
+        log.doubts.append(f"{grid.title(length)} is taken for the edges' lengths; to choose, {remedy}")
     return length

@@ -21,8 +21,8 @@ def counts_up(values: Array) -> bool:
     return values[0] in (0, 1) and np.array_equal(values, values[0] + np.arange(len(values)))
 
 
-def are_serials(values: Array) -> bool:
-    """Whether they are whole and distinct, as what is left of a count when rows are dropped or shuffled."""
+def are_row_numbers(values: Array) -> bool:
+    """Whether they are whole and distinct, as row numbers still are after rows are dropped or shuffled."""
     return counts_up(values) or bool(whole(values).all() and np.diff(np.sort(values)).all())
 
 

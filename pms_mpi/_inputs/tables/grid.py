@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from ..._arrays import Array
 from ..._words import listed
-from .account import quoted
+from .log import quoted
 
 #: Doubles tell whole numbers apart below this.
 EXACT = 2**53
@@ -23,19 +23,19 @@ class Grid(ABC):
     @property
     @abstractmethod
     def texts(self) -> list[int]:
-        """The columns of text. A column of numbers is none, even if some of them are damaged."""
+        """The columns of text. A column of numbers with a few damaged cells is not among them."""
 
     @abstractmethod
     def numbers(self, columns: Sequence[int]) -> Array:
-        """A row for each row. Refuses the first cell that is missing or no number."""
+        """These columns as an array. The first cell that is missing or is no number is refused."""
 
     @abstractmethod
     def words(self, column: int) -> list[str]:
         """The cells as they are written. One that is missing is empty."""
 
     @abstractmethod
-    def serials(self, column: int) -> Array | None:
-        """The cells as doubles, if all are numbers and that loses nothing: no leading zero, and no digit."""
+    def exact_values(self, column: int) -> Array | None:
+        """The cells as doubles. None if one is no number, or would lose a leading zero or a digit."""
 
     @abstractmethod
     def place(self, row: int) -> str:

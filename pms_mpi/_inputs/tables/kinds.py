@@ -10,23 +10,14 @@ from ..._errors import InputError
 from ..._options import Options
 from ..selection import points_of_triangle, refuse_options
 from ..sources import ARRAY_SOURCES, DistancesSource, Source
-from . import edges, matrices, names
-from .account import Account
-from .columns import chosen, doubt_coordinates, enter_use, holding_data, row_names
-from .evidence import (
-    integral,
-    is_distance_matrix,
-    matrix_fault,
-    may_be_edges,
-    resembles_matrix,
-    resembles_triplets,
-    sample_of,
-    whole,
-)
+from . import edges, evidence, matrices, names
+from .columns import chosen, data_columns, doubt_coordinates, note_columns, row_names
+from .evidence import integral, is_distance_matrix, resembles_matrix, sample_of, whole
 from .grid import Grid
+from .log import Log
 
 
-def interpret(grid: Grid, options: Options, account: Account) -> Source:
+def interpret(grid: Grid, options: Options, log: Log) -> Source:
     if options.kind not in (None, "distances"):
         refuse_options(options, f"--kind {options.kind}", "triangle", "drop_isolated")
     elif options.triangle or options.drop_isolated:
@@ -34,34 +25,32 @@ def interpret(grid: Grid, options: Options, account: Account) -> Source:
     kind = options.kind
     columns = chosen(grid, options.columns) if options.columns else grid.columns
     may_hold_edges = kind in (None, "distances") and not options.triangle
-    if may_hold_edges and (ends := edges.find_ends(grid, columns, options, account)):
-        return edges.read(grid, columns, ends, options, account)
+    if may_hold_edges and (ends := edges.find_ends(grid, columns, options, log)):
+        return edges.read(grid, columns, ends, options, log)
     if not options.columns:
-        columns = holding_data(grid, kind, account)
+        columns = data_columns(grid, kind, log)
     table = grid.numbers(columns)
     if kind in (None, "distances") and grid.is_printed:
-        table = matrices.mend_rounding(table, kind is not None, account)
-    kind = kind or _infer(grid, columns, table, account)
+        table = matrices.symmetrise_rounded(table, kind is not None, log)
+    kind = kind or _infer(grid, columns, table, log)
     if kind == "distances" and not options.triangle and _holds_edges(table):
-        return edges.read(grid, columns, list(columns[:2]), options, account)
+        return edges.read(grid, columns, list(columns[:2]), options, log)
     refuse_options(options, "a table that is no edge list", "drop_isolated")
-    enter_use(grid, columns, account)
+    note_columns(grid, columns, log)
     if kind == "distances" and 1 in table.shape:
-        return _sequence(grid, table, options, account)
+        return _sequence(grid, table, options, log)
     if kind == "distances" and (options.triangle or table.shape[0] != table.shape[1]):
-        forms = "with --triangle must be one line or one column"
-        forms = (
-            forms if options.triangle else "must be a square, a triangle or edges, which --columns can choose"
-        )
+        forms = "must be a square, a triangle or edges, which --columns can choose"
+        forms = "with --triangle must be one line or one column" if options.triangle else forms
         raise InputError("distances {}, but there are {:,} rows of {:,}".format(forms, *table.shape))
     if kind == "points" and not options.columns:
-        doubt_coordinates(grid, columns, account)
+        doubt_coordinates(grid, columns, log)
     if kind != "distances" and grid.is_printed and not options.columns:
-        _doubt_first_row(grid, table, account)
+        _doubt_first_row(grid, table, log)
     labels = None if kind == "image" else row_names(grid, columns)
     if kind == "distances" and labels is None:
         labels = _column_names(grid, columns)
-    return account.close("{} table", ARRAY_SOURCES[kind].of(table, names=labels))
+    return log.attach("{} table", ARRAY_SOURCES[kind].of(table, names=labels))
 
 
 def _column_names(grid: Grid, columns: Sequence[int]) -> list[str] | None:
@@ -70,7 +59,7 @@ def _column_names(grid: Grid, columns: Sequence[int]) -> list[str] | None:
     return labels if all(labels) and len(set(labels)) == len(labels) and not is_count else None
 
 
-def _infer(grid: Grid, columns: Sequence[int], table: Array, account: Account) -> str:
+def _infer(grid: Grid, columns: Sequence[int], table: Array, log: Log) -> str:
     height, width = table.shape
     header = [grid.name(k).lower() for k in columns] if grid.header else []
     if header[:2] == ["x", "y"]:
@@ -79,9 +68,9 @@ def _infer(grid: Grid, columns: Sequence[int], table: Array, account: Account) -
     if height == 1 and not grid.header and may_be_sequence:
         if width > 3:
             return "distances"
-        account.notes.append("taken for one point and not for --kind distances")
+        log.notes.append("taken for one point and not for --kind distances")
     if height == width > 1:
-        fault = matrix_fault(table)
+        fault = evidence.matrix_fault(table)
         if fault is None:
             return "distances"
         if resembles_matrix(table):
@@ -97,9 +86,9 @@ def _infer(grid: Grid, columns: Sequence[int], table: Array, account: Account) -
         )
     names_ends = width <= 3 and names.ends_in(header[:2]) is not None and "k" not in header
     names_ends = names_ends and bool(integral(table[:, :2]).all())
-    if resembles_triplets(table):
+    if evidence.resembles_triplets(table):
         if names_ends:
-            account.doubts.append("the table is taken for edges (--kind distances), but may be --kind points")
+            log.doubts.append("the table is taken for edges (--kind distances), but may be --kind points")
             return "distances"
         raise InputError(
             "the three columns may be sparse distances (vertex, vertex, length) or coordinates of points; "
@@ -107,7 +96,7 @@ def _infer(grid: Grid, columns: Sequence[int], table: Array, account: Account) -
         )
     other = None
     if height == width > 3:
-        account.notes.append("square but not symmetric")
+        log.notes.append("square but not symmetric")
         other = "an image (--kind image)"
     elif width == 1 and height > 3 and may_be_sequence:
         other = "the distances between points (--triangle lower or upper)"
@@ -115,10 +104,10 @@ def _infer(grid: Grid, columns: Sequence[int], table: Array, account: Account) -
         other = "edges (--kind distances)"
     elif width > 3 and not grid.header and (height < width or integral(sample_of(table)).all()):
         other = "an image (--kind image)"
-    elif not names.has_axes(header) and (names_ends or may_be_edges(table)):
+    elif not names.has_axes(header) and (names_ends or evidence.may_be_edges(table)):
         other = "edges (--kind distances)"
     if other:
-        account.doubts.append(f"the table is taken for points (--kind points), but may be {other}")
+        log.doubts.append(f"the table is taken for points (--kind points), but may be {other}")
     return "points"
 
 
@@ -132,7 +121,7 @@ def _holds_edges(table: Array) -> bool:
     return height > 3 or bool(integral(table[:, :2]).all())
 
 
-def _sequence(grid: Grid, table: Array, options: Options, account: Account) -> Source:
+def _sequence(grid: Grid, table: Array, options: Options, log: Log) -> Source:
     values = table.ravel().astype(np.float64, copy=False)
     if table.shape == (1, 3) and not options.triangle:
         if whole(values[:2]).all() and not values[:2].all():
@@ -140,14 +129,14 @@ def _sequence(grid: Grid, table: Array, options: Options, account: Account) -> S
                 f"{grid.place(0)} may be one triplet or the distances of three points; for a triplet, "
                 "give --columns 0,1,2; for three points, give --triangle lower"
             )
-        account.notes.append("not taken for a triplet without the header i j d")
-    order = matrices.order_of(values, len(table) == 1, options.triangle, account)
+        log.notes.append("not taken for a triplet without the header i j d")
+    order = matrices.order_of(values, len(table) == 1, options.triangle, log)
     form = f"{order}-triangular {{}} {'on one line' if len(table) == 1 else 'in one column'}"
-    return account.close(form, DistancesSource.of(matrices.condensed(values, order)))
+    return log.attach(form, DistancesSource.of(matrices.condensed(values, order)))
 
 
-def _doubt_first_row(grid: Grid, table: Array, account: Account) -> None:
-    """Many formats open with their counts, and the names of columns may be numbers."""
+def _doubt_first_row(grid: Grid, table: Array, log: Log) -> None:
+    """Warn if the first row may be no data: many formats start with counts, and a header may be numbers."""
     first, (height, width) = table[0], table.shape
     if height < 3 or not whole(first).all():
         return
@@ -157,7 +146,7 @@ def _doubt_first_row(grid: Grid, table: Array, account: Account) -> None:
     counts = counts or (width == 2 and first.tolist() == [width, height - 1])
     is_header = not grid.header and stands_out and width > 1 and (np.diff(first, prepend=0) > 0).all()
     if counts or is_header:
-        account.doubts.append(
+        log.doubts.append(
             f"{grid.place(0)} is taken for data, but may {'count the rows' if counts else 'be a header'}; "
             "if so, start it with #; if not, confirm the table with --columns"
         )

@@ -8,13 +8,13 @@ from ..._arrays import Array
 from ..._errors import InputError
 from ..._words import counted
 from ..selection import points_of_triangle
-from .account import Account
 from .evidence import matrix_fault, resembles_matrix
+from .log import Log
 
 #: Triples of points on which the triangle inequality is tried, and numbers whose digits are counted.
 _TRIPLES, _NUMBERS = 20_000, 2000
 #: With fewer points, the wrong order may satisfy the inequality by chance.
-_TELLING_SIDE = 8
+_CONCLUSIVE_SIDE = 8
 
 
 def condensed(values: Array, triangle: str) -> Array:
@@ -27,21 +27,21 @@ def condensed(values: Array, triangle: str) -> Array:
     return square.T[below.T]
 
 
-def order_of(values: Array, is_line: bool, given: str | None, account: Account) -> str:
-    """Whose rows a sequence of distances holds. A line is in Ripser's order unless it shows otherwise."""
+def order_of(values: Array, is_line: bool, given: str | None, log: Log) -> str:
+    """Which triangle a sequence of distances lists. A line is taken for Ripser's lower one by default."""
     side = points_of_triangle(len(values))
     if not side:
         raise InputError(f"there are {counted(len(values), 'distance')}, but n points have n (n - 1) / 2")
     if given or side <= 3:
         return given or "lower"
     lower, upper = _violations(values, side)
-    is_telling = side >= _TELLING_SIDE
-    if 20 * lower < upper and (is_line or is_telling):
-        account.notes.append("in Ripser's order by the triangle inequality")
+    is_conclusive = side >= _CONCLUSIVE_SIDE
+    if 20 * lower < upper and (is_line or is_conclusive):
+        log.notes.append("in Ripser's order by the triangle inequality")
         return "lower"
-    if 20 * upper < lower and is_telling:
-        account.notes.append("in SciPy's order by the triangle inequality")
-        account.doubts.append(
+    if 20 * upper < lower and is_conclusive:
+        log.notes.append("in SciPy's order by the triangle inequality")
+        log.doubts.append(
             "the distances are taken in the order of SciPy's pdist, as they break the triangle inequality "
             "in Ripser's; say which with --triangle upper or --triangle lower"
         )
@@ -52,10 +52,10 @@ def order_of(values: Array, is_line: bool, given: str | None, account: Account) 
         "the distances may be in Ripser's order or in SciPy's; give --triangle lower for Ripser's, the rows "
         "of the lower triangle, or --triangle upper for that of pdist"
     )
-    if not is_line or (2 * upper < lower and (is_telling or not upper)):
+    if not is_line or (2 * upper < lower and (is_conclusive or not upper)):
         raise InputError(question)
-    account.notes.append("Ripser's order assumed")
-    account.doubts.append(f"Ripser's order is assumed, but {question}")
+    log.notes.append("Ripser's order assumed")
+    log.doubts.append(f"Ripser's order is assumed, but {question}")
     return "lower"
 
 
@@ -74,8 +74,8 @@ def _violations(values: Array, side: int) -> list[int]:
     return counts
 
 
-def mend_rounding(table: Array, is_confirmed: bool, account: Account) -> Array:
-    """A square whose mirrored entries differ by one in the last printed digit, with the upper ones twice."""
+def symmetrise_rounded(table: Array, is_confirmed: bool, log: Log) -> Array:
+    """Copy the upper triangle to the lower, if the two differ by at most one in the last printed digit."""
     if table.shape[0] != table.shape[1] or np.array_equal(table, table.T):
         return table
     if not resembles_matrix(table) and matrix_fault(table):
@@ -91,9 +91,9 @@ def mend_rounding(table: Array, is_confirmed: bool, account: Account) -> Array:
     if digits < (2 if last_place < 0 else 3) or (np.abs(upper / 2 - lower / 2) > 0.501 * units).any():
         return table
     pairs = counted(len(rows), "pair")
-    account.notes.append(f"asymmetry in the last printed digit of {pairs} taken for rounding")
+    log.notes.append(f"asymmetry in the last printed digit of {pairs} taken for rounding")
     if digits < 4 and not is_confirmed:
-        account.doubts.append(
+        log.doubts.append(
             f"({rows[0]}, {columns[0]}) is {upper[0]} and its mirror image {lower[0]}, which is taken for "
             "rounding, and the upper triangle counts; confirm it with --kind distances"
         )
@@ -104,8 +104,7 @@ def mend_rounding(table: Array, is_confirmed: bool, account: Account) -> Array:
 
 def _precision(values: Array) -> tuple[int, int]:
     """The most significant digits that any of them has, and the lowest power of ten that any uses."""
-    forms = [
-        Decimal(repr(value)).normalize().as_tuple() for value in values.tolist() if 0 < abs(value) < np.inf
-    ]
+    numbers = [value for value in values.tolist() if 0 < abs(value) < np.inf]
+    forms = [Decimal(repr(number)).normalize().as_tuple() for number in numbers]
     last_place = min(0, *(int(form.exponent) for form in forms))
     return max(len(form.digits) + max(0, int(form.exponent)) * (not last_place) for form in forms), last_place

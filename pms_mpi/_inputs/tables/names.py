@@ -12,7 +12,7 @@ UNNAMED = re.compile(r"|unnamed: \d+|\.\.\.1", re.I)
 INDEX = re.compile(
     rf"(.*[ _.])?(id|idx)|(({_ITEM})[ _.])?index|unnamed: \d+|(row[ _.]?)?names?|label|\.\.\.1", re.I
 )
-#: An index only above a column that counts: a body mass index is data.
+#: A name that means an index only if its column counts the rows. A body mass index, for one, is data.
 COUNTER = re.compile(rf"i|n[or]?\.?|num(ber)?|#|{_ITEM}|.*[ _.]index", re.I)
 #: A column that refers to things which are listed elsewhere.
 REFERENCE = re.compile(r".+[ _.](?i:id|idx)|.*[a-z]I[dD]")
@@ -38,6 +38,7 @@ _POSSIBLE = [
     ("vi", "vj", "vk"),
     ("parent", "child", "-"),
 ]
+#: These name the ends of an edge only with a prefix or a suffix, as in `node1` and `node2`.
 _WITH_AFFIX = [
     ("0", "1", "2"),
     ("1", "2", "[03]"),

@@ -1,4 +1,4 @@
-"""The rows of a text. If they hold only numbers they are parsed at once; otherwise, the columns asked for."""
+"""The rows of a text. Rows of only numbers are parsed at once. Of others, only the columns asked for are."""
 
 import re
 from collections.abc import Callable, Iterator, Sequence
@@ -11,8 +11,8 @@ from ..._arrays import Array, offsets_of
 from ..._errors import InputError
 from ..._primitives.polling import poll, polled
 from ..._words import counted
-from ..tables.account import Account
 from ..tables.grid import EXACT, Grid
+from ..tables.log import Log
 from .dialect import DELIMITERS, R_ROW, Dialect, is_missing, is_word, line_number, lines
 from .numbers import GAP, Parser, fault_of
 
@@ -23,8 +23,7 @@ _TRAILING_SEMICOLON = re.compile(rb";[ ;]*\n")
 _EMPTY_ROW = re.compile(rb"\n *[,;][,; ]*\n")
 _SERIAL = re.compile(r"[-+]?(?:0|[1-9][0-9]*)(?:\.[0-9]*)?(?:[Ee][-+]?[0-9]+)?")
 #: A number in brackets or with a unit, which must not pass for text.
-_DRESSED = re.compile(r"[\[($€£]+[-+]?[\d.]+[\])]*|[-+]?[\d.]+[\])%]+|[-+]?\d*\.\d+ ?[^\d.]+")
-
+_DECORATED = re.compile(r"[\[($€£]+[-+]?[\d.]+[\])]*|[-+]?[\d.]+[\])%]+|[-+]?\d*\.\d+ ?[^\d.]+")
 
 #: Takes some of the fields of a row.
 _Pick = Callable[[list[str]], Sequence[str]]
@@ -38,8 +37,8 @@ class Body(Grid):
     widths: Array
     lines: Array
 
-    def __init__(self, text: bytes, dialect: Dialect, start: int, account: Account) -> None:
-        self._text, self.dialect, self._start, self._account = text, dialect, start, account
+    def __init__(self, text: bytes, dialect: Dialect, start: int, log: Log) -> None:
+        self._text, self.dialect, self._start, self._log = text, dialect, start, log
         self._parser = Parser()
         self._values: Array | None = None
         if plain := self._parse_plain():
@@ -53,16 +52,16 @@ class Body(Grid):
         self.height, self.width = len(filled), int(self.widths.max())
         self._last: tuple[list[int], Array] | None = None
         self._words: dict[int, list[str]] = {}
-        if self.width > 1 and account.medium == "text":
-            account.notes.append(DELIMITERS[dialect.delimiter])
+        if self.width > 1 and log.medium == "text":
+            log.notes.append(DELIMITERS[dialect.delimiter])
         if len(filled) < len(widths) - 1 and _EMPTY_ROW.search(text, start):
-            account.notes.append("rows of empty cells skipped")
+            log.notes.append("rows of empty cells skipped")
         #: The empty columns to the left of the table.
         self.margin = 0
         if self._values is None:
             self.margin = min(len(row) - len(row.lstrip(GAP)) for row in self._rows)
         else:
-            self._check_marks(self._parser, len(self._values), lambda fields: fields)
+            self._check_decimal_marks(self._parser, len(self._values), lambda fields: fields)
         self.columns = range(self.margin, self.width)
 
     @property
@@ -115,9 +114,8 @@ class Body(Grid):
     def flat(self, skipped: int = 0) -> Array:
         """All numbers in one sequence, without the first fields of each row."""
         if self._values is None:
-            return self._parse_fields(
-                lambda fields: fields[skipped:], self.widths - skipped, range(skipped, self.width)
-            )
+            columns = range(skipped, self.width)
+            return self._parse_fields(lambda fields: fields[skipped:], self.widths - skipped, columns)
         return np.delete(self._values, offsets_of(self.widths)[:-1]) if skipped else self._values
 
     def numbers(self, columns: Sequence[int]) -> Array:
@@ -138,13 +136,11 @@ class Body(Grid):
 
     def words(self, column: int) -> list[str]:
         if column not in self._words:
-            padding = GAP * column
-            self._words[column] = [
-                (row + padding).split(GAP, column + 1)[column] for row in polled(self._rows)
-            ]
+            padding, rows = GAP * column, polled(self._rows)
+            self._words[column] = [(row + padding).split(GAP, column + 1)[column] for row in rows]
         return self._words[column]
 
-    def serials(self, column: int) -> Array | None:
+    def exact_values(self, column: int) -> Array | None:
         table = self._plain_table()
         if table is not None and column < table.shape[1] and not self._parser.has_leading_zeros:
             values = table[:, column]
@@ -164,16 +160,16 @@ class Body(Grid):
 
     def _parse_plain(self) -> tuple[Array, Array] | None:
         parts, start, last = [], self._start, len(self._text) - 1
-        has_gaps = self.dialect.delimiter != " "
+        is_delimited = self.dialect.delimiter != " "
         while start < last:
             poll()
             stop = self._text.index(b"\n", min(start + BLOCK_BYTES, last))
             block, start = self._text[start : stop + 1], stop
             if b";" in block:
                 block = _TRAILING_SEMICOLON.sub(b"\n", block)
-            if has_gaps:
+            if is_delimited:
                 block = block.replace(self.dialect.delimiter.encode(), GAP.encode())
-            if (part := self._parser.parse(block, has_gaps)) is None:
+            if (part := self._parser.parse(block, is_delimited)) is None:
                 return None
             parts.append(part)
         values, widths = map(np.concatenate, zip(*parts, strict=True))
@@ -202,13 +198,13 @@ class Body(Grid):
             cells = [row[column] for row in sample if column < len(row) and not is_missing(row[column])]
             if not cells and step > 1 and self.width < 1000:
                 cells = [cell for cell in set(self.words(column)) if not is_missing(cell)]
-            words = sum(is_word(cell) and not (column and _DRESSED.fullmatch(cell)) for cell in cells)
+            words = sum(is_word(cell) and not (column and _DECORATED.fullmatch(cell)) for cell in cells)
             if 2 * words > len(cells):
                 texts.add(column)
         return sorted(texts)
 
     def _parse_fields(self, pick: _Pick, widths: Array, columns: Sequence[int]) -> Array:
-        """The numbers that `pick` takes from each row: so many, from these columns."""
+        """Parse the fields that `pick` takes from each row. `widths` counts them; `columns` is for errors."""
         parser, parts = Parser(), []
         step = 1 + BLOCK_BYTES * self.height // len(self._text)
         for start in range(0, self.height, step):
@@ -219,7 +215,7 @@ class Body(Grid):
                 raise self._fault(start, pick, columns)
             parts.append(part[0])
         self._parser.points, self._parser.commas = parser.points, parser.commas
-        self._check_marks(parser, int(widths.sum()), pick)
+        self._check_decimal_marks(parser, int(widths.sum()), pick)
         return np.concatenate(parts)
 
     def _fields(self, start: int, pick: _Pick) -> Iterator[tuple[int, int, str]]:
@@ -238,12 +234,10 @@ class Body(Grid):
                 return InputError(f"{self.place(row)}, column {column + 1}: {cause}")
         return InputError(f"there is a stray control character, on {self.place(start)} or below")
 
-    def _check_marks(self, parser: Parser, count: int, pick: _Pick) -> None:
+    def _check_decimal_marks(self, parser: Parser, count: int, pick: _Pick) -> None:
         def first_with(mark: str) -> str:
-            found = (
-                f"{field!r} on {self.place(row)}" for row, _, field in self._fields(0, pick) if mark in field
-            )
-            return next(found)
+            row, field = next((row, field) for row, _, field in self._fields(0, pick) if mark in field)
+            return f"{field!r} on {self.place(row)}"
 
         if not parser.commas:
             return
@@ -257,5 +251,5 @@ class Body(Grid):
                 f"{first_with(',')} may have a decimal comma, or a comma between thousands; "
                 "write decimal points, or leave out the marks between thousands"
             )
-        if "decimal commas" not in self._account.notes:
-            self._account.notes.append("decimal commas")
+        if "decimal commas" not in self._log.notes:
+            self._log.notes.append("decimal commas")

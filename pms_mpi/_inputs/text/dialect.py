@@ -15,14 +15,15 @@ DELIMITERS = {";": "semicolons", "\t": "tabs", "|": "bars", ",": "commas", " ": 
 _NUMBER = re.compile(r"[-+]?(?:(?:\d+(?:\.\d*|,\d+)?|[.,]\d+)(?:[ed][-+]?\d+)?|inf(?:inity)?)", re.I | re.A)
 _MISSING = re.compile(r"|[-+]?nan|#?n/?a|<na>|null|none|missing|[-?.]|#[A-Z/0]+[!?]|#NV", re.I)
 _GROUPED = re.compile(r"[-+]?\d{1,3}(?:[ ,.'\xa0\u2009\u2019\u202f]\d{3})+(?:[.,]\d+)?")
-#: Not a name, but numbers with another delimiter.
+#: A field that is no name, but several numbers that another delimiter would split.
 _UNSPLIT = re.compile(r"(?![EeDd]|.*\d-\d)(?=.*[,;|\s])(?:[-+\d.,;|\sEeDd]|[Ii]nf)+")
 #: R quotes the numbers of its rows, and no other numbers.
 R_ROW = re.compile(r'\s*"\d+"[^"]+')
 _LINE = re.compile(rb"\n([ \t,;|\"]*[^\s,;|\"][^\n]*)")
 _SAMPLE_LINES, _SAMPLE_WIDTH = 40, 400
 
-#: The columns that hold words, and how many columns there are. That is 0, for any, if only the first does.
+#: The columns that hold words, and the number of columns. If at most the first holds words, rows may have
+#: any length, and the number is given as 0.
 Shape = tuple[tuple[int, ...], int]
 
 
@@ -72,7 +73,7 @@ class Dialect:
             weights[cls(mark)] = 0
             for shape, weight in map(cls(mark).shape, sample):
                 dialect = cls(mark, *shape)
-                is_lone = dialect.width and dialect not in weights  # a title, as likely as a row
+                is_lone = dialect.width and dialect not in weights  # it may be just a title
                 weights[dialect] += min(weight, 1) if is_lone else weight
         return max(weights, key=weights.__getitem__)
 
@@ -103,7 +104,7 @@ class Dialect:
             yield fields
 
     def shape(self, line: str) -> tuple[Shape, float]:
-        """Also how strongly the line speaks for this delimiter: numbers count for more than words."""
+        """The line's shape, and its weight in favour of this delimiter. Numbers weigh more than words."""
         fields = self.split(line)
         words = tuple(k for k, field in enumerate(fields) if is_word(field))
         if any(_UNSPLIT.fullmatch(fields[k]) and f'"{fields[k]}"' not in line for k in words):
@@ -135,6 +136,5 @@ def _is_column_of_fractions(sample: list[str]) -> bool:
     rows = [line.strip() for line in sample if not re.search("[A-Za-z]", line)]
     if any(re.fullmatch(r"\w+,\w+", line) for line in sample if line.strip() not in rows):
         return False
-    return all(re.fullmatch(r"-?(0|[1-9]\d*)(,\d+)?", row) for row in rows) and any(
-        re.search(r",0\d", row) for row in rows
-    )
+    has_leading_zero = any(re.search(r",0\d", row) for row in rows)
+    return has_leading_zero and all(re.fullmatch(r"-?(0|[1-9]\d*)(,\d+)?", row) for row in rows)

@@ -1,27 +1,147 @@
-"""Which line names the columns, and what the user is told about the other lines above the rows."""
+"""The lines above the rows: where they end, which of them names the columns, and what the user is told.
+
+A damaged first row must never be skipped as one of them without a warning.
+"""
 
 import re
 from collections.abc import Sequence
+from itertools import islice
+from typing import NamedTuple
 
 from ..._errors import InputError
 from ..._options import Options
 from ..._words import counted, listed
 from ..tables import names
-from ..tables.account import Account, quoted
-from ..tables.evidence import are_serials, counts_up, integral, is_distance_matrix
+from ..tables.evidence import are_row_numbers, counts_up, integral, is_distance_matrix
+from ..tables.log import Log, quoted
 from .body import Body
-from .dialect import is_number
-from .heading import Heading, Line
+from .decoding import not_recognised
+from .dialect import Dialect, is_number, is_word, line_number, lines
 
+_MOST_LINES = 1000
+#: A header that is known by its names is sought among so many lines, of up to so many characters.
+_SOUGHT_LINES, _SOUGHT_WIDTH = 40, 2000
 #: How the lines of other formats start: with a keyword in capitals, or with punctuation.
-_MARK = re.compile(r"\s*(?:[A-Z][A-Z_\d]{2,}(?:$|[\s:=])|[*@<{$&]|\[[A-Za-z ]+\]$)")
+_KEYWORD_LINE = re.compile(r"\s*(?:[A-Z][A-Z_\d]{2,}(?:$|[\s:=])|[*@<{$&]|\[[A-Za-z ]+\]$)")
 
 
-def attach(body: Body, heading: Heading, comment: list[str], options: Options, account: Account) -> None:
+class Line(NamedTuple):
+    number: int
+    text: str
+    fields: list[str]
+
+
+def lines_above(text: bytes, dialect: Dialect, wanted: Sequence[str | int]) -> tuple[list[Line], int | None]:
+    """The titles, header and units; and the position of the line feed before the first row, if there is one.
+
+    `wanted` are the columns that the user asks for.
+    """
+    found: list[Line] = []
+    header, names_vertices = _known_header(text, dialect, [str(item).casefold() for item in wanted])
+    for position, line in lines(text):
+        below = [line for _, line in islice(lines(text, position + 1), 2)] + ["", ""]
+        if position > header:
+            if names_vertices and not _holds_units(dialect.split(line), found[-1].fields):
+                return found, position
+            if _is_row(line, below[0], dialect) and not _is_above_header(below, found, dialect):
+                return found, position
+        if len(found) == _MOST_LINES:
+            raise not_recognised(f"none of its first {_MOST_LINES:,} lines is a row of numbers")
+        found.append(Line(line_number(text, position), line, dialect.split(line)))
+    return found, None
+
+
+def _known_header(text: bytes, dialect: Dialect, wanted: list[str]) -> tuple[int, bool]:
+    """Find a header by its names: those that the user wants, or those of the two ends of an edge.
+
+    Returns its position or -1, and whether it names such ends. Below a header of edges any word may be a
+    vertex, so nothing else could show where the rows begin.
+    """
+    start = {at: dialect.split(line[:_SOUGHT_WIDTH]) for at, line in islice(lines(text), _SOUGHT_LINES)}
+    rows_above = 0
+    for position, fields in start.items():
+        ends = None if any(map(is_number, fields)) else names.ends_in(fields)
+        if ends and not ends.is_certain:  # u and v may be vertices themselves
+            pair = {fields[ends.first], fields[ends.second]}
+            if len(fields) > 4 or any(pair & set(row) for at, row in start.items() if at != position):
+                ends = None
+        asked = [item for item in wanted if not (item.isdecimal() and float(item) < len(fields))]
+        if ends or (asked and set(asked) <= {field.casefold() for field in fields}):
+            return position, ends is not None
+        rows_above += bool(fields) and all(map(is_number, fields))
+        if rows_above > 1:
+            break
+    return -1, False
+
+
+def _holds_units(fields: list[str], header: list[str]) -> bool:
+    """Whether a line below the header of edges has words for its lengths, or is a rule of dashes."""
+    if all(re.fullmatch(r":?-+:?|", field) for field in fields):
+        return True
+    if len(fields) != len(header) or re.search(r"\d", "".join(fields)):
+        return False
+    pairs = zip(fields, header, strict=True)
+    lengths = [field for field, name in pairs if any(pattern.fullmatch(name) for pattern in names.LENGTHS)]
+    return bool(lengths) and all(map(is_word, lengths))
+
+
+def _is_above_header(below: list[str], found: list[Line], dialect: Dialect) -> bool:
+    """Whether a line of numbers is followed by the first header, and that by a row."""
+    if dialect.words or re.match(r"\s*[-+.\d]", below[0]):
+        return False
+    header, row = map(dialect.split, below[:2])
+    fits = len(header) == len(row) > 1 and all(len(line.fields) != len(row) for line in found)
+    return fits and all(map(is_word, header)) and all(map(is_number, row))
+
+
+def _is_row(line: str, following: str, dialect: Dialect) -> bool:
+    start = line[:2000]
+    is_date = re.search(r"\d[-.]\d+[-.]\d", start)
+    if not re.search(r"[^-+\d\s.,;|Ee]|(?<![\d.])[Ee]", start) and not is_date:
+        return re.search(r"\d", start) is not None and not _is_numbered_header(line, following, dialect)
+    fields, below = dialect.split(line), dialect.split(following)
+    if 0 < dialect.width == len(dialect.words):
+        return len(fields) == dialect.width
+    values = [field for k, field in enumerate(fields) if k not in dialect.words]
+    if not fields or names.INDEX.fullmatch(fields[0]) or fields[0].endswith((":", "=")):
+        # It starts like a header, but may be a named row all the same, such as `a: 1 2`.
+        if 0 not in dialect.words or not values or len(fields) != len(below) or any(map(is_word, values)):
+            return False
+        return not names.INDEX.fullmatch(fields[0]) or names.INDEX.fullmatch(below[0]) is not None
+    if _is_numbered_header(line, following, dialect):
+        return False
+    if values and not any(map(is_word, values)):
+        return any(value.strip("-") for value in values)
+    if is_number(fields[0]) and 2 * sum(map(is_number, fields)) > len(fields):
+        return True
+    numeric = sum(re.match(r"[-+]?[.,]?\d", value) is not None for value in values)
+    return 0 < len(values) <= 2 * numeric and len(fields) == len(below)
+
+
+def _is_numbered_header(line: str, following: str, dialect: Dialect) -> bool:
+    """Whole numbers that name columns: `,0,1,2` from pandas, or `"1" "2" "3"` from R."""
+    if dialect.words and re.fullmatch(r"0\D1(\D2.*)?", line) and dialect.width != 2:
+        fields = dialect.split(line)
+        return dialect.delimiter != " " and fields == [str(k) for k in range(len(dialect.split(following)))]
+    if not re.match(r'\s*["\t,;|]' if dialect.delimiter != " " else r'\s*"', line):
+        return False
+    fields, below, is_named = dialect.split(line), dialect.split(following), 0 in dialect.words
+    if not below or not below[0] or not all(field.isdecimal() for field in fields[1:]):
+        return False
+    if fields and fields[0]:
+        return is_named and len(below) == len(fields) + 1 and line.count('"') == 2 * len(fields)
+    if len(fields) < 2 or len(below) > len(fields):
+        return False
+    counts = fields[1:] == [str(number) for number in range(len(fields) - 1)]
+    if counts and len(fields) > 2 and below[0].isdecimal():
+        return True
+    return is_named or (below[0] == fields[1] and len(set(fields)) == len(fields))
+
+
+def attach(body: Body, above: list[Line], comment: list[str], options: Options, log: Log) -> None:
     """Make a grid of the body, with its header if it has one."""
     body.require_table()
-    above = heading.lines
-    if _starts_with_column_numbers(body, heading, options, account):
+    if _starts_with_column_numbers(body, above, options, log):
         above = [*above, Line(int(body.lines[0]), body.first_line, body.dialect.split(body.first_line))]
         body.drop_first_row()
     header = _header(body, above, options)
@@ -30,19 +150,16 @@ def attach(body: Body, heading: Heading, comment: list[str], options: Options, a
         body.columns = range(body.margin, len(body.header))
     elif not above and len(comment) == body.width and _is_header(comment, options):
         body.header = tuple(comment)
-        account.notes.append("header taken from a comment")
-    enter_skipped(body, above, header, options, account)
+        log.notes.append("header taken from a comment")
+    note_skipped(body, above, header, options, log)
 
 
-def enter_skipped(
-    body: Body, above: Sequence[Line], header: Line | None, options: Options, account: Account
-) -> None:
+def note_skipped(body: Body, above: list[Line], header: Line | None, options: Options, log: Log) -> None:
     if not above:
         return
     others = [quoted(line.text.strip()) for line in above if line is not header]
-    account.notes.append(
-        f"{counted(len(above), 'header line')} skipped" + f" ({listed(others)})" * bool(others)
-    )
+    note = f"{counted(len(above), 'header line')} skipped"
+    log.notes.append(f"{note} ({listed(others)})" if others else note)
     if options.columns and header is not None:
         return
     words = {k: set(body.words(k)) - {""} for k in body.columns[:3] if body.is_text(k)}
@@ -54,7 +171,7 @@ def enter_skipped(
         is_like_row |= len(numbered) >= min(3, body.height) and line is numbered[0]
         if is_like_row or _is_suspect(line, line is header, body):
             confirm = ", or confirm the table with --columns" * bool(body.header)
-            account.doubts.append(
+            log.doubts.append(
                 f"line {line.number} ({quoted(line.text.strip())}) is not taken for data, but may be data or "
                 f"the mark of another format; if it is neither, start it with #{confirm}"
             )
@@ -72,13 +189,12 @@ def _is_suspect(line: Line, is_header: bool, body: Body) -> bool:
         return True
     pieces = re.findall(r'[^\s,;|"]+', line.text[:2000])
     numbers = sum(map(is_number, pieces))
-    return bool(_MARK.match(line.text)) or (
-        numbers > 0 and (2 * numbers >= len(pieces) or numbers >= body.width)
-    )
+    has_many_numbers = numbers > 0 and (2 * numbers >= len(pieces) or numbers >= body.width)
+    return has_many_numbers or bool(_KEYWORD_LINE.match(line.text))
 
 
 def _header(body: Body, above: Sequence[Line], options: Options) -> Line | None:
-    """Of a header and a line of units, the header. R gives the index no name."""
+    """The line that names the columns, and not their units. It may be a name short: R's index has none."""
     fitting = [line for line in above[-2:] if len(line.fields) == body.width]
     if fitting:
         known = (line for line in fitting[::-1] if _is_header(line.fields, options))
@@ -111,32 +227,24 @@ def _is_header(fields: list[str], options: Options) -> bool:
 def _has_row_names(body: Body) -> bool:
     if body.is_text(0):
         return not body.is_text(1) or set(body.words(0)).isdisjoint(body.words(1))
-    first = body.serials(0)
-    if body.width < 3 or first is None or not are_serials(first):
+    first = body.exact_values(0)
+    if body.width < 3 or first is None or not are_row_numbers(first):
         return False
-    return (
-        counts_up(first) or not integral(body.numbers([k for k in body.columns if not body.is_text(k)])).all()
-    )
+    numeric = [k for k in body.columns if not body.is_text(k)]
+    return counts_up(first) or not integral(body.numbers(numeric)).all()
 
 
-def _starts_with_column_numbers(body: Body, heading: Heading, options: Options, account: Account) -> bool:
+def _starts_with_column_numbers(body: Body, above: list[Line], options: Options, log: Log) -> bool:
     """pandas calls columns 0, 1, 2, ... unless it is told their names."""
-    if (
-        body.height < 3
-        or body.width < 2
-        or any(len(line.fields) == body.width for line in heading.lines[-1:])
-    ):
+    if body.height < 3 or body.width < 2 or (above and len(above[-1].fields) == body.width):
         return False
     fields = body.dialect.split(body.first_line)
     if len(fields) < body.width or body.texts or not all(map(is_number, fields)):
         return False
     if fields[0].startswith(("-", ".")) or not (body.is_plain or fields[:2] in (["0", "1"], ["1", "2"])):
         return False
-    if (
-        not body.is_plain
-        and (options.columns or options.kind == "distances")
-        and body.height != body.width + 1
-    ):
+    may_be_edges = options.columns or options.kind == "distances"
+    if not body.is_plain and may_be_edges and body.height != body.width + 1:
         return False
     table = body.numbers(body.columns)
     if not counts_up(table[0]):
@@ -151,7 +259,7 @@ def _starts_with_column_numbers(body: Body, heading: Heading, options: Options, 
             "for a point, give --kind points; for a header, start the line with #"
         )
     if body.width > 2 and not options.columns:
-        account.doubts.append(
+        log.doubts.append(
             f"{body.place(0)} is taken for the header that pandas writes, but may be a point; "
             "if so, write it with decimal marks; if not, confirm the table with --columns"
         )

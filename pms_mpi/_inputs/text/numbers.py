@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from ..._arrays import Array
-from ..tables.account import quoted
+from ..tables.log import quoted
 from .dialect import is_grouped, is_missing, is_number
 
 #: Stands between fields, whatever the file's delimiter.
@@ -21,7 +21,7 @@ class Parser:
         self.points = self.commas = 0
         self.comma_is_decimal = self.has_leading_zeros = False
 
-    def parse(self, block: bytes, has_gaps: bool) -> tuple[Array, Array] | None:
+    def parse(self, block: bytes, is_delimited: bool) -> tuple[Array, Array] | None:
         """The numbers and how many each line has, or None if there is anything else.
 
         The block starts and ends with a line feed. Its fields are separated by gaps, or else by spaces.
@@ -41,7 +41,7 @@ class Parser:
             return None
         if np.isinf(values).any() and np.count_nonzero(np.isinf(values)) != plain.lower().count(b"inf"):
             return None
-        if has_gaps:
+        if is_delimited:
             gaps = np.flatnonzero(codes == ord(GAP))
             shifts = np.repeat(np.searchsorted(gaps, feeds[:-1]) - firsts[:-1], widths)
             if not np.array_equal(np.searchsorted(gaps, starts), np.arange(len(starts)) + shifts):
@@ -60,9 +60,8 @@ def fault_of(field: str) -> str | None:
     if is_missing(field):
         return "a value is missing" + f" ({field})" * bool(field)
     if not is_number(field):
-        return f"{quoted(field)} is not a number" + "; leave out the marks between thousands" * is_grouped(
-            field
-        )
+        advice = "; leave out the marks between thousands" if is_grouped(field) else ""
+        return f"{quoted(field)} is not a number{advice}"
     if "n" not in field.lower() and np.isinf(float(field.encode().translate(_TO_PLAIN))):
         return f"{field[:40]} is too large for a double"
     return None

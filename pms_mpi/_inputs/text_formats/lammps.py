@@ -37,9 +37,8 @@ def read(text: bytes, options: Options) -> Source:
             raise lines.fault(min(line, lines.last), f"ITEM: {item} should stand here")
     (count,) = lines.counts(start + 1, 1, "the count of atoms")
     rows = lines.filled(atoms + 1, stop)
-    lines.require_count(
-        rows, count, atoms, f"the columns of the {counted(count, 'atom')} of line {start + 1}"
-    )
+    declared = f"the columns of the {counted(count, 'atom')} of line {start + 1}"
+    lines.require_count(rows, count, atoms, declared)
 
     names = lines.fields(atoms)[2:]
     usual = _coordinates(names)
@@ -65,7 +64,7 @@ def read(text: bytes, options: Options) -> Source:
 
 
 def _coordinates(names: list[str]) -> list[str]:
-    """The best kind that is there for every axis that the dump has, if it has two or three."""
+    """The names of the coordinates, with the best suffix that all of the dump's two or three axes have."""
     axes = [axis for axis in "xyz" if any(axis + suffix in names for suffix in _SUFFIXES)]
     kinds = ([axis + suffix for axis in axes] for suffix in _SUFFIXES)
     return next((kind for kind in kinds if len(kind) > 1 and set(kind) <= set(names)), [])

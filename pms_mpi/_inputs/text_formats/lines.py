@@ -1,7 +1,7 @@
-"""A text's lines by their numbers, from 1. Python sees the fields of headers, and others only in a fault."""
+"""A text's lines, numbered from 1. NumPy parses the rows; Python splits only headers and faulty lines."""
 
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -30,7 +30,7 @@ def without_comments(text: bytes) -> bytes:
 
 
 def parsed(block: bytes, columns: Sequence[int] | None = None) -> Array | None:
-    """Some columns of lines that all have them, or else every number in turn. None if one is no number."""
+    """The given columns of every line, or without `columns` all fields in turn. None if one is no number."""
     plain = block.translate(_TO_PLAIN).decode("ascii")
     rows = [plain.replace("\n", " ")] if columns is None else plain.split("\n")
     try:
@@ -103,12 +103,10 @@ class Lines:
             found.append(np.diff(np.searchsorted(starts, np.flatnonzero(codes == _FEED)), append=len(starts)))
         return np.concatenate(found)
 
-    def table(
-        self, rows: Array, widths: Collection[int], columns: Sequence[int], finite: bool = True
-    ) -> Array:
+    def table(self, rows: Array, widths: list[int], columns: Sequence[int], finite: bool = True) -> Array:
         """Some columns, from 0, of lines that must each have one of these widths."""
         found = self.widths(rows)
-        for row in np.flatnonzero(~np.isin(found, list(widths)))[:1]:
+        for row in np.flatnonzero(~np.isin(found, widths))[:1]:
             wanted = " or ".join(map(str, widths))
             raise self.fault(rows[row], f"it has {counted(found[row], 'field')} instead of {wanted}")
         return self._numbers(rows, columns, finite) if len(rows) else np.empty((0, len(columns)))
@@ -121,7 +119,7 @@ class Lines:
         parts = []
         for some, block in self._blocks(rows):
             values = parsed(block, columns)
-            if values is None or not _are_sound(values, finite):
+            if values is None or not _are_valid(values, finite):
                 raise self._first_fault(some, columns, finite)
             parts.append(values)
         return np.concatenate(parts)
@@ -143,15 +141,15 @@ class Lines:
         while len(rows) > 1:
             half = rows[: len(rows) // 2]
             values = parsed(next(self._blocks(half))[1], columns)
-            rows = half if values is None or not _are_sound(values, finite) else rows[len(half) :]
+            rows = half if values is None or not _are_valid(values, finite) else rows[len(half) :]
         fields, what = _FIELD.findall(self.line(rows[0])), "a field"
         for field in fields if columns is None else (fields[k] for k in columns if k < len(fields)):
-            if (value := parsed(field)) is None or not _are_sound(value, finite):
+            if (value := parsed(field)) is None or not _are_valid(value, finite):
                 what = repr(field[:40].decode(errors="replace"))
                 what += " (write a decimal point)" * bool(re.fullmatch(rb"[-+]?\d*,\d+", field))
                 break
         return self.fault(rows[0], f"{what} is not a {'finite ' * finite}number")
 
 
-def _are_sound(values: Array, finite: bool) -> bool:
+def _are_valid(values: Array, finite: bool) -> bool:
     return bool(np.isfinite(values).all() if finite else not np.isnan(values).any())

@@ -18,7 +18,7 @@ _FORM = "Matrix Market"
 _FIELDS = ("real", "double", "integer", "unsigned-integer", "pattern")
 _MIRRORS = {"general": 0, "symmetric": 1, "hermitian": 1, "skew-symmetric": -1}
 
-#: A boundary matrix takes memory for each cell. So many may stand in no entry.
+#: A boundary matrix takes memory for each cell, so at most this many may appear in none of its entries.
 _LONE_CELLS = 2**22
 
 
@@ -41,7 +41,7 @@ def read(text: bytes, options: Options) -> Source:
 
 
 def _array(lines: Lines, rows: Array, mirror: int, options: Options) -> Source:
-    """By columns; of a symmetric array, only the lower triangle."""
+    """A dense array is listed by columns. Of a symmetric one, only the lower triangle is listed."""
     allow_only(options, f"dense {_FORM}")
     height, width = lines.counts(rows[0], 2, "the counts of rows and columns")
     if mirror and height != width:

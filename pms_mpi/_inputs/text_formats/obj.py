@@ -48,5 +48,5 @@ def read(text: bytes, options: Options) -> Source | None:
 
 def _is_certain(text: bytes, vertices: int) -> bool:
     """Whether it has more of a mesh than vertices, and few lines that are no statements."""
-    is_mostly_sound = next(islice(_STRAY.finditer(text), 1 + vertices // 10, None), None) is None
-    return vertices > 2 and is_mostly_sound and _OF_A_MESH.search(text) is not None
+    is_mostly_valid = next(islice(_STRAY.finditer(text), 1 + vertices // 10, None), None) is None
+    return vertices > 2 and is_mostly_valid and _OF_A_MESH.search(text) is not None

@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ..._arrays import Array
 from ..._options import Options
@@ -34,9 +35,8 @@ def read(text: bytes, options: Options) -> Source | None:
     lines = Lines(text, "PDB")
     if stray := _STRAY.search(text):
         line = text.count(b"\n", 0, stray.start() + 1)
-        raise lines.fault(
-            line, "it should start with the name of a record, such as ATOM, in the first column"
-        )
+        cause = "it should start with the name of a record, such as ATOM, in the first column"
+        raise lines.fault(line, cause)
     rows, cells = lines.starting(b"ATOM", b"HETATM"), lines.starting(b"CRYST1")
     breaks = np.union1d(cells, lines.starting(b"MODEL", b"ENDMDL", b"END ", b"END\n"))
     parts, models = np.unique(np.searchsorted(breaks, rows), return_inverse=True)
@@ -45,9 +45,7 @@ def read(text: bytes, options: Options) -> Source | None:
 
     for row in rows[lines.feeds[rows] - lines.feeds[rows - 1] <= _COORDINATES.stop][:1]:
         raise lines.fault(row, "it ends before its coordinates do, in column 54")
-    records = np.lib.stride_tricks.sliding_window_view(lines.codes, _COORDINATES.stop)[
-        lines.feeds[rows - 1] + 1
-    ]
+    records = sliding_window_view(lines.codes, _COORDINATES.stop)[lines.feeds[rows - 1] + 1]
     points, kept = _coordinates(lines, rows, records), _in_first_location(records)
     others = np.count_nonzero(records[kept, 0] == ord("H"))
     notes.append(f"{np.count_nonzero(kept) - others:,} ATOM and {others:,} HETATM records")
@@ -59,15 +57,15 @@ def read(text: bytes, options: Options) -> Source | None:
 
 
 def _coordinates(lines: Lines, rows: Array, records: Array) -> Array:
-    """Each ends with its field, or the line is shifted and a sign or a digit could be lost."""
+    """Each number must end where its field does. In a shifted line, a sign or a digit could be lost."""
     fields = np.full((len(rows), 3, 9), _SPACE, np.uint8)
     fields[:, :, 1:] = records[:, _COORDINATES].reshape(-1, 3, 8)
     blank = fields <= _SPACE
-    is_sound = ~(~blank[:, :, :-1] & blank[:, :, 1:]).any((1, 2)) & ~blank[:, :, -1].any(1)
-    is_sound &= records[:, _COORDINATES.start - 1] == _SPACE
+    is_valid = ~(~blank[:, :, :-1] & blank[:, :, 1:]).any((1, 2)) & ~blank[:, :, -1].any(1)
+    is_valid &= records[:, _COORDINATES.start - 1] == _SPACE
     after = lines.codes[lines.feeds[rows - 1] + 1 + _COORDINATES.stop]
-    is_sound &= (after <= _SPACE) | (fields[:, 2, 5] == ord("."))
-    for row in rows[~is_sound][:1]:
+    is_valid &= (after <= _SPACE) | (fields[:, 2, 5] == ord("."))
+    for row in rows[~is_valid][:1]:
         raise lines.fault(row, "its coordinates should fill columns 31 to 54, eight for each")
     values = parsed(fields.tobytes())
     if values is not None and np.isfinite(values).all():

@@ -11,14 +11,14 @@ from ..._options import Options
 from ..._words import listed
 
 _IGNORED = "the file's periodic box is ignored, so points near opposite faces of it count as far apart"
-_UPRIGHT = 1e-12  # of an edge's length: what is left of the cosine of a right angle
-_AGREE = 1e-6  # of a side: single precision
+_UPRIGHT = 1e-12  # a smaller share of an edge's length is the rounding error of a right angle's cosine
+_AGREE = 1e-6  # sides agree if they are equal to single precision
 
 
 class Cell(NamedTuple):
     edges: Array | None  # a row for each of the three, or None if they cannot be read
     wraps: Sequence[bool]  # along each edge
-    caveat: str = ""  # to the remedy
+    caveat: str = ""  # is added to the advice to give --box
 
 
 class _UnusableError(Exception):

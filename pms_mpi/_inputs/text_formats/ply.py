@@ -22,16 +22,16 @@ _HEADER_BYTES = 2**20
 _END = re.compile(rb"\n[ \t]*end_header[ \t]*\r?\n")
 _BINARY = re.compile(rb"\n[ \t]*format[ \t]+binary")
 _ORDERS = {"ascii": "", "binary_little_endian": "<", "binary_big_endian": ">"}
-_TYPES = {"char": "int8", "short": "int16", "int": "int32", "float": "float32", "double": "float64"}
-_TYPES |= {f"u{name}": f"u{sized}" for name, sized in _TYPES.items() if "int" in sized}
-_TYPES |= {sized: sized for sized in (*_TYPES.values(), "int64", "uint64", "float16")}
+_ALIASES = {"char": "int8", "short": "int16", "int": "int32", "float": "float32", "double": "float64"}
+_ALIASES |= {"uchar": "uint8", "ushort": "uint16", "uint": "uint32"}
+_NAMES = (*_ALIASES, *_ALIASES.values(), "int64", "uint64", "float16")
+_TYPES = {name: np.dtype(_ALIASES.get(name, name)) for name in _NAMES}
 
 
 class _Property(NamedTuple):
     name: str
     dtype: np.dtype
-    #: The type of its length, if it is a list.
-    length: np.dtype | None
+    length_bytes: int = 0  # if it is a list, the size of the count that starts it
 
 
 @dataclass
@@ -64,7 +64,7 @@ class _Header:
         if len(found) != 1:
             raise InputError(f"this PLY file declares the element vertex {len(found)} times, not once")
         self.vertices = vertices = found[0]
-        if any(item.length is not None for item in vertices.properties):
+        if any(item.length_bytes for item in vertices.properties):
             raise lines.fault(vertices.line, "vertices with lists are not read; save them without")
         names = [item.name for item in vertices.properties]
         usual = [name for name in names if name.lower() in ("x", "y", "z")]
@@ -78,20 +78,18 @@ class _Header:
             case ["element", name, count] if is_count(count):
                 self.elements.append(_Element(name, int(count), line))
             case ["property", kind, name] if self.elements and kind in _TYPES:
-                self.elements[-1].properties.append(_Property(name, np.dtype(_TYPES[kind]), None))
+                self.elements[-1].properties.append(_Property(name, _TYPES[kind]))
             case ["property", "list", length, kind, name] if self.elements and kind in _TYPES:
-                if "int" not in _TYPES.get(length, ""):
+                if length not in _TYPES or _TYPES[length].kind not in "iu":
                     return False
-                self.elements[-1].properties.append(
-                    _Property(name, np.dtype(_TYPES[kind]), np.dtype(_TYPES[length]))
-                )
+                self.elements[-1].properties.append(_Property(name, _TYPES[kind], _TYPES[length].itemsize))
             case _:
                 return fields[0] not in ("format", "element", "property") and not is_count(fields[0])
         return True
 
 
 def read_ply(path: str, options: Options) -> Source:
-    """A file that starts with the line `ply`, as a table with that title does too."""
+    """Read a file that starts with the line `ply`. Unless it is binary, it may be a table with that title."""
     head = b"\n" + read_head(path, _HEADER_BYTES)
     if not _BINARY.search(head):
         return read_text(path, options)
@@ -132,10 +130,7 @@ def _starts(header: _Header, data: bytes, trusting: bool) -> list[int]:
     order: Literal["big", "little"] = "big" if header.order == ">" else "little"
     for element in header.elements:
         starts.append(position)
-        sizes = [
-            (0 if item.length is None else item.length.itemsize, item.dtype.itemsize)
-            for item in element.properties
-        ]
+        sizes = [(item.length_bytes, item.dtype.itemsize) for item in element.properties]
         is_even = not any(length for length, _ in sizes) or (trusting and element.line > header.vertices.line)
         for _ in polled(range(min(element.count, 1) if is_even else element.count)):
             for length, size in sizes:
@@ -150,6 +145,5 @@ def _starts(header: _Header, data: bytes, trusting: bool) -> list[int]:
     if trusting:
         return []
     require_length(position, len(data))
-    raise InputError(
-        f"is damaged: its PLY header declares {position:,} bytes, but it goes on to {len(data):,}"
-    )
+    cause = f"its PLY header declares {position:,} bytes, but it goes on to {len(data):,}"
+    raise InputError(f"is damaged: {cause}")

@@ -28,9 +28,8 @@ def grey(samples: Lazy, axis: int, has_alpha: bool = False) -> Lazy:
     def read(box: Any) -> Array:
         first, *others = channels(box)
         if has_alpha and (others.pop() != opacity()).any():
-            raise InputError(
-                "has transparent parts; drop its alpha channel, or save it as .npy with inf for them"
-            )
+            remedy = "drop its alpha channel, or save it as .npy with inf for them"
+            raise InputError(f"has transparent parts; {remedy}")
         if not all(np.array_equal(first, other, equal_nan=True) for other in others):
             raise _colour(len(others) + 1)
         return first.copy("K") if others else first

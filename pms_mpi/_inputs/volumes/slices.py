@@ -49,9 +49,8 @@ def read_slices(folder: str) -> ImageSource:
     if others:
         notes.append(f"left out: {listed(others)}")
     if images := [name for name in others if forms[name] in _READERS]:
-        doubts.append(
-            f"only the {form} files are slices, not {listed(images)}; keep one format in the folder"
-        )
+        cause = f"only the {form} files are slices, not {listed(images)}"
+        doubts.append(f"{cause}; keep one format in the folder")
     if len(types := sorted({layer.dtype.name for layer in layers})) > 1:
         doubts.append(f"the slices have the types {listed(types)}, and are not brought to one scale")
     return ImageSource.of(boxes.stacked(layers, (len(layers),)), notes, doubts)
@@ -94,9 +93,8 @@ def _numbering(names: list[str], notes: list[str]) -> list[str]:
     places = zip(*(map(int, _NUMBER.findall(name)) for name in names), strict=True)
     varying = [numbers for numbers in places if len(set(numbers)) > 1]
     if len({tuple(b - a for a, b in pairwise(numbers)) for numbers in varying}) > 1:
-        return [
-            "the slices' names differ in several numbers; if those are channels or times, keep one of each"
-        ]
+        cause = "the slices' names differ in several numbers"
+        return [f"{cause}; if those are channels or times, keep one of each"]
     steps = [b - a for a, b in pairwise(varying[0])] if varying else [0] * (len(names) - 1)
     step = min(filter(None, steps), default=1)
     if gaps := [f"{a} to {b}" for (a, b), by in zip(pairwise(names), steps, strict=True) if by != step]:
@@ -136,7 +134,5 @@ def _layers(folder: str, names: list[str], reader: Callable[[str], Lazy]) -> lis
             )
         if layer.resident and not is_few:
             layer = replace(layer, chunks=layer.shape, resident=0)
-        layers.append(
-            Lazy(layer.shape, layer.dtype, partial(read, name), False, layer.chunks, layer.resident)
-        )
+        layers.append(replace(layer, read=partial(read, name), is_fortran=False))
     return layers

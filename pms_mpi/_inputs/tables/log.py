@@ -8,7 +8,7 @@ _MOST_QUOTED = 40
 
 
 @dataclass
-class Account:
+class Log:
     #: What holds the table, such as "text".
     medium: str
     #: Phrases for the origin.
@@ -16,8 +16,8 @@ class Account:
     #: Sentences for warnings.
     doubts: list[str] = field(default_factory=list)
 
-    def close(self, form: str, source: Source) -> Source:
-        """`form` has a place for the medium, as in "{} table"."""
+    def attach(self, form: str, source: Source) -> Source:
+        """The source with these notes and doubts. The medium fills the braces of `form`, as in "{} table"."""
         origin = ", ".join([form.format(self.medium), *self.notes])
         return replace(source, origin=origin, doubts=tuple(self.doubts))
 
