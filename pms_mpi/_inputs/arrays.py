@@ -29,11 +29,11 @@ _KINDS = {"indptr": "boundary", "boundary": "boundary"} | {kind: kind for kind i
 _SPARSE_PARTS = ("rows", "columns", "lengths", "vertices")
 _DEEPEST = 16  # links between groups can lead in a circle
 _CORNER = 256  # rows and columns that show whether a matrix looks like distances
-_GUESS_SHARE = 0.25  # of the memory; no larger chunk is unpacked for that
+_GUESS_SHARE = 0.25  # a guess unpacks at most this share of the memory
 
 
 class Members(Mapping[str, Any]):
-    """A group whose members are opened as they are asked for. `auxiliary` ones are keys only if all are."""
+    """A group whose members are opened on demand. `auxiliary` ones are listed only if it has no others."""
 
     def __init__(
         self, names: list[str], opened: Callable[[str], Any], auxiliary: Container[str] = ()
@@ -57,7 +57,7 @@ class Members(Mapping[str, Any]):
 
 
 def choose(root: Group, options: Options, origin: str) -> Source:
-    """The input under `dataset`: that array, or in a group the one with a name of ours, or the only one."""
+    """Follow the path in `dataset`. In a group, take the array with a standard name, or the only one."""
     kind, dataset = options.kind, options.dataset
     path = [part for part in (dataset or "").split("/") if part]
     if path and path[0] not in root and "/".join(path) in root:  # a flat name with slashes
@@ -138,7 +138,7 @@ def interpret(
 
 
 def _named(source: Source, vertices: int, group: Group | None) -> Source:
-    """With the text of a dataset `names`, if it has an entry for each vertex."""
+    """The source with the names in the group's dataset `names`, if that has a text for each vertex."""
     if group is None or "names" not in group:
         return source
     with suppress(InputError, OSError):  # the input does not depend on them
@@ -163,7 +163,7 @@ def compressed_matrix(form: str, data: Array, indices: Array, indptr: Array, sha
 
 
 def _says_cells(group: Group) -> bool:
-    """`convert` notes so beside the image of a format whose samples are top cells."""
+    """Whether `convert` has noted beside the image that its samples are top cells."""
     note: Any = "construction" in group and group["construction"]
     is_text = isinstance(note, h5py.Dataset) and note.shape == () and note.dtype == object
     return is_text and note[()] == b"cells"
@@ -229,7 +229,7 @@ def _vectors(group: Group, *names: str) -> dict[str, Any]:
 
 
 def _guess(name: str, data: Any) -> tuple[str, str]:
-    """A kind and its reason, where no other kind is likely."""
+    """The kind of a dense array and the reason for it. An array that may be of several kinds is refused."""
     array = StoredArray(name, data)
     shape = array.shape
     if len(shape) > 2:
@@ -251,7 +251,7 @@ def _guess(name: str, data: Any) -> tuple[str, str]:
 
 
 def _corner(array: StoredArray, data: Any) -> Array | None:
-    """The first rows and columns of a matrix, unless a large bulk would have to be unpacked for them."""
+    """The first rows and columns of a matrix, unless too much data would have to be unpacked for them."""
     box = slice(_CORNER), slice(_CORNER)
     if isinstance(data, Streamed):
         return data.first(_CORNER)[box].astype(np.float64)

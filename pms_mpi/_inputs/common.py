@@ -15,15 +15,15 @@ from .sources import Source
 
 @contextmanager
 def open_common(path: str, options: Options, team: Team) -> Iterator[Source]:
-    """As `open_source`. Nothing more is read if the ranks have the very same file."""
+    """Open a source, and compare it among the ranks unless they all have the very same file."""
     are_copies = _are_copies(path, team)
-    if are_copies:  # before a reader that works on all ranks together meets different files
+    if are_copies:  # compare the bytes first, since a collective reader must not meet different files
         from . import checksums
 
         require_same(team, "inputs", checksums.of_file(path, _limits.COMPARED_BYTES), path)
     with open_source(path, options, team) as source:
         if are_copies or (source.data_file and _are_copies(source.data_file, team)):
-            with Stoppable(None):  # a result must not be written in ignorance of the data file
+            with Stoppable(None):  # a stop here could write its result over the data file
                 require_common(source, team, path)  # the numbers may lie in other files
         yield source
 

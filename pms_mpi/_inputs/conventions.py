@@ -51,8 +51,8 @@ def unpacked(
         numbers["_FillValue"] = np.array([_DEFAULT_FILLS[stored.str[1:]]], stored)
     scale, shift = (numbers.pop(key, [None])[0] for key in ATTRIBUTES[:2])
     factors = [factor for factor in (scale, shift) if factor is not None]
-    # Bounds are in the stored units, unless they are fractions and those are not.
-    is_outer = bool(factors) and any(
+    # Valid bounds apply to the stored samples, but floating bounds of scaled integers to the scaled values.
+    bounds_are_scaled = bool(factors) and any(
         numbers[key].dtype.kind == "f" != stored.kind for key in _bounds(numbers)
     )
     numbers = {key: _as_samples(value, stored, meant) for key, value in numbers.items()}
@@ -71,7 +71,7 @@ def unpacked(
         if shift is not None:
             values += shift
         if _bounds(numbers):
-            bounded = values if is_outer else samples
+            bounded = values if bounds_are_scaled else samples
             values[(bounded < least) | (bounded > most)] = np.inf
         for fill in fills:
             values[np.isnan(samples) if np.isnan(fill) else samples == fill] = np.inf
@@ -112,7 +112,7 @@ def _bounds(numbers: Mapping[str, Array]) -> list[str]:
 
 
 def _as_samples(value: Array, stored: np.dtype[Any], meant: np.dtype[Any]) -> Array:
-    """An attribute as it compares with the samples: rounded as they are, or with their change of sign."""
+    """An attribute in the type of the samples, so that it is rounded or made unsigned just as they are."""
     if stored.kind == "f":
         with np.errstate(over="ignore"):
             return value.astype(stored)

@@ -9,7 +9,7 @@ from .._errors import InputError
 from .._options import Options, label
 from .._parallel.team import Team
 from . import selection
-from .signatures import Recognised, recognise
+from .signatures import Recognised, recognise, refuse_foreign, unless_text
 from .sources import Source
 
 _ARRAY = ("columns", "triangle")
@@ -45,7 +45,7 @@ _MAY_BE_COMPRESSED = ("text", "raw", "NIfTI-1", "NIfTI-2", "MRC")
 def open_source(path: str, options: Options | None = None, team: Team | None = None) -> Iterator[Source]:
     """What a file holds. The options in `READING` settle what it does not say. Collective over a `team`."""
     options = options or Options()
-    file = _settled(path, recognise(path), options)
+    file = _with_options(path, recognise(path), options)
     what = "folder of slices" if file.form == "folder" else f"{file.form} file"
     if file.compression and file.form not in _MAY_BE_COMPRESSED:
         tool = "gunzip" if file.compression == "gzip" else "bunzip2"
@@ -60,7 +60,7 @@ def open_source(path: str, options: Options | None = None, team: Team | None = N
         yield source
 
 
-def _settled(path: str, file: Recognised, options: Options) -> Recognised:
+def _with_options(path: str, file: Recognised, options: Options) -> Recognised:
     """Raw samples may begin like anything, so a length that fits them counts for more than a signature."""
     if (options.shape, options.dtype) != (None, None) and not os.path.isdir(path):
         from .volumes.headerless import fits
@@ -85,16 +85,12 @@ def _read(path: str, file: Recognised, options: Options, team: Team, stack: Exit
         case "raw":
             return read(path, file, options)
         case "PHAT":
-            from .foreign import refuse_foreign
-
             try:
                 return read(path, team)
             except InputError:  # another format's short signature and some zeros look like PHAT's header
                 refuse_foreign(file.head, os.path.getsize(path))
                 raise
         case "text":
-            from .foreign import unless_text
-
             with unless_text(file.head, os.path.getsize(path)):
                 return read(path, options)
     return read(path, options) if honoured else read(path)

@@ -35,7 +35,7 @@ def open_source(path: str, options: Options) -> Iterator[Source]:
 
 
 def _is_netcdf(file: h5py.File) -> bool:
-    """Old files are marked only on their dimensions."""
+    """An old NetCDF-4 file has no attribute at its root, only on its dimensions."""
     if "_NCProperties" in file.attrs:
         return True
     names = [name for name in islice(file, 16) if isinstance(file.get(name, getlink=True), h5py.HardLink)]
@@ -99,7 +99,11 @@ def _axes(variable: h5py.Dataset) -> list[str]:
 
 
 def _for_boxes(group: h5py.Group, name: str, dataset: h5py.Dataset) -> Any:
-    """HDF5 reads 64 KiB for a row however short, and forgets the chunks that a box shares with the next."""
+    """The dataset in a form that is fast to read in boxes.
+
+    HDF5 reads 64 KiB for each row, however short, so a plain dataset is read by position instead. A chunked
+    one gets a cache that is large enough to keep the chunks which a box shares with the next.
+    """
     if sum(extent > 1 for extent in dataset.shape or ()) < 2 or dataset.dtype.kind not in "iuf":
         return dataset
     if dataset.chunks:

@@ -21,7 +21,7 @@ _NUMBERS = ("double", "single", *(f"{sign}int{bits}" for sign in ("", "u") for b
 
 
 def require_array(name: str, attributes: dict[str, Any]) -> None:
-    """An object is stored as a few words that refer to its contents, and those look like numbers."""
+    """Refuse text and objects. An object is stored as references, which would pass for numbers."""
     title = text_of(attributes.get("MATLAB_class", "object"))
     if title in ("char", "string"):
         raise InputError(f"{name} holds text, not numbers")
@@ -90,7 +90,7 @@ def _group(values: dict[str, Any]) -> arrays.Group:
 
 
 def _plain(name: str, value: Any) -> Any:
-    """A struct becomes a group."""
+    """A variable that SciPy loaded, as an array or a checked sparse matrix. A struct becomes a group."""
     import scipy.io.matlab
 
     if isinstance(value, scipy.io.matlab.MatlabOpaque):

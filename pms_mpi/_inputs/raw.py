@@ -66,7 +66,7 @@ class RawFile:
                 self._read(room[start : start + run], place)
 
     def _fill_across_gaps(self, samples: Array, offset: int, strides: list[int]) -> None:
-        """A call reads `step` layers along `axis`, each of which spans `span` bytes of the file."""
+        """Read rows with the gaps between them. A call takes `step` layers of `axis`, each `span` bytes."""
         axis, span = samples.ndim - 1, samples.itemsize
         while axis:
             wider = span + strides[axis] * (samples.shape[axis] - 1)

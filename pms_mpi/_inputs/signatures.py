@@ -1,14 +1,17 @@
-"""The format of a file or a folder. Its contents say so, never its name."""
+"""The format of a file or a folder, judged by its contents and never by its name."""
 
 import os
+import re
 import struct
 import zlib
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from importlib import import_module
 from typing import Any, NamedTuple
 
 import h5py
 
+from .._errors import InputError
 from .._files.opening import read_head
 from .._options import MAX_DIM
 from .binary import decoding
@@ -31,9 +34,60 @@ _SIGNATURES = {
     "spreadsheet": (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1",),
 }
 
+_PICTURE = "save it as PNG or TIFF"
+_TABLE = "save its columns as CSV"
+_POINTS = "save its points as PLY or CSV"
+_UNPACK = "unpack it first"
+
+#: Well-known formats that are not read: how each begins, its name, and a remedy. None may fit a text table.
+_REFUSED = (
+    (rb"\xff\xd8\xff", "a JPEG image", _PICTURE),
+    (rb"\0\0\0\x0cjP  |\xff\x4f\xff\x51", "a JPEG 2000 image", _PICTURE),
+    (rb"GIF8[79]a.{0,20}\0", "a GIF image", _PICTURE),
+    (rb"BM.{4}\0{4}.{2}\0\0", "a BMP image", _PICTURE),
+    (rb"RIFF.{4}WEBP", "a WebP image", _PICTURE),
+    (rb"P[4-6]\s+(#[^\n]*\s+)*\d+\s+\d+\s", "a binary Netpbm image", _PICTURE),
+    (rb"v/1\x01", "an OpenEXR image", "save one channel as TIFF"),
+    (rb"\0\0.{2}ftyp|RIFF.{4}AVI ", "a video or a HEIF image", "save its frames as a folder of PNG files"),
+    (rb"RIFF.{4}WAVE", "a WAV recording", "read it with scipy.io.wavfile, and save one channel as .npy"),
+    (rb"(?=.{0,140}\0).{128}DICM", "a DICOM file", "convert its series to NIfTI, as dcm2niix does"),
+    (rb"SIMPLE  = +[TF]", "a FITS file", "read it with astropy.io.fits.getdata, and save that as .npy"),
+    (rb"ZISRAWFILE\0", "a Zeiss CZI image", "export one channel as TIFF"),
+    (rb"\xda\xce\xbe\x0a", "a Nikon ND2 image", "export one channel as TIFF"),
+    (rb"ObjectType *= *Image", "a MetaImage file", "save it as NRRD or NIfTI"),
+    (rb"\x0e\x03\x13\x01", "an HDF4 file", "convert it to HDF5 with h4toh5"),
+    (rb"CDF\x05", "a NetCDF file of the kind CDF-5", "convert it with nccopy -k nc4"),
+    (rb"GRIB.{3}[\x01\x02]", "a GRIB file", "convert it to NetCDF, as grib_to_netcdf does"),
+    (rb"PAR1\x15", "a Parquet table", _TABLE),
+    (rb"ARROW1\0|FEA1\0", "an Arrow or Feather table", _TABLE),
+    (rb"SQLite format 3\0", "an SQLite database", _TABLE),
+    (rb"(RD[XA][23]\n)?X\n\0\0\0", "a data file of R", "write it with write.csv"),
+    (
+        rb"\x80[\x02\x03][]}()cX]|\x80[\x04\x05]\x95",
+        "a Python pickle, which is never loaded",
+        "use numpy.save",
+    ),
+    (rb"LASF.{20}\x01", "a LAS or LAZ point cloud", _POINTS),
+    (rb"(#[^\n]*\n)*VERSION .*\nDATA binary", "a binary PCD point cloud", _POINTS),
+    (rb"glTF[\x01\x02]\0", "a glTF scene", _POINTS),
+    (rb"(T\0\0\0|\0\0\0T)CORD", "a DCD trajectory", "save one frame as XYZ or PDB"),
+    (rb"# vtk DataFile[^\n]*\n[^\n]*\n\s*BINARY", "a binary VTK file", f"{_POINTS}, or its volume as NRRD"),
+    (rb"\s*(<\?xml[^>]*>\s*)?<VTKFile", "a VTK XML file", f"{_POINTS}, or its volume as NRRD"),
+    (rb"%PDF-\d", "a PDF document", "save the numbers themselves as CSV"),
+    (rb"\xfd7zXZ\0", "compressed with xz", f"{_UNPACK}, with unxz"),
+    (rb"\x28\xb5\x2f\xfd", "compressed with zstd", f"{_UNPACK}, with unzstd"),
+    (rb"\x04\x22\x4d\x18", "compressed with LZ4", f"{_UNPACK}, with unlz4"),
+    (rb"7z\xbc\xaf\x27\x1c", "a 7-Zip archive", _UNPACK),
+    (rb"Rar!\x1a\x07", "a RAR archive", _UNPACK),
+    (rb".{257}ustar(\0|  \0)", "a tar archive", _UNPACK),
+)
+
+#: Control characters, or more zeros or high bytes in a row than any encoding of a table has.
+_BINARY = rb"[\x01-\x08\x0e-\x19\x1c-\x1f]|\0{8}|[\x80-\xff]{1024}"
+
 
 class Recognised(NamedTuple):
-    """`form` is "text" if nothing else fits. It and `head` are of what is inside any `compression`."""
+    """`form` is "text" if nothing else fits. Of a compressed file, `form` and `head` describe the inside."""
 
     form: str
     head: bytes = b""
@@ -79,7 +133,7 @@ def form_of(head: bytes) -> str:
 
 
 def _is_mrc(head: bytes) -> bool:
-    """Three extents and a mode; then a stamp, or in an old file at least the order of the axes."""
+    """MRC starts with three extents and a mode. The stamp MAP follows, or in old files the axes' order."""
     for order in "<>" if len(head) >= 1024 else "":
         *extents, mode = struct.unpack_from(f"{order}4i", head)
         has_axes = sorted(struct.unpack_from(f"{order}3i", head, 64)) == [1, 2, 3]
@@ -89,7 +143,7 @@ def _is_mrc(head: bytes) -> bool:
 
 
 def _is_phat(head: bytes) -> bool:
-    """A count of cells, then a dimension. The first word of a TIFF file is at least 2^35."""
+    """PHAT starts with a count of cells and a dimension. Read as a count, TIFF's start is at least 2^35."""
     if len(head) < 16:
         return head == bytes(8)
     cells, dim = struct.unpack_from("<QQ", head)
@@ -104,3 +158,27 @@ def _zipped(path: str) -> str:
     if any(name.startswith("xl/workbook.") for name in names) or {"mimetype", "content.xml"} <= set(names):
         return "spreadsheet"
     return "Zarr" if any(os.path.basename(name) in ZARR_METADATA for name in names) else ".npz"
+
+
+@contextmanager
+def unless_text(head: bytes, length: int) -> Iterator[None]:
+    """Guard the reader of text, which gets every unknown file. If a binary one fails there, add advice."""
+    refuse_foreign(head, length)
+    try:
+        yield
+    except InputError as error:
+        if not re.search(_BINARY, head):
+            raise
+        raise InputError(
+            f"{error}; for raw samples give --shape and --dtype, "
+            "and for Ripser's binary triangle --kind distances --dtype float32"
+        ) from None
+
+
+def refuse_foreign(head: bytes, length: int) -> None:
+    """Refuse a format that is not read. Binary STL is known by a count that fits the file's `length`."""
+    for pattern, what, remedy in _REFUSED:
+        if re.match(pattern, head, re.DOTALL):
+            raise InputError(f"is {what}; {remedy}")
+    if b"\0" in head and 84 < length == 84 + 50 * int.from_bytes(head[80:84], "little"):
+        raise InputError("is a binary STL mesh; save it as PLY, OFF or OBJ")

@@ -41,7 +41,7 @@ def read_spreadsheet(path: str, options: Options) -> Source:
 
 
 def _check_sizes(file: IO[bytes]) -> None:
-    """Every member is read to its declared end, where the checksum shows if that is not its end."""
+    """Refuse a workbook that is too large. Each member is read, so that its checksum exposes a false size."""
     with zipfile.ZipFile(file) as archive:
         unpacked = sum(member.file_size for member in archive.infolist())
         if unpacked > _limits.TEXT_BYTES:

@@ -46,7 +46,7 @@ def require_stored(name: str, dataset: h5py.Dataset, depth: int = 0) -> None:
 
 
 def _require_filters(name: str, dataset: h5py.Dataset) -> None:
-    """Importing hdf5plugin gives HDF5 its filters. A filtered chunk is unpacked whole."""
+    """Check that a chunk fits in memory, and that HDF5 has its filters. Importing hdf5plugin adds more."""
     plan = dataset.id.get_create_plist()
     if not plan.get_nfilters() and _seems_filtered(dataset):
         raise InputError(f"{name} is damaged: its chunks seem compressed, but the file does not say how")

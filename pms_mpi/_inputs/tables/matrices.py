@@ -11,7 +11,7 @@ from ..selection import points_of_triangle
 from .evidence import matrix_fault, resembles_matrix
 from .log import Log
 
-#: Triples of points on which the triangle inequality is tried, and numbers whose digits are counted.
+#: The triangle inequality is tried on so many triples of points, and the digits of so many numbers counted.
 _TRIPLES, _NUMBERS = 20_000, 2000
 #: With fewer points, the wrong order may satisfy the inequality by chance.
 _CONCLUSIVE_SIDE = 8

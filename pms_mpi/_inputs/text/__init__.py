@@ -20,9 +20,6 @@ from . import decoding, header, ragged
 from .body import Body
 from .dialect import Dialect, line_number
 
-#: Stands for a # that is part of a name, while comments are removed.
-_ESCAPED_HASH = b"\x1e"
-_IN_NAME = re.compile(rb'"(?!#[^"\n]*"[,;\t]*\n|# )[^"\n]*"|#(?<=[A-Za-z]#)(?<![Ii]nf#)')
 _COMMENTED_NAME = re.compile(rb"\n([#%!]\w[^\n]*)")
 _ATTRIBUTES = re.compile(rb"\{(?:'(?:weight|length|distance)': (?:np\.\w+\()?([^\s,(){}]+)\)?)?\}(?=\n)")
 
@@ -34,7 +31,7 @@ def read_text(path: str, options: Options) -> Source:
     if (source := read_text_format(text, options)) is not None:
         return replace(source, origin=", ".join([source.origin, *log.notes]))
     refuse_options(options, "a table in text", "dataset", "frame", "shape", "dtype")
-    bare, comment = _without_comments(text, log)
+    bare, comment = decoding.without_comments(text, log.notes)
     if b"{" in bare and re.search(rb"\{(?:'[^\n]{0,999})?\}\n", bare):
         bare, options = _without_attributes(bare), replace(options, kind=options.kind or "distances")
         log.notes.append("as networkx writes edges")
@@ -61,15 +58,6 @@ def read_rows(text: bytes, dialect: Dialect, comment: str, options: Options, log
     return kinds.interpret(body, options, log)
 
 
-def _without_comments(text: bytes, log: Log) -> tuple[bytes, str]:
-    if b"#" not in text or _ESCAPED_HASH in text:
-        return decoding.without_comments(text, log.notes)
-    if b'"' in text or re.search(rb"#(?<=[A-Za-z]#)", text):
-        text = _IN_NAME.sub(lambda name: name[0].replace(b"#", _ESCAPED_HASH), text)
-    bare, comment = decoding.without_comments(text, log.notes)
-    return bare.replace(_ESCAPED_HASH, b"#"), comment.replace(_ESCAPED_HASH.decode(), "#")
-
-
 def _without_attributes(text: bytes) -> bytes:
     """networkx ends each edge with a dictionary. Its only entry, if any, is the length."""
     text = _ATTRIBUTES.sub(rb"\1", text)
@@ -82,6 +70,7 @@ def _without_attributes(text: bytes) -> bytes:
 
 
 def _doubt_comments(text: bytes, dialect: Dialect, log: Log) -> None:
+    """Warn of a line that is skipped as a comment, but is shaped like a row whose name starts with #."""
     for match in _COMMENTED_NAME.finditer(text):
         if dialect.shape(line := match[1].decode())[0] == (dialect.words, dialect.width):
             log.doubts.append(

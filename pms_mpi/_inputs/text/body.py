@@ -33,7 +33,7 @@ class Body(Grid):
     """Rows of any lengths, none of them empty. They are a grid once `require_table` has passed."""
 
     is_printed = True
-    #: The fields of each row, up to the last that is not empty, and its line in the file.
+    #: For each row: its count of fields, up to the last that is not empty, and its line in the file.
     widths: Array
     lines: Array
 
@@ -73,7 +73,7 @@ class Body(Grid):
         return next(lines(self._text, self._start))[1]
 
     def is_first_row_bare(self) -> bool:
-        """Whether, of a table with delimiters, the first row alone is written without decimal marks."""
+        """Whether the table has delimiters, and its first row alone is written without decimal marks."""
         if self.dialect.delimiter == " " or set(self.first_line) & ({".", ","} - {self.dialect.delimiter}):
             return False
         return bool(self._parser.points + self._parser.commas > 0.99 * self.widths[1:].sum())
@@ -177,7 +177,7 @@ class Body(Grid):
 
     @cached_property
     def _all_rows(self) -> list[str]:
-        """Each line from the first row on, with gaps between its fields."""
+        """Each line from the first row on, with GAP between its fields."""
         text = self._text[self._start + 1 : -1].decode().replace(GAP, "\N{REPLACEMENT CHARACTER}")
         return list(map(GAP.join, self.dialect.split_all(text)))
 

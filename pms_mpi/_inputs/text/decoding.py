@@ -37,7 +37,7 @@ _PLAIN = {
     "\N{PARAGRAPH SEPARATOR}": "\n",
 }
 
-#: Word processors write it for a minus. Within a name, it stays.
+#: An en dash that a word processor wrote for a minus sign. One within a name is kept.
 _DASH_AS_SIGN = re.compile(r"(?:(?<!\w)|(?<=[\d.][eE]))\N{EN DASH}(?! ?[^\W\diI])")
 
 _FULL_WIDTH = re.compile(r"[\uff01-\uff5e]+")
@@ -45,10 +45,14 @@ _FULL_WIDTH = re.compile(r"[\uff01-\uff5e]+")
 #: A typographic space, unless it may group thousands: that one must not split a number in two.
 _WIDE_SPACE = re.compile(r"[\xa0\u2000-\u200a\u202f\u3000](?!(?<=\d.)\d{3}(?!\d))")
 
-#: A spreadsheet's failed cell starts like a comment.
+#: The # of a comment, but not that of a spreadsheet's error value, such as #N/A.
 _HASH = rb"#(?!N/A|NV\b|[A-Z/0]+[!?]|#+[,;\t])"
 _COMMENT_LINE = re.compile(rb'\n[ \t]*(?:"?' + _HASH + rb"|%|!|//|```)([^\n]*)")
 _COMMENT_AFTER = re.compile(_HASH + rb"(?<=[\s\d]#)(?<![A-Za-z] #)[^\n]*|# [^\n]*")
+
+#: Stands for a # that is part of a name, while comments are removed.
+_ESCAPED_HASH = b"\x1e"
+_IN_NAME = re.compile(rb'"(?!#[^"\n]*"[,;\t]*\n|# )[^"\n]*"|#(?<=[A-Za-z]#)(?<![Ii]nf#)')
 
 
 def not_recognised(reason: str) -> InputError:
@@ -73,9 +77,12 @@ def plain_text(path: str, notes: list[str]) -> bytes:
 
 
 def without_comments(text: bytes, notes: list[str]) -> tuple[bytes, str]:
-    """Also returns the last of the opening comments, which is where NumPy writes a header."""
+    """The text without comments, and the last of its opening comments, where NumPy writes a header."""
     if not any(mark in text for mark in (b"#", b"%", b"!", b"/", b"`")):
         return text, ""
+    may_escape = b"#" in text and _ESCAPED_HASH not in text
+    if may_escape and (b'"' in text or re.search(rb"#(?<=[A-Za-z]#)", text)):
+        text = _IN_NAME.sub(lambda name: name[0].replace(b"#", _ESCAPED_HASH), text)
     last, end = b"", 0
     for comment in _COMMENT_LINE.finditer(text):
         if text[end : comment.start()].strip():
@@ -84,6 +91,8 @@ def without_comments(text: bytes, notes: list[str]) -> tuple[bytes, str]:
     bare = _COMMENT_AFTER.sub(b"", _COMMENT_LINE.sub(b"\n", text))
     if len(bare) < len(text):
         notes.append("comments skipped")
+    if may_escape:
+        bare, last = bare.replace(_ESCAPED_HASH, b"#"), last.replace(_ESCAPED_HASH, b"#")
     return bare, last.decode()
 
 
@@ -139,5 +148,5 @@ def _decode(data: bytes, encoding: str, notes: list[str]) -> str:
     except UnicodeDecodeError as error:
         if encoding != "UTF-8":
             raise InputError(f"the {encoding} text is damaged or cut short at byte {error.start:,}") from None
-    notes.append(LEGACY)  # which one matters only to names: they all write numbers alike
+    notes.append(LEGACY)  # code pages all write numbers alike, so a wrong guess harms only names
     return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")

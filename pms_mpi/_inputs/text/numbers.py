@@ -1,4 +1,4 @@
-"""Numbers, parsed a block of lines at a time. Python sees fields only to word an error."""
+"""Numbers, parsed a block of lines at a time. Single fields are looked at only to word an error."""
 
 import re
 
@@ -24,7 +24,7 @@ class Parser:
     def parse(self, block: bytes, is_delimited: bool) -> tuple[Array, Array] | None:
         """The numbers and how many each line has, or None if there is anything else.
 
-        The block starts and ends with a line feed. Its fields are separated by gaps, or else by spaces.
+        The block starts and ends with a line feed. If it `is_delimited`, GAP splits fields; else spaces do.
         """
         plain = block.translate(_TO_PLAIN)
         codes, blank = np.frombuffer(block, np.uint8), np.frombuffer(plain, np.uint8) == ord(" ")

@@ -79,7 +79,7 @@ def _cell(lines: Lines, line: int, stop: int) -> Cell:
 
 
 def _box(lines: Lines, line: int, stop: int) -> tuple[Array, Array]:
-    """Its corner, and a row for each of the edges that meet there."""
+    """The corner of the box, and a row for each of the edges that meet there."""
     words, rows = lines.fields(line), lines.filled(line + 1, stop)
     lines.require_count(rows, 3, line, "a box")
     width = 4 if "abc" in words else 3 if "xy" in words else 2

@@ -40,7 +40,7 @@ def parsed(block: bytes, columns: Sequence[int] | None = None) -> Array | None:
 
 
 class Lines:
-    """`rows`, wherever it is an argument, holds the numbers of some lines in ascending order."""
+    """A text in the format `form`. An argument `rows` always holds line numbers, in ascending order."""
 
     def __init__(self, text: bytes, form: str) -> None:
         self.text, self.form = text, form
@@ -87,14 +87,14 @@ class Lines:
         return np.flatnonzero(highest > _SPACE) + first
 
     def require_count(self, rows: Array, count: int, line: int | np.integer, what: str) -> None:
-        """`line` declares `what`, which takes `count` lines."""
+        """Refuse `rows` unless there are `count` of them. The message says that `line` declares `what`."""
         if len(rows) != count:
             found = f"it is followed by {counted(len(rows), 'line')} instead of {count:,}"
             end = f"; the first one too many is line {rows[count]}" if len(rows) > count else ""
             raise self.fault(line, f"it declares {what}, but {found}{end}")
 
     def widths(self, rows: Array) -> Array:
-        """How many fields each has."""
+        """How many fields each of these lines has."""
         found = [np.empty(0, np.int64)]
         for _, block in self._blocks(rows):
             codes = np.frombuffer(block, np.uint8)
@@ -125,7 +125,7 @@ class Lines:
         return np.concatenate(parts)
 
     def _blocks(self, rows: Array) -> Iterator[tuple[Array, bytes]]:
-        """Some of the rows, and their text with a feed before each."""
+        """The rows a block at a time, each block with its text, in which a line feed precedes each line."""
         for start in range(0, len(rows), BLOCK_LINES):
             poll()
             some = rows[start : start + BLOCK_LINES]
@@ -138,6 +138,7 @@ class Lines:
             yield some, codes.tobytes()
 
     def _first_fault(self, rows: Array, columns: Sequence[int] | None, finite: bool) -> InputError:
+        """Bisect the rows for the first that does not parse, and name its field."""
         while len(rows) > 1:
             half = rows[: len(rows) // 2]
             values = parsed(next(self._blocks(half))[1], columns)

@@ -87,7 +87,7 @@ def _in_first_location(records: Array) -> Array:
 
 
 def _cell(record: bytes) -> Cell | None:
-    """A structure that is no crystal has sides of 1 or 0. Edge a lies along x, and b in z = 0."""
+    """The unit cell, with a along x and b in the plane z = 0. Sides of 1 or 0 mean that there is none."""
     if re.match(rb"CRYST1(?: +[01]\.0+){3}", record):
         return None
     if not (found := _CELL.match(record)):

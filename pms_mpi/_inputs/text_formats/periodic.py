@@ -26,7 +26,7 @@ class _UnusableError(Exception):
 
 
 def box_doubts(cell: Cell, columns: Mapping[str, int | None], options: Options) -> list[str]:
-    """`columns` has the name of each that was read, and the axis of space along which it is a length."""
+    """Warnings if --box is not the file's box. `columns` maps each column read to its axis, or to None."""
     if all(axis is None for axis in columns.values()):
         return []
     given = options.sides(len(columns))
@@ -44,7 +44,7 @@ def box_doubts(cell: Cell, columns: Mapping[str, int | None], options: Options) 
 
 
 def axes_of(names: Sequence[str], suffixes: Sequence[str] = ("",)) -> dict[str, int | None]:
-    """For `box_doubts`. A length is named x, y or z, and one of the suffixes."""
+    """The axis of each column that is named x, y or z with one of the suffixes, and None for the others."""
     known = {letter + suffix: axis for axis, letter in enumerate("xyz") for suffix in suffixes}
     return {name: known.get(name) for name in names}
 

@@ -58,7 +58,7 @@ def _cell(comment: str) -> Cell | None:
 
 
 def _frames(lines: Lines) -> list[tuple[int, int]]:
-    """The first line of each, and its count of atoms."""
+    """The first line of each frame, and its count of atoms."""
     filled = lines.filled()
     frames: list[tuple[int, int]] = []
     place, meaning = 0, "the count of atoms"
@@ -74,7 +74,7 @@ def _frames(lines: Lines) -> list[tuple[int, int]]:
 
 
 def _names(lines: Lines, line: int, properties: str) -> list[str]:
-    """Of the columns: `pos` is x, y and z, and the parts of another vector are numbered, as `forces_0`."""
+    """The columns' names. `pos` gives x, y and z; the parts of other vectors are numbered, as `forces_0`."""
     names: list[str] = []
     position = 0
     while position < len(properties):

@@ -54,7 +54,7 @@ def through_palette(samples: Lazy, palette: Array) -> Lazy:
 
 
 def probe(image: Lazy) -> None:
-    """Read a patch in the middle, so that most colour images are refused before any work. Unpack nothing."""
+    """Read a patch in the middle, to refuse most colour images early. A compressed image is not probed."""
     if image.resident or max(chunks_of(image), default=1) > 1:
         return
     sides = [1] * (len(image.shape) - 2) + [_PROBE] * min(2, len(image.shape))

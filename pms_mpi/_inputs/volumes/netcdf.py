@@ -29,7 +29,7 @@ def read_classic(path: str, options: Options) -> Source:
 
 
 def _header(variable: Any) -> tuple[tuple[Any, ...], tuple[str, ...], dict[str, Any]]:
-    """Where a variable lies in the file, which its place in SciPy's map shows; its axes; its attributes."""
+    """A variable's place in the file, its axes and its attributes. SciPy's memory map shows the place."""
     data = mapped = variable.data
     while isinstance(mapped.base, np.ndarray):
         mapped = mapped.base

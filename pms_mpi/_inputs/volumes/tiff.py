@@ -43,7 +43,7 @@ def samples(path: str) -> Lazy:
 
 
 class _Reader:
-    """Finds the cheapest way to the samples of each series. Those ways outlast the open `file`."""
+    """Picks the cheapest way to read each series. The arrays that it returns work after `file` is closed."""
 
     def __init__(self, path: str, file: Any, stack: list[Any]) -> None:
         self._path, self._file, self._raw = path, file, RawFile(path)

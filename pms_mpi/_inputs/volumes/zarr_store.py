@@ -106,7 +106,7 @@ def _axes(array: Any) -> list[str]:
 
 
 def _variable(name: str, data: Lazy, array: Any) -> Any:
-    """xarray keeps _FillValue as the fill value in version 2, and in version 3 a fraction's in Base64."""
+    """xarray stores _FillValue as Zarr 2's own fill value. In Zarr 3 it writes a floating one in Base64."""
     attributes = dict(array.attrs)
     if "_ARRAY_DIMENSIONS" in attributes and array.metadata.zarr_format == 2 and array.fill_value is not None:
         attributes.setdefault("_FillValue", array.fill_value)
