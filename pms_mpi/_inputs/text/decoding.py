@@ -1,7 +1,6 @@
 """From a file's bytes to UTF-8 lines without comments. Every line keeps its number."""
 
 import codecs
-import importlib
 import os
 import re
 import unicodedata
@@ -13,17 +12,13 @@ from ..._capacity import available
 from ..._errors import InputError
 from ..._primitives.polling import poll
 from ..._words import size
-
-#: Signature, name and standard module.
-_COMPRESSIONS = ((b"\x1f\x8b", "gzip", "gzip"), (b"BZh", "bzip2", "bz2"))
+from ..signatures import compression_of, open_compressed
 
 #: UTF-32 comes first, since its little-endian mark starts with that of UTF-16.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "UTF-32"),
-    (codecs.BOM_UTF32_BE, "UTF-32"),
-    (codecs.BOM_UTF16_LE, "UTF-16"),
-    (codecs.BOM_UTF16_BE, "UTF-16"),
-)
+_BYTE_ORDER_MARKS = {
+    "UTF-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
+    "UTF-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
+}
 LEGACY = "legacy code page"
 _PROBE_BYTES = 4096
 _PIECE_BYTES = 2**20
@@ -42,7 +37,7 @@ _PLAIN = {
     "\N{PARAGRAPH SEPARATOR}": "\n",
 }
 
-#: Word processors write it for a minus. Within a name, it stays.
+#: An en dash that a word processor wrote for a minus sign. One within a name is kept.
 _DASH_AS_SIGN = re.compile(r"(?:(?<!\w)|(?<=[\d.][eE]))\N{EN DASH}(?! ?[^\W\diI])")
 
 _FULL_WIDTH = re.compile(r"[\uff01-\uff5e]+")
@@ -50,10 +45,14 @@ _FULL_WIDTH = re.compile(r"[\uff01-\uff5e]+")
 #: A typographic space, unless it may group thousands: that one must not split a number in two.
 _WIDE_SPACE = re.compile(r"[\xa0\u2000-\u200a\u202f\u3000](?!(?<=\d.)\d{3}(?!\d))")
 
-#: A spreadsheet's failed cell starts like a comment.
+#: The # of a comment, but not that of a spreadsheet's error value, such as #N/A.
 _HASH = rb"#(?!N/A|NV\b|[A-Z/0]+[!?]|#+[,;\t])"
 _COMMENT_LINE = re.compile(rb'\n[ \t]*(?:"?' + _HASH + rb"|%|!|//|```)([^\n]*)")
 _COMMENT_AFTER = re.compile(_HASH + rb"(?<=[\s\d]#)(?<![A-Za-z] #)[^\n]*|# [^\n]*")
+
+#: Stands for a # that is part of a name, while comments are removed.
+_ESCAPED_HASH = b"\x1e"
+_IN_NAME = re.compile(rb'"(?!#[^"\n]*"[,;\t]*\n|# )[^"\n]*"|#(?<=[A-Za-z]#)(?<![Ii]nf#)')
 
 
 def not_recognised(reason: str) -> InputError:
@@ -78,9 +77,12 @@ def plain_text(path: str, notes: list[str]) -> bytes:
 
 
 def without_comments(text: bytes, notes: list[str]) -> tuple[bytes, str]:
-    """Also returns the last of the opening comments, which is where NumPy writes a header."""
+    """The text without comments, and the last of its opening comments, where NumPy writes a header."""
     if not any(mark in text for mark in (b"#", b"%", b"!", b"/", b"`")):
         return text, ""
+    may_escape = b"#" in text and _ESCAPED_HASH not in text
+    if may_escape and (b'"' in text or re.search(rb"#(?<=[A-Za-z]#)", text)):
+        text = _IN_NAME.sub(lambda name: name[0].replace(b"#", _ESCAPED_HASH), text)
     last, end = b"", 0
     for comment in _COMMENT_LINE.finditer(text):
         if text[end : comment.start()].strip():
@@ -89,20 +91,19 @@ def without_comments(text: bytes, notes: list[str]) -> tuple[bytes, str]:
     bare = _COMMENT_AFTER.sub(b"", _COMMENT_LINE.sub(b"\n", text))
     if len(bare) < len(text):
         notes.append("comments skipped")
+    if may_escape:
+        bare, last = bare.replace(_ESCAPED_HASH, b"#"), last.replace(_ESCAPED_HASH, b"#")
     return bare, last.decode()
 
 
 def _read(path: str, notes: list[str]) -> tuple[bytes, str]:
     """The bytes and their encoding. A binary file is refused before its bulk is read."""
-    opener, name = open, ""
+    name = ""
     try:
         with open(path, "rb") as file:
-            start = file.read(8)
-        for signature, compression, module in _COMPRESSIONS:
-            if start.startswith(signature):
-                opener, name = importlib.import_module(module).open, compression
+            if name := compression_of(file.read(8)):
                 notes.append(name)
-        with opener(path, "rb") as file:
+        with open_compressed(path, name) if name else open(path, "rb") as file:
             encoding = _encoding(file.read(_PROBE_BYTES))
             file.seek(0)
             return _within_limits(file, 0 if name else os.path.getsize(path)), encoding
@@ -124,15 +125,14 @@ def _within_limits(file: IO[bytes], declared: int) -> bytes:
         poll()
         total += len(piece)
     if max(total, declared) > most:
-        reason = (
-            "the limit" if most == _limits.TEXT_BYTES else f"all that fits, since {cause} is {size(memory)}"
-        )
+        is_fixed = most == _limits.TEXT_BYTES
+        reason = "the limit" if is_fixed else f"all that fits, since {cause} is {size(memory)}"
         raise InputError(f"holds over {size(most)} of text, which is {reason}; {_ADVICE}")
     return b"".join(pieces)
 
 
 def _encoding(start: bytes) -> str:
-    encoding = next((name for mark, name in _MARKS if start.startswith(mark)), "UTF-8")
+    encoding = next((name for name, marks in _BYTE_ORDER_MARKS.items() if start.startswith(marks)), "UTF-8")
     if encoding == "UTF-8" and start:
         even, odd = start[::2].count(0), start[1::2].count(0)
         if abs(even - odd) > len(start) / 3:
@@ -148,5 +148,5 @@ def _decode(data: bytes, encoding: str, notes: list[str]) -> str:
     except UnicodeDecodeError as error:
         if encoding != "UTF-8":
             raise InputError(f"the {encoding} text is damaged or cut short at byte {error.start:,}") from None
-    notes.append(LEGACY)  # which one matters only to names: they all write numbers alike
+    notes.append(LEGACY)  # code pages all write numbers alike, so a wrong guess harms only names
     return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")

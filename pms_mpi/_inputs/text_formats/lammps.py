@@ -8,8 +8,8 @@ from ..._arrays import Array
 from ..._errors import InputError
 from ..._options import Options
 from ..._words import counted
+from ..selection import allow_only, choose_columns, choose_frame
 from ..sources import PointsSource, Source
-from . import choices
 from .lines import Lines
 from .periodic import Cell, axes_of, box_doubts
 
@@ -20,7 +20,7 @@ _SUFFIXES = ("", "u", "s", "su")
 
 
 def read(text: bytes, options: Options) -> Source:
-    choices.allow_only(options, _FORM, "frame", "columns")
+    allow_only(options, _FORM, "frame", "columns")
     lines = Lines(text, _FORM)
     for line in lines.starting(b"ITEM: NUMBER OF ENTRIES")[:1]:
         raise lines.fault(line, "a local dump holds no atoms; write one of the style atom or custom")
@@ -29,7 +29,7 @@ def read(text: bytes, options: Options) -> Source:
         raise lines.fault(lines.filled()[-1], "it ends without ITEM: NUMBER OF ATOMS")
     for line in lines.starting(b"ITEM: ATOMS")[len(starts) :][:1]:
         raise lines.fault(line, "there are more lists of atoms than counts of them")
-    chosen, notes = choices.frame(len(starts), options, _FORM)
+    chosen, notes = choose_frame(len(starts), options, _FORM)
     items = lines.starting(b"ITEM:")
     start, box, atoms, stop = [*items[items >= starts[chosen]][:4], *[lines.last + 1] * 3][:4]
     for line, item in ((box, "BOX BOUNDS"), (atoms, "ATOMS")):
@@ -37,13 +37,12 @@ def read(text: bytes, options: Options) -> Source:
             raise lines.fault(min(line, lines.last), f"ITEM: {item} should stand here")
     (count,) = lines.counts(start + 1, 1, "the count of atoms")
     rows = lines.filled(atoms + 1, stop)
-    lines.require_count(
-        rows, count, atoms, f"the columns of the {counted(count, 'atom')} of line {start + 1}"
-    )
+    declared = f"the columns of the {counted(count, 'atom')} of line {start + 1}"
+    lines.require_count(rows, count, atoms, declared)
 
     names = lines.fields(atoms)[2:]
     usual = _coordinates(names)
-    columns, used = choices.columns(names, usual, options, _FORM)
+    columns, used = choose_columns(names, usual, options, _FORM)
     table = lines.table(rows, [len(names)], columns + ([names.index("id")] if "id" in names else []))
     points, ids = table[:, : len(columns)], None
     notes += used
@@ -65,7 +64,7 @@ def read(text: bytes, options: Options) -> Source:
 
 
 def _coordinates(names: list[str]) -> list[str]:
-    """The best kind that is there for every axis that the dump has, if it has two or three."""
+    """The names of the coordinates, with the best suffix that all of the dump's two or three axes have."""
     axes = [axis for axis in "xyz" if any(axis + suffix in names for suffix in _SUFFIXES)]
     kinds = ([axis + suffix for axis in axes] for suffix in _SUFFIXES)
     return next((kind for kind in kinds if len(kind) > 1 and set(kind) <= set(names)), [])
@@ -80,7 +79,7 @@ def _cell(lines: Lines, line: int, stop: int) -> Cell:
 
 
 def _box(lines: Lines, line: int, stop: int) -> tuple[Array, Array]:
-    """Its corner, and a row for each of the edges that meet there."""
+    """The corner of the box, and a row for each of the edges that meet there."""
     words, rows = lines.fields(line), lines.filled(line + 1, stop)
     lines.require_count(rows, 3, line, "a box")
     width = 4 if "abc" in words else 3 if "xy" in words else 2

@@ -1,7 +1,7 @@
-"""A text's lines by their numbers, from 1. Python sees the fields of headers, and others only in a fault."""
+"""A text's lines, numbered from 1. NumPy parses the rows; Python splits only headers and faulty lines."""
 
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from ..._arrays import Array
 from ..._errors import InputError
 from ..._primitives.polling import poll
 from ..._words import counted
+from ..selection import is_count
 
 BLOCK_LINES = 2**14
 
@@ -28,12 +29,8 @@ def without_comments(text: bytes) -> bytes:
     return _COMMENT.sub(b"", text) if b"#" in text else text
 
 
-def is_count(field: str) -> bool:
-    return field.isascii() and field.isdecimal() and len(field) < 19
-
-
 def parsed(block: bytes, columns: Sequence[int] | None = None) -> Array | None:
-    """Some columns of lines that all have them, or else every number in turn. None if one is no number."""
+    """The given columns of every line, or without `columns` all fields in turn. None if one is no number."""
     plain = block.translate(_TO_PLAIN).decode("ascii")
     rows = [plain.replace("\n", " ")] if columns is None else plain.split("\n")
     try:
@@ -43,7 +40,7 @@ def parsed(block: bytes, columns: Sequence[int] | None = None) -> Array | None:
 
 
 class Lines:
-    """`rows`, wherever it is an argument, holds the numbers of some lines in ascending order."""
+    """A text in the format `form`. An argument `rows` always holds line numbers, in ascending order."""
 
     def __init__(self, text: bytes, form: str) -> None:
         self.text, self.form = text, form
@@ -90,14 +87,14 @@ class Lines:
         return np.flatnonzero(highest > _SPACE) + first
 
     def require_count(self, rows: Array, count: int, line: int | np.integer, what: str) -> None:
-        """`line` declares `what`, which takes `count` lines."""
+        """Refuse `rows` unless there are `count` of them. The message says that `line` declares `what`."""
         if len(rows) != count:
             found = f"it is followed by {counted(len(rows), 'line')} instead of {count:,}"
             end = f"; the first one too many is line {rows[count]}" if len(rows) > count else ""
             raise self.fault(line, f"it declares {what}, but {found}{end}")
 
     def widths(self, rows: Array) -> Array:
-        """How many fields each has."""
+        """How many fields each of these lines has."""
         found = [np.empty(0, np.int64)]
         for _, block in self._blocks(rows):
             codes = np.frombuffer(block, np.uint8)
@@ -106,12 +103,10 @@ class Lines:
             found.append(np.diff(np.searchsorted(starts, np.flatnonzero(codes == _FEED)), append=len(starts)))
         return np.concatenate(found)
 
-    def table(
-        self, rows: Array, widths: Collection[int], columns: Sequence[int], finite: bool = True
-    ) -> Array:
+    def table(self, rows: Array, widths: list[int], columns: Sequence[int], finite: bool = True) -> Array:
         """Some columns, from 0, of lines that must each have one of these widths."""
         found = self.widths(rows)
-        for row in np.flatnonzero(~np.isin(found, list(widths)))[:1]:
+        for row in np.flatnonzero(~np.isin(found, widths))[:1]:
             wanted = " or ".join(map(str, widths))
             raise self.fault(rows[row], f"it has {counted(found[row], 'field')} instead of {wanted}")
         return self._numbers(rows, columns, finite) if len(rows) else np.empty((0, len(columns)))
@@ -124,13 +119,13 @@ class Lines:
         parts = []
         for some, block in self._blocks(rows):
             values = parsed(block, columns)
-            if values is None or not _are_sound(values, finite):
+            if values is None or not _are_valid(values, finite):
                 raise self._first_fault(some, columns, finite)
             parts.append(values)
         return np.concatenate(parts)
 
     def _blocks(self, rows: Array) -> Iterator[tuple[Array, bytes]]:
-        """Some of the rows, and their text with a feed before each."""
+        """The rows a block at a time, each block with its text, in which a line feed precedes each line."""
         for start in range(0, len(rows), BLOCK_LINES):
             poll()
             some = rows[start : start + BLOCK_LINES]
@@ -143,18 +138,19 @@ class Lines:
             yield some, codes.tobytes()
 
     def _first_fault(self, rows: Array, columns: Sequence[int] | None, finite: bool) -> InputError:
+        """Bisect the rows for the first that does not parse, and name its field."""
         while len(rows) > 1:
             half = rows[: len(rows) // 2]
             values = parsed(next(self._blocks(half))[1], columns)
-            rows = half if values is None or not _are_sound(values, finite) else rows[len(half) :]
+            rows = half if values is None or not _are_valid(values, finite) else rows[len(half) :]
         fields, what = _FIELD.findall(self.line(rows[0])), "a field"
         for field in fields if columns is None else (fields[k] for k in columns if k < len(fields)):
-            if (value := parsed(field)) is None or not _are_sound(value, finite):
+            if (value := parsed(field)) is None or not _are_valid(value, finite):
                 what = repr(field[:40].decode(errors="replace"))
                 what += " (write a decimal point)" * bool(re.fullmatch(rb"[-+]?\d*,\d+", field))
                 break
         return self.fault(rows[0], f"{what} is not a {'finite ' * finite}number")
 
 
-def _are_sound(values: Array, finite: bool) -> bool:
+def _are_valid(values: Array, finite: bool) -> bool:
     return bool(np.isfinite(values).all() if finite else not np.isnan(values).any())

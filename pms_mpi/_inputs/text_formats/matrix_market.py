@@ -10,15 +10,15 @@ from ..._errors import InputError
 from ..._options import Options, label
 from ..._words import counted
 from .. import arrays
+from ..selection import allow_only
 from ..sources import Source, SparseSource
-from . import choices
 from .lines import Lines
 
 _FORM = "Matrix Market"
 _FIELDS = ("real", "double", "integer", "unsigned-integer", "pattern")
 _MIRRORS = {"general": 0, "symmetric": 1, "hermitian": 1, "skew-symmetric": -1}
 
-#: A boundary matrix takes memory for each cell. So many may stand in no entry.
+#: A boundary matrix takes memory for each cell, so at most this many may appear in none of its entries.
 _LONE_CELLS = 2**22
 
 
@@ -41,8 +41,8 @@ def read(text: bytes, options: Options) -> Source:
 
 
 def _array(lines: Lines, rows: Array, mirror: int, options: Options) -> Source:
-    """By columns; of a symmetric array, only the lower triangle."""
-    choices.allow_only(options, f"dense {_FORM}")
+    """A dense array is listed by columns. Of a symmetric one, only the lower triangle is listed."""
+    allow_only(options, f"dense {_FORM}")
     height, width = lines.counts(rows[0], 2, "the counts of rows and columns")
     if mirror and height != width:
         raise lines.fault(rows[0], f"{height} rows of {width} cannot be symmetric")
@@ -86,10 +86,10 @@ def _coordinates(lines: Lines, rows: Array, is_pattern: bool, mirror: int, optio
     if options.kind == "boundary":
         import scipy.sparse
 
-        choices.allow_only(options, _FORM)
+        allow_only(options, _FORM)
         matrix = scipy.sparse.coo_array((values, tuple(ends)), (height, height))
         return arrays.interpret("the matrix", matrix, "boundary", f"{_FORM} boundary matrix")
-    choices.allow_only(options, _FORM, "drop_isolated")
+    allow_only(options, _FORM, "drop_isolated")
     return _graph(height, ends, values, is_pattern, not mirror and not options.kind, options)
 
 

@@ -28,9 +28,8 @@ def grey(samples: Lazy, axis: int, has_alpha: bool = False) -> Lazy:
     def read(box: Any) -> Array:
         first, *others = channels(box)
         if has_alpha and (others.pop() != opacity()).any():
-            raise InputError(
-                "has transparent parts; drop its alpha channel, or save it as .npy with inf for them"
-            )
+            remedy = "drop its alpha channel, or save it as .npy with inf for them"
+            raise InputError(f"has transparent parts; {remedy}")
         if not all(np.array_equal(first, other, equal_nan=True) for other in others):
             raise _colour(len(others) + 1)
         return first.copy("K") if others else first
@@ -55,7 +54,7 @@ def through_palette(samples: Lazy, palette: Array) -> Lazy:
 
 
 def probe(image: Lazy) -> None:
-    """Read a patch in the middle, so that most colour images are refused before any work. Unpack nothing."""
+    """Read a patch in the middle, to refuse most colour images early. A compressed image is not probed."""
     if image.resident or max(chunks_of(image), default=1) > 1:
         return
     sides = [1] * (len(image.shape) - 2) + [_PROBE] * min(2, len(image.shape))

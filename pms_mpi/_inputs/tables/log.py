@@ -2,15 +2,13 @@
 
 from dataclasses import dataclass, field, replace
 
-from ..._errors import InputError
-from ..._options import Options, label
 from ..sources import Source
 
 _MOST_QUOTED = 40
 
 
 @dataclass
-class Account:
+class Log:
     #: What holds the table, such as "text".
     medium: str
     #: Phrases for the origin.
@@ -18,16 +16,10 @@ class Account:
     #: Sentences for warnings.
     doubts: list[str] = field(default_factory=list)
 
-    def close(self, form: str, source: Source) -> Source:
-        """`form` has a place for the medium, as in "{} table"."""
+    def attach(self, form: str, source: Source) -> Source:
+        """The source with these notes and doubts. The medium fills the braces of `form`, as in "{} table"."""
         origin = ", ".join([form.format(self.medium), *self.notes])
         return replace(source, origin=origin, doubts=tuple(self.doubts))
-
-
-def refuse_options(options: Options, what: str, *names: str) -> None:
-    for name in names:
-        if getattr(options, name) is not getattr(Options, name):
-            raise InputError(f"{label(name)} does not apply to {what}")
 
 
 def quoted(text: str) -> str:
