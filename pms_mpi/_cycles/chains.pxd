@@ -1,75 +1,20 @@
 cimport cython
+from libc.string cimport memcpy
 from libcpp.vector cimport vector
 
-from .._primitives.typedefs cimport int64_t
-from .incidences cimport Key, append, earlier
+from .._primitives.keys cimport Key, earlier
+from .._primitives.typedefs cimport int64_t, ordinal, uint64_t
+from .incidences cimport append
 
-
+# In the heap a key is one integer of the same order, so that sifting has no branch to mispredict.
 cdef extern from *:
-    """
-    #include <cstring>
-    #include <vector>
-
-    // A key is kept as one integer of the same order, so that sifting has no branch to mispredict.
-    template <class Key> class KeyHeap {
-        typedef unsigned __int128 Word;
-        std::vector<Word> words;
-
-        void lift(size_t hole, Word word) {
-            for (; hole && words[(hole - 1) / 2] < word; hole = (hole - 1) / 2)
-                words[hole] = words[(hole - 1) / 2];
-            words[hole] = word;
-        }
-
-      public:
-        bool empty() const { return words.empty(); }
-
-        void clear(size_t room) {
-            words.clear();
-            if (words.capacity() > room) words.shrink_to_fit();
-        }
-
-        void push(Key key) {
-            int64_t bits;
-            key.value += 0.0;  // -0 becomes 0
-            std::memcpy(&bits, &key.value, 8);
-            bits ^= bits >> 63 | INT64_MIN;
-            words.emplace_back();
-            lift(words.size() - 1, Word(uint64_t(bits)) << 64 | uint64_t(key.name));
-        }
-
-        Key top() const {
-            Key key;
-            int64_t bits = int64_t(words[0] >> 64);
-            bits ^= ~bits >> 63 | INT64_MIN;
-            std::memcpy(&key.value, &bits, 8);
-            key.name = int64_t(words[0]);
-            return key;
-        }
-
-        void pop() {
-            size_t hole = 0, last = words.size() - 1;
-            for (size_t child = 1; child < last; hole = child, child = 2 * hole + 1) {
-                child += words[child] < words[child + 1];
-                words[hole] = words[child];
-            }
-            lift(hole, words[last]);
-            words.pop_back();
-        }
-    };
-    """
-    cdef cppclass KeyHeap[T]:
-        bint empty() noexcept
-        void clear(size_t room) noexcept
-        void push(T key) except +
-        T top() noexcept
-        void pop() noexcept
+    ctypedef unsigned long long Packed "unsigned __int128"
 
 
 @cython.final
 cdef class Chain:
     cdef Key floor, ceiling, low, highest
-    cdef KeyHeap[Key] heap
+    cdef vector[Packed] heap
     cdef vector[Key] kept, foreign, summed
     cdef vector[int64_t] waiters
     cdef size_t tidy_size
@@ -89,8 +34,32 @@ cdef class Chain:
     cdef inline int add_row(self, Key row) except -1:
         if earlier(row, self.floor):
             return append(self.kept, row)
-        self.heap.push(row)
+        self.heap.emplace_back()
+        self._sift_up(self.heap.size() - 1, <Packed>ordinal(row.value) << 64 | <uint64_t>row.name)
         return 0
+
+    cdef inline Key top(self) noexcept:
+        cdef Key key = Key(0, <int64_t>self.heap[0])
+        cdef int64_t bits = <int64_t>(self.heap[0] >> 64)
+        bits ^= ~bits >> 63 | <uint64_t>1 << 63  # undoes `ordinal`
+        memcpy(&key.value, &bits, 8)
+        return key
+
+    cdef inline void pop(self) noexcept:
+        """As pop_heap, which takes a tenth longer."""
+        cdef Packed* heap = self.heap.data()
+        cdef size_t hole = 0, child = 1, last = self.heap.size() - 1
+        while child < last:
+            child += heap[child] < heap[child + 1]
+            heap[hole], hole, child = heap[child], child, 2 * child + 1
+        self._sift_up(hole, heap[last])
+        self.heap.pop_back()
+
+    cdef inline void _sift_up(self, size_t hole, Packed key) noexcept:
+        cdef Packed* heap = self.heap.data()
+        while hole and heap[(hole - 1) // 2] < key:
+            heap[hole], hole = heap[(hole - 1) // 2], (hole - 1) // 2
+        heap[hole] = key
 
     cdef inline int bound(self) except -1:
         """Keep rows that cancel from piling up."""

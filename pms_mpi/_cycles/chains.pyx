@@ -1,15 +1,14 @@
 """A chain while the `Tracer` reduces it."""
 
-cimport cython
 from libc.math cimport INFINITY
 
-from .incidences cimport array_of, keep_odd
+from .._primitives.vectors cimport array_of
+from .incidences cimport keep_odd
 
 cdef enum:
     SPARE_KEYS = 512  # a list with room for more gives it back when its chain is cleared
 
 
-@cython.final
 cdef class Chain:
     """Rows below the `floor` stay, and only columns before the `ceiling` are added.
 
@@ -27,7 +26,9 @@ cdef class Chain:
         return array_of(self.summed)
 
     cdef int clear(self) except -1:
-        self.heap.clear(SPARE_KEYS)
+        self.heap.clear()
+        if self.heap.capacity() > SPARE_KEYS:
+            self.heap.shrink_to_fit()
         _clear(self.kept)
         _clear(self.foreign)
         _clear(self.summed)

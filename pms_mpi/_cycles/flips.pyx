@@ -5,10 +5,13 @@ from libcpp.algorithm cimport sort
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
+from .._primitives.keys cimport Key, earlier
 from .._primitives.sets cimport KeyMap
 from .._primitives.polls cimport poll_after
 from .._primitives.typedefs cimport int64_t, uint8_t
-from .incidences cimport Incidences, Key, array_of, earlier, extend
+from .._primitives.union_find cimport find_root
+from .._primitives.vectors cimport array_of, extend
+from .incidences cimport Incidences
 
 import numpy as np
 
@@ -24,20 +27,13 @@ def components(const int64_t[::1] sizes, const int64_t[::1] faces):
         poll_after(&credit, 100)
         for k in range(start, start + sizes[cell]):
             if (other := cells.get(faces[k])) >= 0:
-                one, other = _root(&parents[0], cell), _root(&parents[0], other)
+                one, other = find_root(&parents[0], cell), find_root(&parents[0], other)
                 parents[max(one, other)] = min(one, other)
             cells.at(faces[k])[0] = cell
         start += sizes[cell]
     for cell in range(sizes.shape[0]):
         parents[cell] = parents[parents[cell]]
     return result
-
-
-cdef inline int64_t _root(int64_t* parents, int64_t cell) noexcept:
-    while parents[cell] != cell:
-        parents[cell] = parents[parents[cell]]
-        cell = parents[cell]
-    return cell
 
 
 @cython.final
@@ -95,8 +91,8 @@ cdef class Flipped:
             for coface in cofaces:
                 if not earlier(coface, self._death):
                     continue
-                if self._known.get(coface.name) < 0 and seen.get(coface.name) < 0:
-                    seen.at(coface.name)[0], is_early = 0, True
+                if self._known.get(coface.name) < 0 and seen.add(coface.name):
+                    is_early = True
                     complex_.faces(coface, faces)
                     for face in faces:
                         is_early &= earlier(face, star)
@@ -117,9 +113,8 @@ cdef class Flipped:
         sort(order.begin(), order.end())
         for number in range(<int64_t>order.size()):
             k = order[number].second
-            if self._known.get(flips[k].name) >= 0:
+            if not self._known.add(flips[k].name):
                 continue
-            self._known.at(flips[k].name)[0] = 0
             for j in range(k + 1, k + 1 + <int64_t>flips[k].value):
                 self._faces.push_back(self._number(flips[j]))
             self._starts.push_back(self._faces.size())

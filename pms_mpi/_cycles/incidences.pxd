@@ -1,25 +1,7 @@
 from libcpp.vector cimport vector
 
+from .._primitives.keys cimport Key
 from .._primitives.typedefs cimport Span, int64_t
-
-
-cdef extern from *:
-    """
-    struct Key {
-        double value;
-        int64_t name;
-        bool operator<(const Key& other) const {
-            return (value < other.value) | ((value == other.value) & (name < other.name));
-        }
-    };
-    static inline bool earlier(const Key& one, const Key& other) { return one < other; }
-    """
-    # A cell's place in the filtration. Its name alone tells it from the others of its dimension.
-    ctypedef struct Key:
-        double value
-        int64_t name
-
-    bint earlier(const Key& one, const Key& other) noexcept
 
 
 cdef enum Pairing:
@@ -54,6 +36,4 @@ cdef inline int append(vector[Key]& keys, Key key) except -1:
     return 0
 
 
-cdef object array_of(vector[Key]& keys)
-cdef int extend(vector[Key]& keys, array) except -1
 cdef int keep_odd(vector[Key]& keys) except -1

@@ -1,10 +1,4 @@
-from typing import Any
-
-import numpy as np
-
 from .._arrays import Array, Keys
-
-KEY: np.dtype[Any]
 
 def keys_of(names: Array, values: Array | float = 0.0) -> Array: ...
 

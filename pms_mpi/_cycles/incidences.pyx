@@ -1,19 +1,18 @@
 """What tracing a cycle needs of a rank's part of a complex. A chain is an array of KEY."""
 
-from libc.string cimport memcpy, memset
+from libc.string cimport memset
 
 from .._primitives.polls cimport poll_after
 from .._primitives.typedefs cimport get, prefetch, put, scramble, span_of, subspan
-from .._primitives.keys cimport records_of
+from .._primitives.vectors cimport array_of, extend
 
 import numpy as np
 
 from .._arrays import index_type
+from .._primitives.keys import KEY
 
 cdef enum:
     FEW_SLOTS = 1024
-
-KEY = np.dtype([("value", "f8"), ("name", "i8")])
 
 
 def keys_of(names, values=0.0):
@@ -95,23 +94,6 @@ cdef class Incidences:
 
 cdef inline int64_t _home(int64_t name, int64_t slots) noexcept:
     return <int64_t>(<int64_t>(scramble(name) >> 24) * (slots * 2.0**-40))
-
-
-cdef object array_of(vector[Key]& keys):
-    result = np.empty(keys.size(), KEY)
-    if keys.size():
-        memcpy(records_of(result, sizeof(Key)), keys.data(), keys.size() * sizeof(Key))
-    return result
-
-
-cdef int extend(vector[Key]& keys, array) except -1:
-    array = np.ascontiguousarray(array)
-    cdef int64_t count = len(array)
-    cdef Key* first
-    if count:
-        first = <Key*>records_of(array, sizeof(Key))
-        keys.insert(keys.end(), first, first + count)
-    return 0
 
 
 cdef int keep_odd(vector[Key]& keys) except -1:

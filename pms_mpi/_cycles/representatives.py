@@ -9,8 +9,9 @@ from .._arrays import Array, Keys, offsets_of, pieces
 from .._errors import NotAComplex
 from .._parallel.team import Team
 from .._primitives import csc
+from .._primitives.keys import KEY
 from .flips import Flipped, components
-from .incidences import KEY, Incidences
+from .incidences import Incidences
 from .tracer import Tracer
 
 _EXPLORED = 2**12  # besides a cycle's own cells, so many are explored for flips

@@ -11,24 +11,17 @@ from libcpp.algorithm cimport pop_heap, push_heap
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
-from .._primitives.sets cimport KeyMap
+from .._primitives.keys cimport Key, earlier
 from .._primitives.polls cimport poll_after
+from .._primitives.sets cimport KeyMap
 from .._primitives.typedefs cimport int64_t
+from .._primitives.vectors cimport array_of, extend
 from .chains cimport Chain
-from .incidences cimport (
-    ELSEWHERE, MATCHED, MATCHED_BELOW, PAIRED, Incidences, Key, append, array_of, earlier, extend, keep_odd,
-)
+from .incidences cimport ELSEWHERE, MATCHED, MATCHED_BELOW, PAIRED, Incidences, append, keep_odd
+
+from time import perf_counter
 
 from .._errors import NotAComplex
-
-cdef extern from *:
-    """
-    #include <chrono>
-    static inline double now() {
-        return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
-    }
-    """
-    double now() noexcept
 
 # A message is a key of its kind and of a chain's number at home, then three lists, each after its length.
 cdef enum:
@@ -88,7 +81,7 @@ cdef class Tracer:
         cdef Chain this
         cdef size_t k
         cdef bint is_through
-        self._deadline = now() + seconds
+        self._deadline = <double>perf_counter() + seconds
         while not self._queue.empty():
             this = self._chains[self._queue[0].second]
             is_through = self._reduce(this)
@@ -189,7 +182,7 @@ cdef class Tracer:
                 this.kept.push_back(row)
                 this.highest = row if earlier(this.highest, row) else this.highest
             self._steps += 1
-            if self._steps % TIMED_ROWS == 0 and now() > self._deadline:
+            if self._steps % TIMED_ROWS == 0 and <double>perf_counter() > self._deadline:
                 self._deadline = -1
                 return 0
         return 1
@@ -202,10 +195,10 @@ cdef class Tracer:
         while self._star.empty():
             if this.heap.empty():
                 return False
-            star = this.heap.top().name >> shift
-            while not this.heap.empty() and this.heap.top().name >> shift == star:
-                _toggle(self._star, this.heap.top())
-                this.heap.pop()
+            star = this.top().name >> shift
+            while not this.heap.empty() and this.top().name >> shift == star:
+                _toggle(self._star, this.top())
+                this.pop()
         for k in range(1, self._star.size()):
             last = k if self._star[k].name > self._star[last].name else last
         row[0], self._star[last] = self._star[last], self._star.back()
@@ -303,7 +296,8 @@ cdef class Tracer:
         if this.low.name >= 0:
             self._store(this)
         if this.is_given_out:
-            this.heap.clear(0)
+            this.heap.clear()
+            this.heap.shrink_to_fit()
         else:
             this.clear()
             self._spare.push_back(this.number)

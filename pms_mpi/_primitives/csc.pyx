@@ -214,27 +214,23 @@ def face_pairs(const index_t[::1] offsets, const index_t[::1] entries, const ind
 
 
 def taken(
-    const index_t[::1] offsets, const index_t[::1] entries, const index_t[::1] columns,
-    Bitmap dropped=None, int last=0,
+    const index_t[::1] offsets, const index_t[::1] entries, const index_t[::1] columns, Bitmap dropped=None,
 ):
-    """The offsets and the entries of some columns, without their `last` entries and the `dropped` rows."""
+    """The offsets and the entries of some columns, without the `dropped` rows."""
     cdef int64_t count = columns.shape[0], n, k, start, stop, filled = 0, credit = 0
     dtype = np.int32 if sizeof(index_t) == 4 else np.int64
     new_offsets = np.empty(count + 1, dtype)
     cdef index_t[::1] out_offsets = new_offsets
     for n in range(count):
-        filled += offsets[columns[n] + 1] - offsets[columns[n]] - last
+        filled += offsets[columns[n] + 1] - offsets[columns[n]]
     if filled != <index_t>filled:
         raise OverflowError(f"{filled:,} entries are too many for their offsets")
     new_entries = np.empty(filled + 1, dtype)
     cdef index_t[::1] out = new_entries
-    cdef const uint64_t* bits = NULL
-    if dropped is not None:
-        bits = dropped.bits
+    cdef const uint64_t* bits = dropped.bits if dropped is not None else NULL
     out_offsets[0] = filled = 0
     for n in range(count):
         start, stop = offsets[columns[n]], offsets[columns[n] + 1]
-        stop -= last
         poll_after(&credit, 20)
         prefetch(&entries[0] + offsets[columns[min(n + AHEAD, count - 1)]] if entries.shape[0] else NULL)
         prefetch(&offsets[0] + columns[min(n + 2 * AHEAD, count - 1)])

@@ -4,6 +4,25 @@ from libcpp.vector cimport vector
 from .typedefs cimport int32_t, int64_t
 
 
+cdef extern from *:
+    """
+    struct Key {
+        double value;
+        int64_t name;
+        bool operator<(const Key& other) const {
+            return (value < other.value) | ((value == other.value) & (name < other.name));
+        }
+    };
+    static inline bool earlier(const Key& one, const Key& other) { return one < other; }
+    """
+    # A cell's place in the filtration. Its name alone tells it from the others of its dimension.
+    ctypedef struct Key:
+        double value
+        int64_t name
+
+    bint earlier(const Key& one, const Key& other) noexcept
+
+
 # A cell's key is its value, then its name. So the filtration's order needs no sort of all cells.
 cdef struct Cell:
     double value

@@ -2,7 +2,6 @@
 
 from libc.math cimport INFINITY, isfinite
 from libc.string cimport memcpy
-from libcpp cimport bool
 from libcpp.algorithm cimport sort
 
 from .polls cimport poll_after
@@ -10,6 +9,8 @@ from .typedefs cimport ordinal
 
 import numpy as np
 
+KEY = np.dtype([("value", "f8"), ("name", "i8")])
+CELL = np.dtype([("value", "f8"), ("name", "i8"), ("first", "i4"), ("last", "i4")])
 BAR = np.dtype([("value", "f8"), ("name", "i8"), ("death_value", "f8"), ("death_name", "i8")])
 
 ctypedef fused record_t:
@@ -113,10 +114,7 @@ cdef int _compare_all(const Run* runs, int64_t parts, record_t* out) except -1:
     for part in range(parts):
         memcpy(out + count, runs[part].records, runs[part].count * sizeof(record_t))
         count += runs[part].count
-    if record_t is Cell:
-        sort(out, out + count, _cell_precedes)
-    else:
-        sort(out, out + count, _bar_precedes)
+    sort(out, out + count, _precedes[record_t])
     return 0
 
 
@@ -145,15 +143,15 @@ cdef inline void _insert(record_t* records, int64_t count) noexcept:
     cdef int64_t k, place
     cdef record_t record
     for k in range(1, count):
-        if _precedes(records + k, records + k - 1):
+        if _precedes[record_t](records[k], records[k - 1]):
             record, place = records[k], k
-            while place and _precedes(&record, records + place - 1):
+            while place and _precedes[record_t](record, records[place - 1]):
                 records[place] = records[place - 1]
                 place -= 1
             records[place] = record
 
 
-cdef inline bint _precedes(const record_t* one, const record_t* other) noexcept:
+cdef inline bint _precedes(const record_t& one, const record_t& other) noexcept:
     if one.value != other.value:
         return one.value < other.value
     if record_t is Bar:
@@ -162,11 +160,3 @@ cdef inline bint _precedes(const record_t* one, const record_t* other) noexcept:
                 return one.death_value < other.death_value
             return one.death_name < other.death_name
     return one.name < other.name
-
-
-cdef bool _cell_precedes(const Cell& one, const Cell& other) noexcept:
-    return _precedes(<Cell*>&one, <Cell*>&other)
-
-
-cdef bool _bar_precedes(const Bar& one, const Bar& other) noexcept:
-    return _precedes(<Bar*>&one, <Bar*>&other)

@@ -44,7 +44,7 @@ cdef class KeyMap:
     cdef Slot* _slots
     cdef size_t _mask
     cdef int _shift
-    cdef readonly int64_t size
+    cdef int64_t size
 
     cdef int reserve(self, int64_t count) except -1
     cdef int clear(self) except -1
@@ -62,6 +62,13 @@ cdef class KeyMap:
 
     cdef inline int64_t get(self, int64_t key) noexcept:
         return self._probe(key).value
+
+    cdef inline int add(self, int64_t key) except -1:
+        """For a map that serves as a set, in which a member has the value 0. Returns whether it is new."""
+        cdef int64_t* value = self.at(key)
+        cdef bint is_new = value[0] < 0
+        value[0] = 0
+        return is_new
 
     cdef inline void expect(self, int64_t key) noexcept:
         prefetch(&self._slots[self._home(key)])

@@ -1,9 +1,8 @@
 """Sets and maps of keys: a bitmap for dense ones and a hash table for sparse ones."""
 
-cimport cython
 from libc.string cimport memcpy
 
-from .typedefs cimport Span, get, index_t, int32_t, put, span_of, trailing_zeros, uint8_t
+from .typedefs cimport Span, get, put, span_of, trailing_zeros, uint8_t
 
 import sys
 
@@ -15,7 +14,6 @@ cdef enum:
     AHEAD = 32
 
 
-@cython.final
 cdef class Bitmap:
     """A subset of range(start, size), one bit each. Its cost follows that range, so a block's sets are cheap.
 
@@ -121,10 +119,13 @@ cdef class Bitmap:
         """The members, ascending."""
         result = np.empty(self.count(), dtype)
         cdef Span out = span_of(result)
-        if out.wide:
-            _list(self.bits, self.first, self.length, <int64_t*>out.data)
-        else:
-            _list(self.bits, self.first, self.length, <int32_t*>out.data)
+        cdef int64_t k, count = 0
+        cdef uint64_t word
+        for k in range(self.first, self.length):
+            word = self.bits[k]
+            while word:
+                put(out, count, 64 * k + trailing_zeros(word))
+                word, count = word & (word - 1), count + 1
         return result
 
     def slices(self, const int64_t[::1] bounds):
@@ -156,17 +157,6 @@ cdef class Bitmap:
         return result[:_select(&words[0], start & 63, size, &source[0], &target[0], width)]
 
 
-cdef inline void _list(const uint64_t* bits, int64_t first, int64_t length, index_t* out) noexcept:
-    cdef int64_t k
-    cdef uint64_t word
-    for k in range(first, length):
-        word = bits[k]
-        while word:
-            out[0] = 64 * k + trailing_zeros(word)
-            out += 1
-            word &= word - 1
-
-
 cdef object _covering(Bitmap wider, Bitmap narrower):
     if wider.first > narrower.first or wider.length < narrower.length:
         raise ValueError("the ranges of two bitmaps do not fit")
@@ -192,7 +182,6 @@ cdef inline int64_t _select(
     return count
 
 
-@cython.final
 cdef class KeyMap:
     """A map from keys, which are never negative, to integers. An absent key has the value -1.
 

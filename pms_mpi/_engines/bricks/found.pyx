@@ -1,22 +1,19 @@
 """Where cancelling leaves its bars."""
 
-cimport cython
 from libc.math cimport INFINITY, fabs
-from libc.string cimport memcpy
 
 from ..._primitives.keys cimport records_of, sort_cells
+from ..._primitives.vectors cimport array_of, copy_odd, extend
 from .piece cimport Degree, Piece
 
 import numpy as np
 
 from ..._primitives.keys import BAR
-from .piece import CELL
 
 cdef double COMPUTED = 2.0**-38  # the most that two computed values can be off together, as a share of them
 cdef double SLIGHT = 2.0**-10
 
 
-@cython.final
 cdef class Found:
     """Keeps the bars of each degree that are longer than its `least`, and counts all `pairs` and the `work`.
 
@@ -32,8 +29,7 @@ cdef class Found:
     """
 
     def __init__(self, least, int shift, int64_t mirror):
-        for length in least:
-            self._least.push_back(length)
+        self._least = least
         self.bars.resize(self._least.size())
         self.log.resize(self._least.size())
         self.unpaired.resize(self._least.size() + 1)
@@ -70,15 +66,9 @@ cdef class Found:
     cdef int _tidy(self, int dim) except -1:
         cdef vector[Cell]* cells = &self.unpaired[dim]
         cdef vector[Cell] spare
-        cdef size_t k, kept = 0
         sort_cells(cells[0], spare)
-        for k in range(cells.size()):
-            if kept and cells[0][kept - 1].name == cells[0][k].name:
-                kept -= 1
-            else:
-                cells[0][kept], kept = cells[0][k], kept + 1
-        cells.resize(kept)
-        self._tidy_sizes[dim] = kept
+        cells.resize(copy_odd(cells.data(), cells.size(), cells.data()))
+        self._tidy_sizes[dim] = cells.size()
         return 0
 
     def tidy(self):
@@ -91,15 +81,12 @@ cdef class Found:
     def take_unpaired(self, int dim):
         """The cells that are listed once here. Another rank may list them too."""
         self._tidy(dim)
-        cells = np.empty(self.unpaired[dim].size(), CELL)
-        if len(cells):
-            memcpy(records_of(cells, sizeof(Cell)), self.unpaired[dim].data(), cells.nbytes)
+        cells = array_of(self.unpaired[dim])
         self.unpaired[dim].clear()
         return cells
 
     def add_unpaired(self, int dim, cells):
-        cdef Cell* first = <Cell*>records_of(cells, sizeof(Cell))
-        self.unpaired[dim].insert(self.unpaired[dim].end(), first, first + <int64_t>len(cells))
+        extend(self.unpaired[dim], cells)
 
     def as_essential(self, cells):
         """The bars of cells that are in no pair, and their rows for the log. A masked cell has none."""
@@ -135,26 +122,17 @@ cdef class Found:
 
     def take_log(self, int degree):
         """The pairs since the last call, as rows of a birth and a death."""
-        pairs = np.empty((self.log[degree].size() // 2, 2), np.int64)
-        if len(pairs):
-            memcpy(records_of(pairs, 16), self.log[degree].data(), pairs.nbytes)
+        pairs = array_of[int64_t](self.log[degree]).reshape(-1, 2)
         self.log[degree].clear()
         return pairs
 
     def take(self):
         """For each degree that has new bars: the degree, the bars in no order, and how many never die."""
-        cdef size_t degree, k
-        cdef int64_t essential
-        cdef Bar* out
+        cdef size_t degree
         taken = []
         for degree in range(self.bars.size()):
-            if self.bars[degree].empty():
-                continue
-            bars, essential = np.empty(self.bars[degree].size(), BAR), 0
-            out = <Bar*>records_of(bars, sizeof(Bar))
-            for k in range(self.bars[degree].size()):
-                out[k] = self.bars[degree][k]
-                essential += out[k].death_value == INFINITY
-            self.bars[degree].clear()
-            taken.append((degree, bars, essential))
+            if not self.bars[degree].empty():
+                bars = array_of(self.bars[degree])
+                self.bars[degree].clear()
+                taken.append((degree, bars, int(np.count_nonzero(bars["death_value"] == INFINITY))))
         return taken

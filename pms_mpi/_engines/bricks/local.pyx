@@ -8,6 +8,7 @@ stuck.
 from ..._primitives.bit_tree cimport BitTree, highest, lay_out, toggle
 from ..._primitives.polls cimport poll_after
 from ..._primitives.typedefs cimport int32_t, prefetch, uint64_t
+from ..._primitives.union_find cimport find_root
 from .found cimport Mark
 from ..._primitives.keys cimport before
 from .piece cimport DUAL_GRAPH, GRAPH, MATRIX, Degree
@@ -28,7 +29,7 @@ cdef struct Row:
 def reduce_locally(Piece piece, Found found, double allowance):
     """Cancel every degree. The graphs go first: an edge that is sure to be in a forest is spent next door."""
     cdef vector[uint8_t] in_forest
-    cdef vector[Cell] keys
+    cdef vector[Cell] keys, none
     cdef int number, neighbour
     cdef Degree degree
     for number, degree in enumerate(piece.degrees):
@@ -38,9 +39,9 @@ def reduce_locally(Piece piece, Found found, double allowance):
             neighbour = number + 1 if degree.form == GRAPH else number - 1
             if 0 <= neighbour < len(piece.degrees) and piece.degrees[neighbour].form == MATRIX:
                 if degree.form == GRAPH:
-                    _drop_rows(piece.degrees[neighbour], keys)
+                    _leave_out(piece.degrees[neighbour], keys, none)
                 else:
-                    _clear_columns(piece.degrees[neighbour], keys)
+                    _leave_out(piece.degrees[neighbour], none, keys)
     for number, degree in enumerate(piece.degrees):
         if degree.form == MATRIX:
             reduce_matrix(piece, number, found, allowance)
@@ -73,7 +74,7 @@ cdef int reduce_graph(
     for n in range(count):
         poll_after(&credit, 30)
         k = count - 1 - n if dual else n
-        old, young = _root(parents, edges[k].first), _root(parents, edges[k].last)
+        old, young = find_root(parents, edges[k].first), find_root(parents, edges[k].last)
         edges[k].first = -1
         if old == young:
             continue
@@ -105,13 +106,6 @@ cdef int reduce_graph(
             edges[kept] = Cell(edges[k].value, edges[k].name, parents[edges[k].first], parents[edges[k].last])
             kept += 1
     return _trim(graph.columns, kept)
-
-
-cdef inline int64_t _root(int32_t* parents, int64_t node) noexcept:
-    while parents[node] != parents[parents[node]]:
-        parents[node] = parents[parents[node]]
-        node = parents[node]
-    return parents[node]
 
 
 cdef int _trim(vector[Cell]& cells, size_t count) except -1:
@@ -235,20 +229,11 @@ cdef int _among(vector[Cell]& cells, vector[Cell]& keys, vector[uint8_t]& out) e
     return 0
 
 
-cdef int _drop_rows(Degree matrix, vector[Cell]& keys) except -1:
-    cdef vector[uint8_t] dropped, cleared = vector[uint8_t](matrix.columns.size())
-    _among(matrix.rows, keys, dropped)
-    return _thin(matrix, dropped, cleared)
-
-
-cdef int _clear_columns(Degree matrix, vector[Cell]& keys) except -1:
-    cdef vector[uint8_t] cleared, dropped = vector[uint8_t](matrix.rows.size())
-    _among(matrix.columns, keys, cleared)
-    return _thin(matrix, dropped, cleared)
-
-
-cdef int _thin(Degree matrix, vector[uint8_t]& dropped, vector[uint8_t]& cleared) except -1:
-    """Leave out these rows and columns, and any column that is then empty."""
+cdef int _leave_out(Degree matrix, vector[Cell]& rows, vector[Cell]& columns) except -1:
+    """Take these ascending rows and columns out of a matrix, and any column that is then empty."""
+    cdef vector[uint8_t] dropped, cleared
+    _among(matrix.rows, rows, dropped)
+    _among(matrix.columns, columns, cleared)
     cdef int32_t* entries = matrix.entries.data()
     cdef int64_t j, k, start = 0, size, count = 0, filled = 0, first
     for j in range(<int64_t>matrix.columns.size()):

@@ -5,19 +5,16 @@ Each row knows the first and the last brick that holds it, so it is private to a
 else shared.
 """
 
-cimport cython
 from libc.stdint cimport INT32_MAX
 from libc.string cimport memcpy
 
 from ..._primitives.typedefs cimport int64_t, uint8_t
 from ..._primitives.keys cimport before
+from ..._primitives.vectors cimport array_of, element_t
 
 import numpy as np
 
-CELL = np.dtype([("value", "f8"), ("name", "i8"), ("first", "i4"), ("last", "i4")])
 
-
-@cython.final
 cdef class Degree:
     """The unsettled columns of one degree, and their rows. Both ascend by key.
 
@@ -38,14 +35,9 @@ cdef class Degree:
 
     def arrays(self):
         """Copies of the rows, the columns and the entries."""
-        return (
-            _copied(self.rows.data(), self.rows.size() * sizeof(Cell)).view(CELL),
-            _copied(self.columns.data(), self.columns.size() * sizeof(Cell)).view(CELL),
-            _copied(self.entries.data(), self.entries.size() * sizeof(int32_t)).view(np.int32),
-        )
+        return array_of(self.rows), array_of(self.columns), array_of[int32_t](self.entries)
 
 
-@cython.final
 cdef class Piece:
     """The bricks from `first` up to `stop`. `joins` is the depth of the joins since it was last cancelled."""
 
@@ -88,27 +80,17 @@ cdef class Piece:
         cdef Degree degree
         piece.joins = joins
         for degree in piece.degrees:
-            degree.rows.resize(sizes.pop(0))
-            degree.columns.resize(sizes.pop(0))
-            degree.entries.resize(sizes.pop(0))
-            source = _read(source, degree.rows.data(), degree.rows.size() * sizeof(Cell))
-            source = _read(source, degree.columns.data(), degree.columns.size() * sizeof(Cell))
-            source = _read(source, degree.entries.data(), degree.entries.size() * sizeof(int32_t))
+            source = _read[Cell](source, sizes.pop(0), degree.rows)
+            source = _read[Cell](source, sizes.pop(0), degree.columns)
+            source = _read[int32_t](source, sizes.pop(0), degree.entries)
         return piece
 
 
-cdef object _copied(const void* source, int64_t size):
-    result = np.empty(size, np.uint8)
-    cdef uint8_t[::1] out = result
-    if size:
-        memcpy(&out[0], source, size)
-    return result
-
-
-cdef const uint8_t* _read(const uint8_t* source, void* out, int64_t size) noexcept:
-    if size:
-        memcpy(out, source, size)
-    return source + size
+cdef const uint8_t* _read(const uint8_t* source, size_t count, vector[element_t]& out) except NULL:
+    out.resize(count)
+    if count:
+        memcpy(out.data(), source, count * sizeof(element_t))
+    return source + count * sizeof(element_t)
 
 
 cdef Degree _joined(Degree left, Degree right):

@@ -7,6 +7,7 @@ from libc.string cimport memchr, memcpy
 from .columns cimport ELSEWHERE, UNPAIRED
 from ..._primitives.polls cimport poll_after
 from ..._primitives.typedefs cimport get, put, span_of, subspan
+from ..._primitives.vectors cimport array_of
 
 import numpy as np
 
@@ -27,7 +28,6 @@ cdef inline int64_t _slot_of(int64_t claim, bint wide) noexcept:
     return claim >> 1 if claim & 1 else _name(claim, wide)
 
 
-@cython.final
 @cython.no_gc_clear
 cdef class Block:
     """Columns with ascending `keys`, of which only those that have changed are stored.
@@ -68,11 +68,7 @@ cdef class Block:
 
     def changes(self):
         """The lows that changed since the last call: rows of (2 slot + whether Phase 0 paired it, low)."""
-        result = np.empty(self._changes.size(), np.int64)
-        cdef int64_t[::1] out = result
-        cdef size_t k
-        for k in range(self._changes.size()):
-            out[k] = self._changes[k]
+        result = array_of[int64_t](self._changes)
         self._changes.clear()
         return result.reshape(-1, 2)
 
@@ -126,10 +122,7 @@ cdef class Block:
         for k in range(slots.shape[0]):
             self._awake[slots[k]] = 1
         k = 0
-        while True:
-            found = <uint8_t*>memchr(awake + k, 1, count - k)
-            if found == NULL:
-                break
+        while (found := <uint8_t*>memchr(awake + k, 1, count - k)) != NULL:
             k = found - awake
             self._awake[k] = 0
             if not chain or self._working.work < quota:

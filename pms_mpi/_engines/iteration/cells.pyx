@@ -8,6 +8,7 @@ from .columns cimport UNPAIRED
 from ..._primitives.sets cimport KeyMap
 from ..._primitives.polls cimport poll_after
 from ..._primitives.typedefs cimport Span, get, scramble
+from ..._primitives.vectors cimport copy_odd
 
 import numpy as np
 
@@ -108,11 +109,11 @@ cdef class ComputedColumns(Columns):
         return self._cells.partner(self.turn(row), not self.reverse) if self._phase0 else UNPAIRED
 
     cdef WorkingColumn working_column(self):
-        return Heap(self)
+        return _Heap(self)
 
 
 @cython.final
-cdef class Heap(WorkingColumn):
+cdef class _Heap(WorkingColumn):
     """A max-heap of rows, in which a row counts if it occurs an odd number of times.
 
     Equal rows cancel when they reach the top, or when the heap has doubled since they last all did.
@@ -155,15 +156,8 @@ cdef class Heap(WorkingColumn):
 
 cdef int keep_odd(vector[int64_t]& keys) except -1:
     """Keep one of each key that occurs an odd number of times, descending, which is also a heap."""
-    cdef size_t k, kept = 0
     sort(keys.begin(), keys.end())
-    for k in range(keys.size()):
-        if kept and keys[kept - 1] == keys[k]:
-            kept -= 1
-        else:
-            keys[kept] = keys[k]
-            kept += 1
-    keys.resize(kept)
+    keys.resize(copy_odd(keys.data(), keys.size(), keys.data()))
     turn_round(keys.begin(), keys.end())
     return 0
 

@@ -20,11 +20,8 @@ cdef class WorkingColumn:
 
 
 cdef class Columns:
-    cdef readonly int64_t key_bound
-    cdef readonly bint reverse
-    cdef readonly bint wide
-    cdef readonly bint stores_entries
-    cdef readonly int64_t sites
+    cdef int64_t key_bound, sites
+    cdef bint reverse, wide, stores_entries
 
     cdef int read(self, int64_t cell, vector[int64_t]& rows) except -1
     cdef int64_t low(self, int64_t cell) except -2

@@ -68,7 +68,7 @@ cdef class PivotExchange:
             slot = slots[k]
             if not block.find(block.lows[slot], slot, &pivot):
                 stuck.push_back(slot)
-                if _first_time(asked, block.lows[slot]):
+                if asked.add(block.lows[slot]):
                     wished.push_back(block.lows[slot])
         if block.lists_claims:
             k = wished.size()
@@ -85,7 +85,7 @@ cdef class PivotExchange:
                     if share == 0:
                         break
                     row = get(rows, k)
-                    if not block.find(row, slot, &pivot) and _first_time(asked, row):
+                    if not block.find(row, slot, &pivot) and asked.add(row):
                         wished.push_back(row)
                         share -= 1
         return self._array(wished)
@@ -208,9 +208,3 @@ cdef class PivotExchange:
         for k in range(values.size()):
             put(out, k, values[k])
         return result
-
-
-cdef inline int _first_time(KeyMap seen, int64_t row) except -1:
-    cdef int64_t size = seen.size
-    seen.at(row)
-    return seen.size > size

@@ -3,6 +3,7 @@
 from ..._primitives.sets cimport Bitmap, Word, has, rank
 from ..._primitives.polls cimport poll_after
 from ..._primitives.typedefs cimport index_t, int64_t, prefetch, uint64_t
+from ..._primitives.union_find cimport find_root
 
 import numpy as np
 
@@ -27,7 +28,8 @@ def merge(const index_t[:, ::1] edges, int64_t nodes, bint reverse):
         # Most roots are within two links, and a loop that stops sooner would mispredict its end.
         young, old = parents[parents[edges[k, 0]]], parents[parents[edges[k, 1]]]
         if (parents[young] != young) | (parents[old] != old):
-            young, old = _root(&parents[0], parents[edges[k, 0]]), _root(&parents[0], parents[edges[k, 1]])
+            young = find_root(&parents[0], parents[edges[k, 0]])
+            old = find_root(&parents[0], parents[edges[k, 1]])
         parents[edges[k, 0]], parents[edges[k, 1]] = young, old
         is_swapped = (<uint64_t>(young - 1) > <uint64_t>(old - 1)) if reverse else young < old
         change = (young ^ old) & -is_swapped
@@ -35,13 +37,6 @@ def merge(const index_t[:, ::1] edges, int64_t nodes, bint reverse):
         parents[young] = old
         lows[k] = young | -<int64_t>(young == old)
     return result
-
-
-cdef inline int64_t _root(index_t* parents, int64_t node) noexcept:
-    while parents[node] != parents[parents[node]]:
-        parents[node] = parents[parents[node]]
-        node = parents[node]
-    return parents[node]
 
 
 def split(const index_t[::1] keys, const index_t[:, ::1] ends, Bitmap pivots, Bitmap nodes):

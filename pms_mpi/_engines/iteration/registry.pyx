@@ -5,6 +5,7 @@ from libcpp.vector cimport vector
 
 from ..._primitives.sets cimport KeyMap
 from ..._primitives.typedefs cimport int64_t, uint8_t
+from ..._primitives.vectors cimport array_of
 
 import numpy as np
 
@@ -42,8 +43,7 @@ cdef class Registry:
         self._leftmost = KeyMap()
         self._leftmost.reserve(len(beta))
         for k in range(lows.shape[0]):
-            if k + 8 < lows.shape[0]:
-                self._leftmost.expect(lows[k + 8, 1])
+            self._leftmost.expect(lows[min(k + 8, lows.shape[0] - 1), 1])
             column, low = lows[k, 0] >> 1, lows[k, 1]
             self._low[column] = low
             if low >= 0:
@@ -77,8 +77,7 @@ cdef class Registry:
         cdef int64_t k, column, low
         self._changed = True
         for k in range(changes.shape[0]):
-            if k + 8 < changes.shape[0]:
-                self._leftmost.expect(changes[k + 8, 1])
+            self._leftmost.expect(changes[min(k + 8, changes.shape[0] - 1), 1])
             column, low = changes[k, 0] >> 1, changes[k, 1]
             if self._state[column] <= PIVOT:
                 continue
@@ -124,7 +123,7 @@ cdef class Registry:
             elif self._state[column] == NEIGHBOUR:
                 if self._state[self._leftmost.get(self._low[column])] == PIVOT:
                     found.push_back(column)
-        return _array(found)
+        return array_of[int64_t](found)
 
     def clear(self, const int64_t[::1] columns):
         """Settle columns that are known to reduce to zero."""
@@ -143,7 +142,7 @@ cdef class Registry:
 
     def new_pivots(self):
         """The columns that have become pivots since the last call."""
-        result = _array(self._new_pivots)
+        result = array_of[int64_t](self._new_pivots)
         self._new_pivots.clear()
         return result
 
@@ -175,7 +174,3 @@ cdef class Registry:
         else:
             self._low[column] = -1
         return 0
-
-
-cdef object _array(vector[int64_t]& values):
-    return np.array(<int64_t[:values.size()]>values.data()) if values.size() else np.empty(0, np.int64)

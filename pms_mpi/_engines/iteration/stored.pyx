@@ -76,11 +76,11 @@ cdef class StoredColumns(Columns):
         return self._owned != NULL and holds(self._owned, self.turn(row))
 
     cdef WorkingColumn working_column(self):
-        return TreeColumn(self)
+        return _TreeColumn(self)
 
 
 @cython.final
-cdef class TreeColumn(WorkingColumn):
+cdef class _TreeColumn(WorkingColumn):
     cdef StoredColumns _columns
     cdef object _array
     cdef BitTree _tree

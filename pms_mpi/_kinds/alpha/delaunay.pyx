@@ -4,7 +4,6 @@ Points on one sphere are told apart as if each were lifted a little off the para
 its `id`. That makes no flat simplex, and any two triangulations that have a simplex's points agree on it.
 """
 
-cimport cython
 from libc.stdint cimport INT32_MAX
 
 from ..._primitives.typedefs cimport prefetch, uint8_t, uint64_t
@@ -19,7 +18,6 @@ WAYS = [
 ]
 
 
-@cython.final
 cdef class Delaunay:
     """A top has `size` vertices. `created` has the tops of the last vertex."""
 

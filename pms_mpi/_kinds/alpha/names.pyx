@@ -5,7 +5,6 @@ are short, as most are in the tree's order; or else a flag and a hash. The brick
 simplices that start with it, so it can tell whether two hashes clash.
 """
 
-cimport cython
 from libcpp.algorithm cimport lower_bound, sort
 
 from ..._primitives.typedefs cimport int32_t, prefetch
@@ -15,7 +14,6 @@ from .tree cimport Point
 import numpy as np
 
 
-@cython.final
 cdef class Names:
     """The steps or the hash take so many `bits`. Another `salt` gives other hashes."""
 
@@ -48,8 +46,8 @@ cdef class Names:
         cdef int64_t[:, ::1] out = result
         cdef const Point* points = <Point*>records_of(cloud, sizeof(Point))
         cdef int64_t* first = <int64_t*>&hashed[0] if hashed.shape[0] else NULL
-        cdef int64_t row, name, place, mask = (<int64_t>1 << self.bits // max(count - 1, 1)) - 1
         cdef int k, width = self.bits // max(count - 1, 1)
+        cdef int64_t row, name, place, mask = (<int64_t>1 << width) - 1
         for row in range(names.shape[0]):
             if (name := names[row]) < 0:
                 continue

@@ -7,7 +7,6 @@ first coface. So a value needs only the cofaces, and the simplices at a node's p
 What enters beyond the `limit`, as all simplices at the frame do, is left out. By then no bar is left to end.
 """
 
-cimport cython
 from libc.math cimport INFINITY
 from libc.stdint cimport INT32_MAX, uint16_t
 from libcpp.algorithm cimport upper_bound
@@ -31,7 +30,6 @@ cdef enum:
 ctypedef const double* Place
 
 
-@cython.final
 cdef class Simplices:
     """By dimension, `cells` are sorted and distinct, though a periodic box can show a simplex twice.
 

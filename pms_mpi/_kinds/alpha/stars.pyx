@@ -9,7 +9,6 @@ Where spheres graze much of the cloud, searches cost more than insertions. A nod
 once the searches have spent as much on it as that takes.
 """
 
-cimport cython
 from libc.math cimport INFINITY, fabs
 from libcpp.algorithm cimport sort
 
@@ -30,7 +29,6 @@ cdef double MARGIN = 2.0**-35  # of a radius: well above the error of a centre
 cdef double UNDERFLOW = 2.0**-1000
 
 
-@cython.final
 cdef class Stars:
     """After `surround`, `tops` lists those of the `mesh` that have a vertex from `start` up to `stop`."""
 

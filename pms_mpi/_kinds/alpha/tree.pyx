@@ -1,6 +1,7 @@
 """The k-d tree of a cloud. Its order depends only on the points, so it is the same on any number of ranks."""
 
 from libc.math cimport INFINITY
+from libcpp.algorithm cimport unique
 from libcpp.vector cimport vector
 
 from ..._primitives.polls cimport poll_after
@@ -76,18 +77,16 @@ def arrange(brick, nodes):
     """
     cdef Point* points = <Point*>records_of(brick, sizeof(Point))
     cdef Node* tree = <Node*>records_of(nodes, sizeof(Node))
-    cdef int64_t k, count = 0, credit = 0, leaves = len(nodes) // 2
+    cdef int64_t k, count, credit = 0, leaves = len(nodes) // 2
     sort(points, points + <int64_t>len(brick), Along(0))
-    for k in range(len(brick)):
-        if not count or not _coincide(points + k, points + count - 1):
-            points[count], count = points[k], count + 1
+    count = unique(points, points + <int64_t>len(brick), _coincide) - points
     _build(points, 0, count, tree + leaves - 1, (len(nodes) // 4).bit_length(), NULL, &credit)
     for k in range(leaves):
         sort(points + tree[2 * k].start, points + tree[2 * k].stop, Along(_widest(tree + 2 * k)))
     return count
 
 
-cdef inline bint _coincide(const Point* a, const Point* b) noexcept:
+cdef inline bint _coincide(const Point& a, const Point& b) noexcept:
     return a.x[0] == b.x[0] and a.x[1] == b.x[1] and a.x[2] == b.x[2]
 
 

@@ -10,6 +10,7 @@ from libcpp.vector cimport vector
 
 from ..._primitives.sets cimport KeyMap
 from ..._primitives.typedefs cimport int32_t, int64_t, prefetch
+from ..._primitives.vectors cimport copy_odd
 from ..._engines.bricks.found cimport Found, Mark
 from ..._primitives.keys cimport Bar, Cell
 from ..._engines.bricks.piece cimport DUAL_GRAPH, GRAPH, MATRIX, Degree, Piece
@@ -90,7 +91,7 @@ cdef class Voronoi:
 
     cdef inline int _need(self, KeyMap needed, int64_t name) except -1:
         if self._of.names.is_hashed(name):
-            needed.at(name)[0] = 0
+            needed.add(name)
         return 0
 
     cdef int _graph(self, Degree graph) except -1:
@@ -164,16 +165,11 @@ cdef class Voronoi:
 
 cdef inline int64_t _sum(int32_t* rows, int64_t count) noexcept:
     """Keep those that occur an odd number of times, descending. Returns how many."""
-    cdef int64_t k, j, kept = 0
+    cdef int64_t k, j
     if count > 16:
         sort(rows, rows + count)
         reverse(rows, rows + count)
     for k in range(1, count if count <= 16 else 0):
         for j in range(k, 0, -1):
             rows[j - 1], rows[j] = max(rows[j - 1], rows[j]), min(rows[j - 1], rows[j])
-    for k in range(count):
-        if kept and rows[kept - 1] == rows[k]:
-            kept -= 1
-        else:
-            rows[kept], kept = rows[k], kept + 1
-    return kept
+    return copy_odd(rows, count, rows)

@@ -5,13 +5,11 @@ set of axes that it `spans`. Its owner is its latest corner. Axis 0 is the faste
 of cube at all sites, on bytes and without branches, so that the compiler does many at once.
 """
 
-cimport cython
 from libc.string cimport memcpy
 
 from ..._primitives.typedefs cimport bit, popcount, trailing_zeros
 
 
-@cython.final
 cdef class Matching:
     """Holds one brick after another. `codes` and `_corners` have a run of all sites for each set of axes.
 

@@ -9,6 +9,7 @@ from libcpp.vector cimport vector
 from ..._primitives.sets cimport Bitmap, Word, has, rank
 from ..._primitives.polls cimport poll_after
 from ..._primitives.typedefs cimport bit, index_t, int64_t, prefetch, trailing_zeros, uint64_t
+from ..._primitives.vectors cimport array_of
 
 import numpy as np
 
@@ -103,6 +104,4 @@ def first_with_low(const index_t[::1] offsets, const index_t[::1] entries, int64
                 rows.bits[low >> 6] ^= bit(low)
                 found.push_back(low)
                 found.push_back(first + column)
-    if found.empty():
-        return np.empty((0, 2), np.int64)
-    return np.array(<int64_t[:found.size()]>found.data()).reshape(-1, 2)
+    return array_of[int64_t](found).reshape(-1, 2)

@@ -8,6 +8,7 @@ from libcpp.algorithm cimport sort
 from ..._primitives.sets cimport Bitmap, Word, rank
 from ..._primitives.polls cimport poll_after
 from ..._primitives.typedefs cimport index_t, int64_t, prefetch, scramble, uint8_t, uint32_t, uint64_t
+from ..._primitives.vectors cimport copy_odd
 
 # A loop over each column's entries mispredicts its end. So sums run flat over a window of entries, and a
 # column's sum is the difference of two of them.
@@ -32,18 +33,13 @@ def scan(const index_t[::1] offsets, const index_t[::1] entries, int64_t first):
 
 def tidy(index_t[::1] offsets, index_t[::1] entries):
     """Sort each column and cancel its repeated entries, in place. The last offset says how many remain."""
-    cdef int64_t column, k, start = 0, stop, kept = 0, credit = 0
+    cdef int64_t column, start = 0, stop, kept = 0, credit = 0
     for column in range(offsets.shape[0] - 1):
         stop = offsets[column + 1]
         poll_after(&credit, 10 * (1 + stop - start))
         if stop > start:
             sort(&entries[start], &entries[start] + (stop - start))
-        for k in range(start, stop):
-            if kept > offsets[column] and entries[kept - 1] == entries[k]:
-                kept -= 1
-            else:
-                entries[kept] = entries[k]
-                kept += 1
+            kept += copy_odd(&entries[start], stop - start, &entries[kept])
         offsets[column + 1] = kept
         start = stop
 
@@ -89,9 +85,7 @@ def first_bad_boundary(
 
     Dimensions are compared by the sum of a 64-bit weight for each.
     """
-    cdef const Word* index = NULL
-    if rows is not None:
-        index = rows.index()
+    cdef const Word* index = rows.index() if rows is not None else NULL
     cdef uint64_t weights[257]
     cdef uint64_t weight_sums[WINDOW + 1]
     cdef uint32_t sums[WINDOW + 1]

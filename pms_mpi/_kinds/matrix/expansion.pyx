@@ -13,6 +13,7 @@ from libcpp.vector cimport vector
 from ..._primitives.sets cimport Bitmap, Word, holds, rank
 from ..._primitives.polls cimport poll_after
 from ..._primitives.typedefs cimport index_t, int64_t, prefetch
+from ..._primitives.vectors cimport array_of
 
 import numpy as np
 
@@ -113,9 +114,7 @@ def pack(
             for k in range(size):
                 parcel.push_back(arena[places[slot, 1] + k] if size > 1 else places[slot, 1])
         start, cuts[peer + 1], ends[peer] = cuts[peer + 1], kept, parcel.size()
-    if parcel.empty():
-        return np.asarray(arena)[:0], starts
-    return np.array(<index_t[:parcel.size()]>parcel.data()), starts
+    return array_of[index_t](parcel), starts
 
 
 def unpack(const index_t[::1] parcel, index_t[:, ::1] places, index_t[::1] arena, int64_t filled):

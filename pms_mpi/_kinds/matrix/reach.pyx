@@ -9,6 +9,7 @@ from libcpp.vector cimport vector
 from ..._primitives.sets cimport Bitmap, Word, has, rank
 from ..._primitives.polls cimport poll_after
 from ..._primitives.typedefs cimport bit, index_t, int64_t, prefetch, uint64_t
+from ..._primitives.vectors cimport array_of
 
 import numpy as np
 
@@ -82,9 +83,7 @@ def visit(
             for k in range(runs[n].size):
                 batch.push_back((<const index_t*>runs[n].entries)[k])
         _sift(batch.data(), batch.size(), unseen.bits, first, stop, waiting, others)
-    if others.empty():
-        return np.asarray(rows)[:0]
-    return np.array(<index_t[:others.size()]>others.data())
+    return array_of[index_t](others)
 
 
 cdef inline int _sift(
@@ -118,9 +117,7 @@ def pivots(
     new_offsets, new_entries = np.zeros(lows.shape[0] + 1, dtype), np.empty(room + 1, dtype)
     cdef index_t[::1] offsets = new_offsets, out = new_entries
     cdef const Word* index = own.index()
-    cdef const uint64_t* bits = NULL
-    if dropped is not None:
-        bits = dropped.bits
+    cdef const uint64_t* bits = dropped.bits if dropped is not None else NULL
     cdef Run runs[BATCH]
     cdef int64_t start, k, n, count, row, filled = 0, credit = 0
     for start in range(0, lows.shape[0], BATCH):

@@ -7,8 +7,7 @@ from .graphs cimport NO_EDGE, Graph, Neighbours, vertex_at
 from .simplices cimport Simplex, Simplices
 from ..._primitives.polls cimport poll_after
 from ..._primitives.typedefs cimport int32_t, int64_t, prefetch
-
-import numpy as np
+from ..._primitives.vectors cimport array_of
 
 cdef enum:
     LOCAL = 512  # the most neighbours of a vertex whose edges are copied into a small matrix
@@ -72,8 +71,7 @@ cdef class Search:
                     self._choose(self._others, count)
                 elif not self._phase0 or self._simplices.first_inside(simplex, NO_EDGE) < 0:
                     self._found.push_back(self._simplices.key_of(simplex))
-        cdef int64_t size = self._found.size()
-        return np.array(<int64_t[:size]>self._found.data()) if size else np.empty(0, np.int64)
+        return array_of[int64_t](self._found)
 
     cdef int _copy_edges(self, Neighbours neighbours) except -1:
         """Place 0 of each row takes the edges that lead elsewhere."""

@@ -54,7 +54,7 @@ cdef class Cochains(ComputedColumns):
         return 0
 
     cdef WorkingColumn working_column(self):
-        return Window(self)
+        return _Window(self)
 
 
 cdef inline int64_t _summands(Span stored) noexcept:
@@ -63,7 +63,7 @@ cdef inline int64_t _summands(Span stored) noexcept:
 
 
 @cython.final
-cdef class Window(WorkingColumn):
+cdef class _Window(WorkingColumn):
     """A sum of coboundaries, of which only the first rows are worked out: those whose longest edge has a rank
     below `_horizon`. Most bars are short, so most rows are never needed. When the window runs empty, the
     horizon doubles and every simplex of the sum is asked for its next cofaces.

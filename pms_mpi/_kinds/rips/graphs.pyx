@@ -1,6 +1,5 @@
 """The edges of a Rips complex, each known by its rank in the order of their lengths."""
 
-cimport cython
 from libcpp.algorithm cimport sort
 
 from ..._primitives.polls cimport poll_after
@@ -11,7 +10,6 @@ import numpy as np
 MOST_EDGES = <int64_t>NO_EDGE
 
 
-@cython.final
 cdef class Graph:
     """`edges[rank]` is its higher vertex times 2^32 plus its lower one.
 

@@ -5,6 +5,7 @@ from libc.float cimport DBL_MAX
 from libc.math cimport INFINITY
 from libcpp.vector cimport vector
 
+from ..._primitives.keys cimport records_of
 from ..._primitives.polls cimport poll_after
 from ..._primitives.typedefs cimport int32_t
 
@@ -32,17 +33,13 @@ cdef class EdgeList:
 
     cdef int _allocate(self, int64_t room) except -1:
         """Room that is never filled takes no memory."""
-        cdef unsigned char[::1] memory
-        cdef int k
-        for k in range(2):
-            array = np.empty(room, np.int64 if k else np.float64)
+        for k, dtype in enumerate((np.float64, np.int64)):
+            array = np.empty(room, dtype)
             if self._count:
                 array[:self._count] = self._arrays[k][:self._count]
-            self._arrays[k], memory = array, array.view(np.uint8)
-            if k:
-                self._names = <int64_t*>&memory[0]
-            else:
-                self._lengths = <double*>&memory[0]
+            self._arrays[k] = array
+        self._lengths = <double*>records_of(self._arrays[0], sizeof(double))
+        self._names = <int64_t*>records_of(self._arrays[1], sizeof(int64_t))
         self._room = room
         return 0
 

@@ -1,7 +1,5 @@
 """The simplices of a Rips complex, computed from its graph."""
 
-cimport cython
-
 from .graphs cimport NO_EDGE, Neighbours, vertex_at
 from ..._primitives.typedefs cimport prefetch
 
@@ -12,7 +10,6 @@ cdef enum:
     WITNESSES = 4
 
 
-@cython.final
 cdef class Simplices(Cells):
     """Simplices are ordered by their longest edge, then by dimension, then colexicographically by their
     other vertices. A vertex is its own key. Any other key is lead + the edge's rank, followed by `bits` bits:
