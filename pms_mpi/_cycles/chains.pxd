@@ -19,7 +19,7 @@ cdef class Chain:
     cdef vector[int64_t] waiters
     cdef size_t tidy_size
     cdef int64_t number, home, number_at_home, pending
-    cdef bint is_queued, is_given_out
+    cdef bint is_queued, is_returned
 
     cdef int clear(self) except -1
     cdef int tidy(self) except -1
@@ -62,7 +62,7 @@ cdef class Chain:
         heap[hole] = key
 
     cdef inline int bound(self) except -1:
-        """Keep rows that cancel from piling up."""
+        """Sum the lists over Z/2 once they have doubled, so that repeated rows do not pile up."""
         return self.tidy() if self.kept.size() + self.summed.size() > 2 * self.tidy_size + 4096 else 0
 
     cdef inline bint has_all_rows(self) noexcept:

@@ -10,19 +10,22 @@ cdef enum:
 
 
 cdef class Chain:
-    """Rows below the `floor` stay, and only columns before the `ceiling` are added.
+    """Rows below the `floor` are left as they are, and only columns before the `ceiling` are added.
 
-    It is the sum of the heap, of the rows that are `kept` or `foreign`, and of what is `pending`: errands,
-    and the columns among whose `waiters` it is. A pair's column has the birth as its `low`. An errand has
-    another rank as its `home`. Any other chain is a trial, and ends once it is sure not to reach zero.
+    The chain is the sum of its heap, of the rows that are `kept`, of the `foreign` rows whose pairs are not
+    known here, and of what is `pending`: replies from other ranks, and columns that list it in their
+    `waiters`.
+
+    There are three kinds. The column of a pair has the birth as its `low`. A request is reduced for another
+    rank, its `home`. A trial tests whether a cycle bounds, and ends once it is sure not to reach zero.
     """
 
     def rows(self):
-        """Once it is done: what is left."""
+        """The rows that are left, once the reduction has finished."""
         return array_of(self.kept)
 
     def columns(self):
-        """Once it is done: the cells whose boundaries were added, if the tracer keeps those."""
+        """The cells whose boundaries were added, once it has finished and if the tracer keeps those."""
         return array_of(self.summed)
 
     cdef int clear(self) except -1:

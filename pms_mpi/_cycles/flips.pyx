@@ -17,7 +17,7 @@ import numpy as np
 
 
 def components(const int64_t[::1] sizes, const int64_t[::1] faces):
-    """For cells that have so many of these faces each, the first cell that each is connected to."""
+    """Label each cell with the first cell of its component. Cell k has the next sizes[k] of the `faces`."""
     result = np.arange(sizes.shape[0])
     cdef int64_t[::1] parents = result
     cdef KeyMap cells = KeyMap()
@@ -41,13 +41,13 @@ cdef class Flipped:
     """A cycle, and the flips near it that are known so far. Cells are numbered as they become known.
 
     A flip that gains nothing may lead to one that does, so it is made too, but only once until `forget`.
-    Ranks send one as a key of its cell's name and of the number of faces, followed by those.
+    Ranks send a flip as one key, which holds the number of faces and the cell's name, followed by the faces.
     """
 
     cdef Key _birth, _death
     cdef vector[Key] _cells
-    cdef vector[uint8_t] _is_in, _is_explored, _is_tried  # the last, by flip
-    cdef KeyMap _numbers, _known  # of the cells, and of the flips
+    cdef vector[uint8_t] _is_in, _is_explored, _is_tried  # the first two by cell, the last by flip
+    cdef KeyMap _numbers, _known  # each cell's number, and the set of the flips' names
     cdef vector[int64_t] _starts, _faces, _made
 
     def __init__(self, cells, birth, death):
@@ -73,10 +73,10 @@ cdef class Flipped:
         return array_of(cells)
 
     def flips(self, Incidences complex_, cells):
-        """This rank's new ones among the cofaces of some cells.
+        """The flips that this rank finds among the cofaces of some cells, and that are not known yet.
 
-        They must enter with the birth's star at the latest; or else before the death, and their faces before
-        that star.
+        A flip must not change the bar. So its cell enters before the death, and either the cell enters no
+        later than the birth's star, or all its faces enter before that star.
         """
         cdef vector[Key] given, cofaces, faces, flips
         cdef Key cell, coface, face, star = complex_.star_of(self._birth)
@@ -102,7 +102,7 @@ cdef class Flipped:
         return array_of(flips)
 
     def learn(self, given):
-        """All ranks' `flips`. They are taken by name, so the cycle does not depend on the ranks."""
+        """Take in the `flips` of all ranks. They are sorted by name, so the ranks do not affect the cycle."""
         cdef vector[Key] flips
         cdef vector[pair[int64_t, int64_t]] order
         cdef int64_t k = 0, j, number
@@ -121,7 +121,7 @@ cdef class Flipped:
             self._is_tried.push_back(False)
 
     def make(self):
-        """The flips that gain, then those that are still to be tried."""
+        """Make the flips that shorten the cycle, and then the untried ones that keep its length."""
         cdef int64_t flip, gain, least, credit = 0
         for least in range(1, -1, -1):
             for flip in range(<int64_t>self._is_tried.size()):
@@ -136,7 +136,7 @@ cdef class Flipped:
         self._is_tried.assign(self._is_tried.size(), False)
 
     def finish(self):
-        """Its cells, ascending. Flips that led to nothing are undone, so that it still hugs its hole."""
+        """The cells, ascending. Flips that gained nothing are undone, to keep the cycle near its hole."""
         cdef vector[Key] cells
         cdef size_t k
         while not self._made.empty():

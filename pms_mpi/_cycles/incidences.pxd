@@ -8,7 +8,7 @@ cdef enum Pairing:
     UNPAIRED  # the row is no birth of a pair
     PAIRED
     MATCHED  # with a coface of its own star, whose other faces need not be reduced first
-    MATCHED_BELOW  # with a face. No cycle has only such rows, so those that must cancel can be left out
+    MATCHED_BELOW  # with a face. No cycle has only such rows, so those that must sum to zero can be dropped
     ELSEWHERE  # if it is a birth, another rank knows its death
 
 
@@ -30,7 +30,7 @@ cdef class Incidences:
 
 
 cdef inline int append(vector[Key]& keys, Key key) except -1:
-    """For a key that was just worked out. push_back would store its halves, and stall to load it whole."""
+    """Append a key that was just computed. push_back would store its halves, and stall to load it whole."""
     keys.emplace_back()
     keys.back().value, keys.back().name = key.value, key.name
     return 0

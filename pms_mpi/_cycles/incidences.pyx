@@ -24,18 +24,18 @@ def keys_of(names, values=0.0):
 cdef class Incidences:
     """One degree: rows are cells of its dimension, and columns those of the next. One rank holds each column.
 
-    Cells whose keys differ only in the last `shift` bits of their names form a star. Among those, the keys
-    need be right only for the order of the cells that are not MATCHED.
+    Cells whose keys differ only in the last `shift` bits of their names form a star. Within a star, the keys
+    need to give the true order only for the cells that are not MATCHED.
     """
 
-    rounds = 24  # how often it is cheap to `expect` rows, and list their cofaces
+    rounds = 24  # of tightening. Each calls `expect`, so a subclass for which that is costly has fewer
 
     def __init__(self, pairs, int shift=0):
         """`pairs` has rows of two names, a birth and its death: those that this rank is to answer for."""
         self._pairs, self.shift, self._arrays = pairs, shift, []
 
     def index_pairs(self):
-        """This must come before any `pivot`."""
+        """Build the hash table of the births. This must come before any call of `pivot`."""
         self._arrays.append(slots := np.full(3 * len(self._pairs) // 2 + 1, -1, index_type(len(self._pairs))))
         self._slots = span_of(slots)
         cdef int64_t k, slot, credit = 0
@@ -49,7 +49,7 @@ cdef class Incidences:
             put(self._slots, slot, k)
 
     cdef int64_t death_of(self, int64_t birth) noexcept:
-        """Its name, or -1 if the birth is not among the `pairs`."""
+        """The name of the death that goes with a birth, or -1 if the birth is not among the `pairs`."""
         cdef int64_t k, slot = _home(birth, self._slots.size)
         while (k := get(self._slots, slot)) >= 0:
             if self._pairs[k, 0] == birth:
@@ -58,7 +58,7 @@ cdef class Incidences:
         return -1
 
     cdef int pivot(self, Key row, Key* column) except -1:
-        """A row's Pairing. If that gives it a column, this rank can list the `faces` of that."""
+        """A row's Pairing. If PAIRED or MATCHED, this sets its `column`, whose `faces` are known here."""
         raise NotImplementedError
 
     cdef int holds(self, Key column) except -1:
@@ -69,7 +69,7 @@ cdef class Incidences:
         raise NotImplementedError
 
     cdef int cofaces(self, Key row, vector[Key]& out) except -1:
-        """Append this rank's part of a row's cofaces. It can list the `faces` of those."""
+        """Append this rank's share of a row's cofaces. This rank can list the `faces` of each."""
         raise NotImplementedError
 
     def expect(self, rows, ceilings):
@@ -97,7 +97,10 @@ cdef inline int64_t _home(int64_t name, int64_t slots) noexcept:
 
 
 cdef int keep_odd(vector[Key]& keys) except -1:
-    """The sum over Z/2, by name. While it works, a key that has cancelled has its name's bits flipped."""
+    """Add the keys over Z/2, by name. It hashes them: a sort would make some runs half as long again.
+
+    While it works, a key that has occurred an even number of times has its name inverted.
+    """
     cdef size_t k, slot, distinct = 0, kept = 0, mask = 15
     cdef int64_t few[FEW_SLOTS]
     cdef vector[int64_t] many

@@ -1,4 +1,4 @@
-"""From the birth and death cells of some bars to tight cycles. All ranks have those, and get these."""
+"""Finding tight cycles from the birth and death cells of some bars. All ranks give and get the same."""
 
 from collections.abc import Sequence
 
@@ -14,15 +14,16 @@ from .flips import Flipped, components
 from .incidences import Incidences
 from .tracer import Tracer
 
-_EXPLORED = 2**12  # besides a cycle's own cells, so many are explored for flips
+_EXPLORED = 2**12  # how many cells are explored for flips, besides those of the cycle as it was traced
 _PHASE = 6  # rounds after which a flip that gains nothing may be made again
 
 
 def representatives(
     here: Incidences, below: Incidences, births: Array, deaths: Array, team: Team
 ) -> list[Array]:
-    """Collective. `here` is the bars' degree, and `below` the one before. A bar without a death has
-    the key (inf, -1) for one.
+    """Collective. A cycle for each bar. A bar that never dies has the key (inf, -1) as its death.
+
+    `here` has the incidences of the bars' degree, and `below` those of the degree before.
     """
     is_finite, tracer = deaths["name"] >= 0, Tracer(here, team.rank, team.size, keeps_columns=False)
     finite, lasting = np.flatnonzero(is_finite), np.flatnonzero(~is_finite)
@@ -51,9 +52,9 @@ def representatives(
 def _run(tracer: Tracer, team: Team) -> None:
     seconds = _limits.TRACING_SECONDS if team.size > 1 else np.inf
     while team.total(tracer.is_busy):
-        for sender, mail in enumerate(team.exchange(tracer.advance(seconds))):
-            if len(mail):
-                tracer.receive(sender, mail)
+        for sender, messages in enumerate(team.exchange(tracer.advance(seconds))):
+            if len(messages):
+                tracer.receive(sender, messages)
 
 
 def _closed(below: Incidences, births: Array, lasting: Keys, team: Team) -> dict[int, Array]:
@@ -72,9 +73,8 @@ def _shared(found: dict[int, Array], count: int, team: Team) -> list[Array]:
     """For each number below `count`, the chains that the ranks have for it, joined."""
     numbers, sizes = team.joined(np.array([(k, len(v)) for k, v in found.items()], np.int64).reshape(-1, 2)).T
     parts: list[list[Array]] = [[] for _ in range(count)]
-    for k, part in zip(
-        numbers, pieces(team.joined(_joined([*found.values()])), offsets_of(sizes)), strict=True
-    ):
+    chains = team.joined(_joined([*found.values()]))
+    for k, part in zip(numbers, pieces(chains, offsets_of(sizes)), strict=True):
         parts[k].append(part)
     return [_joined(some) for some in parts]
 
@@ -102,7 +102,7 @@ def _parts(below: Incidences, cycles: list[Array], births: Array, team: Team) ->
 def _tightened(
     here: Incidences, cycles: list[Array], births: Array, deaths: Array, team: Team
 ) -> list[Array]:
-    """A round explores where the last one has taken a cycle. One stops when it is past its share of that."""
+    """Flip in rounds, each at the cells that the last one added, until a cycle has explored too many."""
     flipped = [*map(Flipped, cycles, births, deaths)]
     allowed = {k: len(cycle) + _EXPLORED for k, cycle in enumerate(cycles)}
     for turn in range(here.rounds):

@@ -2,7 +2,7 @@
 
 To reduce a chain, replace each of its rows that is the birth of an earlier column by the rest of that column,
 reduced in the same way. That is linear. So a chain may be split among the ranks that know its rows' pairs,
-and the rows may be taken in any order: from the highest where they can, since most then cancel.
+and the rows may be taken in any order: from the highest where they can, since most then sum to zero.
 """
 
 cimport cython
@@ -23,14 +23,15 @@ from time import perf_counter
 
 from .._errors import NotAComplex
 
-# A message is a key of its kind and of a chain's number at home, then three lists, each after its length.
+# A message starts with a key that holds its kind, and the number that the chain has on its home rank. Three
+# lists follow, each after its length.
 cdef enum:
-    ERRAND  # its floor and ceiling; rows; nothing
-    PROGRESS  # what the errand has to add to `kept`, to the heap and to `summed`
-    LAST  # likewise
+    REQUEST  # the lists are the floor and the ceiling, the rows to reduce, and an empty one
+    REPLY  # the lists are to be added to `kept`, to the heap and to `summed`
+    LAST_REPLY  # the same, and the request is finished
 
 cdef enum:
-    TIMED_ROWS = 16  # the clock is read once for so many
+    TIMED_ROWS = 16  # the clock is read once for so many rows
 
 cdef Key NONE = Key(-INFINITY, -1)
 
@@ -48,9 +49,9 @@ cdef class Tracer:
     cdef list _chains
     cdef vector[int64_t] _spare  # the numbers of chains that can be used again
     cdef vector[pair[Key, int64_t]] _queue  # a heap of the chains that can go on, by negated ceiling
-    cdef KeyMap _places  # by column: its place in the next two, or -2 - the number of its chain
+    cdef KeyMap _places  # by column: its place in the next two, or until then -2 - its chain's number
     cdef vector[vector[Key]] _reduced, _sums
-    cdef vector[vector[Key]] _mail
+    cdef vector[vector[Key]] _outgoing
     cdef vector[Key] _faces
     cdef vector[Key] _star  # the rows of one star, off the heap of the chain that is being reduced
     cdef int64_t _open, _credit, _steps
@@ -59,7 +60,7 @@ cdef class Tracer:
     def __init__(self, Incidences complex_, int rank, int ranks, bint keeps_columns):
         self._complex, self._rank, self._keeps_columns = complex_, rank, keeps_columns
         self._chains, self._places = [], KeyMap()
-        self._mail.resize(ranks)
+        self._outgoing.resize(ranks)
         complex_.index_pairs()
 
     @property
@@ -67,12 +68,12 @@ cdef class Tracer:
         return self._open > 0
 
     def start(self, rows, ceiling, birth=None):
-        """A new chain to reduce: down to a `birth` whose death is the ceiling, or else as a trial."""
+        """A new chain to reduce. With a `birth` it is the column of that pair, and otherwise a trial."""
         cdef vector[Key] keys
         extend(keys, rows)
         cdef Key low = NONE if birth is None else Key(birth["value"], birth["name"])
         cdef Chain this = self._start(keys, Key(ceiling["value"], ceiling["name"]), low)
-        this.is_given_out = True
+        this.is_returned = True
         return this
 
     def advance(self, double seconds):
@@ -99,33 +100,33 @@ cdef class Tracer:
                 break
         for k in range(self._queue.size()):
             self._send(self._chains[self._queue[k].second])
-        mail = []
-        for k in range(self._mail.size()):
-            mail.append(array_of(self._mail[k]))
-            self._mail[k] = nothing
-        return mail
+        messages = []
+        for k in range(self._outgoing.size()):
+            messages.append(array_of(self._outgoing[k]))
+            self._outgoing[k] = nothing
+        return messages
 
-    def receive(self, int sender, mail):
+    def receive(self, int sender, messages):
         cdef vector[Key] keys, first, second, third
         cdef Chain this
         cdef Key head, row, column
-        extend(keys, mail)
+        extend(keys, messages)
         cdef Key* place = keys.data()
         while place != keys.data() + keys.size():
             head = place[0]
             place = _unpack(_unpack(_unpack(place + 1, first), second), third)
-            if head.value == ERRAND:
+            if head.value == REQUEST:
                 for row in second:
                     poll_after(&self._credit, 200)
                     if self._complex.pivot(row, &column) != ELSEWHERE:
                         third.push_back(row)
                 this = self._new_chain(first[0], first[1], NONE)
                 this.home, this.number_at_home = sender, head.name
-                this.kept = third  # its home has kept them all, in case nobody knows them
+                this.kept = third  # undoes the copies that its home kept in case no rank knew them
                 this.add(third, -1)
             else:
                 this = self._chains[head.name]
-                this.pending -= head.value == LAST
+                this.pending -= head.value == LAST_REPLY
                 this.kept.insert(this.kept.end(), first.begin(), first.end())
                 this.summed.insert(this.summed.end(), third.begin(), third.end())
                 this.add(second, -1)
@@ -161,7 +162,7 @@ cdef class Tracer:
         return 0
 
     cdef int _reduce(self, Chain this) except -1:
-        """Until the heap is empty: then returns 1. Or until it has started another chain, or time is up."""
+        """Reduce a chain. Returns 1 if it is through, and 0 if it has started another or time is up."""
         cdef Key row, column
         cdef int pairing
         cdef bint is_trial = this.low.name < 0 and this.home == self._rank
@@ -176,7 +177,7 @@ cdef class Tracer:
             elif pairing == PAIRED and earlier(column, this.ceiling):
                 if self._add_column(this, row, column):
                     return 0
-            elif pairing == ELSEWHERE and self._mail.size() > 1:
+            elif pairing == ELSEWHERE and self._outgoing.size() > 1:
                 this.foreign.push_back(row)
             elif pairing != MATCHED_BELOW or not earlier(this.floor, self._complex.star_of(row)):
                 this.kept.push_back(row)
@@ -188,7 +189,7 @@ cdef class Tracer:
         return 1
 
     cdef inline int _take(self, Chain this, Key* row) except -1:
-        """Returns whether there is a next row."""
+        """Take the highest row off a chain, a star at a time. Returns whether there was one."""
         cdef size_t k, last = 0
         cdef int shift = self._complex.shift
         cdef int64_t star
@@ -218,7 +219,10 @@ cdef class Tracer:
         return this.bound()
 
     cdef int _add_column(self, Chain this, Key row, Key column) except -1:
-        """In place of its birth; now, or once it is reduced. Returns 1 if it has started a chain for that."""
+        """Replace the birth `row` in a chain by the rest of its column, now or once that column is reduced.
+
+        Returns 1 if a new chain had to be started to reduce it.
+        """
         cdef int64_t place = self._places.get(column.name)
         cdef Chain other
         if place >= 0:
@@ -251,7 +255,7 @@ cdef class Tracer:
         return late == found == 1
 
     cdef int _has_failed(self, Chain trial, Key row) except -1:
-        """Whether it has kept a row that nothing from this one down can cancel."""
+        """Whether a trial has kept a row that no addition for this row, or a lower one, can remove."""
         if not trial.has_all_rows() or not earlier(row, self._complex.star_of(trial.highest)):
             return False
         keep_odd(trial.kept)
@@ -259,43 +263,47 @@ cdef class Tracer:
         return earlier(row, self._complex.star_of(trial.highest))
 
     cdef int _send(self, Chain this) except -1:
-        """Its foreign rows. An errand's go home. Others go to all, since only a pair's rank knows of it."""
+        """Send off the rows of a chain whose pairs this rank does not know.
+
+        If the chain serves a request, they go back to its home. Otherwise they go to all other ranks, since
+        only the rank that holds a pair knows that it does.
+        """
         cdef vector[Key] bounds, nothing
         cdef int rank
         keep_odd(this.foreign)
         if this.foreign.empty():
             return 0
         if this.home != self._rank:
-            return self._report(this, PROGRESS)
+            return self._report(this, REPLY)
         bounds.push_back(this.floor)
         bounds.push_back(this.ceiling)
-        for rank in range(<int>self._mail.size()):
+        for rank in range(<int>self._outgoing.size()):
             if rank != self._rank:
-                _pack(self._mail[rank], Key(ERRAND, this.number), bounds, this.foreign, nothing)
+                _pack(self._outgoing[rank], Key(REQUEST, this.number), bounds, this.foreign, nothing)
                 this.pending += 1
         this.kept.insert(this.kept.end(), this.foreign.begin(), this.foreign.end())
         this.highest = _last(this.foreign, this.highest)
         this.foreign.clear()
         return 0
 
-    cdef int _report(self, Chain errand, int kind) except -1:
-        cdef Key head = Key(kind, errand.number_at_home)
-        errand.tidy()
-        _pack(self._mail[errand.home], head, errand.kept, errand.foreign, errand.summed)
-        errand.kept.clear()
-        errand.foreign.clear()
-        errand.summed.clear()
+    cdef int _report(self, Chain request, int kind) except -1:
+        cdef Key head = Key(kind, request.number_at_home)
+        request.tidy()
+        _pack(self._outgoing[request.home], head, request.kept, request.foreign, request.summed)
+        request.kept.clear()
+        request.foreign.clear()
+        request.summed.clear()
         return 0
 
     cdef int _finish(self, Chain this) except -1:
         self._open -= 1
         if this.home != self._rank:
-            self._report(this, LAST)
+            self._report(this, LAST_REPLY)
         else:
             this.tidy()
         if this.low.name >= 0:
             self._store(this)
-        if this.is_given_out:
+        if this.is_returned:
             this.heap.clear()
             this.heap.shrink_to_fit()
         else:
@@ -304,7 +312,7 @@ cdef class Tracer:
         return 0
 
     cdef int _store(self, Chain this) except -1:
-        """A pair's column, which goes to those that wait for it."""
+        """Keep the reduced column of a pair, and add it to the chains that wait for it."""
         cdef int64_t number, place = self._reduced.size()
         cdef Chain waiter
         cdef Key row

@@ -25,10 +25,10 @@ cdef int64_t _gather(
     const index_t* offsets, const index_t* entries, int64_t first, Bitmap cells, Bitmap rows,
     int64_t* word, vector[int64_t]& slots, vector[index_t]& owners,
 ) except -1:
-    """The next batch of entries within `cells` and `rows`, each as its row's rank and its cell.
+    """Collect the next batch of entries that lie in both `cells` and `rows`. Returns how many.
 
-    Whatever is then done with them is a loop of its own, so that its cache misses overlap. It may look
-    2 AHEAD slots past the end.
+    For each, `slots` gets its row's rank among the `rows`, and `owners` its cell. The caller handles them in
+    a loop of its own, so that its cache misses overlap. It may prefetch up to 2 AHEAD slots past the end.
     """
     cdef int64_t count = 0, cell, start, stop, k, row, base, total
     cdef uint64_t bits
@@ -68,7 +68,7 @@ cdef int64_t _gather(
 cdef inline int64_t _span(
     const index_t* offsets, int64_t first, uint64_t bits, int64_t word, int64_t* stop,
 ) noexcept:
-    """Where the entries start and stop, from the first of the cells in a word of a bitmap to the last."""
+    """The start, and the `stop`, of the entries from the first to the last cell in a word of a bitmap."""
     stop[0] = offsets[64 * word + 64 - leading_zeros(bits) - first] if bits else 0
     return offsets[64 * word + trailing_zeros(bits) - first] if bits else 0
 
@@ -78,7 +78,7 @@ def held_rows(
 ):
     """Those of the `rows` that occur in a block whose columns are numbered from `first`.
 
-    Only the given `cells` hold those rows, so the cells between them do no harm.
+    Only the given `cells` may hold those rows, for the columns that lie between them are scanned too.
     """
     cdef Bitmap held = Bitmap(rows.size)
     cdef uint64_t* bits = held.bits

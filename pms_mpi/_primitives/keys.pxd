@@ -27,7 +27,7 @@ cdef extern from *:
 cdef struct Cell:
     double value
     int64_t name
-    int32_t first  # these two are the holder's: see `Degree`
+    int32_t first  # what these two mean depends on the list that the cell is in: see `Degree`
     int32_t last
 
 

@@ -18,9 +18,9 @@ ctypedef fused record_t:
     Bar
 
 cdef enum:
-    FEW = 32  # so many are sorted by insertion
-    IN_CACHE = 32768  # up to so many get a bucket each
-    WIDE_BUCKETS = 1024  # more get this many, so that the place to write in each stays in the cache
+    FEW = 32  # up to so many records are sorted by insertion
+    IN_CACHE = 32768  # up to so many records get two buckets each
+    WIDE_BUCKETS = 1024  # more records get this many, so that the end of each bucket stays in the cache
     DEEPEST = 6
 
 cdef enum Measure:
@@ -66,12 +66,12 @@ cdef int _sort(record_t* records, int64_t count, vector[record_t]& spare, int de
 cdef int _spread(
     const Run* runs, int64_t parts, record_t* out, int64_t count, vector[record_t]& spare, int depth,
 ) except -1:
-    """Deal the records to buckets of equal width in `out`, and sort those. The runs may lie in `spare`."""
+    """Distribute the records to equally wide buckets in `out`, and sort each. The runs may be in `spare`."""
     cdef int64_t part, k, start, buckets = 2 * count if count <= IN_CACHE else WIDE_BUCKETS, largest = 0
     cdef const record_t* records
     cdef Measure measure = BY_VALUE
     cdef double least, width = _width(runs, parts, out, measure, &least)
-    if width == 0 or width != width:  # the second, if all are the same infinity
+    if width == 0 or width != width:  # the width is NaN if all values are the same infinity
         measure = BY_NAME
     elif depth == 2 or not isfinite(width):
         measure = BY_MAGNITUDE
@@ -127,7 +127,7 @@ cdef inline double _measured(const record_t* record, Measure measure) noexcept:
 cdef inline double _width(
     const Run* runs, int64_t parts, const record_t* records, Measure measure, double* lowest,
 ) noexcept:
-    """The range of a measure. `records` only gives their type."""
+    """How far the greatest measure is above the `lowest`. `records` only selects the type."""
     cdef double least = INFINITY, most = -INFINITY, value
     cdef int64_t part, k
     for part in range(parts):

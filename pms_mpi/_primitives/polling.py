@@ -1,4 +1,4 @@
-"""Where long work looks up: for a stop, and so that signal handlers and the progress line get their turn."""
+"""Polls, at which long work checks for a stop and lets signal handlers and the progress line run."""
 
 from collections.abc import Callable, Iterable, Iterator
 from contextvars import ContextVar
@@ -15,7 +15,7 @@ _is_due: ContextVar[Callable[[], bool] | None] = ContextVar("is_due", default=No
 
 
 class Stop(BaseException):
-    """Unwinds one rank from a step that may be abandoned. No reader takes it for a fault of the input."""
+    """Unwinds one rank from a step that may be abandoned. It is no Exception, so readers do not catch it."""
 
 
 class Stoppable:
@@ -32,14 +32,14 @@ class Stoppable:
 
 
 def poll() -> None:
-    """Not collective. Like any call of Python code, it also lets the thread of the progress line run."""
+    """Check for a stop on this rank. Like any Python call, this also lets the progress thread run."""
     is_due = _is_due.get()
     if is_due is not None and is_due():
         raise Stop
 
 
 def polled(items: Iterable[Item]) -> Iterator[Item]:
-    """The items, with polls in between, for a loop whose turns are too short for one each."""
+    """Yield the items with a poll now and then, for a loop whose turns are too short to poll in each."""
 
     def batches(rest: Iterator[Item]) -> Iterator[list[Item]]:
         while batch := list(islice(rest, _BATCH)):
@@ -50,6 +50,6 @@ def polled(items: Iterable[Item]) -> Iterator[Item]:
 
 
 def refill() -> int:
-    """For `poll_after`, whose credit has run out: poll, and give the new one."""
+    """Poll, and return the new credit. `poll_after` calls this when a kernel has used up the last."""
     poll()
     return _limits.POLL_WORK

@@ -10,9 +10,9 @@ cdef extern from *:
 
 
 cdef inline int poll_after(int64_t* credit, int64_t work) except -1:
-    """Take `work`, in about nanoseconds, off the kernel's own counter, which starts at 0.
+    """Subtract `work`, in about nanoseconds, from the kernel's own `credit`, which starts at 0.
 
-    When that runs out, handle signals and poll. Either may raise.
+    When the credit runs out, handle signals and poll. Either may raise.
     """
     credit[0] -= work
     if _expect(credit[0] < 0, 0):

@@ -79,11 +79,11 @@ cdef class Bitmap:
         return index
 
     def forget_index(self):
-        """It takes twice the memory of the bitmap. Nobody may still be using it."""
+        """Free the index, which takes twice the memory of the bitmap. No kernel may still be using it."""
         self._index = None
 
     def add(self, positions):
-        """Positions outside the words of the range are passed over."""
+        """Make these positions members. Any that lie outside the words of the range are ignored."""
         cdef Span span = span_of(positions)
         cdef uint64_t* bits = self.bits + self.first
         cdef uint64_t word, inside, count = self.length - self.first
@@ -129,7 +129,7 @@ cdef class Bitmap:
         return result
 
     def slices(self, const int64_t[::1] bounds):
-        """For each two bounds in turn, the words that cover the range, or none if they are all zero."""
+        """For each range between two bounds, the words that cover it, or none if they are all zero."""
         cdef int64_t k, word, stop
         result = []
         for k in range(bounds.shape[0] - 1):
@@ -196,7 +196,7 @@ cdef class KeyMap:
         return self._allocate(60)
 
     cdef int _allocate(self, int shift) except -1:
-        """NumPy asks for huge pages, which halve the cost of a random access."""
+        """The table is a NumPy array for the sake of huge pages, which halve the cost of a random access."""
         self._table = np.full(<int64_t>2 << (64 - shift), -1, np.int64)
         self._slots = <Slot*>span_of(self._table).data
         self._shift, self._mask = shift, (<size_t>1 << (64 - shift)) - 1

@@ -5,8 +5,8 @@ from ..._primitives.typedefs cimport int64_t
 from ..._primitives.keys cimport Bar, Cell
 
 
-# How far the reports of one degree have got.
-cdef struct Mark:
+# The count of pairs, and the lengths of one degree's lists, at some moment.
+cdef struct Snapshot:
     int64_t pairs, bars, log, births, deaths
 
 
@@ -25,12 +25,12 @@ cdef class Found:
 
     cdef int _note(self, int degree, const Cell* birth, const Cell* death) except -1
     cdef bint _is_rounding(self, double birth, double death) noexcept
-    cdef Mark mark(self, int degree) noexcept
-    cdef int rewind(self, int degree, Mark mark) except -1
+    cdef Snapshot snapshot(self, int degree) noexcept
+    cdef int rewind(self, int degree, Snapshot snapshot) except -1
     cdef int _tidy(self, int dim) except -1
 
     cdef inline int offer(self, int dim, const Cell* cell) except -1:
-        """Make a critical cell known. One brick alone must do so."""
+        """List a critical cell, if its dimension is tracked. Only one of its bricks may do so."""
         if self.tracked >> dim & 1:
             self.unpaired[dim].push_back(cell[0])
         return 0

@@ -1,4 +1,4 @@
-"""Where cancelling leaves its bars."""
+"""The bars and the pairs that local reduction has found."""
 
 from libc.math cimport INFINITY, fabs
 
@@ -19,13 +19,13 @@ cdef class Found:
 
     A bar names its cells without their last `shift` bits. With a `mirror` other than -1, the complex is the
     dual of the user's: a bar is turned round, its values are negated, and its names count back from the
-    mirror. Of the degrees that are `logged`, a bit each, it keeps the whole names of all pairs as well.
+    mirror. `logged` has a bit for each degree in which the full names of all pairs are kept as well.
 
-    Pieces drop a cell that is in no pair without a word. So in the dimensions that are `tracked`, a bit each,
-    a cell is listed when it is offered and again when it is paired: an essential one is listed once.
+    A piece does not report the cells that it drops unpaired. So in each dimension with a bit in `tracked`, a
+    cell is listed when it is offered and again when it is paired. The essential ones are then listed once.
 
-    With `rounding`, values are computed from numbers that may be so far off, and a bar that this can explain
-    is left out. It must also be slight beside its own values, so that tiny structures keep their bars.
+    `rounding` is the error of the numbers from which values are computed. A bar that this error can explain
+    is left out, but only if it is also short relative to its own values: tiny structures keep their bars.
     """
 
     def __init__(self, least, int shift, int64_t mirror):
@@ -48,19 +48,19 @@ cdef class Found:
         cdef double size = max(fabs(birth), fabs(death))
         return death - birth <= min(self.rounding + COMPUTED * size, SLIGHT * size)
 
-    cdef Mark mark(self, int degree) noexcept:
-        return Mark(
+    cdef Snapshot snapshot(self, int degree) noexcept:
+        return Snapshot(
             self.pairs, self.bars[degree].size(), self.log[degree].size(),
             self.unpaired[degree].size(), self.unpaired[degree + 1].size(),
         )
 
-    cdef int rewind(self, int degree, Mark mark) except -1:
-        """Forget the reports since a mark."""
-        self.pairs = mark.pairs
-        self.bars[degree].resize(mark.bars)
-        self.log[degree].resize(mark.log)
-        self.unpaired[degree].resize(mark.births)
-        self.unpaired[degree + 1].resize(mark.deaths)
+    cdef int rewind(self, int degree, Snapshot snapshot) except -1:
+        """Forget the reports since a snapshot."""
+        self.pairs = snapshot.pairs
+        self.bars[degree].resize(snapshot.bars)
+        self.log[degree].resize(snapshot.log)
+        self.unpaired[degree].resize(snapshot.births)
+        self.unpaired[degree + 1].resize(snapshot.deaths)
         return 0
 
     cdef int _tidy(self, int dim) except -1:
@@ -114,7 +114,7 @@ cdef class Found:
 
     @property
     def nbytes(self):
-        """Of the fullest degree."""
+        """The size of the longest list of bars or of logged pairs."""
         cdef size_t k, most = 0
         for k in range(self.bars.size()):
             most = max(most, self.bars[k].size() * sizeof(Bar), self.log[k].size() * sizeof(int64_t))

@@ -1,22 +1,22 @@
-"""Finding the pairs of a piece that no other piece can change, and taking them out of it.
+"""Local reduction: finding the pairs of a piece that no other piece can change, and taking them out of it.
 
-A row is tainted if it is shared, or lies in a column that got stuck. No column from outside can reach any
-other row. So a column that ends in an untainted row is a certain pair, and one that ends in a tainted row is
-stuck.
+A row is global if another piece shares it, or if it lies in a stuck column. No column from outside can reach
+any other row, and those are local. So a column whose low is local gives a certain pair. A column whose low is
+global is stuck: it stays in the piece, to be reduced further after a join.
 """
 
 from ..._primitives.bit_tree cimport BitTree, highest, lay_out, toggle
 from ..._primitives.polls cimport poll_after
 from ..._primitives.typedefs cimport int32_t, prefetch, uint64_t
 from ..._primitives.union_find cimport find_root
-from .found cimport Mark
+from .found cimport Snapshot
 from ..._primitives.keys cimport before
 from .piece cimport DUAL_GRAPH, GRAPH, MATRIX, Degree
 
 cdef enum:
     CELL_WORK = 16  # a row or a column takes about as long as adding so many entries
     AHEAD = 8  # columns whose lows are being fetched
-    PAIRED = 2  # besides 0 and 1, for whether a node is tainted
+    PAIRED = 2  # besides 0 and 1, for whether a node is global
 
 
 # A row of a matrix, and where in the entries the column that ends in it lies, if there is one yet.
@@ -27,7 +27,11 @@ cdef struct Row:
 
 
 def reduce_locally(Piece piece, Found found, double allowance):
-    """Cancel every degree. The graphs go first: an edge that is sure to be in a forest is spent next door."""
+    """Reduce every degree of a piece, the graphs first.
+
+    An edge that is sure to be in the spanning forest is a death, so it is dropped from the rows of the matrix
+    above (compression). In a dual graph it is a birth, so its column in the matrix below is cleared.
+    """
     cdef vector[uint8_t] in_forest
     cdef vector[Cell] keys, none
     cdef int number, neighbour
@@ -51,10 +55,11 @@ def reduce_locally(Piece piece, Found found, double allowance):
 cdef int reduce_graph(
     Piece piece, int number, Found found, vector[uint8_t]& in_forest, vector[Cell]* keys,
 ) except -1:
-    """Union-find, with the nodes in any order. A join is a pair if the younger side is untainted.
+    """Reduce a graph by union-find. Its nodes may be in any order.
 
-    If either side is, the edge is certainly in the forest. `in_forest` says so of each edge, and `keys`,
-    unless it is null, gets those edges. A stuck edge is kept between the two roots that it joined.
+    An edge that joins two components gives a certain pair if the younger is local. Otherwise it is stuck, and
+    is kept with the two roots as its ends. If either component is local, the edge is certainly in the
+    spanning forest: `in_forest` says so of each edge, and `keys`, unless it is null, gets those edges.
     """
     cdef Degree graph = piece.degrees[number]
     cdef Cell* nodes = graph.rows.data()
@@ -115,30 +120,31 @@ cdef int _trim(vector[Cell]& cells, size_t count) except -1:
 
 
 cdef int reduce_matrix(Piece piece, int number, Found found, double allowance) except -1:
-    """Reduce from the left. A stuck column is rid of the lows of all certain pairs, which are then forgotten.
+    """Reduce a matrix from the left. The lows of certain pairs are eliminated from the stuck columns, so that
+    those pairs can be forgotten.
 
-    After adding `allowance` entries for each one that it was given, it gives up, and changes nothing.
+    It gives up, and changes nothing, once it has added `allowance` entries for each that it was given.
     """
     cdef Degree matrix = piece.degrees[number]
     cdef int64_t k, j, low, start = 0, given = matrix.entries.size(), work = 0, kept
     cdef int64_t credit = 0, earlier = 0, early = 0, early_start = 0
-    cdef Mark mark = found.mark(number)
-    cdef vector[Row] table = vector[Row](matrix.rows.size())
+    cdef Snapshot snapshot = found.snapshot(number)
+    cdef vector[Row] states = vector[Row](matrix.rows.size())
     cdef vector[Cell] stuck
     cdef vector[int32_t] stuck_lows
-    cdef Row* rows = table.data()
+    cdef Row* rows = states.data()
     cdef Cell column
     cdef BitTree tree
     cdef vector[uint64_t] words = vector[uint64_t](lay_out(&tree, matrix.rows.size()))
     tree.words = words.data()
-    for k in range(<int64_t>table.size()):
+    for k in range(<int64_t>states.size()):
         rows[k].is_global = piece.shares(&matrix.rows[k])
 
     for j in range(<int64_t>matrix.columns.size()):
         if work >= allowance * given:
             matrix.entries.resize(given)
             matrix.entries.shrink_to_fit()
-            found.rewind(number, mark)
+            found.rewind(number, snapshot)
             found.work += work
             return 0
         poll_after(&credit, 30 + 10 * (work - earlier))
@@ -164,15 +170,15 @@ cdef int reduce_matrix(Piece piece, int number, Found found, double allowance) e
             stuck_lows.push_back(low)
         elif low >= 0:
             found.report(number, &matrix.rows[low], &column)
-    found.work += work + CELL_WORK * (matrix.columns.size() + table.size())
+    found.work += work + CELL_WORK * (matrix.columns.size() + states.size())
 
-    cdef vector[int32_t] entries, numbers = vector[int32_t](table.size())
+    cdef vector[int32_t] entries, numbers = vector[int32_t](states.size())
     for low in stuck_lows:
         for k in range(rows[low].start, rows[low].start + rows[low].size):
             entries.push_back(matrix.entries[k])
             numbers[matrix.entries[k]] = True
     kept = 0
-    for k in range(<int64_t>table.size()):
+    for k in range(<int64_t>states.size()):
         matrix.rows[kept] = matrix.rows[k]
         kept, numbers[k] = kept + numbers[k], kept
     for k in range(<int64_t>entries.size()):

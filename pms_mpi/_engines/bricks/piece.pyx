@@ -1,4 +1,4 @@
-"""What cancelling leaves of a part of a complex, and the joining of two such parts.
+"""What local reduction leaves of a part of a complex, and the joining of two such parts.
 
 A complex is covered by numbered, closed subcomplexes, its bricks. A piece is a run of consecutive bricks.
 Each row knows the first and the last brick that holds it, so it is private to a piece that spans both, and
@@ -23,7 +23,7 @@ cdef class Degree:
     `entries`, descending.
 
     A dual graph has the top cells as rows, and is swept from the end. The space outside is a row that no
-    piece spans. An edge that leads into another brick ends, in both, at a row with the edge's own key.
+    piece spans. An edge between two bricks is cut in half: in each it ends at a row with the edge's own key.
     """
 
     def __init__(self, Form form):
@@ -39,7 +39,7 @@ cdef class Degree:
 
 
 cdef class Piece:
-    """The bricks from `first` up to `stop`. `joins` is the depth of the joins since it was last cancelled."""
+    """The bricks from `first` up to `stop`. `joins` is the depth of joins since its last local reduction."""
 
     def __init__(self, int32_t first, int32_t stop, forms):
         self.first, self.stop = first, stop
@@ -148,7 +148,7 @@ cdef int _join_edges(
 cdef int _join_columns(
     Degree left, Degree right, Degree both, const int32_t* from_left, const int32_t* from_right,
 ) except -1:
-    """A shared column has had other earlier columns added on each side. Either will do: keep the shorter."""
+    """Merge the columns. The two copies of a shared one differ by earlier columns, so the shorter is kept."""
     cdef const Cell* one = left.columns.data()
     cdef const Cell* other = right.columns.data()
     cdef const Cell* one_end = one + left.columns.size()

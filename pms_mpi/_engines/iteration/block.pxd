@@ -26,7 +26,7 @@ cdef class Block:
     cdef Span _arena
     cdef KeyMap claims
     cdef KeyMap _cache
-    cdef list _parcels
+    cdef list _messages
     cdef int64_t _cached_entries
     cdef vector[int64_t] _buffer
     cdef vector[int64_t] _changes

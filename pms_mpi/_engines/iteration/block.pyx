@@ -14,7 +14,8 @@ import numpy as np
 from ..._errors import NotAComplex
 
 
-# A stored column is a record: its slot, or its key if it is another rank's; its length; its contents.
+# A stored column is a record of its name, its length and its contents. The name is its slot, or its key if it
+# came from another rank.
 cdef inline int64_t _name(int64_t record, bint wide) noexcept:
     return get(Span(<void*>record, 1, wide), 0)
 
@@ -32,10 +33,11 @@ cdef inline int64_t _slot_of(int64_t claim, bint wide) noexcept:
 cdef class Block:
     """Columns with ascending `keys`, of which only those that have changed are stored.
 
-    A column is named by its slot here. `claims` maps a row to the column that may be added to later ones with
-    that low: straight to its record, which spares a cache miss, or else to the odd number 2 slot + 1. A claim
-    ends before its column changes. Pivots from other ranks stay in the parcels that they came in, each as
-    its row and its record.
+    A column's slot is its position here. A column *claims* its low when it may be added to later columns with
+    that low, and gives up the claim before it changes. `claims` maps the row to the address of the column's
+    record, which spares a cache miss, or to the odd number 2 slot + 1 if the column is not stored.
+
+    Pivots from other ranks stay in the messages that they came in, where each is its low and then its record.
 
     Any addition from left to right is valid, whether or not the added column is reduced yet.
     """
@@ -48,7 +50,7 @@ cdef class Block:
         self.lows = np.empty(len(keys), np.int64)
         self._awake = np.zeros(len(keys) + 1, np.uint8)
         self._stored = np.zeros(len(keys), np.int64)
-        self.claims, self._cache, self._parcels = KeyMap(), KeyMap(), []
+        self.claims, self._cache, self._messages = KeyMap(), KeyMap(), []
         self._working.claims = self.claims
         self._tally = np.zeros((0, 2), np.int64)
         cdef int64_t slot
@@ -72,7 +74,7 @@ cdef class Block:
         self._changes.clear()
         return result.reshape(-1, 2)
 
-    def appoint(self, const int64_t[::1] slots):
+    def claim_lows(self, const int64_t[::1] slots):
         """Let these columns be added to their neighbours."""
         cdef int64_t k
         self.claims.reserve(self.claims.size + slots.shape[0])
@@ -80,7 +82,7 @@ cdef class Block:
             self.claims.expect(self.lows[slots[min(k + 8, slots.shape[0] - 1)]])
             self._lay_claim(slots[k])
 
-    def depose(self, const int64_t[::1] slots):
+    def withdraw_claims(self, const int64_t[::1] slots):
         """Withdraw the claims of columns whose low an earlier column has."""
         cdef int64_t k
         for k in range(slots.shape[0] if self.claims.size else 0):
@@ -88,11 +90,11 @@ cdef class Block:
             if self.claims.get(self.lows[slots[k]]) == self._claim(slots[k]):
                 self.claims.at(self.lows[slots[k]])[0] = -1
 
-    def receive(self, parcel):
+    def receive(self, message):
         """Keep the pivots that other ranks packed."""
-        cdef Span span = span_of(parcel)
+        cdef Span span = span_of(message)
         cdef int64_t k = 0
-        self._parcels.append(parcel)
+        self._messages.append(message)
         self._cached_entries += span.size
         while k < span.size:
             self._cache.at(get(span, k))[0] = <int64_t>subspan(span, k + 1, 0).data
@@ -103,7 +105,7 @@ cdef class Block:
         if self._cached_entries <= entries:
             return False
         self._cache.clear()
-        self._parcels.clear()
+        self._messages.clear()
         self._cached_entries = 0
         return True
 
@@ -204,7 +206,7 @@ cdef class Block:
         return 0
 
     cdef int find(self, int64_t row, int64_t slot, Pivot* pivot) except -1:
-        """Whether this rank has a column with this low to the left of a slot's. Gives the leftmost."""
+        """Whether this rank has a column with this low, left of a slot. If so, `pivot` is the leftmost."""
         cdef int64_t cell = self.columns.pivot(row), claim, other, record
         cdef bint wide = self.columns.wide
         if cell >= 0:
@@ -252,7 +254,7 @@ cdef class Block:
         return self._working.add_stored(pivot.stored)
 
     cdef int _adopt(self, Span offsets, Span entries) except -1:
-        """Store all columns, in one array."""
+        """Store the given columns as records, all in one array."""
         self._given = np.empty(2 * offsets.size + entries.size, np.int64 if self.columns.wide else np.int32)
         self._arena = span_of(self._given)
         cdef int64_t slot, k, start, stop

@@ -40,7 +40,7 @@ cdef class Cells:
         """Start to fetch what the other methods will need for a cell."""
 
     def beta(self, const int64_t[::1] keys, bint up):
-        """For each cell, the first coface or last face to which it is the nearest in turn; or -1."""
+        """For each cell, its first coface whose last face it is, or -1. Without `up`, the reverse."""
         result = np.full(keys.shape[0], -1, np.int64)
         cdef int64_t[::1] out = result
         cdef vector[int64_t] others
@@ -54,9 +54,11 @@ cdef class Cells:
         return result
 
     def ends(self, const int64_t[::1] keys, bint up, bint phase0):
-        """For cells with at most two cofaces or faces, where Phase 0's pairs lead from those; -1 for nowhere.
+        """Take cells with at most two cofaces, or faces, as the edges of a graph. For both ends of each, give
+        the root to which the apparent pairs lead from there, or -1 if there is none.
 
-        Paths merge. So once one is long, one node in 8 remembers its root, and the next seldom goes further.
+        Paths merge. So on a long path one node in 8 remembers its root, and later paths soon meet such a
+        node.
         """
         result = np.full((keys.shape[0], 2), -1, np.int64)
         cdef int64_t[:, ::1] out = result
@@ -116,7 +118,7 @@ cdef class ComputedColumns(Columns):
 cdef class _Heap(WorkingColumn):
     """A max-heap of rows, in which a row counts if it occurs an odd number of times.
 
-    Equal rows cancel when they reach the top, or when the heap has doubled since they last all did.
+    Pairs of equal rows are removed when they reach the top, and all at once whenever the heap has doubled.
     """
 
     cdef Columns _columns

@@ -28,7 +28,7 @@ cdef class Columns:
     cdef int64_t pivot(self, int64_t row) except -3
     cdef bint owns(self, int64_t row) noexcept
     cdef int64_t site(self, int64_t row) noexcept
-    cdef int surround(self, Span stored, uint8_t* marks, vector[int64_t]& sites) except -1
+    cdef int surround(self, Span stored, uint8_t* seen, vector[int64_t]& sites) except -1
     cdef WorkingColumn working_column(self)
 
     cdef inline int64_t turn(self, int64_t key) noexcept:

@@ -31,8 +31,8 @@ cdef class Columns:
     reduction always works from left to right and from the highest row down. A `cell` is whatever integer
     the complex chooses to name a column that this rank can read.
 
-    Where a stored column is not its entries, nobody sees which rows it leads to. Each row then lies at one of
-    some `sites`, and a column can name those around it.
+    A complex may store a column in another form than its entries, so that the exchange cannot see its rows.
+    It then assigns each row to one of so many `sites`, and `surround` lists the sites that a column touches.
     """
 
     cdef int read(self, int64_t cell, vector[int64_t]& rows) except -1:
@@ -54,8 +54,8 @@ cdef class Columns:
     cdef int64_t site(self, int64_t row) noexcept:
         return 0
 
-    cdef int surround(self, Span stored, uint8_t* marks, vector[int64_t]& sites) except -1:
-        """Append the sites of a stored column's rows that have no mark yet, and mark them."""
+    cdef int surround(self, Span stored, uint8_t* seen, vector[int64_t]& sites) except -1:
+        """Append the sites of a stored column's rows that are not `seen` yet, and note them there."""
         return 0
 
     cdef WorkingColumn working_column(self):

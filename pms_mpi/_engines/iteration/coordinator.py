@@ -5,14 +5,14 @@ import numpy as np
 from ..._arrays import Array, Keys, ascending, member, no_keys, pieces
 from .registry import Registry, State
 
-APPOINT, SERVE, DEFER = range(3)  # what an order tells a block to do with a column
+CLAIM, SERVE, DEFER = range(3)  # what an order tells a block to do with a column
 
 
 class Coordinator:
     """The registry numbers columns from the left; the blocks, laid end to end, number them by `place`."""
 
     def __init__(self, starts: Keys, keys: Keys, beta: Keys, lows: Keys) -> None:
-        """Take the first place of each rank, and the ranks' keys, beta and first `changes`, joined."""
+        """`starts` has each rank's first place. The rest are the ranks' keys, beta and `changes`, joined."""
         self.starts = starts
         self._places: Keys | None = None
         self._columns: Keys | None = None
@@ -27,21 +27,21 @@ class Coordinator:
         self._pairs: Array = no_keys().reshape(0, 2)  # (column, low), settled before the registry
         self._earlier_rows = no_keys()
         self._provisional = False
-        self._to_appoint: list[Keys] = []
+        self._to_claim: list[Keys] = []
 
     def inherit(self, pairs: Array, rows: Keys) -> None:
-        """Take the pivots that condensing found, and other rows that it knew to be lows."""
+        """Take the pivots that the Morse reduction found, and other rows that it knew to be lows."""
         self._pairs, self._earlier_rows = pairs, rows
 
     def begin(self, provisional: bool) -> None:
         """With `provisional`, the leftmost column of a low may be added before it is certain.
 
-        The blocks then claim later lows by themselves, so only the first ones are appointed from here.
+        The blocks then claim later lows by themselves, so only their first claims are ordered from here.
         """
         self.registry.begin()
         self._provisional = provisional
         state = self.registry.state
-        self._to_appoint = [np.flatnonzero((state == State.PIVOT) | (state == State.LEFTMOST) & provisional)]
+        self._to_claim = [np.flatnonzero((state == State.PIVOT) | (state == State.LEFTMOST) & provisional)]
 
     def take_pivots(self, injections: bool) -> Keys:
         """The lows of the pivots found since the last call; with `injections`, after Phase I."""
@@ -49,7 +49,7 @@ class Coordinator:
             self.registry.find_injections()
         columns = self.registry.new_pivots()
         if not self._provisional:
-            self._to_appoint.append(columns)
+            self._to_claim.append(columns)
         return self.registry.low[columns]
 
     def record(self, changes: Keys) -> None:
@@ -85,9 +85,9 @@ class Coordinator:
         return rows[np.diff(rows, prepend=-1) > 0]
 
     def orders(self, served: Keys, deferred: Keys) -> list[Keys]:
-        """For each rank, 4 place + APPOINT, SERVE or DEFER, for new pivots and for these neighbours."""
-        columns = [np.concatenate([no_keys(), *self._to_appoint]), served, deferred]
-        self._to_appoint = []
+        """Each rank's orders: 4 place + CLAIM for a new pivot, or + SERVE or DEFER for a neighbour."""
+        columns = [np.concatenate([no_keys(), *self._to_claim]), served, deferred]
+        self._to_claim = []
         places = columns if self._places is None else [self._places[some] for some in columns]
         orders = np.concatenate([4 * some + order for order, some in enumerate(places)])
         if len(self.starts) > 2:
@@ -105,7 +105,7 @@ class Coordinator:
         return arrays | {"rows": np.sort(self.rows()), "decided": self.decided, "pairs": self._pairs}
 
     def restore(self, arrays: dict[str, Array]) -> None:
-        """The columns that condensing had settled are absent from `keys`. Here they count as empty."""
+        """Columns that the Morse reduction had settled were not saved in `keys`. They count as empty."""
         columns = np.searchsorted(self.keys, arrays.get("keys", self.keys))
 
         def spread(name: str, absent: int) -> Array:

@@ -17,7 +17,7 @@ cdef struct Claim:
     int64_t previous  # the place of the claim before it at that site, or -1
 
 
-cdef struct Customer:
+cdef struct Subscriber:
     vector[bool] sites
     vector[int64_t] due  # rows at those sites that are still to be sent
     size_t seen  # the claims before this place have been looked at
@@ -29,18 +29,18 @@ cdef class PivotExchange:
     iterations. A stuck column asks for the pivots of its highest rows as well as of its low, and the rank
     that answers adds those of its own that the answers lead to.
 
-    Where columns have sites, it asks instead for the sites around it, each as ~site. From then on its rank is
-    sent the claims that lie there.
+    If the complex has sites (see `Columns`), a stuck column asks instead for the sites that it touches, each
+    written as ~site. Its rank is then a subscriber, and is sent every pivot whose low lies at one of them.
     """
 
     cdef Block _block
     cdef list _sent  # for each rank, the key that was last sent there for a row
     cdef int64_t _remembered
-    cdef vector[int64_t] _rows, _queue, _parcel
+    cdef vector[int64_t] _rows, _queue, _message
     cdef vector[uint8_t] _asked  # by site
     cdef vector[Claim] _claims
     cdef vector[int64_t] _latest  # by site, its last place in `_claims`, or -1
-    cdef vector[Customer] _customers
+    cdef vector[Subscriber] _subscribers
     cdef readonly int64_t pivots_sent
 
     def __init__(self, Block block, int ranks):
@@ -48,19 +48,19 @@ cdef class PivotExchange:
         self._sent = [KeyMap() for _ in range(ranks)]
         if ranks > 1 and block.columns.sites:
             block.lists_claims = True
-            self._customers.resize(ranks)
+            self._subscribers.resize(ranks)
             self._latest.assign(block.columns.sites, -1)
             self.ask_anew()
 
     def ask_anew(self):
-        """The block has forgotten the pivots that it was sent."""
+        """Forget which sites were asked for, because the block has dropped the pivots that it was sent."""
         self._asked.assign(self._latest.size(), 0)
 
-    def wishes(self, const int64_t[::1] slots, int64_t ahead):
+    def requests(self, const int64_t[::1] slots, int64_t ahead):
         """The lows of these columns that have no pivot here, then about `ahead` other such rows."""
         cdef Block block = self._block
         cdef KeyMap asked = KeyMap()
-        cdef vector[int64_t] stuck, wished
+        cdef vector[int64_t] stuck, requested
         cdef int64_t k, slot, share, row
         cdef Pivot pivot
         cdef Span rows
@@ -69,14 +69,14 @@ cdef class PivotExchange:
             if not block.find(block.lows[slot], slot, &pivot):
                 stuck.push_back(slot)
                 if asked.add(block.lows[slot]):
-                    wished.push_back(block.lows[slot])
+                    requested.push_back(block.lows[slot])
         if block.lists_claims:
-            k = wished.size()
+            k = requested.size()
             for slot in stuck:
                 if ahead:
-                    block.columns.surround(self._contents(block.own(slot)), self._asked.data(), wished)
-            for k in range(k, wished.size()):
-                wished[k] = ~wished[k]
+                    block.columns.surround(self._contents(block.own(slot)), self._asked.data(), requested)
+            for k in range(k, requested.size()):
+                requested[k] = ~requested[k]
         else:
             for slot in stuck:
                 share = ahead // <int64_t>stuck.size()
@@ -86,49 +86,51 @@ cdef class PivotExchange:
                         break
                     row = get(rows, k)
                     if not block.find(row, slot, &pivot) and asked.add(row):
-                        wished.push_back(row)
+                        requested.push_back(row)
                         share -= 1
-        return self._array(wished)
+        return self._array(requested)
 
-    def answer(self, wishes, const int64_t[::1] starts, int own_rank, int64_t ahead, int64_t entries):
-        """For each other rank, a parcel of the pivots here that wishes[starts[rank]:starts[rank + 1]] asks
-        for, and of `ahead` more, in about so many entries. Returns the parcels, joined, and where they start.
+    def answer(self, requests, const int64_t[::1] starts, int own_rank, int64_t ahead, int64_t entries):
+        """Pack a message for each other rank. Returns the messages, joined, and where each starts.
+
+        It has the pivots here that requests[starts[rank]:starts[rank + 1]] asks for, and `ahead` more that
+        those lead to, in about so many `entries`.
         """
-        cdef Span wished = span_of(wishes), theirs
+        cdef Span requested = span_of(requests), theirs
         cdef vector[int64_t] cuts
         cdef int rank
         cdef int64_t row, site
-        self._parcel.clear()
+        self._message.clear()
         for row in self._block.claimed:
             site = self._block.columns.site(row)
             self._claims.push_back(Claim(row, site, self._latest[site]))
             self._latest[site] = self._claims.size() - 1
         self._block.claimed.clear()
         for rank in range(starts.shape[0] - 1):
-            cuts.push_back(self._parcel.size())
+            cuts.push_back(self._message.size())
             if rank != own_rank:
-                theirs = subspan(wished, starts[rank], starts[rank + 1] - starts[rank])
+                theirs = subspan(requested, starts[rank], starts[rank + 1] - starts[rank])
                 self._fill(rank, theirs, ahead, entries)
                 if self._block.lists_claims and theirs.size:
                     self._supply(rank, theirs, cuts.back() + entries)
-        cuts.push_back(self._parcel.size())
-        return self._array(self._parcel), np.array(cuts)
+        cuts.push_back(self._message.size())
+        return self._array(self._message), np.array(cuts)
 
-    cdef int _fill(self, int rank, Span wished, int64_t ahead, int64_t entries) except -1:
+    cdef int _fill(self, int rank, Span requested, int64_t ahead, int64_t entries) except -1:
         cdef KeyMap sent = self._sent[rank]
         cdef int64_t k, row
         cdef size_t head = 0
         cdef Pivot pivot
-        entries += self._parcel.size()
+        entries += self._message.size()
         self._queue.clear()
-        for k in range(wished.size):
-            row = get(wished, k)
-            self._block.claims.expect(get(wished, min(k + 8, wished.size - 1)))
+        for k in range(requested.size):
+            row = get(requested, k)
+            self._block.claims.expect(get(requested, min(k + 8, requested.size - 1)))
             if row >= 0 and self._owns(row, &pivot):
                 self._pack(row, pivot, sent)
-                if <int64_t>self._parcel.size() >= entries:
+                if <int64_t>self._message.size() >= entries:
                     break
-        while head < self._queue.size() and ahead > 0 and <int64_t>self._parcel.size() < entries:
+        while head < self._queue.size() and ahead > 0 and <int64_t>self._message.size() < entries:
             row = self._queue[head]
             self._block.claims.expect(self._queue[min(head + 8, self._queue.size() - 1)])
             head += 1
@@ -137,28 +139,28 @@ cdef class PivotExchange:
                 ahead -= 1
         return 0
 
-    cdef int _supply(self, int rank, Span wished, size_t limit) except -1:
-        """Pack the claims at the sites that a rank has asked for, until the parcels reach a limit."""
-        cdef Customer* customer = &self._customers[rank]
+    cdef int _supply(self, int rank, Span requested, size_t limit) except -1:
+        """Pack the claims at the sites that a rank has asked for, until the messages reach a limit."""
+        cdef Subscriber* subscriber = &self._subscribers[rank]
         cdef int64_t k, site, place
         cdef Pivot pivot
-        customer.sites.resize(self._latest.size())
-        for place in range(customer.seen, self._claims.size()):
-            if customer.sites[self._claims[place].site]:
-                customer.due.push_back(self._claims[place].row)
-        customer.seen = self._claims.size()
-        for k in range(wished.size):
-            site = ~get(wished, k)
+        subscriber.sites.resize(self._latest.size())
+        for place in range(subscriber.seen, self._claims.size()):
+            if subscriber.sites[self._claims[place].site]:
+                subscriber.due.push_back(self._claims[place].row)
+        subscriber.seen = self._claims.size()
+        for k in range(requested.size):
+            site = ~get(requested, k)
             if site >= 0:
-                customer.sites[site], place = True, self._latest[site]
+                subscriber.sites[site], place = True, self._latest[site]
                 while place >= 0:
-                    customer.due.push_back(self._claims[place].row)
+                    subscriber.due.push_back(self._claims[place].row)
                     place = self._claims[place].previous
-        while customer.due.size() and self._parcel.size() < limit:
-            self._block.claims.expect(customer.due[max(<int64_t>customer.due.size() - 8, 0)])
-            if self._owns(customer.due.back(), &pivot):
-                self._pack(customer.due.back(), pivot, None)
-            customer.due.pop_back()
+        while subscriber.due.size() and self._message.size() < limit:
+            self._block.claims.expect(subscriber.due[max(<int64_t>subscriber.due.size() - 8, 0)])
+            if self._owns(subscriber.due.back(), &pivot):
+                self._pack(subscriber.due.back(), pivot, None)
+            subscriber.due.pop_back()
         return 0
 
     def trim(self, int64_t rows):
@@ -169,7 +171,7 @@ cdef class PivotExchange:
             self._remembered = 0
 
     cdef inline int _owns(self, int64_t row, Pivot* pivot) except -1:
-        """Every rank asks this of every wish, so a no must touch only this rank's own small tables."""
+        """Whether a row's pivot is here. All ranks test all requests, so a no reads only small tables."""
         if self._block.columns.owns(row):
             pivot.key, pivot.cell = -1, self._block.columns.pivot(row)
             return True
@@ -181,11 +183,11 @@ cdef class PivotExchange:
     cdef int _pack(self, int64_t row, Pivot pivot, KeyMap sent) except -1:
         cdef Span contents = self._contents(pivot)
         cdef int64_t k
-        self._parcel.push_back(row)
-        self._parcel.push_back(pivot.key)
-        self._parcel.push_back(contents.size)
+        self._message.push_back(row)
+        self._message.push_back(pivot.key)
+        self._message.push_back(contents.size)
         for k in range(contents.size):
-            self._parcel.push_back(get(contents, k))
+            self._message.push_back(get(contents, k))
             if self._block.columns.stores_entries and get(contents, k) != row:
                 self._queue.push_back(get(contents, k))
         if self._block.columns.stores_entries:

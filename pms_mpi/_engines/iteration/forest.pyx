@@ -40,9 +40,9 @@ def merge(const index_t[:, ::1] edges, int64_t nodes, bint reverse):
 
 
 def split(const index_t[::1] keys, const index_t[:, ::1] ends, Bitmap pivots, Bitmap nodes):
-    """The ends of the edges among the `pivots`, and the keys and the ends of the others.
+    """Separate the edges that are `pivots`. Returns their ends, and the keys and the ends of the others.
 
-    An end becomes a link: its rank among the `nodes`, or -1 for none.
+    Each end is given as its rank among the `nodes`, or as -1 if it is missing.
     """
     links, others = np.empty((keys.shape[0] + 1, 2), np.asarray(keys).dtype), np.empty_like(keys)
     cdef index_t[:, ::1] out = links

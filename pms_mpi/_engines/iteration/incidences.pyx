@@ -18,7 +18,7 @@ cdef enum:
 
 @cython.final
 cdef class ComputedIncidences(Incidences):
-    """Every rank has all pairs and can compute every column, so holding one only deals the work."""
+    """Every rank has all pairs and can compute every column, so `holds` only distributes the work."""
 
     cdef Cells _cells
     cdef bint _phase0, _is_top
@@ -26,7 +26,7 @@ cdef class ComputedIncidences(Incidences):
     cdef vector[int64_t] _keys
 
     def __init__(self, Cells cells, pairs, int shift, bint phase0, bint is_top, int rank, int ranks):
-        """If it `is_top`, there are no columns."""
+        """`is_top` says that the rows are of the highest dimension, so that there are no columns."""
         Incidences.__init__(self, pairs, shift)
         self._cells, self._phase0, self._is_top, self._rank, self._ranks = cells, phase0, is_top, rank, ranks
 
@@ -59,19 +59,19 @@ cdef class ComputedIncidences(Incidences):
 
 @cython.final
 cdef class StoredIncidences(Incidences):
-    """A block of columns from `start` on. Of Phase 0's births it has the `pivots` of those in `held`."""
+    """A block of a matrix. `held` has the apparent births that die in it, and `pivots` their deaths."""
 
     cdef Span _offsets, _entries, _pivots
     cdef int64_t _start, _count
     cdef Bitmap _held, _deaths
     cdef const Word* _index
     cdef KeyMap _latest  # for a row that is expected, the last of its links
-    cdef vector[int64_t] _links  # a column, and the link before it
+    cdef vector[int64_t] _links  # linked lists: a link is a coface, then the place of the link before it
 
     rounds = 4
 
     def __init__(self, block, pairs, Bitmap held, pivots, Bitmap deaths):
-        """`pairs` are the others that die in the block, and `deaths` all of Phase 0's."""
+        """`pairs` are the other pairs that die in the block. `deaths` has all ranks' apparent deaths."""
         Incidences.__init__(self, pairs)
         self._arrays += [block.offsets, block.entries, pivots]
         self._offsets, self._entries = span_of(block.offsets), span_of(block.entries)
@@ -98,7 +98,7 @@ cdef class StoredIncidences(Incidences):
         return 0
 
     def expect(self, rows, ceilings):
-        """One pass over the block, in runs of which few hold any of the rows."""
+        """Find the cofaces of the rows in one pass over the block. Most runs of columns hold none of them."""
         names, stop = np.ascontiguousarray(rows["name"]), self._start + self._count
         cdef Bitmap wanted = Bitmap(stop)
         wanted.add(names)

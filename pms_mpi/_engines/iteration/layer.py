@@ -7,34 +7,35 @@ from ..._arrays import Keys, no_keys, offsets_of, pieces
 from ..._parallel.team import Team
 from .block import Block
 from .complex import Share
-from .coordinator import APPOINT, SERVE, Coordinator
+from .coordinator import CLAIM, SERVE, Coordinator
 from .exchange import PivotExchange
 
-# The ranks that are still at work share the wishes ahead. More than a quarter takes one of them too long.
+# The ranks that are still at work share an allowance of requests ahead of need. None gets over a quarter of
+# it, which would take that rank too long.
 _FEWEST_SHARERS = 4
 
 
 class Layer:
-    """Making one, `assign`, `exchange_pivots` and `reduce` are collective. Rank 0 has a `coordinator`."""
+    """`__init__`, `assign`, `exchange_pivots` and `reduce` are collective. Rank 0 has a `coordinator`."""
 
     def __init__(self, share: Share, team: Team) -> None:
         self._team = team
         self.tune = share.tune
-        condensed = share.condensed
-        self._sent = condensed.sent if condensed else np.zeros(2, np.int64)
-        self.block = Block(share.columns, share.keys, share.cells, condensed.contents if condensed else None)
+        morse = share.condensed
+        self._sent = morse.sent if morse else np.zeros(2, np.int64)
+        self.block = Block(share.columns, share.keys, share.cells, morse.contents if morse else None)
         self.exchange = PivotExchange(self.block, team.size)
         counts = team.allgather_ints(len(share.keys))[:, 0]
         self.count = int(counts.sum())
         self.starts = offsets_of(counts)
-        self.begun = condensed is not None
+        self.begun = morse is not None
         self._first_place = int(self.starts[team.rank])
         self._holders = max(1, int(np.count_nonzero(counts)))
-        self._self_sufficient = team.size == 1 or (condensed is not None and self._holders == 1)
+        self._self_sufficient = team.size == 1 or (morse is not None and self._holders == 1)
         gathered = team.gather(share.keys), team.gather(share.beta), self._gather_changes()
         self.coordinator = Coordinator(self.starts, *gathered) if team.is_root else None
-        if condensed and self.coordinator:
-            self.coordinator.inherit(condensed.pairs, condensed.lows)
+        if morse and self.coordinator:
+            self.coordinator.inherit(morse.pairs, morse.lows)
 
     @property
     def root(self) -> Coordinator:
@@ -66,14 +67,14 @@ class Layer:
             parts = self.coordinator.orders(served, deferred)
         orders = self._team.exchange(parts)[0]
         slots, kinds = (orders >> 2) - self._first_place, orders & 3
-        self.block.depose(slots[kinds != APPOINT])
-        self.block.appoint(slots[kinds == APPOINT])
+        self.block.withdraw_claims(slots[kinds != CLAIM])
+        self.block.claim_lows(slots[kinds == CLAIM])
         return slots[kinds == SERVE]
 
     def exchange_pivots(self, neighbours: Keys, ahead: bool) -> None:
         """Allgather the lows that need another rank's pivot, and send each pivot to those who need it.
 
-        With `ahead`, further pivots are sent in case they are needed, and a wish may have to wait.
+        With `ahead`, further pivots are sent in case they are needed, and a request may have to wait.
         """
         team = self._team
         if self._self_sufficient:
@@ -84,11 +85,11 @@ class Layer:
         spare = _limits.AHEAD_COLUMNS if ahead else 0
         busy = max(team.total(len(neighbours) > 0) if ahead else 1, min(self._holders, _FEWEST_SHARERS))
         entries = _limits.SEND_ENTRIES // team.size if ahead else 2**62
-        wishes, starts = team.allgather(self.exchange.wishes(neighbours, spare // busy))
+        requests, starts = team.allgather(self.exchange.requests(neighbours, spare // busy))
         spare //= self._holders * max(1, int(np.count_nonzero(np.diff(starts))))
-        parcels, cuts = self.exchange.answer(wishes, starts, team.rank, spare, entries)
-        self._sent[1] += len(parcels)
-        self.block.receive(team.collect(pieces(parcels, cuts)))
+        messages, cuts = self.exchange.answer(requests, starts, team.rank, spare, entries)
+        self._sent[1] += len(messages)
+        self.block.receive(team.collect(pieces(messages, cuts)))
 
     def reduce(self, neighbours: Keys, chain: bool, wake_below: int) -> None:
         """Phase II on this rank's neighbours. Rank 0 then records the lows that changed."""

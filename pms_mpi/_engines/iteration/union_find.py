@@ -1,4 +1,4 @@
-"""A degree whose columns, on either side, have at most two entries. It is settled in one iteration."""
+"""Union-find, in one iteration, for a degree whose columns on either side have at most two entries."""
 
 import numpy as np
 
@@ -9,9 +9,10 @@ from . import forest
 
 
 def pair_graphs(graphs: list[tuple[Edges, bool]], key_bound: int, team: Team) -> list[Pairs]:
-    """Collective. The pairs that the ranks' edges give, on all ranks. Each comes with whether it is dual.
+    """Collective. The pairs of some graphs, each given as this rank's edges and whether it is a dual graph.
 
-    Different ranks take the graphs, at the same time. The list is emptied.
+    Each graph is gathered on another rank, so they are reduced at the same time. All ranks get all pairs. The
+    list is emptied.
     """
     sides = [reverse for _, reverse in graphs]
     gathered = [_gathered(graphs.pop(0)[0], -taker % team.size, team) for taker in range(len(sides))]
@@ -47,9 +48,7 @@ def _numbered(ends: Array) -> tuple[Array, Array]:
     """The distinct ends, ascending, and each end's place among them. The first, 0, means no end."""
     bound = int(ends.max(initial=0)) + 1
     if bound > SPARSE * ends.size:
-        nodes, numbers = np.unique(
-            np.concatenate([np.zeros(1, ends.dtype), ends.ravel()]), return_inverse=True
-        )
+        nodes, numbers = np.unique(np.insert(ends.ravel(), 0, 0), return_inverse=True)
         return nodes, numbers[1:].reshape(ends.shape)
     present = Bitmap(bound)
     present.add(ends)

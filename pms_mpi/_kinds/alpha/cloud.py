@@ -18,7 +18,7 @@ from .simplices import Simplices
 from .stars import Stars
 
 _LEAF_POINTS = 16
-_SAMPLED = 1024  # points for each brick; the bricks are cut by them
+_SAMPLED = 1024  # points for each brick in the sample whose medians cut the cloud
 _LARGEST = 1e300  # beyond it, a radius might overflow
 _FRAMES = {
     2: [(0, 24, 0), (-24, -16, 0), (24, -16, 0)],
@@ -27,13 +27,13 @@ _FRAMES = {
 
 
 def plan_heights(count: int) -> list[int]:
-    """Of the tree above the bricks, and within one."""
+    """The height of the tree above the bricks, and its height within one."""
     above = min(max(0, math.ceil(math.log2(max(count, 1) / _limits.BRICK_POINTS))), 15)
     return [above, max(0, math.ceil(math.log2(max(count, 1) / _LEAF_POINTS)) - above)]
 
 
 class Cloud:
-    """Making one is collective. Every rank then has the distinct `points` and the `nodes`.
+    """The constructor is collective. Every rank then has the distinct `points` and the `nodes`.
 
     They are divided by `scale`, a power of two, so that no product of coordinates overflows. In a periodic
     box they are wrapped, and rounded to a grid on which adding a side is exact.
@@ -54,16 +54,15 @@ class Cloud:
                 points, edges = tree.by_brick(points, cuts)
             self._share(pieces(points, edges)[shares.start : shares.stop], shares.own, team)
         root = self.nodes[len(self.nodes) // 2 - 1]
-        low, high = (
-            (np.zeros(3), self.sides) if sides or not len(self.points) else (root["low"], root["high"])
-        )
+        is_open = len(self.points) and not sides
+        low, high = (root["low"], root["high"]) if is_open else (np.zeros(3), self.sides)
         self._diameter = max(math.dist(low, high), 2.0**-45)
         self._frame = np.zeros(self.axes + 1, tree.POINT)
         self._frame["x"] = (low + high) / 2 + self._diameter * np.array(_FRAMES[self.axes])
         self._frame["id"] = 2**33 + np.arange(self.axes + 1)
 
     def node(self, height: int, number: int) -> int:
-        """One of those of a height, from the left."""
+        """The place in `nodes` of the node that has this number, from the left, among those of a height."""
         return (2 * number + 1 << height) - 1
 
     def starts(self, height: int) -> list[int]:
@@ -71,7 +70,7 @@ class Cloud:
         return list(self.nodes["start"][(1 << height) - 1 :: 2 << height].tolist())
 
     def kernels(self, names: Names) -> tuple[Stars, Simplices]:
-        """No bar outlasts half the diameter, and no simplex at the frame enters within ten."""
+        """The diameter is a safe limit: bars end by half of it, and the frame enters after ten times it."""
         stars = Stars(self.points, self.nodes, self._frame, self.sides.tolist())
         return stars, Simplices(stars, names, self.starts(self.heights[1]), self._diameter, self.scale)
 
@@ -101,21 +100,16 @@ class Cloud:
         """Each rank arranges its bricks, and works out the nodes that lie between them and the next."""
         nodes = np.zeros((len(bricks), 2 << self.heights[1]), tree.NODE)
         bricks = [brick[: tree.arrange(brick, some)] for brick, some in zip(bricks, nodes, strict=True)]
-        firsts = offsets_of(team.joined(np.array([*map(len, bricks)], np.int64)))[
-            numbers.start : numbers.stop
-        ]
+        sizes = team.joined(np.array([*map(len, bricks)], np.int64))
+        firsts = offsets_of(sizes)[numbers.start : numbers.stop]
         nodes["start"] += firsts[:, None]
         nodes["stop"] += firsts[:, None]
-        level, between = (
-            team.joined(nodes[:, nodes.shape[1] // 2 - 1].copy()),
-            np.zeros(self.bricks, tree.NODE),
-        )
+        level = team.joined(nodes[:, nodes.shape[1] // 2 - 1].copy())
+        between = np.zeros(self.bricks, tree.NODE)
         for height in range(self.heights[0]):
             left, right, level = level[::2], level[1::2], between[(1 << height) - 1 :: 2 << height]
-            level["low"], level["high"] = (
-                np.minimum(left["low"], right["low"]),
-                np.maximum(left["high"], right["high"]),
-            )
+            level["low"] = np.minimum(left["low"], right["low"])
+            level["high"] = np.maximum(left["high"], right["high"])
             level["start"], level["stop"] = left["start"], right["stop"]
         nodes[:, -1] = between[numbers.start : numbers.stop]
         self.nodes = replicate(team, nodes.reshape(-1))

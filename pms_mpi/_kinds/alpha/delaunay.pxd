@@ -12,13 +12,13 @@ cdef extern from "spheres.h" namespace "alpha":
     double empty_radius(const double** corners, int count, const double** others, int other_count) noexcept
 
 
-# A triangle or a tetrahedron, positively oriented; a free one has the first vertex -1. Facet k lacks
-# vertex k. `across` it lies 4 times a neighbour plus the facet's number there, or -1.
+# A top simplex: a triangle or a tetrahedron, positively oriented. An unused one has the first vertex -1.
+# Facet k lacks vertex k. across[k] is 4 times the neighbour beyond it plus the facet's number there, or -1.
 cdef struct Top:
     int32_t vertices[4]
     int32_t across[4]
     int32_t stamp
-    double radius  # the user's, and -1 in a new one
+    double radius  # -1 until `Stars` has proved it
 
 
 cdef struct Ridge:
@@ -45,7 +45,7 @@ cdef class Delaunay:
     cdef int compact(self) except -1
 
     cdef inline void sort_by_id(self, int32_t* vertices, int count) noexcept:
-        """Without a branch, which would be mispredicted half the time. An id takes at most 34 bits."""
+        """Sort vertices without a branch, which would often be mispredicted. An id takes at most 34 bits."""
         cdef int64_t keys[4]
         cdef int k, j
         for k in range(count):

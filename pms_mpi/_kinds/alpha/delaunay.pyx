@@ -10,7 +10,8 @@ from ..._primitives.typedefs cimport prefetch, uint8_t, uint64_t
 
 import numpy as np
 
-# For a top's new vertex k: each other facet j, and the ridge x, y that it lacks both, with k, j, x, y even.
+# WAYS[k] has a row (j, x, y) for each facet j that holds a top's new vertex k. The vertices x and y are the
+# ridge that facets k and j share, in the order that makes (k, j, x, y) an even permutation.
 cdef uint8_t WAYS[4][3][3]
 WAYS = [
     [[1, 2, 3], [2, 3, 1], [3, 1, 2]], [[0, 3, 2], [2, 0, 3], [3, 2, 0]],
@@ -19,7 +20,7 @@ WAYS = [
 
 
 cdef class Delaunay:
-    """A top has `size` vertices. `created` has the tops of the last vertex."""
+    """A top has `size` vertices. `created` lists the tops that the last insertion made."""
 
     def __init__(self, int size):
         self.size = size
@@ -113,7 +114,7 @@ cdef class Delaunay:
         return 0
 
     cdef int _fill(self, int32_t vertex, size_t count) except -1:
-        """A top for each facet of the border. Two that share a ridge run along it in opposite ways."""
+        """Join a vertex to each facet of the border. Neighbours run along their ridge in opposite ways."""
         cdef size_t n, mask = 1023
         cdef int32_t facet, number
         cdef int k, turn
@@ -201,8 +202,8 @@ cdef inline Ridge* _slot(Ridge* ridges, size_t mask, int64_t ends, int32_t stamp
 
 
 def predicates(const double[:, ::1] points):
-    """For the tests, of all points but the last: their orientation, its side, their centre and radius, and
-    that radius unless it is inside. What is not defined for so many points is None.
+    """For the tests. Of the simplex of all points but the last: its orientation, the side of its sphere on
+    which the last lies, its centre and radius, and its `empty_radius`. What is undefined for so many is None.
     """
     cdef const double* corners[5]
     cdef int k, count = points.shape[0] - 1

@@ -10,7 +10,7 @@ from .names import Names
 
 
 class Directory:
-    """Each rank has some entries: by dimension, arrays of names, and of all labels of each but the first."""
+    """Each rank has some entries. An entry is a simplex's name, and its labels after the first."""
 
     def __init__(self, names: Names, points: Array, top: int) -> None:
         self._names, self._points = names, points
@@ -34,7 +34,11 @@ class Directory:
                 self.add(int(path.split("/")[1]), names, arrays[path.removesuffix("names") + "labels"])
 
     def vertices(self, dim: int, names: Keys, layout: Layout) -> Lazy:
-        """Collective. Rows for this rank's names. A question meets its entry where their label is."""
+        """Collective. The vertices of the simplices with these `names`, a row each.
+
+        A hashed name has to be looked up. Both the request and the entry are sent to the rank to which the
+        `layout` gives the simplex's first label, and that rank answers.
+        """
         team, bits = layout.team, self._names.bits
         hashed, labels = no_keys(), np.empty((0, dim), np.int32)
         if dim < len(self._parts):
@@ -50,7 +54,7 @@ class Directory:
         )
 
     def _found(self, dim: int, wanted: Keys, layout: Layout) -> tuple[Keys, Array]:
-        """The entries for some ascending names of this rank's labels. Those of other ranks' are sent on."""
+        """Collective. Send entries to the ranks of their first labels, and return the `wanted` ones."""
         shift, parts = self._names.bits + 1, self._parts[dim]
         leaving = []
         for k, (names, labels) in enumerate(parts):

@@ -1,4 +1,4 @@
-"""An alpha complex as the tracing of cycles sees it. Only the small nodes that a cycle leads to are built."""
+"""An alpha complex as the tracing of cycles sees it. Only the tree nodes that a cycle meets are built."""
 
 cimport cython
 from libcpp.algorithm cimport upper_bound
@@ -12,7 +12,7 @@ from .names cimport Names
 
 @cython.final
 cdef class AlphaIncidences(Incidences):
-    """A simplex is on the page of its first label, with its cofaces. A rank holds those of some labels."""
+    """A simplex and its cofaces are read with the node that has its first label. Ranks split the labels."""
 
     cdef Names _names
     cdef object _read
@@ -22,10 +22,10 @@ cdef class AlphaIncidences(Incidences):
     cdef vector[bint] _is_read
     cdef KeyMap _rows, _columns, _latest  # places in `_keys`; and for a row, the last of its links
     cdef vector[Key] _keys  # a column is followed by its faces, whose values are not filled in
-    cdef vector[int64_t] _links  # a column's place, and the link before it
+    cdef vector[int64_t] _links  # linked lists: a link is a coface's place, then that of the link before it
 
     def __init__(self, int degree, pairs, Names names, starts, int64_t start, int64_t stop, read):
-        """`read` gives a page's rows as names and values, and its columns as those and their faces' names."""
+        """`read` gives a node's rows as names and values, and its columns as those and their faces' names."""
         Incidences.__init__(self, pairs)
         self._names, self._starts, self._start, self._stop, self._read = names, starts, start, stop, read
         self._width, self._rows, self._columns, self._latest = degree + 2, KeyMap(), KeyMap(), KeyMap()
@@ -54,7 +54,7 @@ cdef class AlphaIncidences(Incidences):
     cdef int cofaces(self, Key row, vector[Key]& out) except -1:
         if not self.holds(row):
             return 0
-        self._turn_to(row.name)
+        self._read_node_of(row.name)
         cdef int64_t link = self._latest.get(row.name)
         while link >= 0:
             out.push_back(self._keys[self._links[link]])
@@ -63,26 +63,26 @@ cdef class AlphaIncidences(Incidences):
 
     cdef int64_t _place(self, KeyMap places, int64_t name) except -1:
         if places.get(name) < 0:
-            self._turn_to(name)
+            self._read_node_of(name)
             if places.get(name) < 0:
-                raise KeyError(f"the simplex {name} is not on its page")
+                raise KeyError(f"the simplex {name} is not in its node")
         return places.get(name)
 
-    cdef int64_t _page_of(self, int64_t name) noexcept:
+    cdef int64_t _node_of(self, int64_t name) noexcept:
         cdef int64_t label = self._names.first_label(name)
         return upper_bound(self._starts.begin(), self._starts.end(), label) - self._starts.begin() - 1
 
-    cdef int _turn_to(self, int64_t name) except -1:
-        cdef int64_t k, page = self._page_of(name)
+    cdef int _read_node_of(self, int64_t name) except -1:
+        cdef int64_t k, node = self._node_of(name)
         cdef const int64_t[::1] rows, columns
         cdef const double[::1] row_values, values
         cdef const int64_t[:, ::1] faces
         cdef int64_t* place
         cdef size_t j
-        if self._is_read[page]:
+        if self._is_read[node]:
             return 0
-        rows, row_values, columns, values, faces = self._read(page)
-        self._is_read[page] = True
+        rows, row_values, columns, values, faces = self._read(node)
+        self._is_read[node] = True
         for k in range(rows.shape[0]):
             if (place := self._rows.at(rows[k]))[0] < 0:
                 place[0] = self._keys.size()

@@ -16,7 +16,7 @@ cdef class Names:
         return name >> (self.bits + 1)
 
     cdef inline int64_t of(self, const int64_t* ids, int count) noexcept:
-        """Of the simplex with these ascending ids. Shifting it by a period changes nothing."""
+        """The name of the simplex with these ascending ids. Shifting it by a period changes nothing."""
         cdef int k, width = self.bits // max(count - 1, 1)
         cdef int64_t step, code = 0, misfit = 0, start = ids[0] >> IMAGE_BITS << (self.bits + 1)
         for k in range(1, count):

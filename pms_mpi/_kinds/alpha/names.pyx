@@ -1,8 +1,8 @@
-"""Names for simplices, on which all bricks agree though none has a vertex's whole neighbourhood but its own.
+"""Names for simplices. They depend only on the vertices, so all bricks agree on them without a message.
 
-Four labels do not fit in one integer. So a name is the first label, and then the steps to the others if those
-are short, as most are in the tree's order; or else a flag and a hash. The brick of the first label has all
-simplices that start with it, so it can tell whether two hashes clash.
+A point's label is its place in the order of the tree. Four labels do not fit in one integer. So a name is the
+first label, and then the steps to the others if those are short, as most are; or else a flag and a hash. The
+brick of the first label has all simplices that start with it, so it can tell whether two hashes clash.
 """
 
 from libcpp.algorithm cimport lower_bound, sort
@@ -40,7 +40,7 @@ cdef class Names:
     ):
         """The input's numbers for the vertices of simplices, ascending; -1 for a negative name.
 
-        `hashed` has the names of that kind, ascending, and `labels` all but the first of each.
+        `hashed` lists the names that are hashes, ascending, and `labels` has their labels after the first.
         """
         result = np.full((names.shape[0], count), -1, np.int64)
         cdef int64_t[:, ::1] out = result

@@ -14,7 +14,8 @@ cdef enum:
     AHEAD = 12  # cells whose data are being fetched
 
 
-# Its vertices in the mesh, by id. `cofaces` are its two tops; or for an edge in space, a run of `rings`.
+# `vertices` are numbers in the mesh, sorted by id. `cofaces` are the two tops of a facet. For an edge in
+# three dimensions they are the start and the stop of its triangles in `rings`.
 cdef struct Simplex:
     int32_t vertices[4]
     int32_t cofaces[2]
@@ -53,6 +54,6 @@ cdef class Simplices:
     cdef void _check(self, int dim, const int64_t* ids, int64_t* earlier, int64_t number) noexcept
 
     cdef inline Simplex* source(self, int dim, size_t cell) noexcept:
-        """For a loop over the cells, which leads all over the simplices."""
+        """A cell's simplex. It prefetches that of a later cell, since they lie all over the memory."""
         prefetch(&self.simplices[dim][self.sources[dim][min(cell + AHEAD, self.cells[dim].size() - 1)]])
         return &self.simplices[dim][self.sources[dim][cell]]

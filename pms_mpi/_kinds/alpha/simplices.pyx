@@ -33,9 +33,9 @@ ctypedef const double* Place
 cdef class Simplices:
     """By dimension, `cells` are sorted and distinct, though a periodic box can show a simplex twice.
 
-    They are those of the dual complex: values are negated, and names count back from LAST_NAME. `numbers`
-    lead from the simplices to them, and `sources` back. Among both, 0 stands for all that are left out, and
-    is the space outside.
+    They are cells of the dual complex: values are negated, and names count back from LAST_NAME. `numbers`
+    gives each simplex's cell, and `sources` each cell's simplex. Number 0 of either stands for all that are
+    left out, and is the space outside.
     """
 
     def __init__(self, Stars stars, Names names, starts, double limit, double scale):
@@ -48,7 +48,7 @@ cdef class Simplices:
         self.sources.resize(self.top + 1)
 
     def work_out(self):
-        """For the node that has just been surrounded. This may be abandoned at any poll."""
+        """List the simplices of the node that `Stars` has just surrounded. Any poll may abandon this."""
         cdef Simplex vertex = Simplex([0, 0, 0, 0], [0, 0], INFINITY)
         cdef int64_t label
         cdef int dim
@@ -198,7 +198,7 @@ cdef class Simplices:
         return self._keep(dim, simplex, min(first, empty_radius(corners, dim + 1, apexes, count)))
 
     cdef int _sort(self, int dim) except -1:
-        """While they are sorted, cells hold their simplex's number, and their two bricks in one."""
+        """Make the `cells`. While they are sorted, `first` is the simplex and `last` packs two bricks."""
         cdef const Simplex* simplex
         cdef KeyMap hashed = KeyMap()
         cdef int64_t ids[4]
@@ -237,7 +237,7 @@ cdef class Simplices:
         return 0
 
     cdef void _check(self, int dim, const int64_t* ids, int64_t* earlier, int64_t number) noexcept:
-        """An earlier simplex with the same name must be this one, shifted by a period."""
+        """Note a clash unless the earlier simplex with this name, if any, is this one shifted by a period."""
         cdef int64_t others[4]
         cdef int k
         if earlier[0] >= 0:

@@ -89,14 +89,14 @@ __attribute__((noinline)) inline int exact_side(Corners p, int count, const doub
     return power(exactly(p, count, point), p, count, point).sign();
 }
 
-inline int settled(Rough rough, Corners p, int count, const double* point) {
+inline int certain_side(Rough rough, Corners p, int count, const double* point) {
     if (std::fabs(rough.value()) > rough.error(SIGN_ERROR)) return 1 - 2 * (rough.value() < 0);
     return exact_side(p, count, point);
 }
 
 // -1 for a point inside the sphere, 0 on it and 1 outside. Four corners must have the orientation 1.
 ALPHA_INLINE int side(Corners p, int count, const double* point) {
-    return settled(power(Roughly(), p, count, point), p, count, point);
+    return certain_side(power(Roughly(), p, count, point), p, count, point);
 }
 
 __attribute__((noinline)) inline void exact_centre(Corners p, int count, double* centre) {
@@ -149,7 +149,7 @@ __attribute__((noinline)) inline double empty_radius(Corners p, int count, Corne
     }
     const Sphere<Rough> s = sphere(Roughly(), p, 3);
     for (int k = 0; k < other_count; ++k)
-        is_held |= settled(power(s, arrow(Roughly(), p[0], others[k])), p, 3, others[k]) < 0;
+        is_held |= certain_side(power(s, arrow(Roughly(), p[0], others[k])), p, 3, others[k]) < 0;
     double centre[3];
     return is_held ? INFINITY : radius(s, p, 3, centre);
 }

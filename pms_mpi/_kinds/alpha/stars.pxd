@@ -13,13 +13,14 @@ cdef enum:
     UNSHIFTED = 13
 
 
-# What the searches have spent on a node, in nanoseconds, and the images in which all its points are vertices.
+# The nanoseconds that searches have cost in a node, and a bit for each image in which it was inserted whole.
 cdef struct Account:
-    float spent
+    float cost
     uint32_t taken
 
 
-# A sphere by its centre from a point `on` it, in one image, and the nearest intruder so far to a vertex.
+# A search of one image for a point inside a top's sphere. `centre` is relative to the point `on` the sphere.
+# Of the intruders so far, `found` is the closest to the vertex at `near`.
 cdef struct Search:
     const Top* top
     double centre[3]

@@ -6,7 +6,7 @@ the cloud. If it does, the intruder nearest to that vertex is inserted. So the h
 neighbours.
 
 Where spheres graze much of the cloud, searches cost more than insertions. A node is therefore inserted whole
-once the searches have spent as much on it as that takes.
+once the searches in it have cost as much as that would.
 """
 
 from libc.math cimport INFINITY, fabs
@@ -47,7 +47,10 @@ cdef class Stars:
         return self.mesh.points.size()
 
     def surround(self, int64_t node):
-        """The last mesh is kept if it has half of the node's points. This may be abandoned at any poll."""
+        """Triangulate round a node. The last mesh is reused if it has half of the points.
+
+        This may be abandoned at any poll.
+        """
         cdef int64_t label, present = 0
         cdef int32_t number
         self.start, self.stop = self._nodes[node].start, self._nodes[node].stop
@@ -84,7 +87,7 @@ cdef class Stars:
         return self.mesh.reset(self._frame)
 
     cdef int _take(self, int64_t node, int image) except -1:
-        """Want all points of a node. A key holds a point's round of insertion, its image and its label."""
+        """Queue all points of a node for insertion. Each sorts by its round, image and label."""
         cdef int64_t label, turn
         self._touched.push_back(node)
         self._accounts[node].taken |= 1 << image
@@ -107,7 +110,7 @@ cdef class Stars:
         return poll_after(&self._credit, 250 * self.mesh.created.size())
 
     cdef int _insert_wanted(self) except -1:
-        """In random rounds, each eight times the last, and within a round along the tree."""
+        """Insert the queued points in random rounds, each eight times the last, in the tree's order."""
         cdef int64_t key, id
         cdef Point point
         sort(self._wanted.begin(), self._wanted.end())
@@ -120,7 +123,7 @@ cdef class Stars:
         return 0
 
     cdef int _list_tops(self) except -1:
-        """And note those that are not proved."""
+        """List the tops that have a vertex in the node, and in `_doubtful` those that are not proved yet."""
         cdef int32_t number
         cdef Top* top
         cdef int k
@@ -139,7 +142,7 @@ cdef class Stars:
         return 0
 
     cdef int _prove(self, int32_t number, const Node* box) except -1:
-        """Give a top its radius, or replace it. No other point lies within the node's `box`."""
+        """Set a top's radius if its sphere is empty, or else insert an intruder. None lies within `box`."""
         cdef Top top = self.mesh.tops[number]
         cdef const double* corners[4]
         cdef Search search
@@ -174,7 +177,7 @@ cdef class Stars:
         return 0
 
     cdef int _search(self, Search* search, int64_t node) except -1:
-        """Of two children that the sphere reaches, the nearer goes first."""
+        """Look for an intruder below a node. If the sphere reaches both children, the nearer goes first."""
         cdef Account* account
         cdef const Node* left
         cdef const Node* right
@@ -185,15 +188,15 @@ cdef class Stars:
             account = self._accounts + node
             if account.taken >> search.image & 1:
                 return 0
-            if account.spent == 0:
+            if account.cost == 0:
                 self._touched.push_back(node)
-            elif account.spent > <float>INSERTION * (self._nodes[node].stop - self._nodes[node].start):
-                account.spent = VISIT
+            elif account.cost > <float>INSERTION * (self._nodes[node].stop - self._nodes[node].start):
+                account.cost = VISIT
                 return self._take(node, search.image)
-            account.spent += VISIT
+            account.cost += VISIT
             self._credit -= VISIT
             if not step:
-                account.spent += self._scan(search, self._nodes + node)
+                account.cost += self._scan(search, self._nodes + node)
                 return 0
             left, right = self._nodes + node - step, self._nodes + node + step
             goes_left = _may_intrude(search, left.low, left.high)
@@ -211,7 +214,7 @@ cdef class Stars:
             node, step = node + (2 * goes_right - 1) * step, step >> 1
 
     cdef int _scan(self, Search* search, const Node* leaf) except -1:
-        """Returns the work."""
+        """Look for an intruder among the points of a leaf. Returns the cost in nanoseconds."""
         cdef int64_t label, id
         cdef int work = GLANCE * (leaf.stop - leaf.start)
         cdef const double* x

@@ -11,7 +11,7 @@ from libcpp.vector cimport vector
 from ..._primitives.sets cimport KeyMap
 from ..._primitives.typedefs cimport int32_t, int64_t, prefetch
 from ..._primitives.vectors cimport copy_odd
-from ..._engines.bricks.found cimport Found, Mark
+from ..._engines.bricks.found cimport Found, Snapshot
 from ..._primitives.keys cimport Bar, Cell
 from ..._engines.bricks.piece cimport DUAL_GRAPH, GRAPH, MATRIX, Degree, Piece
 from .simplices cimport AHEAD, LAST, Simplex, Simplices
@@ -23,20 +23,20 @@ import numpy as np
 @cython.final
 cdef class Voronoi:
     cdef Simplices _of
-    cdef vector[Mark] _marks  # by degree, from before the piece
+    cdef vector[Snapshot] _snapshots  # by degree, from before the piece
 
     def __init__(self, Simplices simplices):
         self._of = simplices
 
     def piece(self, int32_t number, forms, Found found):
-        """Of the brick with this number, whose simplices have just been worked out. It uses them up."""
+        """The piece of the brick with this number. Its simplices were just worked out, and are used up."""
         cdef Piece piece = Piece(number, number + 1, forms)
         cdef Degree degree
         cdef size_t k
         cdef int dim
-        self._marks.clear()
+        self._snapshots.clear()
         for dim in range(self._of.top):
-            self._marks.push_back(found.mark(dim))
+            self._snapshots.push_back(found.snapshot(dim))
         for dim in range(self._of.top + 1):
             for k in range(1, self._of.cells[dim].size() if found.tracked >> (self._of.top - dim) & 1 else 0):
                 if self._of.cells[dim][k].first == number:
@@ -50,7 +50,7 @@ cdef class Voronoi:
                 self._dual_graph(degree)
         return piece
 
-    def directory(self, Piece cancelled, Found found):
+    def directory(self, Piece reduced, Found found):
         """By dimension, the hashed names that start here and may be in a bar, and their other labels."""
         cdef KeyMap needed = KeyMap(), listed
         cdef int64_t name
@@ -60,12 +60,12 @@ cdef class Voronoi:
         cdef Bar* bar
         cdef size_t k
         cdef int dim, dual
-        for dim, degree in enumerate(cancelled.degrees):
+        for dim, degree in enumerate(reduced.degrees):
             for cell in degree.rows:
                 self._need(needed, LAST - cell.name)
             for cell in degree.columns:
                 self._need(needed, LAST - cell.name)
-            for k in range(self._marks[dim].bars, found.bars[dim].size()):
+            for k in range(self._snapshots[dim].bars, found.bars[dim].size()):
                 bar = &found.bars[dim][k]
                 self._need(needed, bar.name)
                 self._need(needed, bar.death_name)
@@ -79,7 +79,7 @@ cdef class Voronoi:
             chosen.clear()
             for k in range(1, self._of.cells[dim].size()):
                 cell = self._of.cells[dim][k]
-                if self._of.names.is_hashed(name := LAST - cell.name) and cell.first == cancelled.first:
+                if self._of.names.is_hashed(name := LAST - cell.name) and cell.first == reduced.first:
                     if cell.first != cell.last or needed.get(name) >= 0 or listed.get(name) == 0:
                         chosen.push_back(k)
             names, _, ids = self._of.describe(dim, chosen)
@@ -87,7 +87,7 @@ cdef class Voronoi:
         return directory
 
     cdef size_t _unpaired_before(self, int dim) noexcept:
-        return self._marks[dim].births if dim < self._of.top else self._marks[dim - 1].deaths
+        return self._snapshots[dim].births if dim < self._of.top else self._snapshots[dim - 1].deaths
 
     cdef inline int _need(self, KeyMap needed, int64_t name) except -1:
         if self._of.names.is_hashed(name):
@@ -110,7 +110,7 @@ cdef class Voronoi:
         return 0
 
     cdef int _matrix(self, Degree matrix) except -1:
-        """Each ring becomes a column where it lies, and is then copied to its place."""
+        """Build the matrix of the edges. The ring of triangles round each is summed in place, then copied."""
         cdef int32_t* rings = self._of.rings.data()
         cdef int32_t* rows
         cdef Simplex* edge

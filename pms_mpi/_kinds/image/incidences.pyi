@@ -5,7 +5,7 @@ from ..._cycles.incidences import Incidences
 from .matching import Matching
 from .tiling import Tiling
 
-class Page:
+class CachedBrick:
     def __init__(self, samples: Array) -> None: ...
     def samples(self) -> Array: ...
 
@@ -17,7 +17,7 @@ class BrickIncidences(Incidences):
         tiling: Tiling,
         is_dual: bool,
         bricks: range,
-        pages: list[Page | None],
+        cache: list[CachedBrick | None],
         read: Callable[[int], None],
         match: Callable[[int], Matching],
     ) -> None: ...

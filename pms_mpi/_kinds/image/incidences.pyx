@@ -32,8 +32,8 @@ cdef struct Plane:
 
 
 @cython.final
-cdef class Page:
-    """A brick's samples, less the low bytes that are zero in all: one of 8 bits takes three."""
+cdef class CachedBrick:
+    """A brick's doubles, without the low bytes that are zero in all. An 8-bit sample then takes three."""
 
     cdef vector[uint8_t] _bytes
     cdef vector[int64_t] corners  # the steps from a site to each corner of its top cube
@@ -88,28 +88,28 @@ cdef class BrickIncidences(Incidences):
     """A rank holds the cubes whose sites lie in its `bricks`, and alone works out how those are matched."""
 
     cdef object _read, _match
-    cdef list _pages
+    cdef list _cache
     cdef vector[vector[uint8_t]] _codes  # for each brick, a run of all sites for each span of the rows
     cdef vector[int] _runs  # by span
     cdef vector[vector[Plane]] _planes
     cdef int64_t _extents[MOST_AXES]
     cdef int64_t _periods[MOST_AXES]  # 0 for an axis that does not wrap
-    cdef vector[int64_t] _corners  # as a Page's, in the whole image
+    cdef vector[int64_t] _corners  # as a CachedBrick's, in the whole image
     cdef vector[int64_t] _laps  # by set of axes: the steps that lead once round each
-    cdef Page _page
-    cdef int64_t _first, _stop, _last_name, _page_number
+    cdef CachedBrick _brick
+    cdef int64_t _first, _stop, _last_name, _brick_number
     cdef int _axes, _all, _dim
     cdef bint _is_dual
 
-    def __init__(self, int degree, pairs, tiling, bint is_dual, bricks, list pages, read, match):
-        """`pages` has a Page or None for each brick. `read` fills in one, and `match` gives its Matching."""
+    def __init__(self, int degree, pairs, tiling, bint is_dual, bricks, list cache, read, match):
+        """`cache` has a CachedBrick or None by brick. `read` fills in one, and `match` gives its Matching."""
         cdef int axis, spans, count = 0
         cdef int64_t size = 1
         self._axes, self._is_dual = len(tiling.extents), is_dual
         Incidences.__init__(self, pairs, 2 * self._axes)
         self._dim = self._axes - degree if is_dual else degree
         self._first, self._stop = bricks.start, bricks.stop
-        self._pages, self._read, self._match = pages, read, match
+        self._cache, self._read, self._match = cache, read, match
         self._codes.resize(tiling.count)
         self._planes.resize(self._axes)
         self._corners.push_back(0)
@@ -125,7 +125,7 @@ cdef class BrickIncidences(Incidences):
                 self._planes[axis].resize(start)
                 for place in range(stop - start):
                     self._planes[axis].push_back(Plane(number, place))
-        self._last_name, self._all, self._page_number = (size << self.shift) - 1, (1 << self._axes) - 1, -1
+        self._last_name, self._all, self._brick_number = (size << self.shift) - 1, (1 << self._axes) - 1, -1
         for spans in range(1 << self._axes):
             self._runs.push_back(count)
             count += popcount(spans) == self._dim
@@ -137,10 +137,10 @@ cdef class BrickIncidences(Incidences):
         self._decode(row.name, &cube)
         if self._first <= cube.number < self._stop:
             self._locate(&cube)
-            self._page.expect(cube.place)
+            self._brick.expect(cube.place)
             if self._codes[cube.number].empty():
                 self._keep_codes(cube.number)
-            code = self._codes[cube.number][self._runs[cube.spans] * self._page.sites + cube.place]
+            code = self._codes[cube.number][self._runs[cube.spans] * self._brick.sites + cube.place]
         if code == CRITICAL:
             if (death := self.death_of(row.name)) < 0:
                 return ELSEWHERE
@@ -167,7 +167,7 @@ cdef class BrickIncidences(Incidences):
         return self._smaller(row, True, out) if self._is_dual else self._larger(row, True, out)
 
     cdef int _smaller(self, Key cell, bint only_held, vector[Key]& out) except -1:
-        """Of two opposite faces, one has the cube's owner and value."""
+        """Append a cube's faces. Of two opposite ones, one has the cube's own owner and value."""
         cdef Cube cube
         cdef int axis, way, far
         self._decode(cell.name, &cube)
@@ -202,7 +202,7 @@ cdef class BrickIncidences(Incidences):
         return 0
 
     cdef inline void _decode(self, int64_t name, Cube* cube) noexcept:
-        """All but its place."""
+        """Fill in a cube from its name, except for its `place` and `seams`, which `_locate` finds."""
         cdef int axis
         if self._is_dual:
             name = self._last_name - name
@@ -228,25 +228,25 @@ cdef class BrickIncidences(Incidences):
         cube.position += step * self._corners[1 << axis]
 
     cdef inline int _locate(self, Cube* cube) except -1:
-        """Turn to a cube's page, and find its place."""
+        """Make a cube's brick the current one, reading it if need be, and find the cube's place in it."""
         cdef int axis
-        if cube.number != self._page_number:
-            if self._pages[cube.number] is None:
+        if cube.number != self._brick_number:
+            if self._cache[cube.number] is None:
                 self._read(cube.number)
-            self._page, self._page_number = self._pages[cube.number], cube.number
+            self._brick, self._brick_number = self._cache[cube.number], cube.number
         cube.place = cube.seams = 0
         for axis in range(self._axes):
             cube.seams |= (cube.site[axis] + 1 == self._periods[axis]) << axis
-            cube.place += self._planes[axis][cube.site[axis]].place * self._page.corners[1 << axis]
+            cube.place += self._planes[axis][cube.site[axis]].place * self._brick.corners[1 << axis]
         return 0
 
     cdef inline Key _key(self, const Cube* located, int spans, int start) noexcept:
-        """Of the cube with these spans from a corner of a site's top cube."""
-        cdef const int64_t* corners = self._page.corners.data()
+        """The key of the cube that has these spans and begins at the corner `start` of a site's top cube."""
+        cdef const int64_t* corners = self._brick.corners.data()
         cdef int first = located.seams & spans, owner = first, corner = 0
-        cdef double value, most = self._page.value(located.place + corners[start | first])
+        cdef double value, most = self._brick.value(located.place + corners[start | first])
         while (corner := (corner - spans) & spans):  # their positions rise, so the later wins a tie
-            value = self._page.value(located.place + corners[start | corner ^ first])
+            value = self._brick.value(located.place + corners[start | corner ^ first])
             owner = corner ^ first if value >= most else owner
             most = max(most, value)
         cdef int64_t name = located.position + self._corners[start | owner]
@@ -267,7 +267,7 @@ cdef class BrickIncidences(Incidences):
 
 
 cdef inline int64_t _divided(int64_t number, int64_t extent) noexcept:
-    """Many processors take several times as long for 64 bits."""
+    """Divide in 32 bits where possible, since many processors take several times as long for 64."""
     if number < extent:
         return 0
     return number // extent if number >> 32 else <int64_t>(<uint32_t>number // <uint32_t>extent)

@@ -15,7 +15,7 @@ cdef enum:
     SMALLER = 2
 
 
-# What leads from a brick's number to the least and the greatest of those that share some of its planes.
+# What to add to a brick's number to get the first and the last of the bricks that share some of its planes.
 cdef struct Sharers:
     int32_t first, last
 

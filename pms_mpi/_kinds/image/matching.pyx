@@ -30,8 +30,8 @@ cdef class Matching:
     def match(self, samples, int64_t origin, int32_t number, below, above):
         """Take the brick with this number, whose first sample has the position `origin`.
 
-        `samples` are doubles in C order, and no NaN. For each axis, `below` and `above` lead from its number
-        to that of its neighbour, or are 0. Across a seam they have the other sign.
+        `samples` are doubles in C order, and no NaN. For each axis, `below` and `above` are what to add
+        to its number to get that of its neighbour, or 0 if it has none. Across a seam the sign is opposite.
         """
         cdef const double[::1] values = samples.reshape(-1)
         cdef int axis, spans, down, up, seams = 0
@@ -139,7 +139,7 @@ cdef class Matching:
         return 0
 
     cdef void _find_owners(self, int spans, int lowest, const double* maxima, double* spare) noexcept:
-        """The owning corners of all cubes that add axes from `lowest` up to these, whose values are `maxima`.
+        """Find the owner of each cube that adds axes from `lowest` up to `spans`, whose cubes have `maxima`.
 
         The added axis is the cube's slowest, so its upper face wins a tie, unless that lies in a seam.
         """

@@ -1,4 +1,4 @@
-"""The columns of a brick's critical cubes, in critical rows alone, and their first cancelling."""
+"""The Morse complex of a brick, which is the boundary among its critical cubes, and its local reduction."""
 
 cimport cython
 from libc.math cimport INFINITY
@@ -15,18 +15,18 @@ from .matching cimport ABSENT, MOST_AXES, SAME_SITE, SMALLER, Matching
 
 cdef enum:
     SITE_WORK = 4  # a sample takes about as long as adding so many entries
-    LINE_WORK = 8  # and a pair of a series, so many
+    LINE_WORK = 8  # the same for a pair in an image of one axis
     OUTSIDE = 0  # the first node of a dual graph
     CODES = 4 * (MOST_AXES + 1)
 
 
 @cython.final
 cdef class Morse:
-    """Follows the pairs of a `Matching`. `_known` has what each cube leads to, or is negative."""
+    """Follows the gradient paths of a `Matching`. `_known` has where each cube leads, or is negative."""
 
     cdef Matching _matching
     cdef object _forms
-    cdef vector[vector[Cell]] _critical  # by dimension, ascending, less those that a forest has spent
+    cdef vector[vector[Cell]] _critical  # by dimension, ascending, less the edges of spanning forests
     cdef int _listed  # the dimensions for which that is up to date, a bit each
     cdef vector[Cell] _spare, _nodes
     cdef vector[uint8_t] _in_forest
@@ -40,7 +40,7 @@ cdef class Morse:
         self._critical.resize(matching.axes + 1)
 
     def reduce_brick(self, int32_t number, Found found, double allowance):
-        """What cancelling leaves of the brick that has just been matched."""
+        """What local reduction leaves of the brick that has just been matched."""
         cdef Piece piece = Piece(number, number + 1, self._forms)
         cdef Degree degree
         cdef int k
@@ -68,7 +68,7 @@ cdef class Morse:
         return piece
 
     cdef int _offer(self, int dim, int32_t number, Found found) except -1:
-        """The critical cubes that no earlier brick holds."""
+        """Tell `found` of the critical cubes that no earlier brick holds."""
         cdef Cell cube
         self._matching.critical(dim, self._nodes)
         for cube in self._nodes:
@@ -85,7 +85,7 @@ cdef class Morse:
         return &self._critical[dim]
 
     cdef int _reduce_graph(self, Piece piece, int number, int dim, Found found) except -1:
-        """Also strikes the spent edges from the cubes of their dimension, and sorts the nodes left."""
+        """Reduce a graph, drop its forest from the critical cubes of dimension `dim`, and sort its nodes."""
         cdef Degree graph = piece.degrees[number]
         cdef vector[Cell]* cubes = self._cubes(dim)
         cdef size_t k, kept = 0
@@ -216,7 +216,9 @@ cdef class Morse:
         return self._remember(length, self._known[site])
 
     cdef int _matrix(self, Degree matrix, int dim) except -1:
-        """A cube paired upwards is the sum of its partner's other faces. One paired downwards is zero."""
+        """Build a matrix. A row paired upwards is the sum of its partner's other faces; downwards, it is
+        zero.
+        """
         cdef Matching matching = self._matching
         cdef int64_t sites = matching.sites, spans, site, cube, start, k, width = 2 * dim + 2
         cdef const uint8_t* codes
@@ -259,7 +261,7 @@ cdef class Morse:
         return 0
 
     cdef int _list_faces(self, int dim) except -1:
-        """The faces of a cube one dimension up. For one of this dimension, its partner's other faces."""
+        """List the faces of each kind of (dim + 1)-cube, and for each dim-cube its partner's others."""
         cdef Matching matching = self._matching
         cdef int64_t width = 2 * dim + 2, spans, way, k, j, count, axis, side, code
         cdef int32_t* faces

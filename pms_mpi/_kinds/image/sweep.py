@@ -27,7 +27,7 @@ class Sweep:
         self.is_dual = options.construction == "cells"
         self._axes = [axis for axis, extent in enumerate(image.shape) if extent != 1] or [0]
         periodic = options.periodic or ()
-        assert isinstance(periodic, tuple)  # the options are settled
+        assert isinstance(periodic, tuple)  # the options have been resolved for this image
         self.wrapped = [k for k, axis in enumerate(self._axes) if axis in periodic]
         self.extents = [image.shape[k] + (1 if k in periodic else 2 * self.is_dual) for k in self._axes]
         self.chunks = [image.chunks[axis] for axis in self._axes]
@@ -60,7 +60,7 @@ class Sweep:
         return np.negative(samples, out=samples) if self._superlevel != self.is_dual else samples
 
     def _parts(self, box: Box) -> list[tuple[Box, Box]]:
-        """A box without the masked layer, cut at the seams: where each part is, and where its samples are."""
+        """Cut a box, less the masked layer, at the seams. A part is its place and the box of its samples."""
         runs = []
         for axis, (part, extent) in enumerate(zip(box, self.extents, strict=True)):
             if axis not in self.wrapped:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 from ... import _limits
+from ..._arrays import even_cuts
 
 Box = tuple[slice, ...]
 
@@ -42,13 +43,10 @@ class Tiling:
         for bit, axis in enumerate(reversed(splits)):
             self._masks[axis] |= 1 << bit
             parts[axis] += [part | 1 << bit for part in parts[axis]]
-        self._edges = [
-            {
-                part: ((n - 1) * k // len(some), (n - 1) * (k + 1) // len(some) + 1)
-                for k, part in enumerate(some)
-            }
-            for n, some in zip(extents, parts, strict=True)
-        ]
+        self._edges = []  # for each axis, the start and the stop of each part
+        for extent, some in zip(extents, parts, strict=True):
+            cuts = even_cuts(extent - 1, len(some))
+            self._edges.append({part: (cuts[k], cuts[k + 1] + 1) for k, part in enumerate(some)})
 
     def box(self, first: int, count: int = 1) -> Box:
         """The samples of a block."""
@@ -76,7 +74,7 @@ class Tiling:
         return math.prod(self.extents) * planes / (1 << level)
 
     def neighbours(self, number: int) -> tuple[list[int], list[int]]:
-        """For each axis, what leads from a brick's number to that of the one below, and above; or 0."""
+        """By axis, what to add to a brick's number to get its neighbour below, and above; or 0 for none."""
         parts = [(number & mask, mask, axis in self.wrapped) for axis, mask in enumerate(self._masks)]
         return (
             [(part - 1 & mask) - part if wraps or part else 0 for part, mask, wraps in parts],

@@ -1,4 +1,4 @@
-"""The cycles of an image in bricks: its pages, and the cells as the user names them."""
+"""For the cycles of an image in bricks: reading bricks again, and naming cells as the user does."""
 
 from collections.abc import Callable
 
@@ -6,31 +6,31 @@ import numpy as np
 
 from ..._arrays import Array, Keys
 from ..._cycles.incidences import Incidences
-from .incidences import BrickIncidences, Page
+from .incidences import BrickIncidences, CachedBrick
 from .matching import Matching
 from .sweep import Sweep
 from .tiling import Tiling
 
 
 class ImageTracing:
-    """A page is kept from one degree to the next."""
+    """A brick that has been read stays cached from one degree to the next."""
 
     def __init__(
         self, sweep: Sweep, tiling: Tiling, bricks: range, match: Callable[[Matching, int, Array], None]
     ) -> None:
         self._sweep, self._tiling, self._bricks, self._match_samples = sweep, tiling, bricks, match
-        self._pages: list[Page | None] = [None] * tiling.count
+        self._cache: list[CachedBrick | None] = [None] * tiling.count
         self._together = tiling.slab_bricks(0, sweep.chunks)
         self._matching = Matching(sweep.extents[::-1])
 
     def incidences(self, degree: int, pairs: Keys) -> Incidences:
         tiling, is_dual = self._tiling, self._sweep.is_dual
         return BrickIncidences(
-            degree, pairs, tiling, is_dual, self._bricks, self._pages, self._read, self._match
+            degree, pairs, tiling, is_dual, self._bricks, self._cache, self._read, self._match
         )
 
     def name_cells(self, dim: int, names: Keys) -> Keys:
-        """Doubled coordinates. An axis of length one has 0."""
+        """Each cell's centre in doubled coordinates, which are 0 along an axis of length one."""
         sweep = self._sweep
         axes, cells = len(sweep.extents), np.zeros((len(names), len(sweep.image_strides)), np.int64)
         position, low_bits = names >> 2 * axes, ~names if sweep.is_dual else names
@@ -43,15 +43,15 @@ class ImageTracing:
         return cells
 
     def _read(self, number: int) -> None:
-        """With the bricks that share the file's chunks with it."""
+        """Cache a brick, and with it those that lie in the same chunks of the file."""
         sweep, tiling, first = self._sweep, self._tiling, number - number % self._together
         sweep.load(tiling.box(first, self._together))
         for k in range(first, first + self._together):
-            self._pages[k] = Page(sweep.samples(tiling.box(k)))
+            self._cache[k] = CachedBrick(sweep.samples(tiling.box(k)))
         sweep.release()
 
     def _match(self, number: int) -> Matching:
-        page = self._pages[number]
-        assert page is not None
-        self._match_samples(self._matching, number, page.samples())
+        brick = self._cache[number]
+        assert brick is not None
+        self._match_samples(self._matching, number, brick.samples())
         return self._matching

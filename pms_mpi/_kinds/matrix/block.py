@@ -15,9 +15,8 @@ from ..._primitives.sets import Bitmap
 from .values import Values
 
 _CELL_COST = 4  # a cell takes about as much memory and time as this many entries
-_TAPERED = (
-    8  # one block in so many, at the start, is smaller: all ranks ask for its rows, and most are births
-)
+# The first eighth of the blocks are smaller, since all ranks ask for their rows and most of those are births.
+_TAPERED = 8
 
 
 @dataclass(eq=False, repr=False)

@@ -32,7 +32,7 @@ def scan(const index_t[::1] offsets, const index_t[::1] entries, int64_t first):
 
 
 def tidy(index_t[::1] offsets, index_t[::1] entries):
-    """Sort each column and cancel its repeated entries, in place. The last offset says how many remain."""
+    """Sort each column and add its entries over Z/2, in place. The last offset says how many remain."""
     cdef int64_t column, start = 0, stop, kept = 0, credit = 0
     for column in range(offsets.shape[0] - 1):
         stop = offsets[column + 1]
@@ -56,7 +56,7 @@ def make_tags(
     const index_t[::1] offsets, const index_t[::1] entries, const uint8_t[::1] dims, uint64_t seed,
     uint32_t[::1] out,
 ):
-    """For each column, its dimension in the low byte under 24 random linear functions of its boundary."""
+    """Tag each column: the low byte is its dimension, and the other 24 bits a linear hash of its boundary."""
     cdef uint32_t sums[WINDOW + 1]
     cdef uint32_t total = 0, before = 0
     cdef int64_t column = 0, start = 0, stop, k, credit = 0
@@ -81,7 +81,7 @@ def first_bad_boundary(
     Bitmap rows, const uint32_t[::1] face_tags, bint cycles,
 ):
     """The first local column with a face of the wrong dimension or, with `cycles`, whose faces' boundaries
-    do not cancel; or -1. `face_tags` has the tags of the members of `rows`, or of all rows if that is None.
+    have a non-zero sum; or -1. `face_tags` has the tags of the members of `rows`, or of all if that is None.
 
     Dimensions are compared by the sum of a 64-bit weight for each.
     """

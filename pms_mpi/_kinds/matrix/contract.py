@@ -12,22 +12,21 @@ from ..._primitives.sets import Bitmap
 
 class Graph(NamedTuple):
     edges: Edges
-    pivots: Bitmap  # the edges that point their first end at their second
-    reverse: bool  # whether that is a later node
+    pivots: Bitmap  # the edges in apparent pairs: each makes its second end the parent of its first
+    reverse: bool  # whether a parent comes later in the filtration, as in a dual graph
 
 
 def contract(blocks: Layout, holders: int, graphs: list[Graph], nodes: Bitmap, roots: Array) -> list[Edges]:
     """For each graph, the critical edges whose ends lead to different roots, with those as their ends.
 
-    `nodes` and `roots` are this block's, of all the graphs, which share none. They go through the steps
-    together, since early blocks have most vertices and late ones most top cells. `graphs` is emptied.
+    `nodes` and `roots` are this block's, for all the graphs, which share no node. Contracting them together
+    evens the work, as early blocks have most vertices and late ones most top cells. `graphs` is emptied.
     """
     team, nodes = blocks.team, blocks.union(nodes)
     layout = Layout.even(team, holders, nodes.count())
     parents = np.empty(layout.stop - layout.start, roots.dtype)
-    numbers = np.arange(len(roots), dtype=roots.dtype) + int(
-        team.allgather_ints(len(roots))[: team.rank].sum()
-    )
+    first = int(team.allgather_ints(len(roots))[: team.rank].sum())
+    numbers = np.arange(first, first + len(roots), dtype=roots.dtype)
     away = [forest.attach(np.column_stack([nodes.ranks(roots), -2 - numbers]), parents, layout.start)]
     sides, critical = {graph.reverse for graph in graphs}, []
     while graphs:

@@ -18,7 +18,7 @@ from ..._primitives.sets import Bitmap
 from . import expansion, reach
 
 _WORK = 8  # entries that may be merged for each that there is room for
-_PARCELS = 2  # in a round a rank sends, and is sent, at most about so many times its room
+_ROUND_TRAFFIC = 2  # in a round a rank sends, and is sent, at most about so many times its room
 
 
 class Elimination:
@@ -40,31 +40,31 @@ class Elimination:
         hold a row of a later block.
         """
         layout, dtype = self._layout, matrix.entries.dtype
-        if (housed := self._house(matrix, pivots)) is None:
+        if (received := self._send_pivots(matrix, pivots)) is None:
             return None
-        arrays, sources = housed
+        arrays, sources = received
         columns = Sparse(*csc.taken(*matrix, cells.astype(dtype, copy=False), dropped))
         own = self._own
         if prune:
             needed = self._reached(columns.entries, arrays, sources)
             own = own & needed
         most = len(arrays[1]) + len(arrays[3])
-        table = Sparse(*reach.pivots(own.members(dtype), arrays, sources, self._own, dropped, most))
+        sums = Sparse(*reach.pivots(own.members(dtype), arrays, sources, self._own, dropped, most))
         if not prune:
             needed = own.between(0, layout.count)
-            for some in (table, columns) if self._team.size > 1 else ():
+            for some in (sums, columns) if self._team.size > 1 else ():
                 needed.add(some.entries)
             needed.words[:] &= self._lows.words
-        share = 2 * len(sources) + len(table.entries) + sum(map(len, columns))
-        del arrays, sources, housed, own
-        expansion.refer(table.entries, needed)
+        share = 2 * len(sources) + len(sums.entries) + sum(map(len, columns))
+        del arrays, sources, received, own
+        expansion.refer(sums.entries, needed)
         expansion.refer(columns.entries, needed)
         slots, count, owed = self._slots(needed, dtype)
         del needed
         room = int(_limits.GROWTH * self._team.allgather_ints(share).max()) + _limits.SPARE_ENTRIES
-        return self._expanded(table, slots, columns, count, owed, min(2 * room, np.iinfo(dtype).max - 1))
+        return self._expanded(sums, slots, columns, count, owed, min(2 * room, np.iinfo(dtype).max - 1))
 
-    def _house(self, matrix: Sparse, pivots: Array) -> tuple[tuple[Array, ...], Array] | None:
+    def _send_pivots(self, matrix: Sparse, pivots: Array) -> tuple[tuple[Array, ...], Array] | None:
         """Send each pivot to the rank of its low. Returns the matrices and the sources for `reach`."""
         (offsets, entries), team, layout = matrix, self._team, self._layout
         first, last = (
@@ -88,7 +88,7 @@ class Elimination:
         return (*matrix, *late), sources
 
     def _reached(self, rows: Array, arrays: tuple[Array, ...], sources: Array) -> Bitmap:
-        """The own lows that any rank's rows lead to, and the others that these rows or those pivots hold."""
+        """The own lows that any rank's rows lead to, and the other ranks' lows that are met here."""
         layout, unseen = self._layout, self._lows.between(0, self._layout.stop)
         given = unseen, layout.start, layout.stop, arrays, sources, self._own
         rows = reach.visit(rows, *given)
@@ -97,17 +97,15 @@ class Elimination:
         return self._lows.between(0, layout.stop) - unseen
 
     def _slots(self, needed: Bitmap, dtype: np.dtype) -> tuple[Array, int, tuple[Array, Keys]]:
-        """Those of the own lows, how many there are in all, and what `expansion.pack` owes to each rank."""
+        """Give each needed low a slot. Returns this rank's slots, the count of all, and what is `owed`."""
         team, cuts = self._team, needed.ranks(np.minimum(self._layout.bounds, needed.size))
         (first, last), count = cuts[team.rank :][:2].tolist(), int(cuts[-1])
         slots, asked = np.arange(first, last, dtype=dtype), np.empty((count - (last - first), 2), dtype)
         if len(asked):
             lows = needed.members(dtype)
             asked[:first, 0], asked[first:, 0] = lows[:first], lows[last:]
-            asked[:first, 1], asked[first:, 1] = (
-                np.arange(first, dtype=dtype),
-                np.arange(last, count, dtype=dtype),
-            )
+            asked[:first, 1] = np.arange(first, dtype=dtype)
+            asked[first:, 1] = np.arange(last, count, dtype=dtype)
         cuts[team.rank + 1 :] -= len(slots)
         requests = team.exchange(pieces(asked, cuts))
         owed = np.concatenate(requests)
@@ -115,24 +113,24 @@ class Elimination:
         return slots, count, (owed, offsets_of(np.array([*map(len, requests)])))
 
     def _expanded(
-        self, table: Sparse, slots: Array, columns: Sparse, count: int, owed: tuple[Array, Keys], room: int
+        self, sums: Sparse, slots: Array, columns: Sparse, count: int, owed: tuple[Array, Keys], room: int
     ) -> Sparse | None:
-        """An expansion is sent as soon as it is known. That of the earliest block always can be."""
+        """Expand in rounds, and send each expansion once it is known. The earliest block never waits."""
         team, dtype, width = self._team, slots.dtype, len(columns.offsets) - 1
         places, arena = np.full((count + width + 1, 2), -1, dtype), np.empty(room + 1, dtype)
-        left, filled, work, debts = len(slots), 0, _WORK * room, int(owed[1][-1])
+        left, filled, work, requests = len(slots), 0, _WORK * room, int(owed[1][-1])
         while True:
             if filled >= 0:
-                left, filled, work = expansion.expand(*table, slots[:left], places, arena, filled, work)
-            parcel, cuts = expansion.pack(*owed, places, arena, _PARCELS * room // team.size)
-            failed, waiting = team.totals(min(filled, work) < 0, len(parcel))
+                left, filled, work = expansion.expand(*sums, slots[:left], places, arena, filled, work)
+            message, cuts = expansion.pack(*owed, places, arena, _ROUND_TRAFFIC * room // team.size)
+            failed, waiting = team.totals(min(filled, work) < 0, len(message))
             if failed:
                 return None
             if not waiting:
                 break
-            self._sent[1] += len(parcel)
-            filled = expansion.unpack(team.collect(pieces(parcel, cuts)), places, arena, filled)
-        self._sent[0] += debts
+            self._sent[1] += len(message)
+            filled = expansion.unpack(team.collect(pieces(message, cuts)), places, arena, filled)
+        self._sent[0] += requests
         slots = np.arange(count, count + width, dtype=dtype)
         _, stop, work = expansion.expand(*columns, slots, places, arena, filled, work)
         return None if team.total(work < 0) else Sparse.of(places[count:-1, 0], arena[filled:stop].copy())

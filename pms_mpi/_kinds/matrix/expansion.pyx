@@ -4,8 +4,8 @@ A pivot of Phase 0 says that its low equals the sum of its other rows. That sum 
 and so is whatever comes of replacing its rows by theirs. Putting an expansion in the place of a row adds
 earlier columns, so it is a valid step of the reduction.
 
-Each expansion has a slot, whose row of `places` has its size, or -1 while it is unknown, and where its terms
-begin in the `arena`. A single term stands there in the place of that, which spares a cache miss.
+Each expansion has a slot. places[slot, 0] is its size, or -1 while it is unknown. places[slot, 1] is where
+its terms begin in the `arena`, or the term itself if there is only one, which spares a cache miss.
 """
 
 from libcpp.vector cimport vector
@@ -90,44 +90,45 @@ def pack(
     index_t[:, ::1] owed, int64_t[::1] cuts, const index_t[:, ::1] places, const index_t[::1] arena,
     int64_t most,
 ):
-    """Parcels of the known expansions that other ranks wait for, each as its slot there, size and terms.
+    """Pack the known expansions that other ranks wait for. Returns the messages and where each starts.
 
-    Rank r is `owed` the rows from cuts[r] up to cuts[r + 1], of (slot here, slot there); those that are
-    packed are taken out. A parcel ends once it has `most` entries. Returns the parcels and where they start.
+    The rows of `owed` from cuts[r] up to cuts[r + 1] are the requests of rank r, as (slot here, slot there).
+    An answer is the slot there, the size and the terms, and its request is taken out. A message ends once it
+    has `most` entries.
     """
-    cdef vector[index_t] parcel
+    cdef vector[index_t] message
     starts = np.zeros(cuts.shape[0], np.int64)
     cdef int64_t[::1] ends = starts[1:]
     cdef int64_t peer, n, k, size, slot, limit, start = 0, kept = 0
     for peer in range(cuts.shape[0] - 1):
-        limit = parcel.size() + most
+        limit = message.size() + most
         for n in range(start, cuts[peer + 1]):
             prefetch(&places[owed[min(n + AHEAD, cuts[peer + 1] - 1), 0], 0])
             slot = owed[n, 0]
             size = places[slot, 0]
-            if size < 0 or <int64_t>parcel.size() > limit:
+            if size < 0 or <int64_t>message.size() > limit:
                 owed[kept, 0], owed[kept, 1] = slot, owed[n, 1]
                 kept += 1
                 continue
-            parcel.push_back(owed[n, 1])
-            parcel.push_back(size)
+            message.push_back(owed[n, 1])
+            message.push_back(size)
             for k in range(size):
-                parcel.push_back(arena[places[slot, 1] + k] if size > 1 else places[slot, 1])
-        start, cuts[peer + 1], ends[peer] = cuts[peer + 1], kept, parcel.size()
-    return array_of[index_t](parcel), starts
+                message.push_back(arena[places[slot, 1] + k] if size > 1 else places[slot, 1])
+        start, cuts[peer + 1], ends[peer] = cuts[peer + 1], kept, message.size()
+    return array_of[index_t](message), starts
 
 
-def unpack(const index_t[::1] parcel, index_t[:, ::1] places, index_t[::1] arena, int64_t filled):
-    """Enter the expansions of a parcel. Returns how far the arena is `filled`, or -1 if it is too small."""
+def unpack(const index_t[::1] message, index_t[:, ::1] places, index_t[::1] arena, int64_t filled):
+    """Enter the expansions of a message. Returns how far the arena is `filled`, or -1 if it is too small."""
     cdef int64_t n = 0, k, size
-    while n < parcel.shape[0]:
-        size = places[parcel[n], 0] = parcel[n + 1]
-        places[parcel[n], 1] = parcel[n + 2] if size == 1 else filled
+    while n < message.shape[0]:
+        size = places[message[n], 0] = message[n + 1]
+        places[message[n], 1] = message[n + 2] if size == 1 else filled
         if size > 1:
             if filled + size >= arena.shape[0]:
                 return -1
             for k in range(size):
-                arena[filled + k] = parcel[n + 2 + k]
+                arena[filled + k] = message[n + 2 + k]
             filled += size
         n += 2 + size
     return filled

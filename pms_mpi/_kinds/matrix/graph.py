@@ -39,7 +39,8 @@ def contracted_graphs(
     return [contracted.pop(0) if present else None for present in is_graph]
 
 
-#: The ends that a block sees of its own edges, and maybe rows and cells for those of earlier blocks.
+#: The ends of a block's edges that lie in the block. For a dual graph, also its entries in the rows of
+#: earlier blocks, as rows and cells: those cells are ends of the earlier blocks' edges.
 _Draft = tuple[Array, tuple[Array, Array] | None]
 
 

@@ -24,9 +24,8 @@ class ApparentPairs:
         self.held, deaths = apparent.pair(block.offsets, block.entries, start, firsts, self._earlier)
         self.pivots = apparent.pivots(block.offsets, block.entries, start, self.held, deaths)
         self.births = Bitmap(cells, team.union(self.held.words))
-        self.held = self.held.between(
-            min(start, 64 * int(np.argmax(self.held.words != 0))), block.layout.stop
-        )
+        first_held = 64 * int(np.argmax(self.held.words != 0))
+        self.held = self.held.between(min(start, first_held), block.layout.stop)
         self._earlier = self._earlier.between(0, block.layout.stop)
         self.deaths = block.layout.union(deaths)
         if (deaths & self.births).count():  # no rank would own that pivot on the cohomology side
@@ -43,9 +42,8 @@ class ApparentPairs:
     def beta(self, cells: Keys) -> Keys:
         """beta of some cells of this block."""
         block = self._block
-        return apparent.beta(
-            block.offsets, block.entries, self._firsts, self._earlier, cells - block.layout.start
-        )
+        columns = cells - block.layout.start
+        return apparent.beta(block.offsets, block.entries, self._firsts, self._earlier, columns)
 
     def cobeta(self, cells: Keys) -> Keys:
         """For any ascending critical cells, beta on the other side: the first column with that low, or -1."""

@@ -1,7 +1,8 @@
 """Finding and fetching the pivots that some columns lead to.
 
-A rank's `own` lows each have a source: a column of the first matrix, or if it is negative, column ~source of
-the second. A column's last entry is its low.
+`arrays` has the offsets and the entries of two matrices: the rank's block, and the pivots that it was sent.
+Each of its `own` lows has a source, which is a column of the first or, if negative, ~column of the second.
+A column's last entry is its low.
 """
 
 from libcpp.vector cimport vector
@@ -26,7 +27,7 @@ cdef inline void _locate(
     const index_t** matrices, const index_t* sources, const Word* own, const index_t* lows, int64_t count,
     Run* runs,
 ) noexcept:
-    """The pivots of some lows, without those. `matrices` has the offsets and the entries of each."""
+    """Set `runs` to the entries of the pivots of some lows, each without its low."""
     cdef int64_t k, source, late
     cdef const index_t* offsets
     for k in range(count):
@@ -110,7 +111,7 @@ def pivots(
     const index_t[::1] lows, tuple arrays, const index_t[::1] sources, Bitmap own, Bitmap dropped,
     int64_t room,
 ):
-    """The offsets and the entries of the pivots of some lows, without those and the `dropped` rows."""
+    """The offsets and the entries of the pivots of some lows, without those lows and the `dropped` rows."""
     cdef const index_t* matrices[4]
     _point(matrices, arrays)
     dtype = np.asarray(lows).dtype

@@ -28,9 +28,8 @@ def reorder(block: MatrixBlock, values: Array, holders: int) -> MatrixBlock:
     dtype = index_type(max(old.count, int(team.allgather_ints(len(entries)).max())))
     sizes, entries = team.collect(pieces(sizes, cuts)).astype(dtype), entries.astype(dtype, copy=False)
     if team.size > 1:
-        sizes, entries = csc.arranged(
-            sizes, entries, np.argsort(team.collect(pieces(positions[order], cuts)))
-        )
+        order = np.argsort(team.collect(pieces(positions[order], cuts)))
+        sizes, entries = csc.arranged(sizes, entries, order)
     kept = Values(Vector("values", values), 0, len(values))
     result = MatrixBlock(new, offsets_of(sizes, dtype), entries, dims.astype(np.uint8), kept, names)
     tidy(result)

@@ -13,7 +13,7 @@ from .block import MatrixBlock
 
 
 def first_faces(block: MatrixBlock) -> Array:
-    """One entry of each column, or -1. Taken before `tidy`, it shows the dimension of a loop too."""
+    """One face of each column, or -1. Call this before `tidy`, which empties the column of a loop."""
     if not len(block.entries):
         return np.full(len(block.dims), -1, block.entries.dtype)
     faces = block.entries.take(block.offsets[:-1], mode="clip")
@@ -22,7 +22,7 @@ def first_faces(block: MatrixBlock) -> Array:
 
 
 def tidy(block: MatrixBlock) -> bool:
-    """Sort each column, and cancel repeated entries. Returns whether each comes after its faces."""
+    """Sort each column, and add its entries over Z/2. Returns whether each comes after its faces."""
     rising, after_faces = checks.scan(block.offsets, block.entries, block.layout.start)
     if rising:
         return after_faces

@@ -8,8 +8,8 @@ from ..._inputs.sources import Vector
 
 
 class Values:
-    """The reduction does not need them, and they are a third of a block. So they are checked as they stream
-    by, and read again for the result. Without a vector, a cell's value is its index.
+    """Values are not kept: the reduction does not need them, and they would be a third of a block. They are
+    checked as they stream by, and read again for the result. Without a vector, a cell's value is its index.
     """
 
     def __init__(self, vector: Vector | None, start: int, stop: int) -> None:

@@ -29,12 +29,12 @@ cdef class Cochains(ComputedColumns):
         return 0
 
     cdef int64_t site(self, int64_t row) noexcept:
-        """The higher end of its longest edge."""
+        """A row's site is the higher end of its longest edge."""
         cdef Simplices simplices = <Simplices>self._cells
         return simplices.graph.edges[simplices.edge_of(self.turn(row))] >> 32
 
-    cdef int surround(self, Span stored, uint8_t* marks, vector[int64_t]& sites) except -1:
-        """Every vertex of a coface is next to any one of the simplex. Mark 2 means that those are listed."""
+    cdef int surround(self, Span stored, uint8_t* seen, vector[int64_t]& sites) except -1:
+        """Cofaces lie among the neighbours of any one vertex. `seen` is 2 once those are listed."""
         cdef Simplices simplices = <Simplices>self._cells
         cdef Neighbours neighbours
         cdef int64_t n, k, vertex, edge
@@ -42,14 +42,14 @@ cdef class Cochains(ComputedColumns):
         for n in range(min(summands, 2), stored.size):
             edge = simplices.edge_of(self.turn(get(stored, n)) if n < summands else get(stored, n))
             vertex = simplices.graph.edges[edge] >> 32 if edge >= 0 else get(stored, n)
-            if marks[vertex] == 2:
+            if seen[vertex] == 2:
                 continue
-            if not marks[vertex]:
+            if not seen[vertex]:
                 sites.push_back(vertex)
-            marks[vertex], neighbours = 2, simplices.graph.neighbours(vertex)
+            seen[vertex], neighbours = 2, simplices.graph.neighbours(vertex)
             for k in range(neighbours.size):
-                if neighbours.ranks[k] != NO_EDGE and not marks[vertex_at(neighbours, k)]:
-                    marks[vertex_at(neighbours, k)] = 1
+                if neighbours.ranks[k] != NO_EDGE and not seen[vertex_at(neighbours, k)]:
+                    seen[vertex_at(neighbours, k)] = 1
                     sites.push_back(vertex_at(neighbours, k))
         return 0
 

@@ -188,7 +188,12 @@ cdef class Forest(EdgeList):
         return 0
 
     cdef int _thin(self) except -1:
-        """A hub is the root of a union by size without path compression, so links lengthen towards it."""
+        """Run Kruskal's algorithm on the edges so far, and make the root of each component its hub.
+
+        A vertex's `joined` is the last link on its way to the root, so this is union by size without path
+        compression. With `find_root`, one bound must serve a whole component: four times slower with
+        outliers.
+        """
         cdef const double[::1] lengths
         cdef const int64_t[::1] names
         lengths, names = in_order(self._arrays[0][:self._count], self._arrays[1][:self._count])
