@@ -38,6 +38,9 @@ setup(
             "cdivision": True,
             "auto_pickle": False,
             "binding": False,
+            "autotestdict": False,
+            "embedsignature": True,  # with the next, so that stubtest can compare arguments with the stubs
+            "embedsignature.format": "clinic",
         },
     ),
     options={"build_ext": {"parallel": jobs}, "bdist_wheel": {"py_limited_api": "cp311"} if stable else {}},
