@@ -1,33 +1,37 @@
 """A chain while the `Tracer` reduces it."""
 
-cimport cython
 from libc.math cimport INFINITY
 
-from .incidences cimport array_of, keep_odd
+from .._primitives.vectors cimport array_of
+from .incidences cimport keep_odd
 
 cdef enum:
     SPARE_KEYS = 512  # a list with room for more gives it back when its chain is cleared
 
 
-@cython.final
 cdef class Chain:
-    """Rows below the `floor` stay, and only columns before the `ceiling` are added.
+    """Rows below the `floor` are left as they are, and only columns before the `ceiling` are added.
 
-    It is the sum of the heap, of the rows that are `kept` or `foreign`, and of what is `pending`: errands,
-    and the columns among whose `waiters` it is. A pair's column has the birth as its `low`. An errand has
-    another rank as its `home`. Any other chain is a trial, and ends once it is sure not to reach zero.
+    The chain is the sum of its heap, of the rows that are `kept`, of the `foreign` rows whose pairs are not
+    known here, and of what is `pending`: replies from other ranks, and columns that list it in their
+    `waiters`.
+
+    There are three kinds. The column of a pair has the birth as its `low`. A request is reduced for another
+    rank, its `home`. A trial tests whether a cycle bounds, and ends once it is sure not to reach zero.
     """
 
     def rows(self):
-        """Once it is done: what is left."""
+        """The rows that are left, once the reduction has finished."""
         return array_of(self.kept)
 
     def columns(self):
-        """Once it is done: the cells whose boundaries were added, if the tracer keeps those."""
+        """The cells whose boundaries were added, once it has finished and if the tracer keeps those."""
         return array_of(self.summed)
 
     cdef int clear(self) except -1:
-        self.heap.clear(SPARE_KEYS)
+        self.heap.clear()
+        if self.heap.capacity() > SPARE_KEYS:
+            self.heap.shrink_to_fit()
         _clear(self.kept)
         _clear(self.foreign)
         _clear(self.summed)

@@ -1,32 +1,14 @@
 from libcpp.vector cimport vector
 
+from .._primitives.keys cimport Key
 from .._primitives.typedefs cimport Span, int64_t
-
-
-cdef extern from *:
-    """
-    struct Key {
-        double value;
-        int64_t name;
-        bool operator<(const Key& other) const {
-            return (value < other.value) | ((value == other.value) & (name < other.name));
-        }
-    };
-    static inline bool earlier(const Key& one, const Key& other) { return one < other; }
-    """
-    # A cell's place in the filtration. Its name alone tells it from the others of its dimension.
-    ctypedef struct Key:
-        double value
-        int64_t name
-
-    bint earlier(const Key& one, const Key& other) noexcept
 
 
 cdef enum Pairing:
     UNPAIRED  # the row is no birth of a pair
     PAIRED
     MATCHED  # with a coface of its own star, whose other faces need not be reduced first
-    MATCHED_BELOW  # with a face. No cycle has only such rows, so those that must cancel can be left out
+    MATCHED_BELOW  # with a face. No cycle has only such rows, so those that must sum to zero can be dropped
     ELSEWHERE  # if it is a birth, another rank knows its death
 
 
@@ -48,12 +30,10 @@ cdef class Incidences:
 
 
 cdef inline int append(vector[Key]& keys, Key key) except -1:
-    """For a key that was just worked out. push_back would store its halves, and stall to load it whole."""
+    """Append a key that was just computed. push_back would store its halves, and stall to load it whole."""
     keys.emplace_back()
     keys.back().value, keys.back().name = key.value, key.name
     return 0
 
 
-cdef object array_of(vector[Key]& keys)
-cdef int extend(vector[Key]& keys, array) except -1
 cdef int keep_odd(vector[Key]& keys) except -1

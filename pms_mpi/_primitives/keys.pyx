@@ -2,7 +2,6 @@
 
 from libc.math cimport INFINITY, isfinite
 from libc.string cimport memcpy
-from libcpp cimport bool
 from libcpp.algorithm cimport sort
 
 from .polls cimport poll_after
@@ -10,6 +9,8 @@ from .typedefs cimport ordinal
 
 import numpy as np
 
+KEY = np.dtype([("value", "f8"), ("name", "i8")])
+CELL = np.dtype([("value", "f8"), ("name", "i8"), ("first", "i4"), ("last", "i4")])
 BAR = np.dtype([("value", "f8"), ("name", "i8"), ("death_value", "f8"), ("death_name", "i8")])
 
 ctypedef fused record_t:
@@ -17,9 +18,9 @@ ctypedef fused record_t:
     Bar
 
 cdef enum:
-    FEW = 32  # so many are sorted by insertion
-    IN_CACHE = 32768  # up to so many get a bucket each
-    WIDE_BUCKETS = 1024  # more get this many, so that the place to write in each stays in the cache
+    FEW = 32  # up to so many records are sorted by insertion
+    IN_CACHE = 32768  # up to so many records get two buckets each
+    WIDE_BUCKETS = 1024  # more records get this many, so that the end of each bucket stays in the cache
     DEEPEST = 6
 
 cdef enum Measure:
@@ -65,12 +66,12 @@ cdef int _sort(record_t* records, int64_t count, vector[record_t]& spare, int de
 cdef int _spread(
     const Run* runs, int64_t parts, record_t* out, int64_t count, vector[record_t]& spare, int depth,
 ) except -1:
-    """Deal the records to buckets of equal width in `out`, and sort those. The runs may lie in `spare`."""
+    """Distribute the records to equally wide buckets in `out`, and sort each. The runs may be in `spare`."""
     cdef int64_t part, k, start, buckets = 2 * count if count <= IN_CACHE else WIDE_BUCKETS, largest = 0
     cdef const record_t* records
     cdef Measure measure = BY_VALUE
     cdef double least, width = _width(runs, parts, out, measure, &least)
-    if width == 0 or width != width:  # the second, if all are the same infinity
+    if width == 0 or width != width:  # the width is NaN if all values are the same infinity
         measure = BY_NAME
     elif depth == 2 or not isfinite(width):
         measure = BY_MAGNITUDE
@@ -113,10 +114,7 @@ cdef int _compare_all(const Run* runs, int64_t parts, record_t* out) except -1:
     for part in range(parts):
         memcpy(out + count, runs[part].records, runs[part].count * sizeof(record_t))
         count += runs[part].count
-    if record_t is Cell:
-        sort(out, out + count, _cell_precedes)
-    else:
-        sort(out, out + count, _bar_precedes)
+    sort(out, out + count, _precedes[record_t])
     return 0
 
 
@@ -129,7 +127,7 @@ cdef inline double _measured(const record_t* record, Measure measure) noexcept:
 cdef inline double _width(
     const Run* runs, int64_t parts, const record_t* records, Measure measure, double* lowest,
 ) noexcept:
-    """The range of a measure. `records` only gives their type."""
+    """How far the greatest measure is above the `lowest`. `records` only selects the type."""
     cdef double least = INFINITY, most = -INFINITY, value
     cdef int64_t part, k
     for part in range(parts):
@@ -145,15 +143,15 @@ cdef inline void _insert(record_t* records, int64_t count) noexcept:
     cdef int64_t k, place
     cdef record_t record
     for k in range(1, count):
-        if _precedes(records + k, records + k - 1):
+        if _precedes[record_t](records[k], records[k - 1]):
             record, place = records[k], k
-            while place and _precedes(&record, records + place - 1):
+            while place and _precedes[record_t](record, records[place - 1]):
                 records[place] = records[place - 1]
                 place -= 1
             records[place] = record
 
 
-cdef inline bint _precedes(const record_t* one, const record_t* other) noexcept:
+cdef inline bint _precedes(const record_t& one, const record_t& other) noexcept:
     if one.value != other.value:
         return one.value < other.value
     if record_t is Bar:
@@ -162,11 +160,3 @@ cdef inline bint _precedes(const record_t* one, const record_t* other) noexcept:
                 return one.death_value < other.death_value
             return one.death_name < other.death_name
     return one.name < other.name
-
-
-cdef bool _cell_precedes(const Cell& one, const Cell& other) noexcept:
-    return _precedes(<Cell*>&one, <Cell*>&other)
-
-
-cdef bool _bar_precedes(const Bar& one, const Bar& other) noexcept:
-    return _precedes(<Bar*>&one, <Bar*>&other)

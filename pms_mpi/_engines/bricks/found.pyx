@@ -1,39 +1,35 @@
-"""Where cancelling leaves its bars."""
+"""The bars and the pairs that local reduction has found."""
 
-cimport cython
 from libc.math cimport INFINITY, fabs
-from libc.string cimport memcpy
 
 from ..._primitives.keys cimport records_of, sort_cells
+from ..._primitives.vectors cimport array_of, copy_odd, extend
 from .piece cimport Degree, Piece
 
 import numpy as np
 
 from ..._primitives.keys import BAR
-from .piece import CELL
 
 cdef double COMPUTED = 2.0**-38  # the most that two computed values can be off together, as a share of them
 cdef double SLIGHT = 2.0**-10
 
 
-@cython.final
 cdef class Found:
     """Keeps the bars of each degree that are longer than its `least`, and counts all `pairs` and the `work`.
 
     A bar names its cells without their last `shift` bits. With a `mirror` other than -1, the complex is the
     dual of the user's: a bar is turned round, its values are negated, and its names count back from the
-    mirror. Of the degrees that are `logged`, a bit each, it keeps the whole names of all pairs as well.
+    mirror. `logged` has a bit for each degree in which the full names of all pairs are kept as well.
 
-    Pieces drop a cell that is in no pair without a word. So in the dimensions that are `tracked`, a bit each,
-    a cell is listed when it is offered and again when it is paired: an essential one is listed once.
+    A piece does not report the cells that it drops unpaired. So in each dimension with a bit in `tracked`, a
+    cell is listed when it is offered and again when it is paired. The essential ones are then listed once.
 
-    With `rounding`, values are computed from numbers that may be so far off, and a bar that this can explain
-    is left out. It must also be slight beside its own values, so that tiny structures keep their bars.
+    `rounding` is the error of the numbers from which values are computed. A bar that this error can explain
+    is left out, but only if it is also short relative to its own values: tiny structures keep their bars.
     """
 
     def __init__(self, least, int shift, int64_t mirror):
-        for length in least:
-            self._least.push_back(length)
+        self._least = least
         self.bars.resize(self._least.size())
         self.log.resize(self._least.size())
         self.unpaired.resize(self._least.size() + 1)
@@ -52,33 +48,27 @@ cdef class Found:
         cdef double size = max(fabs(birth), fabs(death))
         return death - birth <= min(self.rounding + COMPUTED * size, SLIGHT * size)
 
-    cdef Mark mark(self, int degree) noexcept:
-        return Mark(
+    cdef Snapshot snapshot(self, int degree) noexcept:
+        return Snapshot(
             self.pairs, self.bars[degree].size(), self.log[degree].size(),
             self.unpaired[degree].size(), self.unpaired[degree + 1].size(),
         )
 
-    cdef int rewind(self, int degree, Mark mark) except -1:
-        """Forget the reports since a mark."""
-        self.pairs = mark.pairs
-        self.bars[degree].resize(mark.bars)
-        self.log[degree].resize(mark.log)
-        self.unpaired[degree].resize(mark.births)
-        self.unpaired[degree + 1].resize(mark.deaths)
+    cdef int rewind(self, int degree, Snapshot snapshot) except -1:
+        """Forget the reports since a snapshot."""
+        self.pairs = snapshot.pairs
+        self.bars[degree].resize(snapshot.bars)
+        self.log[degree].resize(snapshot.log)
+        self.unpaired[degree].resize(snapshot.births)
+        self.unpaired[degree + 1].resize(snapshot.deaths)
         return 0
 
     cdef int _tidy(self, int dim) except -1:
         cdef vector[Cell]* cells = &self.unpaired[dim]
         cdef vector[Cell] spare
-        cdef size_t k, kept = 0
         sort_cells(cells[0], spare)
-        for k in range(cells.size()):
-            if kept and cells[0][kept - 1].name == cells[0][k].name:
-                kept -= 1
-            else:
-                cells[0][kept], kept = cells[0][k], kept + 1
-        cells.resize(kept)
-        self._tidy_sizes[dim] = kept
+        cells.resize(copy_odd(cells.data(), cells.size(), cells.data()))
+        self._tidy_sizes[dim] = cells.size()
         return 0
 
     def tidy(self):
@@ -91,15 +81,12 @@ cdef class Found:
     def take_unpaired(self, int dim):
         """The cells that are listed once here. Another rank may list them too."""
         self._tidy(dim)
-        cells = np.empty(self.unpaired[dim].size(), CELL)
-        if len(cells):
-            memcpy(records_of(cells, sizeof(Cell)), self.unpaired[dim].data(), cells.nbytes)
+        cells = array_of(self.unpaired[dim])
         self.unpaired[dim].clear()
         return cells
 
     def add_unpaired(self, int dim, cells):
-        cdef Cell* first = <Cell*>records_of(cells, sizeof(Cell))
-        self.unpaired[dim].insert(self.unpaired[dim].end(), first, first + <int64_t>len(cells))
+        extend(self.unpaired[dim], cells)
 
     def as_essential(self, cells):
         """The bars of cells that are in no pair, and their rows for the log. A masked cell has none."""
@@ -127,7 +114,7 @@ cdef class Found:
 
     @property
     def nbytes(self):
-        """Of the fullest degree."""
+        """The size of the longest list of bars or of logged pairs."""
         cdef size_t k, most = 0
         for k in range(self.bars.size()):
             most = max(most, self.bars[k].size() * sizeof(Bar), self.log[k].size() * sizeof(int64_t))
@@ -135,26 +122,17 @@ cdef class Found:
 
     def take_log(self, int degree):
         """The pairs since the last call, as rows of a birth and a death."""
-        pairs = np.empty((self.log[degree].size() // 2, 2), np.int64)
-        if len(pairs):
-            memcpy(records_of(pairs, 16), self.log[degree].data(), pairs.nbytes)
+        pairs = array_of[int64_t](self.log[degree]).reshape(-1, 2)
         self.log[degree].clear()
         return pairs
 
     def take(self):
         """For each degree that has new bars: the degree, the bars in no order, and how many never die."""
-        cdef size_t degree, k
-        cdef int64_t essential
-        cdef Bar* out
+        cdef size_t degree
         taken = []
         for degree in range(self.bars.size()):
-            if self.bars[degree].empty():
-                continue
-            bars, essential = np.empty(self.bars[degree].size(), BAR), 0
-            out = <Bar*>records_of(bars, sizeof(Bar))
-            for k in range(self.bars[degree].size()):
-                out[k] = self.bars[degree][k]
-                essential += out[k].death_value == INFINITY
-            self.bars[degree].clear()
-            taken.append((degree, bars, essential))
+            if not self.bars[degree].empty():
+                bars = array_of(self.bars[degree])
+                self.bars[degree].clear()
+                taken.append((degree, bars, int(np.count_nonzero(bars["death_value"] == INFINITY))))
         return taken

@@ -1,23 +1,20 @@
-"""What cancelling leaves of a part of a complex, and the joining of two such parts.
+"""What local reduction leaves of a part of a complex, and the joining of two such parts.
 
 A complex is covered by numbered, closed subcomplexes, its bricks. A piece is a run of consecutive bricks.
 Each row knows the first and the last brick that holds it, so it is private to a piece that spans both, and
 else shared.
 """
 
-cimport cython
 from libc.stdint cimport INT32_MAX
 from libc.string cimport memcpy
 
 from ..._primitives.typedefs cimport int64_t, uint8_t
 from ..._primitives.keys cimport before
+from ..._primitives.vectors cimport array_of, element_t
 
 import numpy as np
 
-CELL = np.dtype([("value", "f8"), ("name", "i8"), ("first", "i4"), ("last", "i4")])
 
-
-@cython.final
 cdef class Degree:
     """The unsettled columns of one degree, and their rows. Both ascend by key.
 
@@ -26,7 +23,7 @@ cdef class Degree:
     `entries`, descending.
 
     A dual graph has the top cells as rows, and is swept from the end. The space outside is a row that no
-    piece spans. An edge that leads into another brick ends, in both, at a row with the edge's own key.
+    piece spans. An edge between two bricks is cut in half: in each it ends at a row with the edge's own key.
     """
 
     def __init__(self, Form form):
@@ -38,16 +35,11 @@ cdef class Degree:
 
     def arrays(self):
         """Copies of the rows, the columns and the entries."""
-        return (
-            _copied(self.rows.data(), self.rows.size() * sizeof(Cell)).view(CELL),
-            _copied(self.columns.data(), self.columns.size() * sizeof(Cell)).view(CELL),
-            _copied(self.entries.data(), self.entries.size() * sizeof(int32_t)).view(np.int32),
-        )
+        return array_of(self.rows), array_of(self.columns), array_of[int32_t](self.entries)
 
 
-@cython.final
 cdef class Piece:
-    """The bricks from `first` up to `stop`. `joins` is the depth of the joins since it was last cancelled."""
+    """The bricks from `first` up to `stop`. `joins` is the depth of joins since its last local reduction."""
 
     def __init__(self, int32_t first, int32_t stop, forms):
         self.first, self.stop = first, stop
@@ -88,27 +80,17 @@ cdef class Piece:
         cdef Degree degree
         piece.joins = joins
         for degree in piece.degrees:
-            degree.rows.resize(sizes.pop(0))
-            degree.columns.resize(sizes.pop(0))
-            degree.entries.resize(sizes.pop(0))
-            source = _read(source, degree.rows.data(), degree.rows.size() * sizeof(Cell))
-            source = _read(source, degree.columns.data(), degree.columns.size() * sizeof(Cell))
-            source = _read(source, degree.entries.data(), degree.entries.size() * sizeof(int32_t))
+            source = _read[Cell](source, sizes.pop(0), degree.rows)
+            source = _read[Cell](source, sizes.pop(0), degree.columns)
+            source = _read[int32_t](source, sizes.pop(0), degree.entries)
         return piece
 
 
-cdef object _copied(const void* source, int64_t size):
-    result = np.empty(size, np.uint8)
-    cdef uint8_t[::1] out = result
-    if size:
-        memcpy(&out[0], source, size)
-    return result
-
-
-cdef const uint8_t* _read(const uint8_t* source, void* out, int64_t size) noexcept:
-    if size:
-        memcpy(out, source, size)
-    return source + size
+cdef const uint8_t* _read(const uint8_t* source, size_t count, vector[element_t]& out) except NULL:
+    out.resize(count)
+    if count:
+        memcpy(out.data(), source, count * sizeof(element_t))
+    return source + count * sizeof(element_t)
 
 
 cdef Degree _joined(Degree left, Degree right):
@@ -166,7 +148,7 @@ cdef int _join_edges(
 cdef int _join_columns(
     Degree left, Degree right, Degree both, const int32_t* from_left, const int32_t* from_right,
 ) except -1:
-    """A shared column has had other earlier columns added on each side. Either will do: keep the shorter."""
+    """Merge the columns. The two copies of a shared one differ by earlier columns, so the shorter is kept."""
     cdef const Cell* one = left.columns.data()
     cdef const Cell* other = right.columns.data()
     cdef const Cell* one_end = one + left.columns.size()

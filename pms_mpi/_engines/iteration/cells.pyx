@@ -8,6 +8,7 @@ from .columns cimport UNPAIRED
 from ..._primitives.sets cimport KeyMap
 from ..._primitives.polls cimport poll_after
 from ..._primitives.typedefs cimport Span, get, scramble
+from ..._primitives.vectors cimport copy_odd
 
 import numpy as np
 
@@ -39,7 +40,7 @@ cdef class Cells:
         """Start to fetch what the other methods will need for a cell."""
 
     def beta(self, const int64_t[::1] keys, bint up):
-        """For each cell, the first coface or last face to which it is the nearest in turn; or -1."""
+        """For each cell, its first coface whose last face it is, or -1. Without `up`, the reverse."""
         result = np.full(keys.shape[0], -1, np.int64)
         cdef int64_t[::1] out = result
         cdef vector[int64_t] others
@@ -53,9 +54,11 @@ cdef class Cells:
         return result
 
     def ends(self, const int64_t[::1] keys, bint up, bint phase0):
-        """For cells with at most two cofaces or faces, where Phase 0's pairs lead from those; -1 for nowhere.
+        """Take cells with at most two cofaces, or faces, as the edges of a graph. For both ends of each, give
+        the root to which the apparent pairs lead from there, or -1 if there is none.
 
-        Paths merge. So once one is long, one node in 8 remembers its root, and the next seldom goes further.
+        Paths merge. So on a long path one node in 8 remembers its root, and later paths soon meet such a
+        node.
         """
         result = np.full((keys.shape[0], 2), -1, np.int64)
         cdef int64_t[:, ::1] out = result
@@ -108,14 +111,14 @@ cdef class ComputedColumns(Columns):
         return self._cells.partner(self.turn(row), not self.reverse) if self._phase0 else UNPAIRED
 
     cdef WorkingColumn working_column(self):
-        return Heap(self)
+        return _Heap(self)
 
 
 @cython.final
-cdef class Heap(WorkingColumn):
+cdef class _Heap(WorkingColumn):
     """A max-heap of rows, in which a row counts if it occurs an odd number of times.
 
-    Equal rows cancel when they reach the top, or when the heap has doubled since they last all did.
+    Pairs of equal rows are removed when they reach the top, and all at once whenever the heap has doubled.
     """
 
     cdef Columns _columns
@@ -155,15 +158,8 @@ cdef class Heap(WorkingColumn):
 
 cdef int keep_odd(vector[int64_t]& keys) except -1:
     """Keep one of each key that occurs an odd number of times, descending, which is also a heap."""
-    cdef size_t k, kept = 0
     sort(keys.begin(), keys.end())
-    for k in range(keys.size()):
-        if kept and keys[kept - 1] == keys[k]:
-            kept -= 1
-        else:
-            keys[kept] = keys[k]
-            kept += 1
-    keys.resize(kept)
+    keys.resize(copy_odd(keys.data(), keys.size(), keys.data()))
     turn_round(keys.begin(), keys.end())
     return 0
 

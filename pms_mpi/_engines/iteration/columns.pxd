@@ -20,18 +20,15 @@ cdef class WorkingColumn:
 
 
 cdef class Columns:
-    cdef readonly int64_t key_bound
-    cdef readonly bint reverse
-    cdef readonly bint wide
-    cdef readonly bint stores_entries
-    cdef readonly int64_t sites
+    cdef int64_t key_bound, sites
+    cdef bint reverse, wide, stores_entries
 
     cdef int read(self, int64_t cell, vector[int64_t]& rows) except -1
     cdef int64_t low(self, int64_t cell) except -2
     cdef int64_t pivot(self, int64_t row) except -3
     cdef bint owns(self, int64_t row) noexcept
     cdef int64_t site(self, int64_t row) noexcept
-    cdef int surround(self, Span stored, uint8_t* marks, vector[int64_t]& sites) except -1
+    cdef int surround(self, Span stored, uint8_t* seen, vector[int64_t]& sites) except -1
     cdef WorkingColumn working_column(self)
 
     cdef inline int64_t turn(self, int64_t key) noexcept:

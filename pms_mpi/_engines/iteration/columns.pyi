@@ -1,3 +1,1 @@
-class Columns:
-    key_bound: int
-    wide: bool
+class Columns: ...

@@ -3,6 +3,7 @@
 from ..._primitives.sets cimport Bitmap, Word, has, rank
 from ..._primitives.polls cimport poll_after
 from ..._primitives.typedefs cimport index_t, int64_t, prefetch, uint64_t
+from ..._primitives.union_find cimport find_root
 
 import numpy as np
 
@@ -27,7 +28,8 @@ def merge(const index_t[:, ::1] edges, int64_t nodes, bint reverse):
         # Most roots are within two links, and a loop that stops sooner would mispredict its end.
         young, old = parents[parents[edges[k, 0]]], parents[parents[edges[k, 1]]]
         if (parents[young] != young) | (parents[old] != old):
-            young, old = _root(&parents[0], parents[edges[k, 0]]), _root(&parents[0], parents[edges[k, 1]])
+            young = find_root(&parents[0], parents[edges[k, 0]])
+            old = find_root(&parents[0], parents[edges[k, 1]])
         parents[edges[k, 0]], parents[edges[k, 1]] = young, old
         is_swapped = (<uint64_t>(young - 1) > <uint64_t>(old - 1)) if reverse else young < old
         change = (young ^ old) & -is_swapped
@@ -37,17 +39,10 @@ def merge(const index_t[:, ::1] edges, int64_t nodes, bint reverse):
     return result
 
 
-cdef inline int64_t _root(index_t* parents, int64_t node) noexcept:
-    while parents[node] != parents[parents[node]]:
-        parents[node] = parents[parents[node]]
-        node = parents[node]
-    return parents[node]
-
-
 def split(const index_t[::1] keys, const index_t[:, ::1] ends, Bitmap pivots, Bitmap nodes):
-    """The ends of the edges among the `pivots`, and the keys and the ends of the others.
+    """Separate the edges that are `pivots`. Returns their ends, and the keys and the ends of the others.
 
-    An end becomes a link: its rank among the `nodes`, or -1 for none.
+    Each end is given as its rank among the `nodes`, or as -1 if it is missing.
     """
     links, others = np.empty((keys.shape[0] + 1, 2), np.asarray(keys).dtype), np.empty_like(keys)
     cdef index_t[:, ::1] out = links

@@ -1,11 +1,10 @@
-"""Names for simplices, on which all bricks agree though none has a vertex's whole neighbourhood but its own.
+"""Names for simplices. They depend only on the vertices, so all bricks agree on them without a message.
 
-Four labels do not fit in one integer. So a name is the first label, and then the steps to the others if those
-are short, as most are in the tree's order; or else a flag and a hash. The brick of the first label has all
-simplices that start with it, so it can tell whether two hashes clash.
+A point's label is its place in the order of the tree. Four labels do not fit in one integer. So a name is the
+first label, and then the steps to the others if those are short, as most are; or else a flag and a hash. The
+brick of the first label has all simplices that start with it, so it can tell whether two hashes clash.
 """
 
-cimport cython
 from libcpp.algorithm cimport lower_bound, sort
 
 from ..._primitives.typedefs cimport int32_t, prefetch
@@ -15,7 +14,6 @@ from .tree cimport Point
 import numpy as np
 
 
-@cython.final
 cdef class Names:
     """The steps or the hash take so many `bits`. Another `salt` gives other hashes."""
 
@@ -42,14 +40,14 @@ cdef class Names:
     ):
         """The input's numbers for the vertices of simplices, ascending; -1 for a negative name.
 
-        `hashed` has the names of that kind, ascending, and `labels` all but the first of each.
+        `hashed` lists the names that are hashes, ascending, and `labels` has their labels after the first.
         """
         result = np.full((names.shape[0], count), -1, np.int64)
         cdef int64_t[:, ::1] out = result
         cdef const Point* points = <Point*>records_of(cloud, sizeof(Point))
         cdef int64_t* first = <int64_t*>&hashed[0] if hashed.shape[0] else NULL
-        cdef int64_t row, name, place, mask = (<int64_t>1 << self.bits // max(count - 1, 1)) - 1
         cdef int k, width = self.bits // max(count - 1, 1)
+        cdef int64_t row, name, place, mask = (<int64_t>1 << width) - 1
         for row in range(names.shape[0]):
             if (name := names[row]) < 0:
                 continue

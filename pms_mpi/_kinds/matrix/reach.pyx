@@ -1,7 +1,8 @@
 """Finding and fetching the pivots that some columns lead to.
 
-A rank's `own` lows each have a source: a column of the first matrix, or if it is negative, column ~source of
-the second. A column's last entry is its low.
+`arrays` has the offsets and the entries of two matrices: the rank's block, and the pivots that it was sent.
+Each of its `own` lows has a source, which is a column of the first or, if negative, ~column of the second.
+A column's last entry is its low.
 """
 
 from libcpp.vector cimport vector
@@ -9,6 +10,7 @@ from libcpp.vector cimport vector
 from ..._primitives.sets cimport Bitmap, Word, has, rank
 from ..._primitives.polls cimport poll_after
 from ..._primitives.typedefs cimport bit, index_t, int64_t, prefetch, uint64_t
+from ..._primitives.vectors cimport array_of
 
 import numpy as np
 
@@ -25,7 +27,7 @@ cdef inline void _locate(
     const index_t** matrices, const index_t* sources, const Word* own, const index_t* lows, int64_t count,
     Run* runs,
 ) noexcept:
-    """The pivots of some lows, without those. `matrices` has the offsets and the entries of each."""
+    """Set `runs` to the entries of the pivots of some lows, each without its low."""
     cdef int64_t k, source, late
     cdef const index_t* offsets
     for k in range(count):
@@ -82,9 +84,7 @@ def visit(
             for k in range(runs[n].size):
                 batch.push_back((<const index_t*>runs[n].entries)[k])
         _sift(batch.data(), batch.size(), unseen.bits, first, stop, waiting, others)
-    if others.empty():
-        return np.asarray(rows)[:0]
-    return np.array(<index_t[:others.size()]>others.data())
+    return array_of[index_t](others)
 
 
 cdef inline int _sift(
@@ -111,16 +111,14 @@ def pivots(
     const index_t[::1] lows, tuple arrays, const index_t[::1] sources, Bitmap own, Bitmap dropped,
     int64_t room,
 ):
-    """The offsets and the entries of the pivots of some lows, without those and the `dropped` rows."""
+    """The offsets and the entries of the pivots of some lows, without those lows and the `dropped` rows."""
     cdef const index_t* matrices[4]
     _point(matrices, arrays)
     dtype = np.asarray(lows).dtype
     new_offsets, new_entries = np.zeros(lows.shape[0] + 1, dtype), np.empty(room + 1, dtype)
     cdef index_t[::1] offsets = new_offsets, out = new_entries
     cdef const Word* index = own.index()
-    cdef const uint64_t* bits = NULL
-    if dropped is not None:
-        bits = dropped.bits
+    cdef const uint64_t* bits = dropped.bits if dropped is not None else NULL
     cdef Run runs[BATCH]
     cdef int64_t start, k, n, count, row, filled = 0, credit = 0
     for start in range(0, lows.shape[0], BATCH):

@@ -29,12 +29,12 @@ cdef class Cochains(ComputedColumns):
         return 0
 
     cdef int64_t site(self, int64_t row) noexcept:
-        """The higher end of its longest edge."""
+        """A row's site is the higher end of its longest edge."""
         cdef Simplices simplices = <Simplices>self._cells
         return simplices.graph.edges[simplices.edge_of(self.turn(row))] >> 32
 
-    cdef int surround(self, Span stored, uint8_t* marks, vector[int64_t]& sites) except -1:
-        """Every vertex of a coface is next to any one of the simplex. Mark 2 means that those are listed."""
+    cdef int surround(self, Span stored, uint8_t* seen, vector[int64_t]& sites) except -1:
+        """Cofaces lie among the neighbours of any one vertex. `seen` is 2 once those are listed."""
         cdef Simplices simplices = <Simplices>self._cells
         cdef Neighbours neighbours
         cdef int64_t n, k, vertex, edge
@@ -42,19 +42,19 @@ cdef class Cochains(ComputedColumns):
         for n in range(min(summands, 2), stored.size):
             edge = simplices.edge_of(self.turn(get(stored, n)) if n < summands else get(stored, n))
             vertex = simplices.graph.edges[edge] >> 32 if edge >= 0 else get(stored, n)
-            if marks[vertex] == 2:
+            if seen[vertex] == 2:
                 continue
-            if not marks[vertex]:
+            if not seen[vertex]:
                 sites.push_back(vertex)
-            marks[vertex], neighbours = 2, simplices.graph.neighbours(vertex)
+            seen[vertex], neighbours = 2, simplices.graph.neighbours(vertex)
             for k in range(neighbours.size):
-                if neighbours.ranks[k] != NO_EDGE and not marks[vertex_at(neighbours, k)]:
-                    marks[vertex_at(neighbours, k)] = 1
+                if neighbours.ranks[k] != NO_EDGE and not seen[vertex_at(neighbours, k)]:
+                    seen[vertex_at(neighbours, k)] = 1
                     sites.push_back(vertex_at(neighbours, k))
         return 0
 
     cdef WorkingColumn working_column(self):
-        return Window(self)
+        return _Window(self)
 
 
 cdef inline int64_t _summands(Span stored) noexcept:
@@ -63,7 +63,7 @@ cdef inline int64_t _summands(Span stored) noexcept:
 
 
 @cython.final
-cdef class Window(WorkingColumn):
+cdef class _Window(WorkingColumn):
     """A sum of coboundaries, of which only the first rows are worked out: those whose longest edge has a rank
     below `_horizon`. Most bars are short, so most rows are never needed. When the window runs empty, the
     horizon doubles and every simplex of the sum is asked for its next cofaces.
