@@ -12,7 +12,7 @@ WORK_QUOTA = 2**26
 #: Nanoseconds of work, as a kernel reckons them, between two of its polls.
 POLL_WORK = 20_000_000
 
-#: Ranks that trace cycles exchange rows this often. Late rows keep a peer waiting, and miss their cancelling.
+#: Ranks that trace cycles exchange rows this often. Late rows keep a peer waiting, and sum to zero too late.
 TRACING_SECONDS = 3e-3
 
 #: More values than this are sorted in parts, with polls in between.
@@ -32,10 +32,10 @@ SEND_ENTRIES = 2**24
 GROWTH = 3.0
 SPARE_ENTRIES = 2**18
 
-#: Phase 0 is repeated on condensed columns while they have more entries than this, over all ranks.
+#: Phase 0 is repeated on a Morse complex while it has more entries than this, over all ranks.
 MORSE_ENTRIES = 2**17
 
-#: Condensed columns are dealt to one rank for so many entries.
+#: The iteration uses one rank for so many entries of a Morse complex.
 ENTRIES_PER_RANK = 2**21
 
 #: An image is halved until a brick has at most so many samples. A brick's arrays should stay in the cache.
@@ -50,7 +50,7 @@ SIMPLEX_BITS = 61
 #: Bricks are read together, in boxes of up to so many bytes, or of the file's chunks if those are larger.
 BRICK_SLAB_BYTES = 5 * 2**20
 
-#: Cancelling a piece's matrix is given up after so many entries have been added for each one that it had.
+#: The local reduction of a piece is given up after adding so many entries for each one that it had.
 LOCAL_WORK = 1000.0
 
 #: Input beyond these is refused: the bytes of a line of text, and of a text once it is unpacked; the axes of

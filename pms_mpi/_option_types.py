@@ -29,9 +29,8 @@ def whole_number(least: int, most: int = _UNBOUNDED) -> OptionType:
         _require(isinstance(value, Integral) and _is_number(value) and least <= int(value) <= most)
         return int(value)
 
-    return OptionType(
-        parse, f"is a whole number from {least} {'up' if most == _UNBOUNDED else f'to {most}'},", int
-    )
+    limit = "up" if most == _UNBOUNDED else f"to {most}"
+    return OptionType(parse, f"is a whole number from {least} {limit},", int)
 
 
 def _require(is_accepted: object) -> None:

@@ -37,13 +37,11 @@ cdef class Chain:
         _clear(self.summed)
         self.waiters.clear()
         self.tidy_size, self.highest = 0, Key(-INFINITY, -1)
-        return 0
 
     cdef int tidy(self) except -1:
         keep_odd(self.kept)
         keep_odd(self.summed)
         self.tidy_size = self.kept.size() + self.summed.size()
-        return 0
 
 
 cdef void _clear(vector[Key]& keys) noexcept:

@@ -39,19 +39,15 @@ def cycle_datasets(
         if len(chosen):
             mine = np.sort(chosen[(chosen >= first) & (chosen < first + len(diagram))])
             places = np.argsort(np.argsort(chosen))
-            births, deaths = (
-                team.joined(keys)[places] for keys in complex_.ends(degree, records[mine - first])
-            )
+            ends = complex_.ends(degree, records[mine - first])
+            births, deaths = (team.joined(keys)[places] for keys in ends)
             deaths["value"][deaths["name"] < 0] = np.inf
             here, below = complex_.incidences(degree), complex_.incidences(degree - 1)
             cycles = [cycle["name"] for cycle in representatives(here, below, births, deaths, team)]
             del here, below
         cells = complex_.name_cells(degree, np.concatenate([chosen[:0], *cycles]))
-        group = {
-            "bars": chosen,
-            "offsets": offsets_of(np.array([*map(len, cycles)], np.int64)),
-            "cells": cells,
-        }
+        offsets = offsets_of(np.array([*map(len, cycles)], np.int64))
+        group = {"bars": chosen, "offsets": offsets, "cells": cells}
         if points is not None and team.is_root:
             group["vertices"] = np.unique(cells)
             group["points"] = _rows_of(points, group["vertices"])

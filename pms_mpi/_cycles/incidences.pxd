@@ -33,7 +33,6 @@ cdef inline int append(vector[Key]& keys, Key key) except -1:
     """Append a key that was just computed. push_back would store its halves, and stall to load it whole."""
     keys.emplace_back()
     keys.back().value, keys.back().name = key.value, key.name
-    return 0
 
 
 cdef int keep_odd(vector[Key]& keys) except -1

@@ -159,7 +159,6 @@ cdef class Tracer:
             this.is_queued = True
             self._queue.push_back(pair[Key, int64_t](negated, this.number))
             push_heap(self._queue.begin(), self._queue.end())
-        return 0
 
     cdef int _reduce(self, Chain this) except -1:
         """Reduce a chain. Returns 1 if it is through, and 0 if it has started another or time is up."""
@@ -293,7 +292,6 @@ cdef class Tracer:
         request.kept.clear()
         request.foreign.clear()
         request.summed.clear()
-        return 0
 
     cdef int _finish(self, Chain this) except -1:
         self._open -= 1
@@ -309,7 +307,6 @@ cdef class Tracer:
         else:
             this.clear()
             self._spare.push_back(this.number)
-        return 0
 
     cdef int _store(self, Chain this) except -1:
         """Keep the reduced column of a pair, and add it to the chains that wait for it."""
@@ -330,7 +327,6 @@ cdef class Tracer:
             waiter.pending -= 1
             self._add_reduced(waiter, this.low, this.ceiling, place)
             self._wake(waiter)
-        return 0
 
 
 cdef inline int _toggle(vector[Key]& keys, Key key) except -1:
@@ -362,7 +358,6 @@ cdef int _pack(
 cdef int _pack_list(vector[Key]& out, vector[Key]& keys) except -1:
     out.push_back(Key(0, keys.size()))
     out.insert(out.end(), keys.begin(), keys.end())
-    return 0
 
 
 cdef Key* _unpack(Key* place, vector[Key]& out) except NULL:

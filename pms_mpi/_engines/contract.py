@@ -39,6 +39,12 @@ class Outcome(NamedTuple):
     others: dict[str, Array]  # further datasets, on rank 0
 
 
+def run_attributes(complete: bool, side: str, unsettled: int, effort: Sequence[int]) -> dict[str, Any]:
+    """What every outcome records. The `effort` ends with the pivots that were sent, and their entries."""
+    sent = {"pivots_sent": effort[-2], "entries_sent": effort[-1]}
+    return {"complete": complete, "side": side, "unsettled": unsettled, **sent}
+
+
 class Engine(ABC):
     """A way to reduce a complex, one bounded iteration after another. Every method is collective."""
 

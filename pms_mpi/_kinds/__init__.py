@@ -1,4 +1,5 @@
-"""The registry of the kinds of filtration. Each has a folder here, whose `kind.py` meets `base.Kind`.
+"""The registry of the kinds of filtration. Each has a folder here, and in its `kind.py` a subclass of
+`base.Kind` that is named after the folder.
 
 This module imports none of them, so that a run loads only the kind that it needs.
 """

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from importlib import import_module
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from .._capacity import Need
 from .._engines.contract import Engine
@@ -11,10 +11,8 @@ from .._errors import InputError
 from .._inputs.sources import Source, StoredArray
 from .._options import DEFAULTS, OPTIONS, Options, label
 from .._results.diagrams import Diagrams, recorded_option
+from .._results.places import Places
 from . import KINDS
-
-if TYPE_CHECKING:
-    from .._results.places import Places
 
 Taken = TypeVar("Taken", bound=Source)
 
@@ -22,6 +20,7 @@ Taken = TypeVar("Taken", bound=Source)
 class Kind(ABC, Generic[Taken]):
     """One input, as a filtration of one kind. Only `engine` reads its bulk, or imports the heavy kernels."""
 
+    default_max_dim: int  # without --max-dim, as far as is known before the input is read
     cell_noun = "simplex"  # what the birth and death cells of a result are
     is_by_diameter = False  # whether a value is a diameter, where DIPHA would give the radius
     points: StoredArray | None = None  # the coordinates of the vertices, if they have any
@@ -42,13 +41,9 @@ class Kind(ABC, Generic[Taken]):
     def engine(self, job: Job) -> Engine:
         """Collective. Build the complex, whole or in bricks, and give it to its engine."""
 
-    @abstractmethod
-    def default_max_dim(self) -> int:
-        """The highest degree to report without --max-dim, as far as is known before the input is read."""
-
     @property
     def max_dim(self) -> int:
-        return self.default_max_dim() if self.options.max_dim is None else self.options.max_dim
+        return self.default_max_dim if self.options.max_dim is None else self.options.max_dim
 
     def attributes(self) -> dict[str, Any]:
         """What the result records of the input. The engine adds what it finds."""
@@ -59,7 +54,7 @@ class Kind(ABC, Generic[Taken]):
         return simplex_widths(degree)
 
     @staticmethod
-    def places(result: Diagrams) -> "Places | None":
+    def places(result: Diagrams) -> Places | None:
         """Where the cells of a result's cycles lie, or None if they have no coordinates."""
         return None
 
@@ -96,4 +91,4 @@ def _folder(input_kind: str, filtration: str) -> str:
 
 
 def _load(folder: str) -> Any:
-    return import_module(f".{folder}.kind", __package__).KIND if folder else Kind
+    return getattr(import_module(f".{folder}.kind", __package__), folder.title()) if folder else Kind

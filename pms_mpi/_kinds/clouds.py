@@ -1,14 +1,12 @@
 """What the kinds of filtration on a point cloud have in common."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from .._inputs.sources import PointsSource
 from .._options import Options
 from .._results.diagrams import Diagrams
+from .._results.places import PointPlaces
 from .base import Kind, Taken
-
-if TYPE_CHECKING:
-    from .._results.places import Places
 
 
 class CloudKind(Kind[Taken]):
@@ -34,7 +32,5 @@ class CloudKind(Kind[Taken]):
         return attributes | ({"periods": list(self.sides)} if self.sides else {})
 
     @staticmethod
-    def places(result: Diagrams) -> "Places | None":
-        from .._results.places import PointPlaces
-
+    def places(result: Diagrams) -> PointPlaces | None:
         return PointPlaces(result) if result.attributes["kind"] == PointsSource.kind else None

@@ -115,7 +115,6 @@ cdef int _compare_all(const Run* runs, int64_t parts, record_t* out) except -1:
         memcpy(out + count, runs[part].records, runs[part].count * sizeof(record_t))
         count += runs[part].count
     sort(out, out + count, _precedes[record_t])
-    return 0
 
 
 cdef inline double _measured(const record_t* record, Measure measure) noexcept:

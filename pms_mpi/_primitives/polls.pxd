@@ -17,7 +17,6 @@ cdef inline int poll_after(int64_t* credit, int64_t work) except -1:
     credit[0] -= work
     if _expect(credit[0] < 0, 0):
         credit[0] = _refill()
-    return 0
 
 
 cdef inline int64_t _refill() except -1:

@@ -200,7 +200,6 @@ cdef class KeyMap:
         self._table = np.full(<int64_t>2 << (64 - shift), -1, np.int64)
         self._slots = <Slot*>span_of(self._table).data
         self._shift, self._mask = shift, (<size_t>1 << (64 - shift)) - 1
-        return 0
 
     cdef int reserve(self, int64_t count) except -1:
         cdef int shift = self._shift

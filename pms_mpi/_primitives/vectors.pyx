@@ -23,4 +23,3 @@ cdef int extend(vector[element_t]& values, array) except -1:
     array = np.ascontiguousarray(array)
     cdef element_t* first = <element_t*>records_of(array, sizeof(element_t))
     values.insert(values.end(), first, first + <int64_t>len(array))
-    return 0

@@ -50,9 +50,8 @@ class Bricked(ABC):
     def identify(self, numbers: range, team: Team, must_stop: Callable[[], bool]) -> str | None:
         """A fingerprint of the input, or None after a stop. This rank's share of the bricks is `numbers`."""
 
-    @abstractmethod
     def prepare(self, numbers: range) -> None:
-        """The part of `reduce_brick` that may be abandoned at any poll."""
+        """The part of `reduce_brick` that may be abandoned at any poll. A quick brick needs none."""
 
     @abstractmethod
     def reduce_brick(self, numbers: range, found: Found) -> Piece:
@@ -70,13 +69,11 @@ class Bricked(ABC):
         """What this rank must add to a checkpoint."""
         return {}
 
-    @abstractmethod
     def restore(self, arrays: dict[str, Array]) -> None:
         """Take over what `dump` gave on some rank."""
 
-    @abstractmethod
     def close(self, whole: Piece, found: Found) -> None:
-        """Report what the piece of all bricks shows to be essential."""
+        """Report what the piece of all bricks shows to be essential, beyond the cells that `found` tracks."""
 
     @abstractmethod
     def columns(self, degree: int, bricks: int) -> int:

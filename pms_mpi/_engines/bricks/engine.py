@@ -10,7 +10,7 @@ from ..._options import label
 from ..._parallel.layout import Layout
 from ..._parallel.sorting import sorted_bars
 from ..._results.bars import Bars
-from ..contract import Engine, Outcome, Snapshot, Standing, Steps
+from ..contract import Engine, Outcome, Snapshot, Standing, Steps, run_attributes
 from ..history import COLUMNS, Figures, History
 from ..iteration import saving
 from ..iteration.schedule import Schedule
@@ -48,12 +48,10 @@ class InBricks(Engine):
 
     def start(self) -> dict[str, Array]:
         """If a stop comes before the input has been compared with the checkpoint, that is left alone."""
-        checkpoints, manifest, parts = self._job.checkpoints, self._job.manifest, []
+        team, checkpoints, manifest, parts = self._team, self._job.checkpoints, self._job.manifest, []
         if checkpoints:
-            with self._team.profile.phase("read"):
-                self._fingerprint = self._bricks.identify(
-                    self._numbers, self._team, self._job.stops.must_stop
-                )
+            with team.profile.phase("read"):
+                self._fingerprint = self._bricks.identify(self._numbers, team, self._job.stops.must_stop)
             parts = checkpoints.load(self._fingerprint, "homology") if self._fingerprint else []
         for part in parts:
             self._merging.restore(part)
@@ -88,9 +86,8 @@ class InBricks(Engine):
         idle = {"effort": [0] * 4, "finished": [], "under_way": []}
         fields, arrays = saving.dump(self._state) if self._state else (idle, {})
         fields |= self._bricks.layout | {"logs_pairs": bool(self._job.options.cycles)}
-        return Snapshot(
-            self._fingerprint, "homology", fields, arrays | self._merging.dump() | self._bricks.dump()
-        )
+        arrays |= self._merging.dump() | self._bricks.dump()
+        return Snapshot(self._fingerprint, "homology", fields, arrays)
 
     def figures(self) -> Figures:
         pairs, essential, columns = self._counts()
@@ -126,15 +123,8 @@ class InBricks(Engine):
             found = team.total(sum(some.essential for some in bars))
             most = found if complete else others["estimate/essential_counts"][:, 1].sum()
             history.blocks[-1][-1:, COLUMNS.index("essential_estimate")] = most
-        attributes = bricks.attributes(team) | {
-            "complete": complete,
-            "side": "homology",
-            "pivots_sent": effort[2],
-            "entries_sent": effort[3],
-            "unsettled": unsettled,
-            "bricks": bricks.count,
-            "bricks_settled": merging.reduced,
-        }
+        attributes = bricks.attributes(team) | run_attributes(complete, "homology", unsettled, effort)
+        attributes.update(index_bits=64, bricks=bricks.count, bricks_settled=merging.reduced)
         return Outcome(attributes, bars, others)
 
     def traceable(self) -> "Traceable":
@@ -171,10 +161,9 @@ class InBricks(Engine):
     def _bars(self, degree: int, unpaired: dict[int, Array]) -> Bars:
         """Sort the bars of a degree of the result, with those of the cells that are in no pair."""
         bricks, merging = self._bricks, self._merging
-        k = bricks.reported[degree] if degree < len(bricks.reported) else None
-        parts, log, essential = (
-            ([], [], 0) if k is None else (merging.bars[k], merging.log[k], merging.essential[k])
-        )
+        parts, log, essential = [], [], 0
+        for k in bricks.reported[degree : degree + 1]:
+            parts, log, essential = merging.bars[k], merging.log[k], merging.essential[k]
         if (cells := unpaired.get(len(bricks.forms) - degree if bricks.is_dual else degree)) is not None:
             records, logged = merging.found.as_essential(cells)
             parts.append(records)

@@ -33,7 +33,6 @@ cdef class Found:
         """List a critical cell, if its dimension is tracked. Only one of its bricks may do so."""
         if self.tracked >> dim & 1:
             self.unpaired[dim].push_back(cell[0])
-        return 0
 
     cdef inline int report(self, int degree, const Cell* birth, const Cell* death) except -1:
         cdef int64_t born = birth.name >> self.shift, died = death.name >> self.shift

@@ -61,7 +61,6 @@ cdef class Found:
         self.log[degree].resize(snapshot.log)
         self.unpaired[degree].resize(snapshot.births)
         self.unpaired[degree + 1].resize(snapshot.deaths)
-        return 0
 
     cdef int _tidy(self, int dim) except -1:
         cdef vector[Cell]* cells = &self.unpaired[dim]
@@ -69,7 +68,6 @@ cdef class Found:
         sort_cells(cells[0], spare)
         cells.resize(copy_odd(cells.data(), cells.size(), cells.data()))
         self._tidy_sizes[dim] = cells.size()
-        return 0
 
     def tidy(self):
         """Strike out the cells that are listed twice, where that is worth a sort."""

@@ -116,7 +116,6 @@ cdef int reduce_graph(
 cdef int _trim(vector[Cell]& cells, size_t count) except -1:
     cells.resize(count)
     cells.shrink_to_fit()
-    return 0
 
 
 cdef int reduce_matrix(Piece piece, int number, Found found, double allowance) except -1:
@@ -232,7 +231,6 @@ cdef int _among(vector[Cell]& cells, vector[Cell]& keys, vector[uint8_t]& out) e
         earlier = before(&cells[k], &keys[j])
         out[k] |= cells[k].name == keys[j].name
         k, j = k + earlier, j + (not earlier)
-    return 0
 
 
 cdef int _leave_out(Degree matrix, vector[Cell]& rows, vector[Cell]& columns) except -1:
@@ -253,4 +251,3 @@ cdef int _leave_out(Degree matrix, vector[Cell]& rows, vector[Cell]& columns) ex
         count += filled > first
     matrix.columns.resize(count)
     matrix.entries.resize(filled)
-    return 0

@@ -36,9 +36,7 @@ class Merging:
         self._resting: list[Piece] = []  # these wait for other ranks' pieces
         self._stack: list[Piece] = []  # the pieces of the run that is under way
         self._runs: deque[range] = deque()  # the bricks that this rank has yet to reduce
-        self._large = (
-            self.count
-        )  # a piece of so many bricks sets the peak of memory, so it is reduced at once
+        self._large = self.count  # a piece of so many bricks is reduced at once, to bound the memory
         self.reduced, self.is_busy, self.is_done = 0, True, False
 
     @property

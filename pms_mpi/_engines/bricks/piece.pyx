@@ -125,7 +125,6 @@ cdef int _unite(
         from_left[i] = from_right[j] = count
         i, j, count = i + takes_left, j + takes_right, count + 1
     out.resize(count)
-    return 0
 
 
 cdef int _join_edges(
@@ -142,7 +141,6 @@ cdef int _join_edges(
         number = from_left if takes_left else from_right
         out[k].first, out[k].last = number[out[k].first], number[out[k].last]
         i, j = i + takes_left, j + (not takes_left)
-    return 0
 
 
 cdef int _join_columns(
@@ -174,4 +172,3 @@ cdef int _join_columns(
             rows, one = rows + one.first, one + 1
         if takes_right:
             other_rows, other = other_rows + other.first, other + 1
-    return 0

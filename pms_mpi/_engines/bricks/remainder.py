@@ -1,10 +1,8 @@
 """The columns that merging has left, as a complex for the iteration."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from ..._arrays import Array, Edges, Keys, Pairs, Sparse, index_type, no_keys, offsets_of
+from ..._arrays import Array, Keys, Pairs, Sparse, index_type, no_keys, offsets_of
 from ..._parallel.team import Team
 from ..iteration.complex import Reducible, Share, spread_for_iteration
 from ..iteration.stored import StoredColumns
@@ -28,9 +26,6 @@ class Remainder(Reducible):
         self._columns += self._rows[-1]
         self.key_bound = team.total(int(self._columns[-1]))
 
-    def graphs(self, sides: Sequence[tuple[int, bool]], cleared: Keys) -> list[Edges | None]:
-        return [None] * len(sides)
-
     def share(self, degree: int, reverse: bool) -> Share:
         sizes, entries = [no_keys()], [no_keys()]
         for (_, columns, rows), first in zip(self._parts, self._rows, strict=False):
@@ -42,7 +37,7 @@ class Remainder(Reducible):
         keys = np.arange(self._columns[0], self._columns[-1])
         keys, matrix = spread_for_iteration(self._team, self._holders, keys, matrix)
         stored = StoredColumns(*matrix, self.key_bound)
-        return Share(stored, keys, np.arange(len(keys)), np.full(len(keys), -1), lambda _: None)
+        return Share(stored, keys, np.arange(len(keys)), np.full(len(keys), -1))
 
     def by_degree(self, columns: Array) -> Keys:
         """On the rank that has the piece, how many of these columns each degree has."""
@@ -51,8 +46,5 @@ class Remainder(Reducible):
     def report(self, pairs: Pairs, found: Found) -> None:
         for degree, (rows, columns, _) in enumerate(self._parts):
             here = (self._columns[degree] <= pairs.deaths) & (pairs.deaths < self._columns[degree + 1])
-            births, deaths = (
-                pairs.births[here] - self._rows[degree],
-                pairs.deaths[here] - self._columns[degree],
-            )
-            found.add(degree, rows[births], columns[deaths])
+            births, deaths = pairs.births[here] - self._rows[degree], pairs.deaths[here]
+            found.add(degree, rows[births], columns[deaths - self._columns[degree]])

@@ -237,7 +237,6 @@ cdef class Block:
         self.claims.at(self.lows[slot])[0] = self._claim(slot)
         if self.lists_claims:
             self.claimed.push_back(self.lows[slot])
-        return 0
 
     cdef Pivot own(self, int64_t slot) noexcept:
         cdef Pivot pivot
@@ -268,7 +267,6 @@ cdef class Block:
                 put(kept, k + 2, get(entries, stop - 1 - k))
             self._stored[slot] = <int64_t>kept.data
             self.lows[slot] = get(kept, 2) if stop > start else -1
-        return 0
 
     cdef void _release(self, int64_t slot) noexcept:
         cdef void* record = <void*>self._stored[slot]
@@ -287,10 +285,8 @@ cdef class Block:
             put(kept, k + 2, get(column, k))
         self._release(slot)
         self._stored[slot] = <int64_t>kept.data
-        return 0
 
     cdef int _report(self, int64_t slot) except -1:
         cdef int64_t low = self.lows[slot]
         self._changes.push_back(2 * slot + (low >= 0 and self.columns.pivot(low) != UNPAIRED))
         self._changes.push_back(low)
-        return 0

@@ -101,7 +101,6 @@ cdef class ComputedColumns(Columns):
         self._cells.incident(cell, self.reverse, self.drops_rows, rows)
         for k in range(rows.size()):
             rows[k] = self.turn(rows[k])
-        return 0
 
     cdef int64_t low(self, int64_t cell) except -2:
         cdef int64_t key = self._cells.nearest(cell, self.reverse)
@@ -143,7 +142,6 @@ cdef class _Heap(WorkingColumn):
         if self._heap.size() > 2 * self._tidy_size + 4096:
             keep_odd(self._heap)
             self._tidy_size = self._heap.size()
-        return 0
 
     cdef int64_t low(self) except -2:
         return highest_odd(self._heap)
@@ -153,7 +151,6 @@ cdef class _Heap(WorkingColumn):
         out.swap(self._heap)
         self._heap.clear()
         self._tidy_size = 0
-        return 0
 
 
 cdef int keep_odd(vector[int64_t]& keys) except -1:
@@ -161,7 +158,6 @@ cdef int keep_odd(vector[int64_t]& keys) except -1:
     sort(keys.begin(), keys.end())
     keys.resize(copy_odd(keys.data(), keys.size(), keys.data()))
     turn_round(keys.begin(), keys.end())
-    return 0
 
 
 cdef int64_t highest_odd(vector[int64_t]& heap) except -2:

@@ -33,8 +33,8 @@ class Share(NamedTuple):
     beta: Keys
     #: Gets ready for long chains: from then on `columns` leaves out rows that can never be a low, because
     #: Phase 0 paired them the other way or because they are among these keys, along the filtration.
-    tune: Callable[[Keys], None]
-    condensed: MorseColumns | None = None  # if so, `cells` is empty
+    tune: Callable[[Keys], None] = lambda _: None
+    morse: MorseColumns | None = None  # if so, `cells` is empty
 
 
 def spread_for_iteration(team: Team, holders: int, keys: Keys, columns: Sparse) -> tuple[Keys, Sparse]:
@@ -73,13 +73,13 @@ class Reducible(ABC):
         """A `share` of the Morse complex, if that pays, without `negative` rows and `cleared` columns."""
         return None
 
-    @abstractmethod
     def graphs(self, sides: Sequence[tuple[int, bool]], cleared: Keys) -> list[Edges | None]:
         """For each (degree, reverse), this rank's critical columns, or None if any has over two entries.
 
         Phase 0's pivots have been added until both ends are critical. Keys are not turned round.
         Columns that this has shown to be zero may be left out, and so may the `cleared` ones with `reverse`.
         """
+        return [None] * len(sides)
 
 
 class Complex(Reducible):

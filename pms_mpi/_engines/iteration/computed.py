@@ -88,12 +88,10 @@ class ComputedComplex(Complex):
 
     def bars(self, pairs: list[Pairs], essential: list[Keys]) -> list[Bars]:
         self._pairs = pairs
-        return [
-            self._bars(degree, *self._own_bars(degree, *both))
-            for degree, both in enumerate(zip(pairs, essential, strict=True))
-        ]
+        return [self._bars(degree, found, essential[degree]) for degree, found in enumerate(pairs)]
 
-    def _bars(self, degree: int, births: Keys, deaths: Keys) -> Bars:
+    def _bars(self, degree: int, pairs: Pairs, unpaired: Keys) -> Bars:
+        births, deaths = self._own_bars(degree, pairs, unpaired)
         records, finite = new_records(births, deaths), len(deaths)
         records["value"], birth_cells = self._describe(births, degree)
         records["death_value"][:finite], death_cells = self._describe(deaths, degree + 1)

@@ -4,8 +4,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..._arrays import Array
-from ..contract import Engine, Outcome, Snapshot, Steps
+from ..._arrays import Array, index_type
+from ..contract import Engine, Outcome, Snapshot, Steps, run_attributes
 from ..history import Figures, History
 from ..loop import Job
 from . import saving
@@ -84,19 +84,14 @@ class Iteration(Engine):
         state, complex_ = self._state, self._complex
         if history and isinstance(self._method, Baseline):
             history.blocks = [self._method.history()]
-        pivots_sent, entries_sent = state.effort()[2:].tolist()
+        effort = state.effort().tolist()
         pairs, essential, estimate = conclude(state, self._listed)
         others = complex_.estimate(estimate) if estimate else {}
         if unopened := state.unopened():
             others["estimate/unopened"] = np.sort(unopened)
         state.layers.clear()
-        attributes = complex_.attributes | {
-            "complete": estimate is None,
-            "side": self._side,
-            "pivots_sent": pivots_sent,
-            "entries_sent": entries_sent,
-            "unsettled": len(estimate.cells) if estimate else 0,
-        }
+        attributes = run_attributes(not estimate, self._side, len(estimate.cells) if estimate else 0, effort)
+        attributes |= {"index_bits": 8 * index_type(complex_.key_bound).itemsize} | complex_.attributes
         return Outcome(attributes, complex_.bars(pairs, essential), others)
 
     def traceable(self) -> Complex:

@@ -137,7 +137,6 @@ cdef class PivotExchange:
             if self._owns(row, &pivot) and sent.get(row) != pivot.key + 1:
                 self._pack(row, pivot, sent)
                 ahead -= 1
-        return 0
 
     cdef int _supply(self, int rank, Span requested, size_t limit) except -1:
         """Pack the claims at the sites that a rank has asked for, until the messages reach a limit."""
@@ -161,7 +160,6 @@ cdef class PivotExchange:
             if self._owns(subscriber.due.back(), &pivot):
                 self._pack(subscriber.due.back(), pivot, None)
             subscriber.due.pop_back()
-        return 0
 
     def trim(self, int64_t rows):
         """Forget what was sent if that is more than so many rows."""
@@ -194,7 +192,6 @@ cdef class PivotExchange:
             sent.at(row)[0] = pivot.key + 1
             self._remembered += 1
         self.pivots_sent += 1
-        return 0
 
     cdef Span _contents(self, Pivot pivot) except *:
         """A column in the form that `add_stored` takes, valid until the next call."""

@@ -45,7 +45,6 @@ cdef class ComputedIncidences(Incidences):
         out.clear()
         for name in self._keys:
             out.push_back(Key(0, name))
-        return 0
 
     cdef int cofaces(self, Key row, vector[Key]& out) except -1:
         cdef int64_t name
@@ -54,7 +53,6 @@ cdef class ComputedIncidences(Incidences):
             for name in self._keys:
                 if self.holds(Key(0, name)):
                     out.push_back(Key(0, name))
-        return 0
 
 
 @cython.final
@@ -95,7 +93,6 @@ cdef class StoredIncidences(Incidences):
         out.clear()
         for k in range(get(self._offsets, cell), get(self._offsets, cell + 1)):
             out.push_back(Key(0, get(self._entries, k)))
-        return 0
 
     def expect(self, rows, ceilings):
         """Find the cofaces of the rows in one pass over the block. Most runs of columns hold none of them."""
@@ -129,4 +126,3 @@ cdef class StoredIncidences(Incidences):
         while link >= 0:
             out.push_back(Key(0, self._links[link]))
             link = self._links[link + 1]
-        return 0

@@ -21,7 +21,7 @@ class Layer:
     def __init__(self, share: Share, team: Team) -> None:
         self._team = team
         self.tune = share.tune
-        morse = share.condensed
+        morse = share.morse
         self._sent = morse.sent if morse else np.zeros(2, np.int64)
         self.block = Block(share.columns, share.keys, share.cells, morse.contents if morse else None)
         self.exchange = PivotExchange(self.block, team.size)

@@ -159,12 +159,10 @@ cdef class Registry:
             leftmost[0] = column
         if leftmost[0] == column and self._state[column] == NEIGHBOUR:
             self._state[column] = LEFTMOST
-        return 0
 
     cdef int _test_beta(self, int64_t column) except -1:
         if self._state[column] == LEFTMOST and self._low[column] == self._beta[column]:
             self._settle(column, PIVOT)
-        return 0
 
     cdef int _settle(self, int64_t column, State state) except -1:
         self._state[column] = state
@@ -173,4 +171,3 @@ cdef class Registry:
             self._new_pivots.push_back(column)
         else:
             self._low[column] = -1
-        return 0

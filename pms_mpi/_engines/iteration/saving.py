@@ -29,11 +29,8 @@ def dump(state: State[Any]) -> tuple[dict[str, Any], dict[str, Array]]:
             arrays |= _under(f"{degree}/registry/", layer.coordinator.dump())
     for degree, pairs in state.finished.items() if state.team.is_root else ():
         arrays |= {f"{degree}/{name}": cells.astype(np.int64) for name, cells in pairs._asdict().items()}
-    return {
-        "effort": state.effort().tolist(),
-        "finished": list(state.finished),
-        "under_way": under_way,
-    }, arrays
+    fields = {"effort": state.effort().tolist(), "finished": list(state.finished), "under_way": under_way}
+    return fields, arrays
 
 
 def restore(state: State[Any], manifest: dict[str, Any], parts: list[dict[str, Array]]) -> None:
@@ -63,10 +60,8 @@ def _restore_columns(layer: Layer, parts: list[dict[str, Array]], team: Team) ->
     order = np.argsort(places)
     sizes, contents = csc.arranged(sizes, contents, order)
     cuts = np.searchsorted(places[order], layer.starts)
-    places, lows, sizes, contents = (
-        *(team.collect(pieces(array, cuts)) for array in (places[order], lows[order], sizes)),
-        team.collect(pieces(contents, offsets_of(sizes)[cuts])),
-    )
+    contents = team.collect(pieces(contents, offsets_of(sizes)[cuts]))
+    places, lows, sizes = (team.collect(pieces(some, cuts)) for some in (places[order], lows[order], sizes))
     layer.block.restore(places - layer.starts[team.rank], lows, sizes, contents)
 
 

@@ -131,6 +131,5 @@ class Schedule:
         """Count an iteration that has ended."""
         self._state.iterations += 1
         layers = [self._state.layers[degree] for degree in degrees if degree in self._state.layers]
-        return Standing(
-            sum(layer.unsettled for layer in layers), sum(layer.count for layer in layers), degrees
-        )
+        unsettled, total = sum(layer.unsettled for layer in layers), sum(layer.count for layer in layers)
+        return Standing(unsettled, total, degrees)

@@ -81,16 +81,14 @@ class State(Generic[Some]):
         with self.abandonable():
             with self.team.profile.phase("condense"):
                 share = self.complex.morse_share(degree, self.reverse, self.negative_rows(degree), cleared)
-            layer = Layer(share, self.team) if share and share.condensed else None
-        if layer and share and share.condensed:
+            layer = Layer(share, self.team) if share and share.morse else None
+        if layer and share and share.morse:
             self.layers[degree] = layer
-            self.clear(degree + self.downstream, share.condensed.pairs[:, 1])
+            self.clear(degree + self.downstream, share.morse.pairs[:, 1])
         return share is not None
 
     def unopened(self) -> list[int]:
-        return [
-            degree for degree in self.degrees if degree not in self.finished and degree not in self.layers
-        ]
+        return [k for k in self.degrees if k not in self.finished and k not in self.layers]
 
     def open_all(self) -> None:
         for degree in self.unopened():

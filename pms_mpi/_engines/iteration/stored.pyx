@@ -54,7 +54,6 @@ cdef class StoredColumns(Columns):
             entry = get(column, k)
             if not (self._dropped and has(self._dropped, entry)):
                 rows.push_back(self.turn(entry))
-        return 0
 
     cdef inline Span _column(self, int64_t cell) noexcept:
         cdef int64_t start = get(self._offsets, cell)
@@ -111,7 +110,6 @@ cdef class _TreeColumn(WorkingColumn):
             prefetch(<void*>self.claims.get(get(stored, k)))
         for k in range(stored.size):
             self._toggle(get(stored, k))
-        return 0
 
     cdef int64_t low(self) except -2:
         return highest(&self._tree)
@@ -123,4 +121,3 @@ cdef class _TreeColumn(WorkingColumn):
         for k in range(out.size()):
             out[k] = highest(&self._tree)
             self._toggle(out[k])
-        return 0

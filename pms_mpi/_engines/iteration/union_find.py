@@ -17,9 +17,8 @@ def pair_graphs(graphs: list[tuple[Edges, bool]], key_bound: int, team: Team) ->
     sides = [reverse for _, reverse in graphs]
     gathered = [_gathered(graphs.pop(0)[0], -taker % team.size, team) for taker in range(len(sides))]
     joins = [_joins(gathered.pop(0), reverse) for reverse in sides]
-    pairs = [
-        [team.joined(cells.astype(index_type(key_bound), copy=False)) for cells in some] for some in joins
-    ]
+    dtype = index_type(key_bound)
+    pairs = [[team.joined(cells.astype(dtype, copy=False)) for cells in some] for some in joins]
     return [Pairs(*(cells if reverse else cells[::-1])) for cells, reverse in zip(pairs, sides, strict=True)]
 
 

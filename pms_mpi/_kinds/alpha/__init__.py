@@ -1,1 +1,1 @@
-"""Alpha complexes, built and settled brick by brick."""
+"""Alpha complexes, built and reduced brick by brick."""

@@ -110,9 +110,6 @@ class AlphaBricks(Bricked):
         self._directory.restore(arrays)
         self._last_value = max(self._last_value, float(arrays["last_value"]))
 
-    def close(self, whole: Piece, found: Found) -> None:
-        """The essential classes are among the cells that are tracked."""
-
     def columns(self, degree: int, bricks: int) -> int:
         """As for evenly spread points: a triangulation may have more."""
         per_point = (16, 9, 9)[degree] if self._cloud.axes == 3 else 3
@@ -129,11 +126,8 @@ class AlphaBricks(Bricked):
         return Bars(records, essential, cells)
 
     def attributes(self, team: Team) -> dict[str, Any]:
-        return {
-            "index_bits": 64,
-            "top_dim": self._cloud.axes,
-            "last_value": float(team.allreduce(np.maximum, np.array([self._last_value]))[0]),
-        }
+        last = float(team.allreduce(np.maximum, np.array([self._last_value]))[0])
+        return {"top_dim": self._cloud.axes, "last_value": last}
 
     def tracing(self, numbers: range, team: Team) -> Tracing:
         from .tracing import AlphaTracing
@@ -143,9 +137,7 @@ class AlphaBricks(Bricked):
     def _essential(self) -> list[int]:
         """By degree: the Betti numbers of a torus, or of a ball."""
         wraps = self._cloud.axes * self._is_periodic
-        return [
-            math.comb(wraps, degree) * bool(len(self._cloud.points)) for degree in range(self.max_dim + 1)
-        ]
+        return [math.comb(wraps, k) * bool(len(self._cloud.points)) for k in range(self.max_dim + 1)]
 
     def _name_anew(self) -> None:
         self._names, self._has_clash = Names(self.layout["name_bits"], self.layout["salt"]), False

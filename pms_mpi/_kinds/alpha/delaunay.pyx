@@ -38,7 +38,6 @@ cdef class Delaunay:
         self._border.resize(64)
         self._free.clear()
         self._ridges.clear()
-        return 0
 
     cdef int32_t locate(self, const Point* point) noexcept:
         """A top that holds a point, by a walk from the last vertex."""
@@ -111,7 +110,6 @@ cdef class Delaunay:
         for done in range(inside):
             self.tops[self._cavity[done]].vertices[0] = -1
         self._free.insert(self._free.end(), self._cavity.begin(), self._cavity.begin() + inside)
-        return 0
 
     cdef int _fill(self, int32_t vertex, size_t count) except -1:
         """Join a vertex to each facet of the border. Neighbours run along their ridge in opposite ways."""
@@ -155,7 +153,6 @@ cdef class Delaunay:
                 ends = <int64_t>top.vertices[ways[2]] << 32 | top.vertices[ways[1]]
                 top.across[ways[0]] = _slot(ridges, mask, ends, vertex).facet
         self._last = created[0]
-        return 0
 
     cdef int compact(self) except -1:
         """Put the tops in the order in which they were made: reusing free ones has scattered neighbours."""
@@ -185,7 +182,6 @@ cdef class Delaunay:
                     self.tops[n].across[k] = 4 * numbers[across >> 2] + (across & 3)
         self._last = numbers[self._last]
         self._free.clear()
-        return 0
 
 
 cdef inline void _expect_neighbours(const Top* tops, const Top* top) noexcept:

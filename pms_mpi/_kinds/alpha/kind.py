@@ -34,6 +34,7 @@ class Alpha(CloudKind[PointsSource]):
         if count > _MOST_POINTS:
             raise InputError(f"there are {count:,} points, and at most {_MOST_POINTS:,} fit an alpha complex")
         super().__init__(source, options)
+        self.default_max_dim = axes if self.sides else axes - 1
 
     def describe(self) -> str:
         points = f"{counted(self.count, 'point')} with {self.axes} coordinates"
@@ -58,9 +59,3 @@ class Alpha(CloudKind[PointsSource]):
         from .bricks import AlphaBricks
 
         return InBricks(AlphaBricks(self.source, self.options, self.max_dim, job.team, job.manifest), job)
-
-    def default_max_dim(self) -> int:
-        return self.axes if self.sides else self.axes - 1
-
-
-KIND = Alpha

@@ -112,7 +112,6 @@ cdef class Simplices:
                 simplex.vertices[k] = top.vertices[k]
             self.mesh.sort_by_id(simplex.vertices, self.top + 1)
             self._of_tops[number] = self._keep(self.top, &simplex, top.radius)
-        return 0
 
     cdef int _list_facets(self) except -1:
         cdef Simplex facet
@@ -145,7 +144,6 @@ cdef class Simplices:
                 first = min(tops[facet.cofaces[0]].value, tops[facet.cofaces[1]].value)
                 self._of_facets[4 * number + k] = self._enter(size - 1, &facet, apexes, 2, first)
                 self._of_facets[top.across[k]] = self._of_facets[4 * number + k]
-        return 0
 
     cdef int _list_edges(self) except -1:
         """An edge of a top is known by the two vertices that it lacks. Each is walked round once."""
@@ -186,7 +184,6 @@ cdef class Simplices:
                     behind = _place_of(tops + at, apex)
                 edge.cofaces[1] = self.rings.size()
                 self._enter(1, &edge, apexes.data(), apexes.size(), first)
-        return 0
 
     cdef int32_t _enter(
         self, int dim, Simplex* simplex, const double** apexes, int count, double first,
@@ -234,7 +231,6 @@ cdef class Simplices:
         self.cells[dim].resize(kept + 1)
         if kept:
             self.last_value = max(self.last_value, -cells[1].value)
-        return 0
 
     cdef void _check(self, int dim, const int64_t* ids, int64_t* earlier, int64_t number) noexcept:
         """Note a clash unless the earlier simplex with this name, if any, is this one shifted by a period."""

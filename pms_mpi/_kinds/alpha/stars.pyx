@@ -94,7 +94,6 @@ cdef class Stars:
         for label in range(self._nodes[node].start, self._nodes[node].stop):
             turn = 15 - trailing_zeros(scramble(label << IMAGE_BITS | image) | <int64_t>1 << 45) // 3
             self._wanted.push_back((turn << IMAGE_BITS | image) << 32 | label)
-        return 0
 
     cdef Point _point(self, int64_t id) noexcept:
         cdef Point point = self._points[id >> IMAGE_BITS]
@@ -120,7 +119,6 @@ cdef class Stars:
                 point = self._point(id)
                 self._insert(&point, self.mesh.locate(&point))
         self._wanted.clear()
-        return 0
 
     cdef int _list_tops(self) except -1:
         """List the tops that have a vertex in the node, and in `_doubtful` those that are not proved yet."""
@@ -139,7 +137,6 @@ cdef class Stars:
                 self.tops.push_back(number)
                 if top.radius < 0:
                     self._doubtful.push_back(number)
-        return 0
 
     cdef int _prove(self, int32_t number, const Node* box) except -1:
         """Set a top's radius if its sphere is empty, or else insert an intruder. None lies within `box`."""

@@ -92,7 +92,6 @@ cdef class Voronoi:
     cdef inline int _need(self, KeyMap needed, int64_t name) except -1:
         if self._of.names.is_hashed(name):
             needed.add(name)
-        return 0
 
     cdef int _graph(self, Degree graph) except -1:
         cdef const int32_t* tops = self._of.numbers[self._of.top].data()
@@ -107,7 +106,6 @@ cdef class Voronoi:
             columns[k].first, columns[k].last = facet.cofaces[0], facet.cofaces[1]
         for k in range(graph.columns.size()):
             columns[k].first, columns[k].last = tops[columns[k].first], tops[columns[k].last]
-        return 0
 
     cdef int _matrix(self, Degree matrix) except -1:
         """Build the matrix of the edges. The ring of triangles round each is summed in place, then copied."""
@@ -137,7 +135,6 @@ cdef class Voronoi:
                 rows[filled + j] = rings[column[k].last + j]
             filled, column[k].last = filled + column[k].first, 0
         matrix.entries.resize(filled)
-        return 0
 
     cdef int _dual_graph(self, Degree graph) except -1:
         """The rows are the edges that leave the brick, and then its points: the last label first."""
@@ -160,7 +157,6 @@ cdef class Voronoi:
                 else:
                     ends[end], leaving = leaving, leaving + 1
             graph.columns[k].first, graph.columns[k].last = ends[0], ends[1]
-        return 0
 
 
 cdef inline int64_t _sum(int32_t* rows, int64_t count) noexcept:

@@ -34,9 +34,8 @@ class ImageBricks(Bricked):
         self.sweep = sweep = Sweep(source.image, options)
         splits = plan_splits(sweep.extents, sweep.chunks, sweep.wrapped) if splits is None else splits
         self.tiling = Tiling(sweep.extents, splits, sweep.wrapped)
-        self.slab_bricks = self.tiling.slab_bricks(
-            _limits.BRICK_SLAB_BYTES / source.image.dtype.itemsize, sweep.chunks
-        )
+        slab_samples = _limits.BRICK_SLAB_BYTES / source.image.dtype.itemsize
+        self.slab_bricks = self.tiling.slab_bricks(slab_samples, sweep.chunks)
         self._options, axes = options, len(sweep.extents)
         self.max_dim = max_dim
         self.count, self.is_dual = self.tiling.count, sweep.is_dual
@@ -85,12 +84,6 @@ class ImageBricks(Bricked):
         total = sum(team.allgather_ints(total % 2**63)[:, 0].tolist()) % 2**63
         return f"{total:016x} {self.sweep.image.shape}"
 
-    def prepare(self, numbers: range) -> None:
-        """A brick is quick, and a stop waits for the slab that it is in."""
-
-    def restore(self, arrays: dict[str, Array]) -> None:
-        """All else is in the input."""
-
     def load(self, numbers: range) -> None:
         """Read the slab with the first of some bricks."""
         count = min(self.slab_bricks, numbers.start & -numbers.start or self.tiling.count)
@@ -126,13 +119,11 @@ class ImageBricks(Bricked):
         return bounds
 
     def bars(self, degree: int, records: Array, essential: int) -> Bars:
-        strides, margin = self.sweep.image_strides, self.sweep.is_dual
+        grid = self.sweep.image_strides, self.sweep.is_dual
+        shape, dtype = (len(records), len(self.sweep.image.shape)), np.dtype(np.int64)
 
         def samples(of_deaths: bool) -> Lazy:
-            shape, dtype = (len(records), len(strides)), np.dtype(np.int64)
-            return Lazy(
-                shape, dtype, lambda part: rows.coordinates(records[part], of_deaths, strides, margin)
-            )
+            return Lazy(shape, dtype, lambda part: rows.coordinates(records[part], of_deaths, *grid))
 
         cells = {"birth_cell": samples(False), "death_cell": samples(True)}
         return Bars(records, essential, cells, is_negated=self._options.superlevel)
@@ -144,11 +135,8 @@ class ImageBricks(Bricked):
 
     def attributes(self, team: Team) -> dict[str, Any]:
         last = max(team.joined(np.array([self.sweep.last])).tolist())
-        return {
-            "index_bits": 64,
-            "top_dim": len(self.sweep.image.shape),
-            "last_value": 0.0 - last if self._options.superlevel else last,
-        }
+        last = 0.0 - last if self._options.superlevel else last
+        return {"top_dim": len(self.sweep.image.shape), "last_value": last}
 
     def _make_kernels(self) -> tuple[Matching, Morse]:
         matching = Matching(self.sweep.extents[::-1])

@@ -62,11 +62,8 @@ class ImageComplex(ComputedComplex):
         self.key_bound, self.top = self._cells.key_bound, len(grid.strides)
         self._shift = 2 * self.top
         last = float(team.joined(self._values[-1:]).max(initial=-np.inf))
-        self.attributes = {
-            "index_bits": 8 * index_type(self.key_bound).itemsize,
-            "top_dim": len(grid.shape),
-            "last_value": 0.0 - last if options.superlevel else last,
-        }
+        last = 0.0 - last if options.superlevel else last
+        self.attributes = {"top_dim": len(grid.shape), "last_value": last}
 
     def fingerprint(self) -> str:
         sites = self._sites[self._layout.start : self._layout.stop]

@@ -59,7 +59,6 @@ cdef class Cubes(Cells):
             elif mask & direction:
                 self._append(site, mask ^ direction, False, compress, out)
                 self._append(site + self._steps[k], mask ^ direction, False, compress, out)
-        return 0
 
     cdef int64_t partner(self, int64_t key, bint up) except -2:
         cdef int64_t change = self._pairing(self._site(key), self._mask(key), up != self._dual)
@@ -108,7 +107,6 @@ cdef class Cubes(Cells):
         if rank != self._void and not (compress and self._pairing(site, mask, grow)):
             self._recent[rank & (RECENT - 1)][0], self._recent[rank & (RECENT - 1)][1] = rank, site
             out.push_back(rank << self._directions | (mask ^ self._invert) & self._all)
-        return 0
 
     cdef inline int64_t _pairing(self, int64_t site, int64_t mask, bint grow) noexcept:
         """The direction that an owner's cube gains or loses in its apparent pair, or 0."""

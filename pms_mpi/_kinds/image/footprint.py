@@ -27,7 +27,7 @@ class Footprint:
         self._image = image = ImageBricks(source, options, max_dim)
         count = image.tiling.count
         numbers = range(count) if team is None else Layout.even(team, options.workers(team.size), count).own
-        self._table, rows = source.image, []
+        self._array, rows = source.image, []
         self._is_guess = source.image.is_packed and team is None
         if self._is_guess:
             rows.append(_NOISE)
@@ -41,15 +41,14 @@ class Footprint:
         quieter = np.sort(self._rates, axis=0)[: -(-3 * len(self._rates) // 4)]
         quieter = quieter * (not self._is_guess)
         worker, root = self._peak(self._rates.mean(axis=0), workers)
-        least = self._table.resident + _CERTAIN * (
-            self._peak(quieter.mean(axis=0), workers)[0] - self._table.resident
-        )
+        resident = self._array.resident
+        least = resident + _CERTAIN * (self._peak(quieter.mean(axis=0), workers)[0] - resident)
         return Need(workers, least, worker, root, _ADVICE)
 
     def whole(self, need: Need) -> Need:
         """Add to the `need` of the image as one complex its critical cells: columns, pairs and registry."""
         pairs = self._rates[:, 3].mean() * math.prod(self._image.tiling.extents)
-        worker = need.worker + self._table.resident + pairs * (16 + 140 / need.workers)
+        worker = need.worker + self._array.resident + pairs * (16 + 140 / need.workers)
         return need._replace(worker=worker, root=need.root + 220 * pairs)
 
     def _tried(self, number: int) -> list[float]:
@@ -75,10 +74,10 @@ class Footprint:
         last = left * max((2 * tiling.faces(level) for level in range(1, first + 1)), default=0)
         brick = tiling.samples() * (48 + (6 << len(tiling.extents)) + 12 * bars)
         worker = bars * share + max(self._reading(workers) + brick + 1.7 * own, fullest * share)
-        return worker + self._table.resident, max(0, bars * share + 2.5 * last - worker)
+        return worker + self._array.resident, max(0, bars * share + 2.5 * last - worker)
 
     def _reading(self, workers: int) -> float:
         tiling = self._image.tiling
         bricks = min(self._image.slab_bricks, 1 << max(0, (tiling.count // workers).bit_length() - 1))
-        cache = min(CACHE_BYTES, self._table.dtype.itemsize * math.prod(tiling.extents) / workers)
-        return self._table.dtype.itemsize * tiling.samples(bricks) + cache * (max(self._table.chunks) > 1)
+        cache = min(CACHE_BYTES, self._array.dtype.itemsize * math.prod(tiling.extents) / workers)
+        return self._array.dtype.itemsize * tiling.samples(bricks) + cache * (max(self._array.chunks) > 1)

@@ -181,7 +181,6 @@ cdef class BrickIncidences(Incidences):
                 if cube.place < 0:
                     self._locate(&cube)
                 append(out, self._key(&cube, cube.spans ^ way, far))
-        return 0
 
     cdef inline bint _holds_beside(self, Cube cube, int axis, int step) noexcept:
         self._move(&cube, axis, step)
@@ -199,7 +198,6 @@ cdef class BrickIncidences(Incidences):
                     if not only_held or self._first <= other.number < self._stop:
                         self._locate(&other)
                         append(out, self._key(&other, cube.spans | 1 << axis, 0))
-        return 0
 
     cdef inline void _decode(self, int64_t name, Cube* cube) noexcept:
         """Fill in a cube from its name, except for its `place` and `seams`, which `_locate` finds."""
@@ -238,7 +236,6 @@ cdef class BrickIncidences(Incidences):
         for axis in range(self._axes):
             cube.seams |= (cube.site[axis] + 1 == self._periods[axis]) << axis
             cube.place += self._planes[axis][cube.site[axis]].place * self._brick.corners[1 << axis]
-        return 0
 
     cdef inline Key _key(self, const Cube* located, int spans, int start) noexcept:
         """The key of the cube that has these spans and begins at the corner `start` of a site's top cube."""
@@ -263,7 +260,6 @@ cdef class BrickIncidences(Incidences):
             if popcount(spans) == self._dim:
                 codes = matching.codes.data() + spans * matching.sites
                 self._codes[number].insert(self._codes[number].end(), codes, codes + matching.sites)
-        return 0
 
 
 cdef inline int64_t _divided(int64_t number, int64_t extent) noexcept:

@@ -17,9 +17,9 @@ from ..._parallel.layout import Layout
 from ..._results.diagrams import Diagrams
 from ..._words import listed
 from ..base import Kind
+from .places import GridPlaces
 
 if TYPE_CHECKING:
-    from ..._results.places import Places
     from .footprint import Footprint
 
 _MOST_AXES = 8  # the kernels of the bricks keep a set of axes in a byte
@@ -33,7 +33,7 @@ class Image(Kind[ImageSource]):
 
     def __init__(self, source: ImageSource, options: Options) -> None:
         super().__init__(source, options)
-        self._shape = source.image.shape
+        self._shape, self.default_max_dim = source.image.shape, len(source.image.shape) - 1
         extents = [extent + 2 for extent in self._shape if extent != 1]
         if (axes := sum(extent > 1 for extent in self._shape)) > _limits.AXES:
             raise InputError(
@@ -82,14 +82,9 @@ class Image(Kind[ImageSource]):
                 bricks.load(numbers)
         return InBricks(bricks, job)
 
-    def default_max_dim(self) -> int:
-        return len(self._shape) - 1
-
     def attributes(self) -> dict[str, Any]:
-        attributes = super().attributes() | {
-            "superlevel": self.options.superlevel,
-            "shape": list(self._shape),
-        }
+        attributes = super().attributes()
+        attributes.update(superlevel=self.options.superlevel, shape=list(self._shape))
         if axes := self.options.periodic:
             attributes["periods"] = [extent * (k in tuple(axes)) for k, extent in enumerate(self._shape)]
         return attributes
@@ -98,9 +93,7 @@ class Image(Kind[ImageSource]):
         return dict.fromkeys(("birth_cell", "death_cell"), len(self._shape))
 
     @staticmethod
-    def places(result: Diagrams) -> "Places":
-        from .places import GridPlaces
-
+    def places(result: Diagrams) -> GridPlaces:
         return GridPlaces(result)
 
     def _is_in_bricks(self, job: Job | None) -> bool:
@@ -118,12 +111,8 @@ class Image(Kind[ImageSource]):
 
     def _wrap(self) -> None:
         """List the axes that the option or the file makes periodic. A whole torus has one degree more."""
-        shape, given, option, own = (
-            self._shape,
-            self.options.periodic,
-            label("periodic"),
-            self.source.periodic,
-        )
+        shape, option = self._shape, label("periodic")
+        given, own = self.options.periodic, self.source.periodic
         axes = tuple(range(len(shape))) if isinstance(given, str) else given or own
         if axes[-1] >= len(shape):
             raise InputError(
@@ -154,6 +143,3 @@ class Image(Kind[ImageSource]):
 
 def _named(axes: Sequence[object]) -> str:
     return f"{'axis' if len(axes) == 1 else 'axes'} {listed(map(str, axes))}"
-
-
-KIND = Image

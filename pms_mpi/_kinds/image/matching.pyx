@@ -81,7 +81,6 @@ cdef class Matching:
                     count += popcount(free[word])
                 out.resize(out.size() + count)
                 self._list(spans, words, out.data() + out.size() - count)
-        return 0
 
     cdef void _list(self, int64_t spans, int64_t words, Cell* out) noexcept:
         cdef const uint8_t* corners = self._corners.data() + spans * self.sites
@@ -136,7 +135,6 @@ cdef class Matching:
                 positions[(extent - 1) * step + site] -= (whole - 1) * stride
             step, stride = step * extent, stride * whole
         self._extents, self._seams = extents, seams
-        return 0
 
     cdef void _find_owners(self, int spans, int lowest, const double* maxima, double* spare) noexcept:
         """Find the owner of each cube that adds axes from `lowest` up to `spans`, whose cubes have `maxima`.

@@ -75,7 +75,6 @@ cdef class Morse:
             self._matching.make_row(&cube)
             if cube.first == number:
                 found.offer(dim, &cube)
-        return 0
 
     cdef vector[Cell]* _cubes(self, int dim) except NULL:
         if not self._listed >> dim & 1:
@@ -106,7 +105,6 @@ cdef class Morse:
         for k in range(graph.columns.size()):
             graph.columns[k].first = places[graph.columns[k].first]
             graph.columns[k].last = places[graph.columns[k].last]
-        return 0
 
     cdef int _add_nodes(self, Degree graph, int dim) except -1:
         cdef size_t k, first = graph.rows.size()
@@ -116,7 +114,6 @@ cdef class Morse:
         for k in range(first, graph.rows.size()):
             self._known[graph.rows[k].first] = k
             self._matching.make_row(&graph.rows[k])
-        return 0
 
     cdef int _graph(self, Degree graph) except -1:
         cdef Cell* edge
@@ -128,7 +125,6 @@ cdef class Morse:
             edge = &graph.columns[k]
             step = self._matching.steps[trailing_zeros(edge.last)]
             edge.first, edge.last = self._descend(edge.first), self._descend(edge.first + step)
-        return 0
 
     cdef int _line(self, Degree graph, Found found) except -1:
         """In a series, critical vertices and edges alternate, so most pairs show without a sort.
@@ -163,7 +159,6 @@ cdef class Morse:
             edges[k].first, edges[k].last = k, k + 1
         sort_cells(self._critical[1], self._spare)
         graph.columns, self._listed = self._critical[1], 1 << 1
-        return 0
 
     cdef inline int32_t _descend(self, int64_t site) noexcept:
         """The critical vertex that a vertex flows to."""
@@ -200,7 +195,6 @@ cdef class Morse:
                 matching.make_row(&graph.rows.back())
             edge.first = beyond if high else self._ascend(site)
             edge.last = beyond if low else self._ascend(site - matching.steps[axis])
-        return 0
 
     cdef inline int32_t _ascend(self, int64_t site) noexcept:
         """The critical top cube that a top cube flows to, through the faces that they are paired with."""
@@ -258,7 +252,6 @@ cdef class Morse:
             if k > start:
                 matrix.columns.push_back(cell)
                 matrix.columns.back().first = k - start
-        return 0
 
     cdef int _list_faces(self, int dim) except -1:
         """List the faces of each kind of (dim + 1)-cube, and for each dim-cube its partner's others."""
@@ -284,7 +277,6 @@ cdef class Morse:
                 for j in range(width - 1):
                     others[j] = faces[j + (j >= k)] - faces[k]
                 way &= way - side
-        return 0
 
     cdef int _expand(self, int64_t cube, int64_t width) except -1:
         """Find the sum of a cube, and first those of the cubes that it depends on."""
@@ -305,7 +297,6 @@ cdef class Morse:
                     continue
                 known[cube] = self._sum(cube, faces, width - 1)
             depth -= 1
-        return 0
 
     cdef inline int64_t _sum(self, int64_t cube, const int32_t* faces, int64_t count) except -1:
         """Where the sum of some known cubes lies. Most have at most one term, and share its list."""

@@ -14,10 +14,8 @@ class GridPlaces(Places):
     def __init__(self, result: Diagrams) -> None:
         attributes = result.attributes
         if "shape" not in attributes:  # an older result has these only in its summary and its options
-            shape = [
-                int(extent)
-                for extent in re.findall(r"(?:^image of| x) (\d+)", attributes["taken_for"].split(",")[0])
-            ]
+            words = re.findall(r"^image of ([\d x]+)", attributes["taken_for"])
+            shape = [int(extent) for text in words for extent in text.split("x")]
             axes = recorded_option(attributes, "periodic") or []
             attributes |= {"shape": shape, "periods": np.isin(range(len(shape)), axes) * shape}
         self.shape = tuple(attributes["shape"])

@@ -52,10 +52,8 @@ def _as_bars(block: MatrixBlock, records: Array, essential: int, min_persistence
     if min_persistence is not None:
         records = records.take(persistent(records, min_persistence))
     pairs = Lazy((len(records), 2), np.dtype(np.int64), lambda rows: names_of(records[rows]))
-    cells: dict[str, Array | Lazy] = {
-        "pairs": pairs if block.names is None else input_numbers(block, pairs[:])
-    }
-    return Bars(records, essential, cells, keeps_minus_zero=True)
+    cells = pairs if block.names is None else input_numbers(block, pairs[:])
+    return Bars(records, essential, {"pairs": cells}, keeps_minus_zero=True)
 
 
 def input_numbers(block: MatrixBlock, cells: Keys) -> Keys:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..._arrays import Array, Edges, Keys, Pairs, Sparse, no_keys
+from ..._arrays import Array, Edges, Keys, Pairs
 from ..._engines.iteration.complex import Complex, Estimate, Share
 from ..._engines.iteration.stored import StoredColumns
 from ..._inputs.sources import BoundarySource
@@ -17,7 +17,7 @@ from . import apparent, validate
 from .block import MatrixBlock, read_block
 from .collect import collect_bars, input_numbers
 from .graph import contracted_graphs
-from .morse import Dimension, morse_reduce
+from .morse import morse_reduce
 from .phase0 import ApparentPairs
 
 if TYPE_CHECKING:
@@ -46,12 +46,8 @@ class MatrixComplex(Complex):
         self.key_bound = source.cells
         self.max_dim = self.top if options.max_dim is None else options.max_dim
         last = source.cells - 1.0 if source.values is None else block.values.edges.max(initial=-np.inf)
-        self.attributes = {
-            "cells": source.cells,
-            "index_bits": 8 * block.entries.itemsize,
-            "top_dim": self.top,
-            "last_value": float(team.joined(np.array([last])).max()),
-        }
+        self.attributes = {"cells": source.cells, "index_bits": 8 * block.entries.itemsize}
+        self.attributes |= {"top_dim": self.top, "last_value": float(team.joined(np.array([last])).max())}
 
     def _load(self, source: BoundarySource) -> tuple[MatrixBlock, Bitmap, Bitmap]:
         """This rank's block, checked and in filtration order, with its `first_appearances`."""
@@ -84,9 +80,8 @@ class MatrixComplex(Complex):
 
         block = self._block
         names = block.dims[:0] if block.names is None else block.names
-        return digest(
-            self._team, np.diff(block.offsets), block.entries, block.dims, block.values.read(), names
-        )
+        sizes = np.diff(block.offsets)
+        return digest(self._team, sizes, block.entries, block.dims, block.values.read(), names)
 
     def critical(self, dim: int) -> Keys:
         return self._apparent.critical(dim).members(np.int64)
@@ -103,12 +98,8 @@ class MatrixComplex(Complex):
         """Both sides reduce the critical cells of the middle dimensions. Homology adds those of the highest,
         and cohomology the transposition, which pays once they are a good part of the matrix, as for Rips.
         """
-        highest = min(self.top, self.max_dim + 1)
-        return bool(
-            highest > 1
-            and 4 * self._critical_counts[highest] > self._critical_counts.sum()
-            and (self._critical_counts[highest] > 2 * self._critical_counts[highest - 1])
-        )
+        k, counts = min(self.top, self.max_dim + 1), self._critical_counts
+        return bool(k > 1 and 4 * counts[k] > counts.sum() and counts[k] > 2 * counts[k - 1])
 
     def share(self, degree: int, reverse: bool) -> Share:
         return self._cohomology_share(degree) if reverse else self._homology_share(degree + 1)
@@ -121,15 +112,7 @@ class MatrixComplex(Complex):
         dropped, zero = found.deaths.between(0, stop), Bitmap(stop, None, block.layout.start)
         dropped.add(negative)
         zero.add(cleared)
-        given = Dimension(
-            block.layout, Sparse(block.offsets, block.entries), found.pivots_of(degree + 1),
-            found.critical(degree + 1), block.cells(degree), found.births, found.beta,
-        )  # fmt: skip
-        if (share := morse_reduce(given, dropped, zero, self._holders)) is None:
-            return None
-        keys, beta, contents = share
-        columns = StoredColumns(block.entries[:0], block.entries[:0], self.key_bound)
-        return Share(columns, keys, no_keys(), beta, lambda _: None, contents)
+        return morse_reduce(block, found, degree + 1, dropped, zero, self._holders)
 
     def _homology_share(self, dim: int) -> Share:
         block, found = self._block, self._apparent

@@ -11,6 +11,7 @@ from ..base import Kind
 
 
 class Matrix(Kind[BoundarySource]):
+    default_max_dim = 0
     cell_noun = "column"
 
     def describe(self) -> str:
@@ -21,20 +22,13 @@ class Matrix(Kind[BoundarySource]):
         cells, entries, holders = self.source.cells, len(self.source.indices), self.options.holders(ranks)
         width = index_type(max(cells, entries // holders)).itemsize
         block = ((width + 5) * cells + width * entries) / holders  # offsets, dims, tags and entries
-        return Need(
-            holders, block, 2 * block + 4.5 * cells, 5 * cells, "Spread it over more ranks and nodes."
-        )
+        advice = "Spread it over more ranks and nodes."
+        return Need(holders, block, 2 * block + 4.5 * cells, 5 * cells, advice)
 
     def engine(self, job: Job) -> Engine:
         from .complex import MatrixComplex
 
         return Iteration(MatrixComplex(self.source, self.options, job.team), job)
 
-    def default_max_dim(self) -> int:
-        return 0
-
     def cell_widths(self, degree: int) -> dict[str, int]:
         return {"pairs": 2}
-
-
-KIND = Matrix

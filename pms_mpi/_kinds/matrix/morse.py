@@ -5,63 +5,50 @@ alone, and mostly far smaller than the matrix. There Phase 0 finds new pairs, wh
 Every rank has its part in each such level, whereas in the iterations later blocks wait for earlier ones.
 """
 
-from collections.abc import Callable
-from typing import NamedTuple
-
 import numpy as np
 
 from ... import _limits
 from ..._arrays import Array, Keys, Sparse, index_type, pieces
-from ..._engines.iteration.complex import MorseColumns, spread_for_iteration
+from ..._engines.iteration.complex import MorseColumns, Share, spread_for_iteration
+from ..._engines.iteration.stored import StoredColumns
 from ..._parallel.layout import Layout, rebalance
 from ..._primitives.sets import Bitmap
 from . import apparent
+from .block import MatrixBlock
 from .eliminate import Elimination
+from .phase0 import ApparentPairs
 
 _LEAST_GAIN = 0.2  # a level must pair this share of the columns, and leave no more entries
 
 
-class Dimension(NamedTuple):
-    """This rank's stored columns of one dimension after Phase 0."""
-
-    layout: Layout
-    matrix: Sparse  # the rank's whole block
-    pivots: Array  # its columns that Phase 0 paired, in the order of their lows
-    critical: Bitmap  # its other columns
-    rows: Bitmap  # its cells of the dimension below
-    lows: Bitmap  # all rows that Phase 0 paired, on any rank
-    beta: Callable[[Keys], Keys]
-
-
 def morse_reduce(
-    given: Dimension, dropped: Bitmap, cleared: Bitmap, holders: int
-) -> tuple[Keys, Keys, MorseColumns] | None:
-    """Collective. The keys, beta and contents of this rank's new share, or None if the columns fill up."""
-    layout, matrix, critical = given.layout, given.matrix, given.critical
+    block: MatrixBlock, found: ApparentPairs, dim: int, dropped: Bitmap, cleared: Bitmap, holders: int
+) -> Share | None:
+    """Collective. This rank's share of a dimension of the Morse complex, or None if the columns fill up."""
+    layout, matrix, critical = block.layout, Sparse(block.offsets, block.entries), found.critical(dim)
     team, sent = layout.team, np.zeros(2, np.int64)
     cells = (critical - cleared).members(matrix.entries.dtype)
-    elimination = Elimination(layout, given.lows, given.rows & given.lows, sent)
-    columns = elimination.run(matrix, given.pivots, cells - layout.start, dropped, prune=True)
+    elimination = Elimination(layout, found.births, block.cells(dim - 1) & found.births, sent)
+    columns = elimination.run(matrix, found.pivots_of(dim), cells - layout.start, dropped, prune=True)
     if columns is None:
         return None
 
-    rows = layout.union(given.rows - given.lows - dropped)
+    rows = layout.union(block.cells(dim - 1, found.births, dropped))
     del elimination, dropped
     width = np.promote_types(cells.dtype, index_type(team.total(len(columns.entries))))
-    columns = Sparse(
-        *(
-            part.astype(width, copy=False)
-            for part in (columns.offsets, rows.between(0, layout.stop).ranks(columns.entries))
-        )
-    )
+    entries = rows.between(0, layout.stop).ranks(columns.entries).astype(width, copy=False)
+    columns = Sparse(columns.offsets.astype(width, copy=False), entries)
+    del entries
     keys, columns = rebalance(team, holders, cells.astype(width), columns)
     keys, columns, pairs = _pair_levels(Layout.even(team, holders, rows.count()), keys, columns, sent)
     keys, columns = spread_for_iteration(team, holders, keys.astype(np.int64), columns)
-    beta = team.collect([given.beta(some) for some in team.exchange(pieces(keys, layout.cuts(keys)))])
+    beta = team.collect([found.beta(some) for some in team.exchange(pieces(keys, layout.cuts(keys)))])
     row_keys = rows.members(width)
     pairs[:, 1], columns = row_keys.take(pairs[:, 1]), Sparse(columns.offsets, row_keys.take(columns.entries))
     lows = _lows(matrix, (critical & cleared).members(np.int64) - layout.start)
-    return keys, beta, MorseColumns(columns, team.gather(pairs), team.gather(lows[rows.contains(lows)]), sent)
+    morse = MorseColumns(columns, team.gather(pairs), team.gather(lows[rows.contains(lows)]), sent)
+    stored = StoredColumns(block.entries[:0], block.entries[:0], layout.count)
+    return Share(stored, keys, keys[:0], beta, morse=morse)
 
 
 def _pair_levels(layout: Layout, keys: Array, columns: Sparse, sent: Keys) -> tuple[Array, Sparse, Array]:

@@ -51,9 +51,8 @@ class ApparentPairs:
         wanted = Bitmap(block.layout.count)
         wanted.add(cells)
         wanted = Bitmap(wanted.size, team.union(wanted.words))
-        rows, columns = team.joined(
-            apparent.first_with_low(block.offsets, block.entries, block.layout.start, wanted)
-        ).T
+        found = apparent.first_with_low(block.offsets, block.entries, block.layout.start, wanted)
+        rows, columns = team.joined(found).T
         rows, first = np.unique(rows, return_index=True)  # the blocks came in order
         beta = np.full(len(cells), -1)
         _, here, there = np.intersect1d(cells, rows, assume_unique=True, return_indices=True)

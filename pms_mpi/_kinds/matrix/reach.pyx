@@ -52,7 +52,6 @@ cdef inline int _point(const index_t** matrices, tuple arrays) except -1:
     for k in range(4):
         view = arrays[k]
         matrices[k] = &view[0] if view.shape[0] else NULL
-    return 0
 
 
 def visit(
@@ -104,7 +103,6 @@ cdef inline int _sift(
         far += is_new & ~is_here
     here.resize(near)
     others.resize(far)
-    return 0
 
 
 def pivots(

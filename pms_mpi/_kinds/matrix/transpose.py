@@ -1,7 +1,5 @@
 """The coboundaries of one dimension: a transposition within each block, then one all-to-all."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ..._arrays import Array, index_type, offsets_of, pieces
@@ -11,16 +9,8 @@ from ..._primitives.sets import Bitmap
 from .block import MatrixBlock
 
 
-class Coboundaries(NamedTuple):
-    """The cofaces of some `cells`, in CSC form. Both ascend."""
-
-    cells: Array
-    offsets: Array
-    entries: Array
-
-
-def coboundaries(block: MatrixBlock, dim: int, skipped: Bitmap, holders: int) -> Coboundaries:
-    """An equal share of the cells of a dimension, less the `skipped`."""
+def coboundaries(block: MatrixBlock, dim: int, skipped: Bitmap, holders: int) -> tuple[Array, Array, Array]:
+    """An equal share of the cells of a dimension, less the `skipped`, and their cofaces in CSC form."""
     team, start = block.layout.team, block.layout.start
     wanted = block.layout.union(block.cells(dim, skipped))
     columns = block.offsets, block.entries, start, block.cells(dim + 1)
@@ -55,4 +45,4 @@ def coboundaries(block: MatrixBlock, dim: int, skipped: Bitmap, holders: int) ->
             targets = (offsets[place_parts[rank]] + starts[rank]).astype(dtype)
             csc.scatter(size_parts[rank].astype(dtype), part, targets, entries)
     cells = wanted.members(dtype)[shares.start : shares.stop].copy()
-    return Coboundaries(cells, offsets, entries[: offsets[-1]])
+    return cells, offsets, entries[: offsets[-1]]

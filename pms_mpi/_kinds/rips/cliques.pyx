@@ -95,7 +95,6 @@ cdef class Search:
                 row[positions[theirs.vertices[k]]] = theirs.ranks[k]
         for n in range(neighbours.size):
             positions[neighbours.vertices[n]] = 0
-        return 0
 
     cdef inline const int32_t* _row(self, int32_t vertex) except NULL:
         if self._names:

@@ -26,7 +26,6 @@ cdef class Cochains(ComputedColumns):
 
     cdef int read(self, int64_t cell, vector[int64_t]& stored) except -1:
         stored.assign(2, cell)
-        return 0
 
     cdef int64_t site(self, int64_t row) noexcept:
         """A row's site is the higher end of its longest edge."""
@@ -51,7 +50,6 @@ cdef class Cochains(ComputedColumns):
                 if neighbours.ranks[k] != NO_EDGE and not seen[vertex_at(neighbours, k)]:
                     seen[vertex_at(neighbours, k)] = 1
                     sites.push_back(vertex_at(neighbours, k))
-        return 0
 
     cdef WorkingColumn working_column(self):
         return _Window(self)
@@ -102,7 +100,6 @@ cdef class _Window(WorkingColumn):
                 self._summands.push_back(get(stored, k))
             if start < self._horizon:
                 self._expand(get(stored, k), first, start)
-        return 0
 
     cdef int64_t low(self) except -2:
         while highest_odd(self._heap) < 0 and self._horizon < self._edges:
@@ -123,7 +120,6 @@ cdef class _Window(WorkingColumn):
         self._summands.clear()
         self._heap.clear()
         self._horizon = 0
-        return 0
 
     cdef inline bint _is_inner(self, Span stored) noexcept:
         """Whether it is one simplex above an edge. Most of those die before the next edge enters."""
@@ -141,12 +137,10 @@ cdef class _Window(WorkingColumn):
             self._expand(cell, 0, start)
         if self._horizon == self._edges and self._columns.drops_rows:
             self._summands.clear()
-        return 0
 
     cdef inline int _push(self, int64_t row) except -1:
         self._heap.push_back(row)
         push_heap(self._heap.begin(), self._heap.end())
-        return 0
 
     cdef int _expand(self, int64_t cell, int64_t first, int64_t start) except -1:
         """Add the cofaces from the key `first` on, which have longest edges from `start` to the horizon."""
@@ -160,4 +154,3 @@ cdef class _Window(WorkingColumn):
         for key in self._cofaces:
             if key >= first:
                 self._push(self._columns.turn(key))
-        return 0

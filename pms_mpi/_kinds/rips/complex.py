@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..._arrays import Array, Edges, Keys, Pairs, index_type, no_keys
+from ..._arrays import Array, Edges, Keys, Pairs, no_keys
 from ..._engines.iteration.cells import ComputedColumns
 from ..._engines.iteration.computed import ComputedComplex
 from ..._options import Options
@@ -33,11 +33,7 @@ class RipsComplex(ComputedComplex):
         self.top = min(self.max_dim + 1, degree)
         self._cells = graph.numbered_simplices(built, self._layout.count, self.top, other)
         self.key_bound = self._cells.key_bound
-        self.attributes = {
-            "index_bits": 8 * index_type(self.key_bound).itemsize,
-            "top_dim": self.max_dim + 1,
-            "last_value": last_value,
-        }
+        self.attributes = {"top_dim": self.max_dim + 1, "last_value": last_value}
 
     def fingerprint(self) -> str:
         mine = slice(None) if self._team.is_root else slice(0)

@@ -1,7 +1,7 @@
 """The vertices' values and the edges of a distance matrix: square, condensed or sparse."""
 
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -14,13 +14,8 @@ from .edges import add_tile, differ, require_in_order, scale_of, tiles
 from .listing import EdgeList
 from .mirrors import mirrored_tiles
 
-
-class Entries(NamedTuple):
-    """Of a sparse matrix, below its diagonal."""
-
-    highs: Keys
-    lows: Keys
-    lengths: Array
+#: Of a sparse matrix, below its diagonal: the rows, the columns and the lengths.
+Entries = tuple[Keys, Keys, Array]
 
 
 def vertex_count(matrix: StoredArray) -> int:
@@ -85,7 +80,7 @@ def add_condensed(edges: EdgeList, vector: StoredArray, turn: range) -> None:
 
 
 def add_sparse(edges: EdgeList, source: SparseSource, entries: Entries) -> None:
-    if edges.add_entries(entries.lengths, entries.highs, entries.lows):
+    if edges.add_entries(*entries):
         require_in_order(edges.births, *entries, source.lengths)
 
 
@@ -110,7 +105,7 @@ def sparse_parts(source: SparseSource, turn: range) -> tuple[Array, Entries]:
     highs, lows, lengths = (np.delete(array, repeats) for array in (highs[mine], lows[mine], lengths))
     births, is_edge = np.zeros(source.vertices), highs != lows
     births[highs[~is_edge]] = lengths[~is_edge]
-    return births, Entries(highs[is_edge].astype(np.int64), lows[is_edge].astype(np.int64), lengths[is_edge])
+    return births, (highs[is_edge].astype(np.int64), lows[is_edge].astype(np.int64), lengths[is_edge])
 
 
 def _asymmetry(name: str, row: int, column: int, first: float, second: float) -> InputError:

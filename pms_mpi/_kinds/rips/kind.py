@@ -19,6 +19,7 @@ _SAMPLE_ERROR = 4  # the factor by which a sample may overstate the edges withou
 
 
 class Rips(CloudKind[RipsSource]):
+    default_max_dim = 1
     is_by_diameter = True
 
     def __init__(self, source: RipsSource, options: Options) -> None:
@@ -26,25 +27,23 @@ class Rips(CloudKind[RipsSource]):
         self._threshold = np.inf if options.threshold is None else options.threshold
         if isinstance(source, PointsSource):
             box_sides(options, self.axes)
-            metric = options.metric_name or "euclidean"
-            self._text = (
-                f"{counted(self.count, 'point')} with {counted(self.axes, 'coordinate')}, {metric} metric"
-            )
         elif isinstance(source, SparseSource):
             self.count = source.vertices
-            self._text = (
-                f"sparse distances between {counted(self.count, 'point')}, {len(source.lengths):,} stored"
-            )
         else:
             self.count = distances.vertex_count(source.distances)
-            form = "condensed " if len(source.distances.shape) == 1 else ""
-            self._text = f"{form}distances between {counted(self.count, 'point')}"
         if self.count >= 2**31:
             raise InputError(f"there are {self.count:,} points, and at most {2**31 - 1:,} fit")
 
     def describe(self) -> str:
-        cut = f", threshold {self._threshold:g}" if self._threshold < np.inf else ""
-        return f"Rips filtration of {self._text}{self.box_phrase()}{cut}"
+        source, points = self.source, counted(self.count, "point")
+        if isinstance(source, PointsSource):
+            metric = self.options.metric_name or "euclidean"
+            text = f"{points} with {counted(self.axes, 'coordinate')}, {metric} metric{self.box_phrase()}"
+        elif isinstance(source, SparseSource):
+            text = f"sparse distances between {points}, {len(source.lengths):,} stored"
+        else:
+            text = f"{'condensed ' * (len(source.distances.shape) == 1)}distances between {points}"
+        return f"Rips filtration of {text}" + f", threshold {self._threshold:g}" * (self._threshold < np.inf)
 
     def memory(self, ranks: int, job: Job | None = None) -> Need:
         source, count, holders = self.source, self.count, self.options.holders(ranks)
@@ -72,12 +71,8 @@ class Rips(CloudKind[RipsSource]):
     def engine(self, job: Job) -> Engine:
         from .complex import RipsComplex
 
-        return Iteration(
-            RipsComplex(self.source, self.options, self.max_dim, job.team, self._alternative()), job
-        )
-
-    def default_max_dim(self) -> int:
-        return 1
+        complex_ = RipsComplex(self.source, self.options, self.max_dim, job.team, self._alternative())
+        return Iteration(complex_, job)
 
     def _sizes(self, may_sample: bool) -> tuple[int, float, float]:
         """The bytes of the input that every rank holds, and the least and the likely number of edges."""
@@ -101,6 +96,3 @@ class Rips(CloudKind[RipsSource]):
         instead = " in place of --threshold" * (self.options.threshold is not None)
         reason = "it is by radius, and grows with the points, not their pairs"
         return f". Or use --filtration alpha{instead}: {reason}"
-
-
-KIND = Rips

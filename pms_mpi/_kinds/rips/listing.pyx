@@ -41,7 +41,6 @@ cdef class EdgeList:
         self._lengths = <double*>records_of(self._arrays[0], sizeof(double))
         self._names = <int64_t*>records_of(self._arrays[1], sizeof(int64_t))
         self._room = room
-        return 0
 
     cdef int take(self, const double* lengths, const int64_t* names, int64_t size) except -1:
         """Up to BATCH edges that enter."""
@@ -57,7 +56,6 @@ cdef class EdgeList:
             count += length <= limit
             longest = max(longest, length)
         self._count, self.longest = count, longest
-        return 0
 
     cdef int _add_row(self, const double* lengths, int64_t vertex, int64_t first, int64_t size) except -1:
         """The edges from a vertex to so many others, from the first on."""
@@ -98,7 +96,7 @@ cdef class EdgeList:
             done, row, column = done + size, row + 1, row + 2
         return doubtful
 
-    def add_entries(self, const double[::1] lengths, const int64_t[::1] rows, const int64_t[::1] columns):
+    def add_entries(self, const int64_t[::1] rows, const int64_t[::1] columns, const double[::1] lengths):
         cdef int64_t k
         cdef bint doubtful = False
         for k in range(lengths.shape[0]):
@@ -185,7 +183,6 @@ cdef class Forest(EdgeList):
                 if length < joined[high]:
                     hubs[high], joined[high] = hubs[low], max(length, joined[low])
         self._count, self.longest = count, longest
-        return 0
 
     cdef int _thin(self) except -1:
         """Run Kruskal's algorithm on the edges so far, and make the root of each component its hub.
@@ -221,7 +218,6 @@ cdef class Forest(EdgeList):
                 self._joined[k], large = links[large], parents[large]
             self._hubs[k] = large
             poll_after(&self._credit, 15)
-        return 0
 
     def release(self, double limit=INFINITY):
         self._thin()

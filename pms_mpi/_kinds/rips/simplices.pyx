@@ -93,7 +93,6 @@ cdef class Simplices(Cells):
             self.decode(key, &simplex)
             for k in range(simplex.size if simplex.size > 1 else 0):
                 out.push_back(self._face(&simplex, k))
-        return 0
 
     cdef int64_t nearest(self, int64_t key, bint up) except -2:
         if not up:
