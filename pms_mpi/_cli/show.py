@@ -13,10 +13,12 @@ from .._arrays import Keys
 from .._kinds.base import kind_of
 from .._result import Result
 from .._results import summaries
+from .._results.diagrams import recorded_option
 from .._views import cycles
 from .._words import counted, printable
 from .serial import new_parser
 
+_PURPOSE = "For each degree: bar count, essential classes, longest bars and cycles."
 _EXAMPLES = """\
   pms-mpi show input.pairs.h5
   pms-mpi show input.pairs.h5 --top 20 --json
@@ -25,9 +27,7 @@ _MOST_COORDINATES = 4  # of an extent in the text
 
 
 def run(argv: list[str]) -> None:
-    parser = new_parser(
-        "show", "For each degree: bar count, essential classes, longest bars and cycles.", _EXAMPLES
-    )
+    parser = new_parser("show", _PURPOSE, _EXAMPLES)
     add = parser.add_argument
     add("result", metavar="RESULT", help="a result file")
     add("--top", type=int, default=5, metavar="N", help="list N essential and N finite bars (default: 5)")
@@ -44,23 +44,18 @@ def run(argv: list[str]) -> None:
 
 
 def _gist(result: Result, top: int) -> dict[str, Any]:
-    degrees: list[dict[str, Any]] = []
+    """Everything that is shown, in the form of the JSON output."""
+    degrees, traced = [], cycles.traced(result)
     for degree, (diagram, essential) in enumerate(zip(result.diagrams, result.essential, strict=True)):
         lasting, finite = np.flatnonzero(essential), np.flatnonzero(~essential)
         least, most = summaries.essential_bounds(result, degree)
-        degrees.append(
-            {
-                "degree": degree,
-                "bars": len(diagram),
-                "essential": len(lasting),
-                "essential_bounds": [least, None if most == summaries.UNBOUNDED else most],
-                "essential_classes": _listed(result, degree, lasting[:top]),
-                "longest": _listed(result, degree, finite[summaries.longest(diagram[finite], top)]),
-            }
-        )
-    if cycles.were_traced(result):
-        for entry, traced in zip(degrees, cycles.traced(result), strict=True):
-            entry["cycles"] = _measured(result, entry["degree"], traced)
+        entry: dict[str, Any] = {"degree": degree, "bars": len(diagram), "essential": len(lasting)}
+        entry["essential_bounds"] = [least, None if most == summaries.UNBOUNDED else most]
+        entry["essential_classes"] = _listed(result, degree, lasting[:top])
+        entry["longest"] = _listed(result, degree, finite[summaries.longest(diagram[finite], top)])
+        if result.complete and recorded_option(result.attributes, "cycles") is not None:
+            entry["cycles"] = _measured(result, degree, traced[degree])
+        degrees.append(entry)
     attributes = result.attributes
     return {
         **{name: attributes.get(name) for name in ("input", "taken_for", "kind")},
@@ -93,16 +88,16 @@ def _measured(result: Result, degree: int, traced: list[cycles.Cycle]) -> list[d
     bars = _listed(result, degree, np.array([cycle.row for cycle in traced], np.int64))
     places, measured = kind_of(result).places(result), []
     for cycle, bar in zip(traced, bars, strict=True):
-        outline = places.outline(degree, cycle.cells) if places else None
-        extent = (
-            None if outline is None else np.column_stack([outline.min(axis=0), outline.max(axis=0)]).tolist()
-        )
+        extent = None
+        if places:
+            outline = places.outline(degree, cycle.cells)
+            extent = np.column_stack([outline.min(axis=0), outline.max(axis=0)]).tolist()
         measured.append({"row": cycle.row, **bar, "size": len(cycle.cells), "extent": extent})
     return measured
 
 
 def _finite(value: Any) -> Any:
-    """JSON has no infinity."""
+    """The same value with None for each infinity, which JSON cannot hold."""
     if isinstance(value, dict):
         return {name: _finite(item) for name, item in value.items()}
     if isinstance(value, list):
@@ -148,9 +143,8 @@ def _cycle_lines(traced: list[dict[str, Any]], noun: str) -> Iterator[str]:
         return
     yield f"\n  {counted(len(traced), 'cycle')}:"
     table = [["row", "birth", "death", "cells"]]
-    table += [
-        [*(_text(cycle[key]) for key in ("row", "birth", "death")), f"{cycle['size']:,}"] for cycle in traced
-    ]
+    for cycle in traced:
+        table.append([*(_text(cycle[key]) for key in ("row", "birth", "death")), f"{cycle['size']:,}"])
     if traced[0]["extent"] is not None:
         width = len(traced[0]["extent"])
         cut = f", in {_MOST_COORDINATES} of {width:,} coordinates" * (width > _MOST_COORDINATES)

@@ -1,6 +1,9 @@
-"""A result's cycles with their bars."""
+"""A result's cycles with their bars, and the two or three coordinates in which they are shown."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
+
+import numpy as np
 
 from .._arrays import Array
 from .._errors import InputError
@@ -20,21 +23,16 @@ class Cycle(NamedTuple):
 
 
 def traced(result: Diagrams) -> list[list[Cycle]]:
-    """For each degree, the essential ones first and then by falling length."""
+    """The cycles of each degree, the essential ones first and then by falling length."""
+    essential = result.essential
     return [
-        [Cycle(degree, row, bars[row, 0], bars[row, 1], lasts[row], cells) for row, cells in found.items()]
-        for degree, (found, bars, lasts) in enumerate(
-            zip(result.cycles, result.diagrams, result.essential, strict=True)
-        )
+        [Cycle(k, row, bars[row, 0], bars[row, 1], essential[k][row], cells) for row, cells in found.items()]
+        for k, (found, bars) in enumerate(zip(result.cycles, result.diagrams, strict=True))
     ]
 
 
-def were_traced(result: Diagrams) -> bool:
-    return result.complete and recorded_option(result.attributes, "cycles") is not None
-
-
 def drawable(result: Diagrams) -> tuple[list[Cycle], Places]:
-    """All cycles, of which there are some, in a space that can be drawn. Otherwise it says why not."""
+    """All cycles, and where they lie. If there are none, or they cannot be drawn, an InputError says why."""
     places, kind = kind_of(result).places(result), result.attributes.get("kind")
     if kind and places is None:
         raise InputError(
@@ -62,3 +60,39 @@ def drawable(result: Diagrams) -> tuple[list[Cycle], Places]:
             "the result is for a periodic series, whose one cycle is all of it; plot its diagram"
         )
     return cycles, places
+
+
+class Space:
+    """An image loses its axes of length one. Points with over three coordinates are projected."""
+
+    def __init__(self, places: Places, cycles: Sequence[Cycle]) -> None:
+        self._places, self.shape, self.periods = places, places.shape, places.periods
+        self._projection: tuple[Array, Array] | None = None
+        self.note = ""  # says how points were projected
+        self.axes = [axis for axis, length in enumerate(self.shape) if length > 1]
+        self.names = [f"axis {axis}" for axis in self.axes]
+        if self.shape:
+            return
+        width = places.corners(cycles[0].degree, cycles[0].cells[:1]).shape[2]
+        self.names = [*"xyz"[: max(2, width)]]
+        if width > 3:
+            points = np.concatenate([places.outline(cycle.degree, cycle.cells) for cycle in cycles])
+            centre = points.mean(axis=0)
+            _, spreads, directions = np.linalg.svd(points - centre, full_matrices=False)
+            self._projection, variances = (centre, directions[:3].T), (spreads / (spreads[0] or 1)) ** 2
+            self.names = [f"principal axis {k}" for k in (1, 2, 3)]
+            self.note = (
+                f"{width:,} coordinates projected on the cycles' three principal axes, "
+                f"which hold {variances[:3].sum() / (variances.sum() or 1):.0%} of their variance"
+            )
+
+    def place(self, coordinates: Array) -> Array:
+        """From the input's coordinates, along the last axis."""
+        if self.shape:
+            return coordinates[..., self.axes]
+        if self._projection:
+            return (coordinates - self._projection[0]) @ self._projection[1]
+        return coordinates if coordinates.shape[-1] > 1 else coordinates * [1, 0]
+
+    def corners(self, cycle: Cycle) -> Array:
+        return self.place(self._places.corners(cycle.degree, cycle.cells))

@@ -13,10 +13,9 @@ from ..._words import counted
 def write(path: str, result: Diagrams) -> str:
     """Values have the fewest digits that read back as the same double."""
     names = result.vertex_names
+    header = "degree,birth,death,birth_cell,death_cell" + ",birth_names,death_names" * bool(names)
     with replacing(path) as temporary, open(temporary, "w", encoding="utf-8") as file:
-        file.write(
-            "degree,birth,death,birth_cell,death_cell" + ",birth_names,death_names" * bool(names) + "\n"
-        )
+        file.write(header + "\n")
         for degree, diagram in enumerate(result.diagrams):
             born, died = summaries.cells(result, degree)
             for start in range(0, len(diagram), _limits.SLAB):

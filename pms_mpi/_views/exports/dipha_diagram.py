@@ -34,9 +34,8 @@ def write(path: str, result: Diagrams) -> str:
         part["dim"] = np.where(essential, -degree - 1, degree)
         part["birth"] = factor * diagram[:, 0] + 0.0  # adding zero turns -0 into 0
         part["death"] = factor * np.where(essential, attributes["last_value"], diagram[:, 1]) + 0.0
-        parts.append(
-            part[np.where(essential, degree < attributes["top_dim"], diagram[:, 0] != diagram[:, 1])]
-        )
+        is_kept = np.where(essential, degree < attributes["top_dim"], diagram[:, 0] != diagram[:, 1])
+        parts.append(part[is_kept])
     triples = np.concatenate(parts)
     triples = triples[np.lexsort((triples["death"], triples["birth"], triples["dim"]))]
     with replacing(path) as temporary, open(temporary, "wb") as file:

@@ -27,7 +27,7 @@ def write(path: str, result: Diagrams, binary: bool) -> str:
 
 
 def _require_every_pair(result: Diagrams) -> None:
-    """Without --all-pairs none is missing either if the bars name every cell, as they do without values."""
+    """Refuse a result that may lack pairs. If its bars name every cell, it lacks none, with any options."""
     attributes = result.attributes
     if not has_started(attributes) and (result.pairs or not attributes["kind"]):
         return

@@ -11,8 +11,7 @@ from ..._files.atomic import replacing
 from ..._results import summaries
 from ..._results.diagrams import Diagrams
 from ..._words import counted, listed
-from ..cycles import Cycle, drawable
-from ..space import Space
+from ..cycles import Cycle, Space, drawable
 
 #: By degree and number of corners: VTK's cell type, and our corners in its order.
 _CELLS = {
@@ -42,10 +41,10 @@ def write(path: str, result: Diagrams) -> str:
     meshes = [_mesh(cycle, space.corners(cycle)[..., order]) for cycle in cycles]
     with replacing(path) as temporary, open(temporary, "wb") as file:
         _grid(file, cycles, meshes)
+    axes = ", ".join(f"{x} is {name}" for x, name in zip("xyz", space.names[order], strict=False))
     remarks = [
         f"{counted(len(cycles), 'cycle')} of {counted(sum(len(c.cells) for c in cycles), 'cell')}, for VTK",
-        space.shape
-        and ", ".join(f"{x} is {name}" for x, name in zip("xyz", space.names[order], strict=False)),
+        space.shape and axes,
         space.note,
         beyond and f"some are left out, since {reason}",
         summaries.omitted_note(result.attributes).lower(),
@@ -92,7 +91,7 @@ def _grid(file: BinaryIO, cycles: list[Cycle], meshes: list[tuple[Array, Array, 
 
 
 def _array(file: BinaryIO, name: str, values: Array, dtype: str) -> None:
-    """The count of its bytes and then those, as one run of base64."""
+    """Write an array as one run of base64: the number of its bytes, and then the bytes."""
     content = np.ascontiguousarray(values, dtype).reshape(-1).view(np.uint8).data
     components = ' NumberOfComponents="3"' * (values.ndim == 2)
     file.write(f'<DataArray type="{_TYPES[dtype]}" Name="{name}"{components} format="binary">'.encode())

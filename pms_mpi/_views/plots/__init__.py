@@ -1,4 +1,7 @@
-"""Pictures of a result. They draw on the axes that they are given, and set nothing global."""
+"""Pictures of a result. They draw on the axes that they are given, and set nothing global.
+
+The modules that import Matplotlib are loaded only once there are axes, since it is an optional extra.
+"""
 
 import os
 from collections.abc import Callable
@@ -9,19 +12,12 @@ from ..._extras import require
 from ..._options import label
 from ..._results import summaries
 from ..._results.diagrams import Diagrams
-from . import barcode, betti, convergence, diagram
 from .cycles import Picture, Request
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_OF_BARS = {
-    "diagram": diagram.draw,
-    "barcode": barcode.draw,
-    "betti": betti.draw,
-    "convergence": convergence.draw,
-}
-KINDS = (*_OF_BARS, "cycles")
+KINDS = ("diagram", "barcode", "betti", "convergence", "cycles")
 _TITLE_LENGTH = 48
 
 
@@ -33,7 +29,7 @@ def draw(
     title: str | None = None,
     new_figure: Callable[..., Any] | None = None,
 ) -> "Axes":
-    """Without axes, it draws on a `new_figure`, by default pyplot's."""
+    """Without axes, it draws on a figure from `new_figure`, which by default is pyplot's."""
     if kind not in KINDS:
         raise InputError(f"the kind of a plot is one of {', '.join(KINDS)}, not {kind!r}")
     if kind == "convergence" and not result.history:
@@ -50,7 +46,11 @@ def draw(
     if picture:
         rightmost = picture.draw(ax)
     else:
-        _OF_BARS[kind](result, rightmost := ax)
+        from . import barcode, curves, diagram
+
+        of_bars = {"diagram": diagram.draw, "barcode": barcode.draw}
+        of_counts = {"betti": curves.betti, "convergence": curves.convergence}
+        (of_bars | of_counts)[kind](result, rightmost := ax)
     if title is None:
         name = os.path.basename(result.attributes.get("input", ""))
         title = name if len(name) <= _TITLE_LENGTH else f"…{name[-_TITLE_LENGTH:]}"

@@ -1,23 +1,20 @@
 """The persistence diagram: points, or a density where there are too many."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
 
 from ..._arrays import Array
 from ..._results import summaries
 from ..._results.diagrams import Diagrams
 from .scale import GUIDE, Scale, degrees
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
 _MOST_POINTS = 5000  # in a degree
 _OUTLIERS = 100  # the longest bars stay points on top of a density
 _BINS = 200
 
 
-def draw(result: Diagrams, ax: "Axes") -> None:
+def draw(result: Diagrams, ax: Axes) -> None:
     scale, shaded = Scale(result), False
     ax.plot(scale.limits, scale.limits, **GUIDE)
     for degree in degrees(result):
@@ -31,9 +28,8 @@ def draw(result: Diagrams, ax: "Axes") -> None:
         if len(lasting) > _MOST_POINTS:  # all lie on one line, where one to a bin is enough
             lasting = lasting[np.unique(_bins(lasting[:, 0], scale), return_index=True)[1]]
         label = summaries.census(result, degree)
-        ax.scatter(
-            points[:, 0], points[:, 1], size, color=colour, alpha=0.75, linewidths=0, label=label, zorder=3
-        )
+        x, y = points.T
+        ax.scatter(x, y, size, color=colour, alpha=0.75, linewidths=0, label=label, zorder=3)
         marker = "v" if scale.falls else "^"
         ax.scatter(lasting[:, 0], lasting[:, 1], 45, color=colour, marker=marker, linewidths=0, zorder=4)
     scale.mark_infinities(ax, vertical=False)
@@ -54,15 +50,12 @@ def _bins(values: Array, scale: Scale) -> Array:
     return ((values - low) / (high - low) * _BINS).astype(np.int64)
 
 
-def _shade(ax: "Axes", points: Array, scale: Scale, colour: str) -> None:
+def _shade(ax: Axes, points: Array, scale: Scale, colour: str) -> None:
     """One colour, more opaque where there are more bars. A bin with a single bar is still seen."""
-    from matplotlib.colors import to_rgb
-
     columns, rows = _bins(points, scale).T
     counts = np.bincount(rows * _BINS + columns, minlength=_BINS**2).reshape(_BINS, _BINS)
     pixels = np.empty((_BINS, _BINS, 4))
     pixels[..., :3] = to_rgb(colour)
     pixels[..., 3] = (counts > 0) * (0.15 + 0.7 * np.log1p(counts) / np.log1p(counts.max()))
-    ax.imshow(
-        pixels, extent=(*scale.limits, *scale.limits), origin="lower", interpolation="nearest", zorder=2
-    )
+    extent = (*scale.limits, *scale.limits)
+    ax.imshow(pixels, extent=extent, origin="lower", interpolation="nearest", zorder=2)

@@ -1,14 +1,12 @@
-"""An axis of filtration values that has a place for infinity, and what else the pictures share."""
+"""An axis of filtration values that has a place for infinity, and the choice of degrees to draw."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 
 from ..._arrays import Array
 from ..._results.diagrams import Diagrams
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 GUIDE: dict[str, Any] = {"color": "0.55", "linewidth": 0.8, "zorder": 1}
 _HUGE = 1e300  # larger values overflow in Matplotlib, and are drawn as infinite
@@ -19,7 +17,7 @@ class Scale:
     """Finite values keep their places. An infinity stands a little beyond them."""
 
     def __init__(self, result: Diagrams, values: Array | None = None) -> None:
-        """It spans these values, or those of all bars."""
+        """The scale spans these values, or those of all bars."""
         self.falls = bool(result.attributes.get("superlevel"))
         values = np.concatenate(result.diagrams).ravel() if values is None else values
         finite = values[np.abs(values) < _HUGE]
@@ -35,8 +33,8 @@ class Scale:
     def place(self, values: Array) -> Array:
         return np.clip(values, *self._ends)
 
-    def mark_infinities(self, ax: "Axes", vertical: bool) -> None:
-        """A dashed line for each. Its name stands at the far side, so the user's ticks keep working."""
+    def mark_infinities(self, ax: Axes, vertical: bool) -> None:
+        """Draw a dashed line for each. Its label is opposite the tick labels, which are left alone."""
         for place, name in self._infinities:
             if vertical:
                 ax.axvline(place, linestyle="--", **GUIDE)
@@ -46,7 +44,7 @@ class Scale:
                 point, system, shift = (1.0, place), ax.get_yaxis_transform(), (5 + 5 * len(name), 0)
             ax.annotate(name, point, shift, system, "offset points", ha="center", va="center", size="large")
 
-    def sweep(self, ax: "Axes") -> None:
+    def sweep(self, ax: Axes) -> None:
         """Let the horizontal axis run the way the filtration does."""
         ax.set_xlim(self.limits[::-1] if self.falls else self.limits)
         ax.set_xlabel("filtration value" + ", falling" * self.falls)
@@ -56,20 +54,3 @@ def degrees(result: Diagrams) -> list[int]:
     """The degrees to draw: all of a few, and of many only those with bars."""
     diagrams = result.diagrams
     return [k for k, bars in enumerate(diagrams) if len(bars) or len(diagrams) <= _MOST_EMPTY] or [0]
-
-
-def mark_births(ax: "Axes", births: Array, rows: Array, colour: str, width: float) -> None:
-    """So that a bar thinner than a pixel still shows."""
-    ax.plot(births, rows, "|", color=colour, markersize=width, markeredgewidth=1)
-
-
-def count_axis(ax: "Axes", most: int) -> None:
-    """A vertical axis of whole numbers from zero, logarithmic once small counts would vanish."""
-    if most > 200:
-        ax.set_yscale("symlog", linthresh=1, linscale=0.4)
-        ax.yaxis.set_major_formatter("{x:,.0f}")
-        ax.set_ylim(-0.2, 2 * most)
-    else:
-        ax.locator_params(axis="y", integer=True)
-        ax.set_ylim(-0.03 * max(most, 1), 1.08 * max(most, 1))
-    ax.grid(axis="y", color="0.9")

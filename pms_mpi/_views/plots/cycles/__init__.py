@@ -8,9 +8,7 @@ from ...._errors import InputError
 from ...._options import label
 from ...._results.diagrams import Diagrams
 from ...._words import listed
-from ...cycles import Cycle, drawable
-from ...space import Space
-from . import bars, scene
+from ...cycles import Cycle, Space, drawable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -50,6 +48,9 @@ class Picture:
 
     def draw(self, ax: "Axes") -> "Axes":
         """The bars take their room from the right of the axes, as a colour bar does. Returns their axes."""
+        from .. import barcode
+        from . import scene
+
         if ax.name != self.projection:
             raise InputError(
                 f"these cycles lie in {len(self._space.names)} dimensions, so they need axes that were made "
@@ -66,7 +67,7 @@ class Picture:
             beside = ax.figure.add_axes(right.bounds)
         data, warn = self._request.input, self._request.warn
         scene.draw(ax, self._result, self._space, self._cycles, colours, data, warn, self._note)
-        bars.draw(beside, self._result, self._cycles, colours)
+        barcode.of_cycles(self._result, beside, self._cycles, colours)
         return beside
 
 

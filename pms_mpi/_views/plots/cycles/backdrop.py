@@ -87,14 +87,16 @@ def plane(image: Any, box: Sequence[slice], axes: Sequence[int], most: int) -> A
 def _rows(
     data: Any, box: Sequence[slice], axis: int, rows: Array, across: tuple[int, Array] | None = None
 ) -> Array:
-    """Ascending layers of a box, each thinned `across` another axis. Those in one chunk share a read."""
+    """Read the layers `rows`, which ascend along an axis of a box. Layers in one chunk share a read.
+
+    `across` is another axis, with the positions to keep along it.
+    """
     chunks = getattr(data, "chunks", None)
     chunk = chunks[axis] if chunks and isinstance(chunks[axis], int) else 1
     layer = math.prod(part.stop - part.start for k, part in enumerate(box) if k != axis)
     band, parts = chunk * max(1, _limits.SLAB // (layer * chunk)), []
-    for some in np.split(
-        rows, 1 + np.flatnonzero((np.diff(rows // chunk) > 1) | (np.diff(rows // band) > 0))
-    ):
+    is_new_read = (np.diff(rows // chunk) > 1) | (np.diff(rows // band) > 0)
+    for some in np.split(rows, 1 + np.flatnonzero(is_new_read)):
         part = _read(data, [*box[:axis], slice(int(some[0]), int(some[-1]) + 1), *box[axis + 1 :]])
         part = part.take(some - some[0], axis)
         parts.append(part.take(across[1], across[0]) if across else part)
@@ -102,7 +104,7 @@ def _rows(
 
 
 def _read(data: Any, box: Sequence[slice]) -> Array:
-    """Beyond its ends, an image repeats."""
+    """Read a box as doubles. It may reach beyond the ends of an image, which then repeats."""
     for axis, (part, length) in enumerate(zip(box, data.shape, strict=True)):
         if part.start < 0 or part.stop > length:
             cuts = [part.start, *range((part.start // length + 1) * length, part.stop, length), part.stop]

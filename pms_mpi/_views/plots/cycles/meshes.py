@@ -22,7 +22,7 @@ def pieces(corners: Array, degree: int) -> Array:
 
 
 def coarsened(shapes: Array, most: int) -> Array:
-    """At most so many: corners in one box of a grid merge at their mean, and what collapses is dropped."""
+    """At most `most` shapes. Corners in one box of a grid merge, and shapes that collapse are dropped."""
     places = shapes.reshape(-1, shapes.shape[2])
     low, kept, boxes = places.min(axis=0), shapes, float(most) ** (1 / min(2, shapes.shape[1] - 1))
     span = float((places.max(axis=0) - low).max()) or 1.0

@@ -6,14 +6,17 @@ from itertools import accumulate
 from typing import Any
 
 import numpy as np
+from matplotlib.collections import PolyCollection
+from matplotlib.colors import LinearSegmentedColormap, Normalize, to_rgb
+from matplotlib.patheffects import withStroke
+from mpl_toolkits.mplot3d.art3d import Poly3DCollection  # type: ignore[import-untyped]
 
 from ...._arrays import Array
 from ...._errors import InputError
 from ...._results import wrapping
 from ...._results.diagrams import Diagrams, cycle_points
 from ...._words import listed
-from ...cycles import Cycle
-from ...space import Space
+from ...cycles import Cycle, Space
 from . import backdrop, meshes
 
 _MOST_PIECES = 60_000  # of all cycles, unless that leaves one fewer than the least
@@ -85,7 +88,7 @@ def _bounds(places: Array) -> Array:
 
 
 def _whole_image(space: Space, bounds: Array) -> Array:
-    """With the samples beyond its ends that cycles reach, if it wraps."""
+    """The bounds of the image. If it wraps, they include the samples beyond its ends that cycles reach."""
     last = np.array(space.shape)[space.axes] - 1
     low, high = np.minimum(0, np.floor(bounds[0] + 0.5)), np.maximum(last, np.ceil(bounds[1] - 0.5))
     return np.array([low - 0.5, high + 0.5])
@@ -111,9 +114,7 @@ def _points(ax: Any, points: Array) -> None:
 
 
 def _image(ax: Any, image: Any, space: Space, window: Array, centre: Array) -> str:
-    """A picture as it is. Of a volume, the three slices through a place, each moved to the wall behind it."""
-    from matplotlib.colors import LinearSegmentedColormap, Normalize
-
+    """Draw a picture, or a volume's three slices through `centre` on the back walls. Returns a note."""
     box, most = [slice(0, 1)] * len(space.shape), _MOST_PIXELS[len(space.axes)]
     for axis, (low, high) in zip(space.axes, (window.T + 0.5).astype(int).tolist(), strict=True):
         box[axis] = slice(low, high)
@@ -122,8 +123,6 @@ def _image(ax: Any, image: Any, space: Space, window: Array, centre: Array) -> s
         greys = LinearSegmentedColormap.from_list("greys", ["0.2", "0.97"])
         ax.imshow(picture, cmap=greys, extent=(*window[:, 1], *window[::-1, 0]), zorder=1)
         return ""
-    from mpl_toolkits.mplot3d.art3d import Poly3DCollection  # type: ignore[import-untyped]
-
     cuts = np.clip(centre.round(), window[0] + 0.5, window[1] - 0.5).astype(int).tolist()
     tiles, values = [], []
     for normal, (axis, cut) in enumerate(zip(space.axes, cuts, strict=True)):
@@ -139,19 +138,14 @@ def _image(ax: Any, image: Any, space: Space, window: Array, centre: Array) -> s
     if len(levels := np.concatenate(values)):
         shades = np.repeat(0.6 + 0.36 * np.asarray(Normalize()(levels))[:, None], 3, axis=1)
         style = {"linewidths": 0, "antialiaseds": False, "rasterized": True}
-        ax.add_collection(
-            Poly3DCollection(np.concatenate(tiles), facecolors=shades, zorder=1, **style), False
-        )
+        walls = Poly3DCollection(np.concatenate(tiles), facecolors=shades, zorder=1, **style)
+        ax.add_collection(walls, False)
     places = listed(f"{name} = {cut}" for name, cut in zip(space.names, cuts, strict=True))
     return f"on the walls, the slices at {places}"
 
 
 def _shells(ax: Any, shells: list[tuple[Array, str]], opacity: float) -> None:
     """All in one collection, so that they are sorted by depth together."""
-    from matplotlib.collections import PolyCollection
-    from matplotlib.colors import to_rgb
-    from mpl_toolkits.mplot3d.art3d import Poly3DCollection
-
     if not shells:
         return
     polygons, tints = np.concatenate([shapes for shapes, _ in shells]), []
@@ -177,7 +171,7 @@ def _loops(ax: Any, loops: list[tuple[Array, str]], has_rim: bool) -> None:
 
 
 def _elevation(window: Array) -> float:
-    """In degrees. What lies flat is seen from higher up."""
+    """The angle of the view, in degrees. What lies flat is seen from higher up."""
     sides = np.ptp(window, axis=0)
     return float(np.interp(sides[2] / sides[:2].max(), (0.35, 0.8), (48, 22)))
 
@@ -186,8 +180,6 @@ def _numbers(
     ax: Any, cycles: Sequence[Cycle], shapes: list[Array], colours: Sequence[str], window: Array, space: Space
 ) -> None:
     """The row of each bar, just above its cycle, or lower down where another number is in the way."""
-    from matplotlib.patheffects import withStroke
-
     style = {"size": "small", "weight": "bold", "ha": "center", "va": "center", "zorder": 5}
     style["path_effects"] = [withStroke(linewidth=2.5, foreground="white")]
     view = np.diag([1.0, -1.0 if space.shape else 1.0])  # right and up on the page
@@ -227,6 +219,5 @@ def _frame(ax: Any, space: Space, window: Array, notes: list[str]) -> None:
         ax.grid(False)
         place, anchor = (0.5, -0.03), ax.transAxes
     if note:
-        ax.annotate(
-            note, place, (0, -4), anchor, "offset points", ha="center", va="top", size="small", color="0.3"
-        )
+        style = {"ha": "center", "va": "top", "size": "small", "color": "0.3"}
+        ax.annotate(note, place, (0, -4), anchor, "offset points", **style)
