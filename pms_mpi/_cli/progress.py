@@ -11,30 +11,13 @@ from typing import NamedTuple
 
 from .._engines.contract import Standing
 from .._engines.loop import Observer
-from .._parallel.profile import Activity
+from .._parallel.profile import PHASE_WORDS, Activity
 from .._words import counted, printable
 
 _FIRST_SECONDS = 1.0  # a shorter run shows nothing
 _LINE_SECONDS = (10.0, 30.0)  # in a log, from the first line to the second, and between later ones
 _BAR_WIDTH = 10
 _ERASE = "\x1b[K"  # to the end of the line
-
-_WORDS = {
-    "read": "reading",
-    "check": "checking",
-    "order": "sorting",
-    "phase0": "finding critical cells",
-    "bricks": "reducing bricks",
-    "merge": "merging bricks",
-    "transpose": "transposing",
-    "forest": "union-find",
-    "condense": "Morse reduction",
-    "reduce": "reducing",
-    "checkpoint": "writing a checkpoint",
-    "collect": "collecting the bars",
-    "cycles": "tracing cycles",
-    "write": "writing the result",
-}
 
 
 class _Status(NamedTuple):
@@ -43,11 +26,11 @@ class _Status(NamedTuple):
     phase: str
     degrees: Sequence[int]
     text: str
-    share: float  # that is done
+    share: float  # the fraction of the work that is done
 
 
 class Progress(Observer):
-    """`refresh` is called from another thread than the rest."""
+    """The heartbeat thread calls `refresh`, and the main thread calls the other methods."""
 
     def __init__(self, name: str, enabled: bool, verbose: bool, activity: Activity) -> None:
         self._name, self._enabled, self._verbose, self._activity = name, enabled, verbose, activity
@@ -72,7 +55,7 @@ class Progress(Observer):
             yield
 
     def begin(self, description: str) -> None:
-        """On standard output, where the summary follows it."""
+        """The description goes to standard output, where the summary will follow it."""
         if self._enabled:
             with self.aside():
                 print(printable(f"{self._name}: {description}"), flush=True)
@@ -88,9 +71,8 @@ class Progress(Observer):
             if 0 < left < before:
                 status += f", about {timedelta(seconds=round((now - since) * left / (before - left)))} left"
             line = f"iteration {iteration}: {status}{', merging' * (not left)}"
-        self._status = _Status(
-            "reduce" if degrees else "bricks", list(degrees), status, 1 - left / max(total, 1)
-        )
+        phase = "reduce" if degrees else "bricks"
+        self._status = _Status(phase, list(degrees), status, 1 - left / max(total, 1))
         if self._enabled and self._verbose:
             with self._lock:
                 self._log(now, line)
@@ -101,7 +83,7 @@ class Progress(Observer):
         if not self._enabled or now < self._due:
             return
         phase, degrees = self._activity.phase, list(self._activity.degrees)
-        line, bar = (f"{_named(degrees)}: " if degrees else "") + _WORDS.get(phase, phase), ""
+        line, bar = (f"{_named(degrees)}: " if degrees else "") + PHASE_WORDS.get(phase, phase), ""
         if (phase, degrees) == (status.phase, status.degrees):
             line += f", {status.text}"
             bar = f"[{'#' * int(_BAR_WIDTH * status.share):<{_BAR_WIDTH}}] "

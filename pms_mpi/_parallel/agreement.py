@@ -26,12 +26,10 @@ def require_same(team: Team, what: str, facts: Mapping[str, str], path: str | No
     for rank, (theirs, place) in enumerate(others, 1):
         for name in first | theirs:
             if first.get(name) != theirs.get(name):
-                raise InputError(
-                    printable(
-                        f"the ranks were given different {what}: {name} is {first.get(name, 'absent')} on "
-                        f"rank 0{first_place}, but {theirs.get(name, 'absent')} on rank {rank}{place}"
-                    )
-                )
+                here = f"{first.get(name, 'absent')} on rank 0{first_place}"
+                there = f"{theirs.get(name, 'absent')} on rank {rank}{place}"
+                message = f"the ranks were given different {what}: {name} is {here}, but {there}"
+                raise InputError(printable(message))
 
 
 def require_shared(team: Team, what: str, folder: str, probe: str) -> None:

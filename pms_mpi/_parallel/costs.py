@@ -16,7 +16,7 @@ COMBINED_BYTES_A_SECOND = 5e9
 def gather_costs(team: Team) -> dict[str, Array]:
     """Collective. On rank 0: each of FIELDS by rank and phase, the `phases`, and their `modelled_seconds`.
 
-    The model is the critical path: the sum over steps of the busiest rank's CPU time and dearest transfer.
+    The model is the critical path: the sum over steps of the busiest rank's CPU time and slowest transfer.
     """
     steps = team.gather(team.profile.steps()[None])
     if not team.is_root:

@@ -47,7 +47,7 @@ def launched_rank() -> int:
 
 
 def stale_variables() -> list[str]:
-    """Those of a PMI server that did not start this process. An MPI library would try to reach it."""
+    """The variables of a PMI server that did not start this process. MPI would try to reach that server."""
     descriptor, is_single = _number("PMI_FD"), _number("PMI_SIZE") == 1
     if descriptor is None:
         is_stale = is_single
@@ -57,7 +57,7 @@ def stale_variables() -> list[str]:
 
 
 def _number(*names: str) -> int | None:
-    """The first that is set."""
+    """The value of the first of these variables that holds a number."""
     return next((int(os.environ[name]) for name in names if os.environ.get(name, "").isdecimal()), None)
 
 

@@ -50,7 +50,7 @@ class Layout:
         return [self.team.collect(pieces(array.take(places, axis=0), cuts)) for array in (positions, *arrays)]
 
     def union(self, members: Bitmap) -> Bitmap:
-        """Of the ranks' sets, over all positions."""
+        """The union of the ranks' sets, over all positions."""
         return Bitmap(self.count, self.team.union(members.between(0, self.count).words))
 
     def fill_prefix(self, whole: Array, stop: int) -> None:

@@ -45,7 +45,7 @@ class _Failed(BaseException):
 
 
 def start(under_open_mpi: bool) -> bool:
-    """False for MPICH under Open MPI's launcher, where starting would abort with no word of the remedy."""
+    """Start MPI. Returns False for MPICH under Open MPI's launcher, which would abort without advice."""
     if not MPI.Is_initialized():
         if under_open_mpi and MPI.get_vendor()[0] == "MPICH":
             return False
@@ -164,7 +164,7 @@ class MpiTeam(Team):
         return before
 
     def ask(self, question: object) -> Any:
-        """Rank 0's `answer`. These three calls are not collective, and no other may be under way."""
+        """Wait for rank 0's `answer`. This and the next two are not collective, and must not overlap one."""
         self._comm.send(question, 0)
         while self._naps and not self._comm.iprobe(0):
             time.sleep(2e-4)
@@ -219,7 +219,7 @@ class MpiTeam(Team):
         return joined, starts
 
     def _messages(self, parts: Sequence[Array]) -> list[_Message]:
-        """One for each other rank's part that is not empty, or several if it is too large."""
+        """A message for each other rank's part that is not empty, or several if it is too large."""
         messages: list[_Message] = []
         for peer in (*range(self.rank + 1, self.size), *range(self.rank)):
             if (size := parts[peer].nbytes) > _limits.MESSAGE_BYTES:
@@ -229,7 +229,7 @@ class MpiTeam(Team):
         return messages
 
     def _messages_within(self, joined: Array, sizes: Keys) -> list[_Message]:
-        """The same for parts of so many bytes, which lie one after another."""
+        """Like `_messages`, for parts that lie one after another. It spends no time on the empty ones."""
         whole, edges, most = _bytes(joined), offsets_of(sizes).tolist(), _limits.MESSAGE_BYTES
         return [
             (peer, whole[start : min(start + most, edges[peer + 1])])
@@ -260,19 +260,13 @@ class MpiTeam(Team):
         return incoming[:, 1 : 1 + len(columns)]
 
     def _collective(
-        self,
-        name: str,
-        arguments: Sequence[Any],
-        sent: int,
-        got: int,
-        route: Route,
-        longest_nap: float = 1e-4,
+        self, name: str, buffers: Sequence[Any], sent: int, got: int, route: Route, longest_nap: float = 1e-4
     ) -> None:
         self.broken, worked = True, time.thread_time()
         if self._blocks:
-            getattr(self._comm, name)(*arguments)
+            getattr(self._comm, name)(*buffers)
         else:
-            self._wait([getattr(self._comm, f"I{name.lower()}")(*arguments)], longest_nap)
+            self._wait([getattr(self._comm, f"I{name.lower()}")(*buffers)], longest_nap)
         self.profile.close_step(worked, sent, got, route)
         self.broken = False
 
@@ -286,7 +280,7 @@ class MpiTeam(Team):
         self.broken = False
 
     def _wait(self, requests: list[MPI.Request], longest_nap: float) -> None:
-        """MPI spins, so where cores are short, nap."""
+        """MPI keeps a core busy while it waits. So where ranks outnumber cores, poll and sleep instead."""
         if not self._naps:
             MPI.Request.Waitall(requests)
             return

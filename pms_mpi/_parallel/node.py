@@ -75,11 +75,9 @@ def replicate(team: Team, block: Array) -> Array:
     keepers = team.allgather_ints(whole.sharers[0])[:, 0]
     places = pieces(whole.array, starts)
     places[team.rank][...] = block
-    is_other = keepers != keepers[team.rank]
+    is_other, is_keeper = keepers != keepers[team.rank], keepers[team.rank] == team.rank
     parts = [block if is_other[r] and keepers[r] == r else block[:0] for r in range(team.size)]
-    is_keeper = keepers[team.rank] == team.rank
-    team.transfer(
-        parts, [place if is_keeper and is_other[r] else block[:0] for r, place in enumerate(places)]
-    )
+    places = [place if is_keeper and is_other[r] else block[:0] for r, place in enumerate(places)]
+    team.transfer(parts, places)
     team.barrier()
     return whole.array

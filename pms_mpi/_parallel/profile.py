@@ -9,28 +9,30 @@ import numpy as np
 from .._arrays import Array
 from .routes import Route
 
-PHASES = (
-    "read",
-    "check",
-    "order",
-    "phase0",
-    "bricks",
-    "merge",
-    "transpose",
-    "forest",
-    "condense",
-    "reduce",
-    "checkpoint",
-    "collect",
-    "cycles",
-    "write",
-)
+#: The phases of a run, each with its words in the progress line.
+PHASE_WORDS = {
+    "read": "reading",
+    "check": "checking",
+    "order": "sorting",
+    "phase0": "finding critical cells",
+    "bricks": "reducing bricks",
+    "merge": "merging bricks",
+    "transpose": "transposing",
+    "forest": "union-find",
+    "condense": "Morse reduction",
+    "reduce": "reducing",
+    "checkpoint": "writing a checkpoint",
+    "collect": "collecting the bars",
+    "cycles": "tracing cycles",
+    "write": "writing the result",
+}
+PHASES = tuple(PHASE_WORDS)
 FIELDS = ("cpu_seconds", "wall_seconds", "bytes_sent", "bytes_received", "messages")
 _NOWHERE = Route(0, 0)
 
 
 class Activity:
-    """What a rank is at. Another thread reads it, for the progress line."""
+    """What a rank is working on. Another thread reads it, for the progress line."""
 
     phase = PHASES[0]
     degrees: Sequence[int] = ()
@@ -81,7 +83,7 @@ class Profile:
         return len(self._steps)
 
     def shorten(self, count: int) -> None:
-        """Join the last steps, so that this many are left. Ranks that abandon work have got unequally far."""
+        """Join the last steps until `count` are left. After abandoned work, the ranks' counts may differ."""
         if count < len(self._steps):
             phases, *figures = zip(*self._steps[count - 1 :], strict=True)
             self._steps[count - 1 :] = [(phases[0], *map(sum, figures))]

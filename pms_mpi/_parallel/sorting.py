@@ -24,7 +24,7 @@ def sample_sort(team: Team, holders: int, arrays: list[Array]) -> tuple[Layout, 
 
 
 def sorted_bars(team: Team, parts: list[Array]) -> Array:
-    """This rank's block of all bars, sorted by birth and death. Its own `parts` are emptied likewise."""
+    """This rank's block of all bars, sorted by birth and death. The list `parts` is emptied."""
 
     def partition(bars: Array, limits: Array) -> list[Array]:
         return [bars, np.concatenate([[0], np.searchsorted(bars, limits), [len(bars)]])]

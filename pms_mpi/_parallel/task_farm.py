@@ -1,7 +1,7 @@
-"""Dealing tasks to the ranks as they come free.
+"""Handing out tasks to the ranks as they come free.
 
-MPI answers nothing, not even a one-sided call, while a rank is inside a kernel. So rank 0 only deals, and
-leaves its core to a worker: a process that it forks before MPI starts, and that works like any other rank.
+MPI answers nothing, not even a one-sided call, while a rank is inside a kernel. So rank 0 only hands out
+tasks. It leaves its core to a worker: a process that it forks before MPI starts, which works like any rank.
 """
 
 import multiprocessing
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 _NAP_SECONDS = 1e-3
 
 Work = Callable[[Any], Any]  # from a task to its outcome; neither is None
+Note = Callable[[Any, Any], None]  # is told of a task and its outcome
 
 
 class LocalWorker:
@@ -33,7 +34,7 @@ class LocalWorker:
         far_end.close()
 
     def ask_to_stop(self) -> None:
-        """Always by SIGUSR1: the launcher may have reached it too, and a second SIGINT would kill it."""
+        """This sends SIGUSR1, since the worker may have had a SIGINT already, and a second would kill it."""
         if self._process.pid and self._process.is_alive():
             os.kill(self._process.pid, signal.SIGUSR1)
 
@@ -54,12 +55,7 @@ class LocalWorker:
 
 
 def farm_out(
-    team: Team,
-    tasks: Iterator[Any],
-    work: Work,
-    note: Callable[[Any, Any], None],
-    worker: LocalWorker | None,
-    alarm: Alarm,
+    team: Team, tasks: Iterator[Any], work: Work, note: Note, worker: LocalWorker | None, alarm: Alarm
 ) -> None:
     """Collective. Rank 0 takes each of its `tasks` when a rank is free for it, and notes it with its outcome.
 
@@ -82,13 +78,10 @@ def farm_out(
 
 
 def _hand_out(
-    team: "MpiTeam",
-    tasks: Iterator[Any],
-    note: Callable[[Any, Any], None],
-    worker: LocalWorker | None,
-    alarm: Alarm,
+    team: "MpiTeam", tasks: Iterator[Any], note: Note, worker: LocalWorker | None, alarm: Alarm
 ) -> None:
-    held: dict[int, Any] = dict.fromkeys(range(0 if worker else 1, team.size))  # by those who will ask again
+    # The current task of each rank that will ask again, or None before its first. The worker is rank 0.
+    held: dict[int, Any] = dict.fromkeys(range(0 if worker else 1, team.size))
 
     def turn(rank: int, outcome: Any) -> Any:
         if (done := held.pop(rank)) is not None:
