@@ -1,10 +1,11 @@
-"""The Python door to the driver."""
+"""The Python interface: `persistence` and `load`."""
 
 import os
 import sys
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
+from collections.abc import Iterable, Sequence
+from contextlib import AbstractContextManager, closing, nullcontext
+from functools import partial
 from typing import TYPE_CHECKING, Any, Literal, Protocol
 
 from . import _driver
@@ -120,9 +121,8 @@ def persistence(
         if team.size > 1:
             require_same(team, "options", options.shared())
             require_same(team, "inputs", {"the input": "in memory" if name is None else "a path"})
-        with about(name), ExitStack() as stack:
-            alarm = Alarm(hears_signals=False)
-            source = _driver.opened(lambda: _open(arguments, options, team), stack, options, team, alarm)
+        alarm, opener = Alarm(hears_signals=False), partial(_open, arguments, options, team)
+        with about(name), _driver.opened(opener, options, team, alarm) as source:
             if source and name is None:
                 require_common(source, team)
             for doubt in source.doubts if source and team.is_root else ():
@@ -143,10 +143,10 @@ def _open(arguments: dict[str, Any], options: Options, team: Team) -> AbstractCo
         raise InputError("dims= and values= go with boundary=")
     if kind == "path" and isinstance(data, str | os.PathLike):
         return open_common(os.fspath(data), options, team)
-    is_graph = hasattr(data, "is_multigraph")
+    is_graph, type_name = hasattr(data, "is_multigraph"), type(data).__name__
     if kind == "path" and not is_graph and not hasattr(data, "get_filtration"):
         raise InputError(
-            f"expected a path, a simplex tree or a graph, not {type(data).__name__}; "
+            f"expected a path, a simplex tree or a graph, not {type_name}; "
             "pass an array as boundary=, points=, distances= or image="
         )
     if options.kind is not None or options.dataset is not None:
@@ -155,9 +155,7 @@ def _open(arguments: dict[str, Any], options: Options, team: Team) -> AbstractCo
     honoured = ("columns", "triangle", "drop_isolated") if is_frame else ("columns",) if is_graph else ()
     for name in options.given():
         if name in READING and name not in honoured:
-            raise InputError(
-                f"{label(name)} is for reading a file, and has no effect on this {type(data).__name__}"
-            )
+            raise InputError(f"{label(name)} is for reading a file, and has no effect on this {type_name}")
     if is_graph:
         if kind not in ("path", "distances"):
             raise InputError(f"a graph goes in as distances=, not as {kind}=")
@@ -187,17 +185,11 @@ def load(path: str | os.PathLike[str]) -> Result:
         return Result(*result_file.read(os.fspath(path)))
 
 
-@contextmanager
-def _team(comm: Any) -> Iterator[Team]:
+def _team(comm: Any) -> AbstractContextManager[Team]:
     if comm is None:
-        yield Team()
-        return
+        return nullcontext(Team())
     if "mpi4py.MPI" not in sys.modules:  # so this is no communicator, and importing would start MPI
         raise InputError(f"comm must be an mpi4py intracommunicator that holds this rank, not {comm!r}")
     from ._parallel.mpi import MpiTeam
 
-    team = MpiTeam(comm)
-    try:
-        yield team
-    finally:
-        team.close()
+    return closing(MpiTeam(comm))

@@ -18,11 +18,11 @@ _NEGLIGIBLE = 2**20  # bytes: Python itself takes more, and reading the limits i
 
 
 class Need(NamedTuple):
-    """Bytes, beyond those of an empty run. `least` is a lower bound; the others are estimates."""
+    """Memory in bytes, beyond an empty run's. `least` is a lower bound; the others are estimates."""
 
     workers: int  # how many ranks, the last ones, hold columns or bricks
-    least: float  # for each of those
-    worker: float
+    least: float  # for each of those ranks, at the very least
+    worker: float  # for each of those ranks, as expected
     root: float  # for rank 0, on top of any columns that it holds
     advice: str  # what to do if it does not fit
     node: float = 0  # on top of these, once for each node
@@ -30,7 +30,7 @@ class Need(NamedTuple):
 
 
 def require_room(need: Need, team: Team) -> None:
-    """Collective. Goes by the least need, so that no input that could fit is turned away."""
+    """Collective. Refuses an input only if the lower bound on its need exceeds a limit."""
     if team.size == 1 and need.least + need.node_least < _NEGLIGIBLE:
         return
     least = need.least if team.rank >= team.size - need.workers else 0

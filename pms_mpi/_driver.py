@@ -2,8 +2,8 @@
 
 import json
 import os
-from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager, ExitStack, suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,7 +14,7 @@ from ._capacity import Need, require_room
 from ._engines import loop
 from ._engines.contract import Outcome
 from ._engines.loop import Job, Observer
-from ._engines.stops import Stops
+from ._engines.stops import Stops, is_interruption
 from ._inputs.sources import Source
 from ._kinds.base import Kind, kind_for, simplex_widths
 from ._options import Options, label
@@ -22,6 +22,7 @@ from ._parallel.costs import gather_costs
 from ._parallel.team import Abandoned, Team
 from ._results import result_file
 from ._results.bars import Bars, datasets, new_records
+from ._results.diagrams import recorded_option
 from ._results.output import Output
 from ._results.summaries import UNBOUNDED
 from ._version import VERSION
@@ -34,24 +35,23 @@ class Plan(NamedTuple):
 
 
 def plan(source: Source, options: Options, sizes: Sequence[int]) -> Plan:
-    """For a fresh run on each of some numbers of ranks. This may look at a sample of the input."""
+    """What a fresh run would need on each of these numbers of ranks. This may read a sample of the input."""
     kind = kind_for(source, options)
     return Plan(_description(kind), [kind.memory(ranks) for ranks in sizes])
 
 
+@contextmanager
 def opened(
-    opener: Callable[[], AbstractContextManager[Source]],
-    stack: ExitStack,
-    options: Options,
-    team: Team,
-    alarm: Alarm,
-) -> Source | None:
-    """Collective. The source, which stays open on the `stack`, or None if a stop came while it was parsed."""
-    with suppress(Abandoned):
-        with Stops(options, alarm, team).abandonable():
-            source = stack.enter_context(opener())
-        return source
-    return None
+    opener: Callable[[], AbstractContextManager[Source]], options: Options, team: Team, alarm: Alarm
+) -> Iterator[Source | None]:
+    """Collective. Yields the open source, or None if a stop came while it was parsed."""
+    with ExitStack() as stack:
+        try:
+            with Stops(options, alarm, team).abandonable():
+                source = stack.enter_context(opener())
+        except Abandoned:
+            source = None
+        yield source
 
 
 def compute(
@@ -98,10 +98,9 @@ def compute(
 
 def stall(attributes: dict[str, Any]) -> list[str]:
     """A warning if a run that is meant to be repeated until it ends has got nowhere."""
-    is_cut = attributes["stopped_by"] not in ("", "max-iterations", "SIGINT")
-    if not is_cut or attributes["iterations"] > attributes["resumed_at"]:
-        return []
-    if not json.loads(attributes["options"])["resume"]:
+    is_cut = is_interruption(attributes["stopped_by"]) and attributes["stopped_by"] != "SIGINT"
+    has_advanced = attributes["iterations"] > attributes["resumed_at"]
+    if not is_cut or has_advanced or not recorded_option(attributes, "resume"):
         return []
     return [
         f"this attempt finished no iteration, and {label('resume')} repeats all that it did: the reading, "
@@ -127,7 +126,7 @@ def _reduce(kind: Kind[Any], team: Team, stops: Stops, observer: Observer) -> Ou
 
 
 def _unstarted(kind: Kind[Any] | None, options: Options) -> Outcome:
-    """No bars, and no bound on what is missing. There is no kind if the input was not even opened."""
+    """The outcome of a run that was stopped before its reduction. An unopened input has no `kind`."""
     counts = dict.fromkeys(("iterations", "resumed_at", "pivots_sent", "entries_sent", "unsettled"), 0)
     degrees, bars = range(1 + (kind.max_dim if kind else options.max_dim or 0)), []
     for widths in map(kind.cell_widths if kind else simplex_widths, degrees):

@@ -1,4 +1,4 @@
-"""Getting out of the way in a clone that has not been compiled.
+"""In a clone that has not been compiled, importing the package gives an installed copy instead.
 
 `python -m` and `python -c` look in the working folder first, so there the sources hide an installed copy.
 """

@@ -67,7 +67,7 @@ class Result(Diagrams):
         name = os.fspath(path)
         overwriting.protect_input(name, self._attributes)
         with overwriting.keeping_complete(name, not self.complete) as kept:
-            result_file.write(name, self._attributes, self._datasets)
+            result_file.write(name, self._attributes, self._datasets, spread={})
         if kept:
             warnings.warn(f"the earlier, complete result is kept as {kept}", stacklevel=2)
 

@@ -39,20 +39,23 @@ exit status: 0 finished, 2 bad usage or input, 75 stopped by a signal or --time-
 class Parser(argparse.ArgumentParser):
     """Raises InputError on bad usage, so that one rank reports it."""
 
+    def __init__(self, prog: str, description: str, epilog: str, usage: str | None = None) -> None:
+        formatter = argparse.RawDescriptionHelpFormatter
+        super().__init__(prog, usage, description, epilog, formatter_class=formatter, allow_abbrev=False)
+
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see {self.prog} --help)")
 
 
 def add_options(parser: Parser, names: Iterable[str]) -> dict[str, argparse._ArgumentGroup]:
-    """Add some options of the table. Returns their groups, by heading."""
+    """Add the flags of some OPTIONS. Returns their groups, by heading."""
     groups: dict[str, argparse._ArgumentGroup] = {}
     for name in names:
         option = OPTIONS[name]
         if option.heading not in groups:
             groups[option.heading] = parser.add_argument_group(option.heading)
-        add = partial(
-            groups[option.heading].add_argument, flag(name), help=option.help, default=DEFAULTS[name]
-        )
+        group = groups[option.heading]
+        add = partial(group.add_argument, flag(name), help=option.help, default=DEFAULTS[name])
         if option.type.from_text is bool:
             add(action="store_true")
         else:
@@ -61,9 +64,8 @@ def add_options(parser: Parser, names: Iterable[str]) -> dict[str, argparse._Arg
 
 
 def add_no_mpi(parser: Parser) -> None:
-    parser.add_argument(
-        "--no-mpi", action="store_true", help="run as one process, whatever launcher or job step this is in"
-    )
+    text = "run as one process, whatever launcher or job step this is in"
+    parser.add_argument("--no-mpi", action="store_true", help=text)
 
 
 def parse(argv: list[str]) -> argparse.Namespace:
@@ -85,34 +87,18 @@ def options_of(arguments: argparse.Namespace) -> Options:
 
 
 def main_parser() -> Parser:
-    parser = Parser(
-        prog="pms-mpi",
-        usage="%(prog)s INPUT [INPUT ...] [options]\n       %(prog)s show|plot|convert ...",
-        description="Persistent homology over Z/2, on one process or under mpirun.",
-        epilog=_EXAMPLES,
-        formatter_class=argparse.RawDescriptionHelpFormatter,
-        allow_abbrev=False,
-    )
-    parser.add_argument(
-        "inputs",
-        nargs="*",
-        metavar="INPUT",
-        help="a boundary matrix, points, distances or an image; of several, each is reduced by one rank",
-    )
+    usage = "%(prog)s INPUT [INPUT ...] [options]\n       %(prog)s show|plot|convert ..."
+    description = "Persistent homology over Z/2, on one process or under mpirun."
+    parser = Parser("pms-mpi", description, _EXAMPLES, usage)
+    inputs = "a boundary matrix, points, distances or an image; of several, each is reduced by one rank"
+    parser.add_argument("inputs", nargs="*", metavar="INPUT", help=inputs)
     parser.add_argument("--version", action="version", version=f"pms-mpi {VERSION}")
     add_no_mpi(parser)
     groups = add_options(parser, OPTIONS)
-    groups["input"].add_argument(
-        "--dry-run",
-        action="store_true",
-        help="say what the input is and the memory it needs; compute nothing",
-    )
-    groups["result"].add_argument(
-        "-o",
-        "--output",
-        metavar="FILE",
-        help="default: INPUT with its last suffix replaced by .pairs.h5; for several inputs, a folder",
-    )
+    dry_run = "say what the input is and the memory it needs; compute nothing"
+    groups["input"].add_argument("--dry-run", action="store_true", help=dry_run)
+    output = "default: INPUT with its last suffix replaced by .pairs.h5; for several inputs, a folder"
+    groups["result"].add_argument("-o", "--output", metavar="FILE", help=output)
     add = parser.add_argument_group("messages").add_argument
     add("-q", "--quiet", action="store_true", help="print only errors and warnings")
     add("-v", "--verbose", action="store_true", help="print each iteration, and the cost of each phase")

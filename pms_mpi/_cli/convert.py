@@ -17,8 +17,9 @@ from .._views.exports import csv_bars, dipha_diagram, phat_pairs, vtu_cycles
 from .._words import printable
 from . import report
 from .arguments import add_options
-from .serial import new_parser, require_output
+from .serial import new_parser
 
+_PURPOSE = "Convert an input to HDF5, a result to CSV, a DIPHA diagram or PHAT pairs, or its cycles to VTK."
 _EXAMPLES = """\
   pms-mpi convert cloud.txt cloud.h5 --kind points         any input, to HDF5
   pms-mpi convert cloud.pairs.h5 bars.csv                  a result, to a table
@@ -45,21 +46,14 @@ _WRITERS: dict[str, Callable[[str, Result], str]] = {
 
 
 def run(argv: list[str]) -> None:
-    parser = new_parser(
-        "convert",
-        "Convert an input to HDF5, a result to CSV, a DIPHA diagram or PHAT pairs, or its cycles to VTK.",
-        _EXAMPLES,
-    )
+    parser = new_parser("convert", _PURPOSE, _EXAMPLES)
     suffixes = ", ".join(f"{' or '.join(ends)} for {name}" for name, ends in _SUFFIXES.items())
     add = parser.add_argument
     add("input", metavar="IN", help="an input or a result")
     add("output", metavar="OUT", help=f"its suffix names the format: {suffixes}")
     add("--to", choices=_SUFFIXES, help="the format of OUT, whatever its suffix")
-    add(
-        "--allow-partial",
-        action="store_true",
-        help="convert a partial result, or one that lacks its short bars, though OUT cannot mark it",
-    )
+    allowance = "convert a partial result, or one that lacks its short bars, though OUT cannot mark it"
+    add("--allow-partial", action="store_true", help=allowance)
     add_options(parser, READING)
     arguments = parser.parse_args(argv)
     options = Options(**{name: getattr(arguments, name) for name in READING})
@@ -71,18 +65,17 @@ def run(argv: list[str]) -> None:
         parser.error(
             f"--kind, --dataset and the like are for an input, and only a result converts to {target}"
         )
-    require_output(arguments.output, arguments.input)
+    overwriting.require_output(arguments.output, arguments.input)
     written = _convert_input(arguments, options) if target == "hdf5" else _convert_result(arguments, target)
     print(printable(f"wrote {arguments.output}: {written}"))
 
 
 def _convert_input(arguments: argparse.Namespace, options: Options) -> str:
     with about(arguments.input), open_source(arguments.input, options) as source:
-        report.warn(arguments.input, source.doubts)
+        report.warn(arguments.input, *source.doubts)
         written = input_file.write(arguments.output, source)
     if axes := ",".join(map(str, getattr(source, "periodic", ()))):
-        doubt = f"it does not record which axes wrap; reduce it with --periodic {axes}"
-        report.warn(arguments.output, [doubt])
+        report.warn(arguments.output, f"it does not record which axes wrap; reduce it with --periodic {axes}")
     return f"{written}, from {source.origin}" if source.origin else written
 
 
@@ -111,7 +104,5 @@ def _gaps(result: Result, target: str) -> Iterator[tuple[str, str]]:
         yield f"is a PARTIAL result, with {lack}", "finish the run"
     needs_zero_lengths = target.startswith("phat")
     if summaries.omitted_note(result.attributes) and (result.min_persistence or needs_zero_lengths):
-        yield (
-            f"lacks the bars that --min-persistence {result.min_persistence:.15g} left out",
-            "compute it again without --min-persistence",
-        )
+        gap = f"lacks the bars that --min-persistence {result.min_persistence:.15g} left out"
+        yield gap, "compute it again without --min-persistence"

@@ -1,4 +1,4 @@
-"""A thread on rank 0 that speaks while the main one cannot: in a long call of NumPy, or waiting in MPI."""
+"""A thread on rank 0 that prints while the main one is in a long call of NumPy, or is waiting in MPI."""
 
 import os
 import select
@@ -21,7 +21,7 @@ def heartbeat(alarm: Alarm, beat: Callable[[], None] = lambda: None) -> Iterator
     first = threading.Lock()
 
     def acknowledge() -> None:
-        """Without a buffer or a lock to wait for, since the signal handler calls it too."""
+        """The signal handler calls this too, so it uses no buffer and waits for no lock."""
         if first.acquire(blocking=False):
             with suppress(OSError):
                 erase = "\r\x1b[K" if os.isatty(_STDERR) else ""

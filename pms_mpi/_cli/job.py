@@ -1,8 +1,8 @@
-"""The main command: from its words to a team of ranks that agree on them, and to one exit status."""
+"""The main command: parse the arguments, join the other ranks, check that they agree, and run."""
 
 import argparse
 import sys
-from contextlib import ExitStack, redirect_stdout
+from contextlib import ExitStack, closing, redirect_stdout
 from io import StringIO
 
 from .._alarm import Alarm
@@ -19,7 +19,8 @@ from .arguments import options_of, parse
 def run(argv: list[str], alarm: Alarm) -> int:
     """Returns the exit status, the same on all ranks. Rank 0 alone prints."""
     words = argv[: argv.index("--")] if "--" in argv else argv
-    place = Launch() if "--no-mpi" in words else launched()
+    is_alone, is_dry = "--no-mpi" in words, "--dry-run" in words  # known even if the parsing fails
+    place = Launch() if is_alone else launched()
     speaks, team, status = place.rank == 0, Team(), 0
     try:
         arguments: argparse.Namespace | InputError
@@ -30,15 +31,15 @@ def run(argv: list[str], alarm: Alarm) -> int:
             return 0
         except InputError as error:  # raised once the ranks have met, since it may be this one's alone
             arguments = error
-        if "--dry-run" in words and not speaks:
+        if is_dry and not speaks:
             return 0
-        joins = place.needs_mpi and "--dry-run" not in words
         with ExitStack() as stack:
             if isinstance(arguments, argparse.Namespace) and len(arguments.inputs) > 1:
                 from .several import Several
 
-                several = stack.enter_context(Several(arguments, alarm, is_manager=joins and speaks))
-            if "--no-mpi" not in words and "--dry-run" not in words:
+                is_manager = speaks and place.needs_mpi and not is_dry
+                several = stack.enter_context(closing(Several(arguments, alarm, is_manager)))
+            if not is_alone and not is_dry:
                 team = launch.join()
                 alarm.listen()  # again, since an MPI library may have installed handlers of its own
                 speaks = team.is_root
@@ -65,7 +66,7 @@ def run(argv: list[str], alarm: Alarm) -> int:
 
 def _choices(arguments: argparse.Namespace) -> dict[str, str]:
     """What all ranks must have been told alike."""
-    own = {
-        label(name): str(getattr(arguments, name) or "not given") for name in ("output", "quiet", "verbose")
-    }
-    return {"the number of inputs": str(len(arguments.inputs))} | options_of(arguments).shared() | own
+    choices = {"the number of inputs": str(len(arguments.inputs))} | options_of(arguments).shared()
+    for name in ("output", "quiet", "verbose"):
+        choices[label(name)] = str(getattr(arguments, name) or "not given")
+    return choices

@@ -1,8 +1,6 @@
 """What the main command prints."""
 
-import json
 import sys
-from collections.abc import Iterable
 
 import numpy as np
 
@@ -13,6 +11,7 @@ from .._errors import RankError, Report
 from .._inputs.sources import Source
 from .._options import Options
 from .._parallel.profile import PHASES
+from .._results.diagrams import recorded_option
 from .._results.output import Output
 from .._results.summaries import has_started, omitted_note, shortfall, span
 from .._words import counted, printable, size
@@ -23,7 +22,7 @@ STOPPED = 75  # the exit status EX_TEMPFAIL: try again later
 def summary(result: Output, output: str, kept: str | None, seconds: float) -> str:
     attributes = result.attributes
     lines = []
-    for degree, (bars, essential) in enumerate(result.counts.tolist()):
+    for degree, (bars, essential) in enumerate(result.counts):
         if attributes["complete"]:
             traced = result.others.get(f"dim_{degree}/cycles/bars")
             cycles = "" if traced is None else f", {counted(len(traced), 'cycle')}"
@@ -40,16 +39,15 @@ def summary(result: Output, output: str, kept: str | None, seconds: float) -> st
             lines.append(f"PARTIAL result, with {shortfall(attributes, estimate)}")
         elif cells:
             share = int(1000 * (cells - unsettled) / cells) / 10  # rounded down: 100% would mislead
-            lines.append(
-                f"PARTIAL result: {share:.1f}% of the columns are settled, and {unsettled:,} are not"
-            )
+            progress = f"{share:.1f}% of the columns are settled, and {unsettled:,} are not"
+            lines.append(f"PARTIAL result: {progress}")
         elif "bricks" in attributes:
             done, bricks = attributes["bricks_settled"], counted(attributes["bricks"], "brick")
             rest = ", but not what lies across them" if done == attributes["bricks"] else ""
             lines.append(f"PARTIAL result: {done:,} of {bricks} are reduced{rest}")
         else:
             lines.append(f"PARTIAL result: all but {counted(unsettled, 'column')} are settled")
-        checkpoint = json.loads(attributes["options"])["checkpoint"]
+        checkpoint = recorded_option(attributes, "checkpoint")
         hint = f"; --resume goes on from the checkpoint in {checkpoint}" if checkpoint else ""
         if checkpoint and not has_started(attributes):
             hint = f"; --resume finds {checkpoint} as it was"
@@ -66,35 +64,27 @@ def summary(result: Output, output: str, kept: str | None, seconds: float) -> st
     return "\n".join(lines)
 
 
-def warn(name: str, doubts: Iterable[str]) -> None:
+def warn(name: str, *doubts: str) -> None:
     for doubt in doubts:
         print(printable(f"pms-mpi: warning: {name}: {doubt}"), file=sys.stderr, flush=True)
 
 
 def costs(figures: dict[str, Array]) -> str:
     """A table of the phases. "model s" is no measurement: it is the critical path of `gather_costs`."""
-    cpu = figures["cpu_seconds"]
-    table = np.column_stack([
-        figures["wall_seconds"][0], cpu.sum(axis=0), cpu[0], cpu.max(axis=0), figures["modelled_seconds"],
-        figures["bytes_sent"].sum(axis=0) / 1e6, figures["messages"].sum(axis=0),
-    ])  # fmt: skip
+    cpu, sent, messages = figures["cpu_seconds"], figures["bytes_sent"], figures["messages"]
+    seconds = figures["wall_seconds"][0], cpu.sum(0), cpu[0], cpu.max(0), figures["modelled_seconds"]
+    table = np.column_stack([*seconds, sent.sum(0) / 1e6, messages.sum(0)])
     headings = ("wall s", "CPU s", "rank 0", "busiest", "model s", "MB sent", "messages")
     lines = ["phase     " + "".join(f"{heading:>10}" for heading in headings)]
-    for phase, (*seconds, sent, messages) in zip(
-        [*PHASES, "total"], [*table, table.sum(axis=0)], strict=True
-    ):
-        if seconds[0]:
-            lines.append(f"{phase:<10}{''.join(f'{s:10.3f}' for s in seconds)}{sent:10.1f}{messages:10.0f}")
+    for phase, (*times, megabytes, count) in zip([*PHASES, "total"], [*table, table.sum(0)], strict=True):
+        if times[0]:
+            lines.append(f"{phase:<10}{''.join(f'{t:10.3f}' for t in times)}{megabytes:10.1f}{count:10.0f}")
     if len(cpu) > 1:
         used = np.flatnonzero(table[:, 0])
         lines.append("by rank: CPU s/MB sent/messages in " + ", ".join(PHASES[k] for k in used))
-        for rank, (mine, sent, messages) in enumerate(
-            zip(cpu, figures["bytes_sent"], figures["messages"], strict=True)
-        ):
-            lines.append(
-                f"{rank:>5}  "
-                + "  ".join(f"{mine[k]:.3f}/{sent[k] / 1e6:.1f}/{messages[k]:.0f}" for k in used)
-            )
+        for rank in range(len(cpu)):
+            entries = (f"{cpu[rank, k]:.3f}/{sent[rank, k] / 1e6:.1f}/{messages[rank, k]:.0f}" for k in used)
+            lines.append(f"{rank:>5}  " + "  ".join(entries))
     return "\n".join(lines)
 
 
@@ -117,9 +107,8 @@ def plan(name: str, source: Source, options: Options, ranks: int) -> str:
     if source.is_packed:
         lines.append("The file is compressed and was not unpacked, so these figures are for the worst case.")
     cause, limit = available()
-    lines.append(
-        f"A rank that holds columns needs at least {size(need.least)}; here {cause} is {size(limit)}."
-    )
+    least = size(need.least)
+    lines.append(f"A rank that holds columns needs at least {least}; here {cause} is {size(limit)}.")
     if need.worker + need.node > limit:
         lines.append(f"It is unlikely to fit. {need.advice}")
     return "\n".join(lines)
@@ -127,9 +116,9 @@ def plan(name: str, source: Source, options: Options, ranks: int) -> str:
 
 def failure(error: BaseException, where: str = "") -> str:
     """One line for a cause outside the program. Anything else is a fault, and comes with its traceback."""
-    where, report = (
-        (f"rank {error.rank}: ", error.report) if isinstance(error, RankError) else (where, Report.of(error))
-    )
+    report = Report.of(error)
+    if isinstance(error, RankError):
+        where, report = f"rank {error.rank}: ", error.report
     if report.cause == "memory":
         return f"pms-mpi: error: {where}out of memory ({report.message or 'an allocation failed'})"
     if report.cause == "fault":

@@ -3,13 +3,10 @@
 import os
 import signal
 import sys
-from argparse import RawDescriptionHelpFormatter
 from importlib import import_module
 
 from .._errors import InputError
-from .._files.atomic import require_writable
 from .._parallel.launcher import launched_rank
-from .._results import overwriting
 from . import report
 from .arguments import Parser, add_no_mpi
 
@@ -37,18 +34,6 @@ def run(command: str, argv: list[str]) -> int:
 
 
 def new_parser(command: str, description: str, examples: str) -> Parser:
-    parser = Parser(
-        prog=f"pms-mpi {command}",
-        description=description,
-        epilog=f"examples:\n{examples}",
-        formatter_class=RawDescriptionHelpFormatter,
-        allow_abbrev=False,
-    )
+    parser = Parser(f"pms-mpi {command}", description, f"examples:\n{examples}")
     add_no_mpi(parser)
     return parser
-
-
-def require_output(output: str, source: str) -> None:
-    """Find out before the work that the output can be written, and is not the file that is read."""
-    overwriting.require_apart(output, source, "the input itself")
-    require_writable(output)

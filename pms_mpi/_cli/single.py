@@ -3,20 +3,20 @@
 import argparse
 import sys
 import time
-from contextlib import ExitStack, nullcontext
+from contextlib import nullcontext
 from functools import partial
 
 from .. import _driver
 from .._alarm import Alarm
+from .._engines.stops import is_interruption
 from .._errors import about
 from .._inputs.common import open_common
 from .._inputs.formats import open_source
 from .._parallel.costs import gather_costs
 from .._parallel.team import Team
 from .._results import overwriting
-from . import report
+from . import destination, report
 from .arguments import options_of
-from .destination import default_output, require_place
 from .heartbeat import heartbeat
 from .progress import Progress
 
@@ -25,7 +25,7 @@ def plan(arguments: argparse.Namespace, ranks: int) -> None:
     """A dry run, in one process."""
     (name,), options = arguments.inputs, options_of(arguments)
     with about(name), open_source(name, options) as source:
-        report.warn(name, source.doubts)
+        report.warn(name, *source.doubts)
         print(report.plan(name, source, options, ranks))
 
 
@@ -33,35 +33,28 @@ def run(arguments: argparse.Namespace, team: Team, alarm: Alarm) -> int:
     """Collective. Returns the exit status."""
     (name,), options = arguments.inputs, options_of(arguments)
     speaks = team.is_root and not arguments.quiet
-    output = arguments.output or default_output(name)
-    with (
-        Progress(name, speaks, arguments.verbose, team.profile.activity) as progress,
-        heartbeat(alarm, progress.refresh) if speaks else nullcontext(),
-    ):
-        with about(name), ExitStack() as stack:
-            source = _driver.opened(partial(open_common, name, options, team), stack, options, team, alarm)
+    output = arguments.output or destination.default_output(name)
+    progress = Progress(name, speaks, arguments.verbose, team.profile.activity)
+    with progress, heartbeat(alarm, progress.refresh) if speaks else nullcontext():
+        opener = partial(open_common, name, options, team)
+        with about(name), _driver.opened(opener, options, team, alarm) as source:
             if team.is_root:
                 with progress.aside():
-                    report.warn(name, source.doubts if source else ())
-                    require_place(output, name, source, options)
+                    report.warn(name, *(source.doubts if source else ()))
+                    destination.require_place(output, name, source, options)
                     if not arguments.output and (other := overwriting.other_input(output, name)):
-                        report.warn(
-                            output, [f"this result of {other} will be replaced; -o names another file"]
-                        )
+                        report.warn(output, f"this result of {other} will be replaced; -o names another file")
             result = _driver.compute(source, name, options, team, alarm, progress)
-        is_partial = team.is_root and result is not None and not result.attributes["complete"]
-        with team.profile.phase("write"), overwriting.keeping_complete(output, is_partial) as kept:
-            if result is not None:
-                result.write(output)
+        kept = destination.write(result, output, team)
     if team.is_root and result is not None:
-        report.warn(name, _driver.stall(result.attributes))
+        report.warn(name, *_driver.stall(result.attributes))
     if kept and not speaks:
-        report.warn(output, [f"the earlier, complete result is kept as {kept}"])
+        report.warn(output, f"the earlier, complete result is kept as {kept}")
     if arguments.verbose:
         costs = gather_costs(team)
         if speaks:
             print(report.costs(costs), file=sys.stderr)
     if speaks and result is not None:
         print(report.summary(result, output, kept, time.monotonic() - alarm.started), flush=True)
-    interrupted = result is not None and result.attributes["stopped_by"] not in ("", "max-iterations")
+    interrupted = result is not None and is_interruption(result.attributes["stopped_by"])
     return report.STOPPED if team.total(interrupted) else 0

@@ -38,9 +38,8 @@ class Checkpoints:
                 "release does not choose for this input; resume it with the release that made it"
             )
         self._is_current = True
-        return [
-            self._folder.read_part(manifest, k) for k in range(team.rank, len(manifest["parts"]), team.size)
-        ]
+        numbers = range(team.rank, len(manifest["parts"]), team.size)
+        return [self._folder.read_part(manifest, number) for number in numbers]
 
     def holds(self, iterations: int) -> bool:
         """Whether this run has loaded or saved a checkpoint after so many iterations."""
@@ -50,11 +49,8 @@ class Checkpoints:
         """Make the ranks' snapshots the current checkpoint."""
         team = self._team
         folder = team.texts(self._folder.new_folder_name())[0]
-        manifest: dict[str, Any] = {
-            "input": snapshot.fingerprint,
-            "settings": self._settings,
-            "side": snapshot.side,
-        }
+        manifest: dict[str, Any]
+        manifest = {"input": snapshot.fingerprint, "settings": self._settings, "side": snapshot.side}
         manifest |= {"iterations": iterations, "superseded": False, "folder": folder, **snapshot.fields}
         try:
             manifest["parts"] = team.texts(self._folder.write_part(folder, team.rank, snapshot.arrays))
@@ -87,8 +83,8 @@ class Checkpoints:
                 f"{path} holds the checkpoint of an unfinished run; "
                 f"add {label('resume')} to go on with it, or remove the folder"
             )
-        # A release that lacked an option worked as its default does. Checkpoints from before
-        # --min-persistence hold all pairs, so they suit any value of it.
+        # An option that the manifest does not name counts as its default. If that is --min-persistence,
+        # the checkpoint holds all pairs, so it suits any value.
         implied = Options().settings() | {"min_persistence": self._settings["min_persistence"]}
         for name, value in (implied | manifest["settings"]).items():
             if self._settings.get(name) != value:

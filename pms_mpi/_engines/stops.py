@@ -10,6 +10,11 @@ from .._options import Options
 from .._parallel.team import Abandoned, Team
 
 
+def is_interruption(stopped_by: str) -> bool:
+    """Whether a run was stopped from outside: by a signal or by its time limit."""
+    return stopped_by not in ("", "max-iterations")
+
+
 class Stops:
     def __init__(self, options: Options, alarm: Alarm, team: Team) -> None:
         self._options, self._alarm, self._team = options, alarm, team
@@ -21,9 +26,8 @@ class Stops:
         """Collective. Once true, it stays true."""
         options, now = self._options, time.monotonic()
         due = options.checkpoint_every is not None and now - self._saved >= options.checkpoint_every
-        number, any_late, any_due = map(
-            max, self._team.allgather_ints(self._alarm.signal, self._is_late(), due).T.tolist()
-        )
+        by_rank = self._team.allgather_ints(self._alarm.signal, self._is_late(), due)
+        number, any_late, any_due = map(max, by_rank.T.tolist())
         self.checkpoint_due = bool(any_due)
         if not self.stopped_by:
             if options.max_iterations is not None and iterations >= options.max_iterations:
@@ -37,7 +41,7 @@ class Stops:
     @property
     def is_interrupted(self) -> bool:
         """Whether the ranks have agreed on a stop from outside. After it, no long step may begin."""
-        return self.stopped_by not in ("", "max-iterations")
+        return is_interruption(self.stopped_by)
 
     def abandonable(self) -> AbstractContextManager[None]:
         """Collective. A step that a stop cuts short: all ranks then raise Abandoned, and are interrupted."""

@@ -33,15 +33,14 @@ def flush(path: str | os.PathLike[str]) -> None:
             os.fsync(descriptor)
         finally:
             os.close(descriptor)
-    except (
-        OSError
-    ) as error:  # some network file systems cannot flush a folder; they commit its entries at once
+    except OSError as error:
+        # Some network file systems cannot flush a folder; they commit its entries at once.
         if not os.path.isdir(path) and error.errno not in (errno.EINVAL, errno.ENOTSUP):
             raise
 
 
 def begin_flush(descriptor: int, start: int, count: int) -> None:
-    """Have the disk work while more is written. On this advice Linux starts to write out a range."""
+    """Advise Linux to start writing out a range, so that the disk works while more is being written."""
     with suppress(AttributeError, OSError):
         os.posix_fadvise(descriptor, start, count, os.POSIX_FADV_DONTNEED)
 

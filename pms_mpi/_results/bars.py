@@ -11,7 +11,7 @@ from .summaries import lengths
 
 
 class Bars(NamedTuple):
-    """They are in the order of the result's rows, and follow those of the ranks before this one."""
+    """The bars are in the order of the result's rows, and follow those of the ranks before this one."""
 
     records: Array  # of the type BAR: the value and the name of the birth, and those of the death
     essential: int  # over the ranks, these add up to the bars that never die
@@ -40,7 +40,7 @@ def values_of(records: Array) -> Array:
 
 
 def names_of(records: Array) -> Keys:
-    """A copy of their names, likewise."""
+    """A copy of the names of some contiguous records, as rows of a birth and a death."""
     return records.view(np.int64)[1::2].copy().reshape(-1, 2)
 
 

@@ -138,9 +138,8 @@ class Diagrams:
             )
         counts, sign = [], -1 if self._attributes.get("superlevel") else 1
         for diagram, essential in zip(self.diagrams, self.essential, strict=True):
-            alive = (sign * diagram[:, 0] <= sign * value) & (
-                (sign * diagram[:, 1] > sign * value) | essential
-            )
+            births, deaths = sign * diagram.T
+            alive = (births <= sign * value) & ((deaths > sign * value) | essential)
             counts.append(int(np.count_nonzero(alive)))
         return counts
 

@@ -41,7 +41,7 @@ class _Stretch(NamedTuple):
     dataset: Spread
 
     def content(self) -> Array:
-        """Only on its own rank."""
+        """These bytes. Only the rank that has the rows can call this."""
         width = self.dataset.row_bytes
         first, skipped = divmod(self.start - self.origin, width)
         rows = self.dataset.slab(first, -((self.origin - self.stop) // width))
@@ -54,13 +54,12 @@ def chosen(datasets: Mapping[str, Spread]) -> dict[str, Spread]:
     return large if any(any(dataset.sizes[1:]) for dataset in large.values()) else {}
 
 
-def write(
-    team: Team, path: str, datasets: Mapping[str, Spread], temporary: str, offsets: Mapping[str, int]
-) -> None:
+def write(path: str, datasets: Mapping[str, Spread], temporary: str, offsets: Mapping[str, int]) -> None:
     """Collective. Returns once all ranks have closed the file, which is to become `path`.
 
     Only rank 0 knows its `temporary` name, and the `offsets` of the datasets. HDF5 must have closed it.
     """
+    team = next(iter(datasets.values())).team
     with writing(path), ExitStack() as stack:
         invitation = _invitation(temporary, offsets, datasets) if team.is_root else _NOTHING
         temporary, offsets, token, place = json.loads(team.broadcast(invitation).tobytes())
@@ -113,7 +112,7 @@ def _stretches(datasets: Mapping[str, Spread], offsets: Mapping[str, int]) -> It
 def _divide(
     stretches: Iterable[_Stretch], writers: list[int]
 ) -> tuple[list[list[_Stretch]], list[list[_Stretch]]]:
-    """By rank: the heads of others' stretches that lie in its pages, and what is left of its own."""
+    """For each rank, the heads of others' stretches that lie in its pages, and what is left of its own."""
     heads: list[list[_Stretch]] = [[] for _ in writers]
     bodies: list[list[_Stretch]] = [[] for _ in writers]
     owner = claimed = 0  # the writer of the last page that was begun, and that page's end
@@ -129,6 +128,7 @@ def _divide(
 
 
 def _hand_over(team: Team, file: FileIO | None, heads: list[list[_Stretch]]) -> None:
+    """Send each head to the rank that owns its page, which writes it."""
     parts = []
     for theirs in heads:
         mine = _pieces((head for head in theirs if head.rank == team.rank), _limits.SLAB)
@@ -137,13 +137,12 @@ def _hand_over(team: Team, file: FileIO | None, heads: list[list[_Stretch]]) -> 
 
 
 def _relay(team: Team, file: FileIO | None, bodies: dict[int, list[_Stretch]]) -> None:
-    """The ranks that cannot see the file format a slab between them at a time, and rank 0 writes it."""
+    """Rank 0 writes for the ranks that cannot see the file. In each turn they send it one slab in all."""
     queues = [_pieces(theirs, max(1, _limits.SLAB // len(bodies))) for theirs in bodies.values()]
     for turn in zip_longest(*queues):
         pieces = [piece for piece in turn if piece]
-        content = team.gather(
-            next((piece.content() for piece in pieces if piece.rank == team.rank), _NOTHING)
-        )
+        mine = next((piece.content() for piece in pieces if piece.rank == team.rank), _NOTHING)
+        content = team.gather(mine)
         if team.is_root:
             _put(file, pieces, content)
 

@@ -1,4 +1,4 @@
-"""Writing nothing over a result's own input, and no partial result over a complete one."""
+"""Guards against writing over a result's own input, or losing a complete result to a partial one."""
 
 import os
 import shutil
@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from .._errors import InputError
-from .._files.atomic import replacing
+from .._files.atomic import replacing, require_writable
 from . import result_file
 
 
@@ -20,6 +20,13 @@ def require_apart(output: str, source: str, role: str) -> None:
         is_within = any(os.path.samefile(folder, source) for folder in place.parents)
         if os.path.samefile(output, source) or (is_within and not attributes_of(output)):
             raise InputError(f"the output {output} is {'part of ' * is_within}{role}; choose another name")
+
+
+def require_output(output: str, source: str, data_file: str = "") -> None:
+    """Find out before the work that the output can be written, and is not a file that is read."""
+    require_apart(output, source, "the input itself")
+    require_apart(output, data_file, "the input's data file")
+    require_writable(output)
 
 
 def protect_input(output: str, attributes: dict[str, Any], result: str | None = None) -> None:
@@ -61,7 +68,7 @@ def keeping_complete(path: str, is_partial: bool) -> Iterator[str | None]:
 
 
 def attributes_of(path: str) -> dict[str, Any]:
-    """Of a result. Empty for any other file, or none."""
+    """The attributes of a result. They are empty if the file is missing, or is no result."""
     with suppress(InputError):
         return result_file.read_attributes(path) if os.path.isfile(path) else {}
     return {}

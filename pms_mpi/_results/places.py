@@ -33,9 +33,7 @@ class PointPlaces(Places):
         self._result = result
         sides = result.attributes.get("periods") or recorded_option(result.attributes, "box") or []
         self.periods = np.array(sides)
-        if len(sides) == 1 and any(
-            result.cycles
-        ):  # an older result has only the option, with one side for all
+        if len(sides) == 1 and any(result.cycles):  # the option may give one side for all axes
             self.periods = np.resize(sides, cycle_points(result, 1)[1].shape[1])
 
     def corners(self, degree: int, cells: Array) -> Array:

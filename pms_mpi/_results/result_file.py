@@ -1,8 +1,8 @@
 """The result file: root attributes, and datasets named by their paths."""
 
 import os
-from collections.abc import Callable, Iterator, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from typing import Any
 
 import h5py
 import numpy as np
@@ -12,67 +12,62 @@ from .._errors import InputError
 from .._files.atomic import replacing
 from .._files.hdf5_out import create_hdf5
 from .._files.opening import open_hdf5
+from . import direct
+from .spread import Spread
 
 FORMAT = "pms-mpi/pairs"
 FORMAT_VERSION = 1
 
 
-class Stream(NamedTuple):
-    """A dataset whose rows arrive in slabs."""
+def write(path: str, attributes: dict[str, Any], arrays: dict[str, Array], spread: dict[str, Spread]) -> None:
+    """On rank 0. The other ranks that have rows of the `spread` datasets call `contribute` meanwhile.
 
-    shape: tuple[int, ...]
-    dtype: np.dtype[Any]
-    slabs: Iterator[Array]
-
-
-class Room(NamedTuple):
-    """A dataset of at least one byte, whose rows are written in place once HDF5 has closed the file."""
-
-    shape: tuple[int, ...]
-    dtype: np.dtype[Any]
-
-
-def write(
-    path: str,
-    attributes: dict[str, Any],
-    datasets: Mapping[str, Array | Stream | Room],
-    fill_rooms: Callable[[str, dict[str, int]], None] | None = None,
-) -> None:
-    """If there are rooms, `fill_rooms` is given the file's temporary name, and the offset of each."""
-    offsets: dict[str, int] = {}
+    Small datasets pass through rank 0. For large ones it reserves room, which all ranks then fill.
+    """
+    large, offsets = direct.chosen(spread), {}
 
     def fill(file: h5py.File) -> Iterator[object]:
         file.attrs.update(attributes)
-        for name, data in datasets.items():
-            if isinstance(data, Room):
-                offsets[name] = _reserve(file, name, data)
-            elif isinstance(data, Stream):
-                dataset, start = file.create_dataset(name, data.shape, data.dtype), 0
-                for slab in data.slabs:
+        for name, array in arrays.items():
+            dtype = h5py.string_dtype() if array.dtype == object else None
+            yield file.create_dataset(name, data=array, dtype=dtype)
+        for name, data in spread.items():
+            if name not in large:
+                dataset, start = file.create_dataset(name, data.shape, data.rows.dtype), 0
+                for slab in data.through_root():
                     dataset[start : start + len(slab)] = slab
                     start += len(slab)
                     yield dataset
-            else:
-                yield file.create_dataset(
-                    name, data=data, dtype=h5py.string_dtype() if data.dtype == object else None
-                )
+        for name, data in large.items():
+            offsets[name] = _reserve(file, name, data)
 
     with replacing(path) as temporary:
         # In the oldest layout of HDF5 an attribute has at most 64 KiB, which the periods may exceed.
         create_hdf5(temporary, fill, track_order=len(attributes.get("periods", ())) > 8000)
-        if fill_rooms and offsets:
-            fill_rooms(temporary, offsets)
+        if large:
+            direct.write(path, large, temporary, offsets)
 
 
-def _reserve(file: h5py.File, name: str, room: Room) -> int:
+def contribute(path: str, spread: dict[str, Spread]) -> None:
+    """What every other rank does while rank 0 is in `write`."""
+    large = direct.chosen(spread)
+    for name, data in spread.items():
+        if name not in large:
+            list(data.through_root())
+    if large:
+        direct.write(path, large, "", {})
+
+
+def _reserve(file: h5py.File, name: str, data: Spread) -> int:
+    """Allocate a dataset without writing it. Returns its offset in the file."""
     plan = h5py.h5p.create(h5py.h5p.DATASET_CREATE)
     plan.set_alloc_time(h5py.h5d.ALLOC_TIME_EARLY)
     plan.set_fill_time(h5py.h5d.FILL_TIME_NEVER)
-    return int(file.create_dataset(name, room.shape, room.dtype, dcpl=plan).id.get_offset())
+    return int(file.create_dataset(name, data.shape, data.rows.dtype, dcpl=plan).id.get_offset())
 
 
 def read_attributes(path: str) -> dict[str, Any]:
-    """Of a result of any format version."""
+    """The root attributes of a result, whatever its format version."""
     import shlex
 
     advice = f"If it is an input, reduce it first: pms-mpi {shlex.quote('./' * path.startswith('-') + path)}"
@@ -80,9 +75,8 @@ def read_attributes(path: str) -> dict[str, Any]:
         raise InputError(f"is not an HDF5 file, so it is not a pms-mpi result. {advice}")
     with open_hdf5(path) as file:
         try:
-            attributes = {
-                k: v if isinstance(v, str) else np.asarray(v).tolist() for k, v in file.attrs.items()
-            }
+            stored = file.attrs.items()
+            attributes = {k: v if isinstance(v, str) else np.asarray(v).tolist() for k, v in stored}
         except (OSError, KeyError, RuntimeError, TypeError) as error:
             raise InputError(f"is damaged: {error}") from None
     if str(attributes.get("format")) != FORMAT:

@@ -12,8 +12,9 @@ from .._parallel.team import Team
 
 
 class Spread(NamedTuple):
-    """The ranks' rows, one after another."""
+    """The ranks' rows, one after another. A rank may slice its `Lazy` rows in any order, and some twice."""
 
+    team: Team
     rows: Array | Lazy  # this rank's
     sizes: list[int]  # how many each rank has
 
@@ -36,8 +37,9 @@ class Spread(NamedTuple):
             return np.empty((0, *self.rows.shape[1:]), self.rows.dtype)
         return np.ascontiguousarray(self.rows[start:stop], self.rows.dtype)
 
-    def through_root(self, team: Team) -> Iterator[Array]:
-        """Collective, to its end. On rank 0, all rows in slabs."""
+    def through_root(self) -> Iterator[Array]:
+        """Collective: every rank must exhaust it. Rank 0 gets all rows in slabs, and the others none."""
+        team = self.team
         for start in range(0, self.sizes[0] if team.is_root else 0, _limits.SLAB):
             yield self.slab(start, start + _limits.SLAB)
         first = sum(self.sizes[1 : team.rank])

@@ -1,4 +1,4 @@
-"""What tables and pictures of a result have in common."""
+"""The counts and phrases that the summary, `show`, the pictures and the exports share."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -14,7 +14,7 @@ UNBOUNDED = 2**63 - 1
 
 
 def lengths(diagram: Array) -> Array:
-    """Positive for superlevel sets too. A bar that is born and dies at one infinity has length zero."""
+    """Lengths are positive for superlevel sets too. A bar from an infinity to itself has length zero."""
     births, deaths = diagram.T
     with np.errstate(invalid="ignore", over="ignore"):
         return np.where(births == deaths, 0.0, np.abs(deaths - births))

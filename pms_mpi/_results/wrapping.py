@@ -35,12 +35,12 @@ def centre_of(points: Array, sides: Array) -> Array:
 
 
 def wrapped(points: Array, sides: Array, centre: Array) -> Array:
-    """Into the box round a centre, along the axes on which they do not fit in any one box."""
+    """Move points into the box round a centre, along each axis on which they span more than one box."""
     return points + _laps_to(points, centre, sides) * sides * (np.ptp(points, axis=0) > sides)
 
 
 def repeated(points: Array, sides: Array, window: Array) -> Array:
-    """With their images in the next boxes, as far as those lie between a window's two corners."""
+    """The points and their images in the next boxes, as far as they lie between a window's two corners."""
     for axis, step in enumerate(np.diag(sides)):
         points = np.concatenate([points, points - step, points + step])
         points = points[(window[0, axis] <= points[:, axis]) & (points[:, axis] <= window[1, axis])]

@@ -7,6 +7,7 @@ from contextlib import nullcontext
 from functools import partial
 
 from ..._alarm import Alarm
+from ..._engines.stops import Stops
 from ..._errors import InputError
 from ..._files.atomic import require_writable
 from ..._inputs import checksums
@@ -17,22 +18,17 @@ from ..arguments import options_of
 from ..heartbeat import heartbeat
 from .selection import select
 from .tally import Tally
-from .task import COMPARED_BYTES, Task, attempt, stop_cause
+from .task import COMPARED_BYTES, Task, attempt
 
 
 class Several:
-    """Must be entered before MPI starts, since rank 0 then forks its worker."""
+    """Must be made before MPI starts, since the manager, which is rank 0, forks its worker here."""
 
     def __init__(self, arguments: argparse.Namespace, alarm: Alarm, is_manager: bool) -> None:
-        self._arguments, self._alarm, self._is_manager = arguments, alarm, is_manager
-        self._work = partial(attempt, arguments, alarm)
-        self._worker: LocalWorker | None = None
+        self._arguments, self._alarm, self._work = arguments, alarm, partial(attempt, arguments, alarm)
+        self._worker = LocalWorker(self._work) if is_manager else None
 
-    def __enter__(self) -> "Several":
-        self._worker = LocalWorker(self._work) if self._is_manager else None
-        return self
-
-    def __exit__(self, *_: object) -> None:
+    def close(self) -> None:
         if self._worker:
             self._worker.close()
 
@@ -42,10 +38,8 @@ class Several:
         names = (os.path.basename(os.path.normpath(name)) for name in arguments.inputs)
         require_same(team, "inputs", {f"input {number}": name for number, name in enumerate(names, 1)})
         chosen, passed = select(arguments) if team.is_root else ([], 0)
-        for what, folder in (
-            ("output folder", arguments.output),
-            ("checkpoint folder", arguments.checkpoint),
-        ):
+        folders = {"output folder": arguments.output, "checkpoint folder": arguments.checkpoint}
+        for what, folder in folders.items():
             if folder and not arguments.dry_run:
                 if team.is_root:
                     _make(what, folder)
@@ -53,16 +47,15 @@ class Several:
         tally = Tally(arguments, len(chosen), passed)
         speaks = team.is_root and not arguments.quiet and not arguments.dry_run
         with heartbeat(self._alarm) if speaks else nullcontext():
-            farm_out(
-                team, self._tasks(chosen, tally, team), self._work, tally.note, self._worker, self._alarm
-            )
+            tasks = self._tasks(chosen, tally, team)
+            farm_out(team, tasks, self._work, tally.note, self._worker, self._alarm)
         return team.total(tally.close(team.size, self._alarm) if team.is_root else 0)
 
     def _tasks(self, chosen: list[int], tally: Tally, team: Team) -> Iterator[Task]:
-        options = options_of(self._arguments)
+        stops = Stops(options_of(self._arguments), self._alarm, Team())
         for number in chosen:
-            if not self._arguments.dry_run:
-                tally.stopped_by = tally.stopped_by or stop_cause(options, self._alarm)
+            if not self._arguments.dry_run and stops.must_stop():
+                tally.stopped_by = tally.stopped_by or stops.stopped_by
             if tally.stopped_by:
                 return
             name = self._arguments.inputs[number]

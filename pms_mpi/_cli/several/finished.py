@@ -21,7 +21,7 @@ def checksum_of(source: Source) -> str:
 def is_finished(
     output: str, name: str, source: Source, options: Options, checksum: Callable[[], str]
 ) -> bool:
-    """The result of a job with one input has no checksum, so there the path and the times of files count."""
+    """A job with one input records no checksum, so its result is judged by the path and the files' times."""
     attributes = overwriting.attributes_of(output)
     if not attributes.get("complete") or attributes.get("format_version") != result_file.FORMAT_VERSION:
         return False

@@ -9,11 +9,6 @@ from .. import report
 from ..destination import default_output
 
 
-def output_of(name: str, folder: str | None) -> str:
-    beside = default_output(name)
-    return os.path.join(folder, os.path.basename(beside)) if folder else beside
-
-
 def select(arguments: argparse.Namespace) -> tuple[list[int], int]:
     """The positions of the inputs, each once, and the count of earlier results that a glob has picked up.
 
@@ -26,11 +21,11 @@ def select(arguments: argparse.Namespace) -> tuple[list[int], int]:
     for number, name in enumerate(arguments.inputs):
         path = os.path.realpath(name)
         if name and path in folders and os.path.isdir(name):
-            report.warn(name, ["this job writes to that folder, so it is not taken for an input"])
+            report.warn(name, "this job writes to that folder, so it is not taken for an input")
         elif ".pairs." in os.path.basename(name) and overwriting.attributes_of(name):
             passed += 1
         else:
-            inputs[path], output = name, output_of(name, arguments.output)
+            inputs[path], output = name, default_output(name, arguments.output)
             other = arguments.inputs[outputs.setdefault(os.path.realpath(output), number)]
             if other != name and os.path.realpath(other) != path:
                 raise InputError(

@@ -1,4 +1,4 @@
-"""Rank 0's account of several inputs: a line as each ends, a summary, and the exit status."""
+"""What rank 0 reports of several inputs: a line as each ends, a summary, and the exit status."""
 
 import argparse
 import sys
@@ -37,7 +37,7 @@ class Tally:
         self._counts[outcome.state] += 1
         self._is_cut |= outcome.is_cut
         self.stopped_by = self.stopped_by or outcome.stopped_by
-        report.warn(name, outcome.doubts)
+        report.warn(name, *outcome.doubts)
         if outcome.state == "failed":
             self._failures[task.number] = outcome.status
             print(outcome.text, file=sys.stderr, flush=True)
@@ -49,7 +49,7 @@ class Tally:
                 print(printable(f"[{done}/{self._inputs}] {name}: {outcome.text}"), flush=True)
 
     def close(self, ranks: int, alarm: Alarm) -> int:
-        """Prints the summary, and returns the exit status. A stop comes first, so that the job is resumed."""
+        """Print the summary. In the exit status a stop outranks a failure, so that the job is resumed."""
         is_stopped = self._is_cut or self._counts["waiting"] > 0
         if self._arguments.dry_run or not self._arguments.quiet:
             if self._passed:

@@ -3,7 +3,6 @@
 import argparse
 import os
 import shutil
-import signal
 import time
 import zlib
 from collections.abc import Callable
@@ -15,7 +14,7 @@ from typing import NamedTuple
 from ... import _driver
 from ..._alarm import Alarm
 from ..._engines.loop import Observer
-from ..._engines.stops import Stops
+from ..._engines.stops import Stops, is_interruption
 from ..._errors import InputError, about
 from ..._inputs import checksums
 from ..._inputs.formats import open_source
@@ -28,11 +27,9 @@ from ..._results import overwriting
 from ..._results.output import Output
 from ..._results.summaries import has_started
 from ..._words import counted, size
-from .. import report
+from .. import destination, report
 from ..arguments import options_of
-from ..destination import require_place
 from .finished import CHECKSUM, checksum_of, is_finished
-from .selection import output_of
 
 #: Rank 0 reads so much of each input, for the rank that takes it to compare with its own copy.
 COMPARED_BYTES = 2**18
@@ -40,29 +37,23 @@ COMPARED_BYTES = 2**18
 
 class Task(NamedTuple):
     number: int  # the input's position on the command line
-    facts: dict[str, str]  # of the file that rank 0 sees, if there are other ranks
+    facts: dict[str, str]  # the checksums of the file that rank 0 sees, if there are other ranks
 
 
 @dataclass
 class Outcome:
     state: str = "failed"  # or "reduced", "partial", "skipped", "planned" or "waiting"
     text: str = ""  # a line on the result, or the error
-    status: int = 0  # of a failure
+    status: int = 0  # the exit status of a failure
     stopped_by: str = ""  # a signal or the time limit, if this process has met one
     is_cut: bool = False  # whether that left the result partial
     doubts: list[str] = field(default_factory=list)
     costs: str = ""
 
 
-def stop_cause(options: Options, alarm: Alarm) -> str:
-    if alarm.signal:
-        return signal.Signals(alarm.signal).name
-    return "time-limit" if alarm.is_past(options.time_limit) else ""
-
-
 def attempt(arguments: argparse.Namespace, alarm: Alarm, task: Task) -> Outcome:
     name, options, outcome = arguments.inputs[task.number], options_of(arguments), Outcome()
-    output = output_of(name, arguments.output)
+    output = destination.default_output(name, arguments.output)
     if options.checkpoint:
         path = os.fsencode(os.path.realpath(output))
         own = f"{os.path.basename(output).removesuffix('.pairs.h5')[:50]}-{zlib.crc32(path):08x}"
@@ -81,7 +72,8 @@ def attempt(arguments: argparse.Namespace, alarm: Alarm, task: Task) -> Outcome:
             shutil.rmtree(options.checkpoint, ignore_errors=True)
         with suppress(OSError):
             os.rmdir(options.checkpoint)
-    outcome.stopped_by = "" if arguments.dry_run else stop_cause(options, alarm)
+    if not arguments.dry_run and (stops := Stops(options, alarm, Team())).must_stop():
+        outcome.stopped_by = stops.stopped_by
     return outcome
 
 
@@ -106,7 +98,7 @@ def _reduce(
         if arguments.dry_run:
             outcome.state, outcome.text = "planned", _plan(source, options, output)
             return
-        require_place(output, name, source, options)
+        destination.require_place(output, name, source, options)
         if other := overwriting.other_input(output, name):
             outcome.doubts.append(f"its result replaces {output}, which was that of {other}")
         result = _driver.compute(source, name, options, team, alarm, _BeforeReading(checksum))
@@ -114,13 +106,10 @@ def _reduce(
         if has_started(result.attributes):
             result.attributes[CHECKSUM] = checksum()
         outcome.doubts += _driver.stall(result.attributes)
-    is_partial = not result.attributes["complete"]
-    with team.profile.phase("write"), overwriting.keeping_complete(output, is_partial) as kept:
-        result.write(output)
-    if kept:
+    if kept := destination.write(result, output, team):
         outcome.doubts.append(f"the earlier, complete result is kept as {kept}")
-    outcome.state = "partial" if is_partial else "reduced"
-    outcome.is_cut = result.attributes["stopped_by"] not in ("", "max-iterations")
+    outcome.state = "reduced" if result.attributes["complete"] else "partial"
+    outcome.is_cut = is_interruption(result.attributes["stopped_by"])
     outcome.text = f"{_bars(result)} in {time.monotonic() - started:.2f} s; wrote {output}"
     outcome.costs = report.costs(gather_costs(team)) if arguments.verbose else ""
 
@@ -136,8 +125,8 @@ class _BeforeReading(Observer):
 
 
 def _bars(result: Output) -> str:
-    counts = ", ".join(f"H{degree} {bars:,}" for degree, (bars, _) in enumerate(result.counts.tolist()))
-    bars = f"{counted(int(result.counts[:, 0].sum()), 'bar')} ({counts})"
+    counts = ", ".join(f"H{degree} {bars:,}" for degree, (bars, _) in enumerate(result.counts))
+    bars = f"{counted(sum(bars for bars, _ in result.counts), 'bar')} ({counts})"
     stop = result.attributes["stopped_by"]
     return f"PARTIAL result, stopped by {stop}, with {bars}" if stop else bars
 
