@@ -4,7 +4,7 @@ import json
 import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from ._alarm import Alarm
 from ._arrays import no_keys, texts
 from ._capacity import Need, require_room
 from ._engines import loop
-from ._engines.contract import Outcome
+from ._engines.contract import Outcome, run_attributes
 from ._engines.loop import Job, Observer
 from ._engines.stops import Stops, is_interruption
 from ._inputs.sources import Source
@@ -29,15 +29,10 @@ from ._version import VERSION
 from ._words import storable
 
 
-class Plan(NamedTuple):
-    description: str  # what the input is taken for, and how it was read
-    needs: list[Need]
-
-
-def plan(source: Source, options: Options, sizes: Sequence[int]) -> Plan:
-    """What a fresh run would need on each of these numbers of ranks. This may read a sample of the input."""
+def plan(source: Source, options: Options, sizes: Sequence[int]) -> tuple[str, list[Need]]:
+    """What the input is taken for, and a fresh run's need on each number of ranks. It may read a sample."""
     kind = kind_for(source, options)
-    return Plan(_description(kind), [kind.memory(ranks) for ranks in sizes])
+    return _description(kind), [kind.memory(ranks) for ranks in sizes]
 
 
 @contextmanager
@@ -127,14 +122,14 @@ def _reduce(kind: Kind[Any], team: Team, stops: Stops, observer: Observer) -> Ou
 
 def _unstarted(kind: Kind[Any] | None, options: Options) -> Outcome:
     """The outcome of a run that was stopped before its reduction. An unopened input has no `kind`."""
-    counts = dict.fromkeys(("iterations", "resumed_at", "pivots_sent", "entries_sent", "unsettled"), 0)
+    attributes = run_attributes(False, "", 0, (0, 0)) | {"started": False, "iterations": 0, "resumed_at": 0}
     degrees, bars = range(1 + (kind.max_dim if kind else options.max_dim or 0)), []
     for widths in map(kind.cell_widths if kind else simplex_widths, degrees):
         cells = {name: np.empty((0, width), np.int64) for name, width in widths.items()}
         bars.append(Bars(new_records(no_keys(), no_keys()), 0, cells))
     bounds = np.array([(0, UNBOUNDED)] * len(degrees))
     others = {"estimate/essential_counts": bounds, "estimate/unopened": np.array(degrees)}
-    return Outcome({"complete": False, "started": False, "side": "", **counts}, bars, others)
+    return Outcome(attributes, bars, others)
 
 
 def _description(kind: Kind[Any]) -> str:

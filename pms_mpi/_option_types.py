@@ -17,11 +17,12 @@ class OptionType(NamedTuple):
     expected: str  # says what is accepted, in a refusal between the option's name and "not VALUE"
     from_text: type = str  # the command line converts the text to this first
     choices: tuple[str, ...] | None = None
+    default: Any = None
 
 
-def one_of(*choices: str) -> OptionType:
+def one_of(*choices: str, default: str | None = None) -> OptionType:
     expected = f"is one of {', '.join(choices)},"
-    return OptionType(lambda value: choices[choices.index(value)], expected, choices=choices)
+    return OptionType(lambda value: choices[choices.index(value)], expected, str, choices, default)
 
 
 def whole_number(least: int, most: int = _UNBOUNDED) -> OptionType:
@@ -112,7 +113,7 @@ def _axes(value: Any) -> str | tuple[int, ...]:
     return "all" if isinstance(value, str) and items == ["all"] else tuple(sorted(set(map(_count, items))))
 
 
-SWITCH = OptionType(bool, "is true or false,", bool)
+SWITCH = OptionType(bool, "is true or false,", bool, default=False)
 LENGTH = OptionType(_length, "is a finite number from 0 up,", float)
 THRESHOLD = OptionType(_threshold, "is a number,", float)
 SECONDS = OptionType(_seconds, "is a number of seconds, or HH:MM:SS,")

@@ -30,9 +30,8 @@ def _group(heading: str, applies_to: tuple[str, ...] = (), role: Any = "setting"
     """Gives a function that declares an option of this group, and can override the group's fields."""
 
     def declare(type: OptionType, help: str, metavar: str | None = None, **own: Any) -> Any:
-        default = own.pop("default", False if type is SWITCH else None)
         option = Option(heading, applies_to, role, type, metavar, help)._replace(**own)
-        return field(default=default, metadata={"option": option})
+        return field(default=type.default, metadata={"option": option})
 
     return declare
 
@@ -79,7 +78,7 @@ class Options:
     )
     metric: Metric | None = _points(types.METRIC, "one of SciPy's metrics (default: euclidean)", "NAME")
     filtration: str = _points(
-        one_of(*_FILTRATIONS), "; ".join(_FILTRATIONS.values()), default="rips", applies_to=()
+        one_of(*_FILTRATIONS, default="rips"), "; ".join(_FILTRATIONS.values()), applies_to=()
     )
     box: tuple[float, ...] | None = _points(
         types.BOX, "points lie in a periodic box with this side, or with the sides L,L,L", "L"
@@ -104,26 +103,22 @@ class Options:
     )
 
     method: str = _method(
-        one_of("pms", "pms-strict", "twist", "standard"),
+        one_of("pms", "pms-strict", "twist", "standard", default="pms"),
         "pms, the default, is tuned; pms-strict is the paper's schedule; the others are its baselines",
-        default="pms",
     )
     side: str = _method(
-        one_of("auto", "homology", "cohomology"),
+        one_of("auto", "homology", "cohomology", default="auto"),
         "which matrix is reduced (default: the faster)",
-        default="auto",
     )
     coordinator: str = _method(
-        one_of("auto", "dedicated", "shared"),
+        one_of("auto", "dedicated", "shared", default="auto"),
         "whether rank 0 also holds columns (default: dedicated from 4 ranks up)",
-        default="auto",
         role="pacing",
     )
     budget: int | None = _method(whole_number(1), "serve at most P pivots' neighbour sets an iteration", "P")
     priority: str = _method(
-        one_of("none", "neighbours", "negative"),
+        one_of("none", "neighbours", "negative", default="none"),
         "which sets a budget serves first: the leftmost, the largest, or those with negative columns",
-        default="none",
     )
     compress: bool = _method(SWITCH, "clearing by compression, for pms-strict")
     history: bool = _method(SWITCH, "record the figures of each iteration in the result")

@@ -5,12 +5,11 @@ from libcpp.algorithm cimport sort
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
-from .._primitives.keys cimport Key, earlier
+from .._primitives.keys cimport Key, array_of, earlier, extend
 from .._primitives.sets cimport KeyMap
 from .._primitives.polls cimport poll_after
 from .._primitives.typedefs cimport int64_t, uint8_t
 from .._primitives.union_find cimport find_root
-from .._primitives.vectors cimport array_of, extend
 from .incidences cimport Incidences
 
 import numpy as np

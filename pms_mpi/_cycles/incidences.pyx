@@ -4,7 +4,7 @@ from libc.string cimport memset
 
 from .._primitives.polls cimport poll_after
 from .._primitives.typedefs cimport get, prefetch, put, scramble, span_of, subspan
-from .._primitives.vectors cimport array_of, extend
+from .._primitives.keys cimport array_of, extend
 
 import numpy as np
 
@@ -129,4 +129,3 @@ cdef int keep_odd(vector[Key]& keys) except -1:
         cells[kept] = cells[k]
         kept += cells[k].name >= 0
     keys.resize(kept)
-    return 0

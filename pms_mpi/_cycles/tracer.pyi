@@ -1,6 +1,9 @@
 from .._arrays import Array
-from .chains import Chain
 from .incidences import Incidences
+
+class Chain:
+    def rows(self) -> Array: ...
+    def columns(self) -> Array: ...
 
 class Tracer:
     def __init__(self, complex_: Incidences, rank: int, ranks: int, keeps_columns: bool) -> None: ...

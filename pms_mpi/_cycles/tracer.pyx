@@ -7,16 +7,15 @@ and the rows may be taken in any order: from the highest where they can, since m
 
 cimport cython
 from libc.math cimport INFINITY
+from libc.string cimport memcpy
 from libcpp.algorithm cimport pop_heap, push_heap
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
-from .._primitives.keys cimport Key, earlier
+from .._primitives.keys cimport Key, array_of, earlier, extend
 from .._primitives.polls cimport poll_after
 from .._primitives.sets cimport KeyMap
-from .._primitives.typedefs cimport int64_t
-from .._primitives.vectors cimport array_of, extend
-from .chains cimport Chain
+from .._primitives.typedefs cimport int64_t, ordinal, uint64_t
 from .incidences cimport ELSEWHERE, MATCHED, MATCHED_BELOW, PAIRED, Incidences, append, keep_odd
 
 from time import perf_counter
@@ -32,8 +31,101 @@ cdef enum:
 
 cdef enum:
     TIMED_ROWS = 16  # the clock is read once for so many rows
+    SPARE_KEYS = 512  # a list with room for more gives it back when its chain is cleared
 
 cdef Key NONE = Key(-INFINITY, -1)
+
+# In the heap a key is one integer of the same order, so that sifting has no branch to mispredict.
+cdef extern from *:
+    ctypedef unsigned long long Packed "unsigned __int128"
+
+
+@cython.final
+cdef class Chain:
+    """Rows below the `floor` are left as they are, and only columns before the `ceiling` are added.
+
+    The chain is the sum of its heap, of the rows that are `kept`, of the `foreign` rows whose pairs are not
+    known here, and of what is `pending`: replies from other ranks, and columns that list it in their
+    `waiters`.
+
+    There are three kinds. The column of a pair has the birth as its `low`. A request is reduced for another
+    rank, its `home`. A trial tests whether a cycle bounds, and ends once it is sure not to reach zero.
+    """
+
+    cdef Key floor, ceiling, low, highest
+    cdef vector[Packed] heap
+    cdef vector[Key] kept, foreign, summed
+    cdef vector[int64_t] waiters
+    cdef size_t tidy_size
+    cdef int64_t number, home, number_at_home, pending
+    cdef bint is_queued, is_returned
+
+    def rows(self):
+        """The rows that are left, once the reduction has finished."""
+        return array_of(self.kept)
+
+    def columns(self):
+        """The cells whose boundaries were added, once it has finished and if the tracer keeps those."""
+        return array_of(self.summed)
+
+    cdef int clear(self) except -1:
+        self.heap.clear()
+        if self.heap.capacity() > SPARE_KEYS:
+            self.heap.shrink_to_fit()
+        _clear(self.kept)
+        _clear(self.foreign)
+        _clear(self.summed)
+        self.waiters.clear()
+        self.tidy_size, self.highest = 0, Key(-INFINITY, -1)
+
+    cdef int tidy(self) except -1:
+        keep_odd(self.kept)
+        keep_odd(self.summed)
+        self.tidy_size = self.kept.size() + self.summed.size()
+
+    cdef inline int add(self, vector[Key]& rows, int64_t but) except -1:
+        cdef Key row
+        for row in rows:
+            if row.name != but:
+                self.add_row(row)
+        return self.bound()
+
+    cdef inline int add_row(self, Key row) except -1:
+        if earlier(row, self.floor):
+            return append(self.kept, row)
+        self.heap.emplace_back()
+        self._sift_up(self.heap.size() - 1, <Packed>ordinal(row.value) << 64 | <uint64_t>row.name)
+        return 0
+
+    cdef inline Key top(self) noexcept:
+        cdef Key key = Key(0, <int64_t>self.heap[0])
+        cdef int64_t bits = <int64_t>(self.heap[0] >> 64)
+        bits ^= ~bits >> 63 | <uint64_t>1 << 63  # undoes `ordinal`
+        memcpy(&key.value, &bits, 8)
+        return key
+
+    cdef inline void pop(self) noexcept:
+        """As pop_heap, which takes a tenth longer."""
+        cdef Packed* heap = self.heap.data()
+        cdef size_t hole = 0, child = 1, last = self.heap.size() - 1
+        while child < last:
+            child += heap[child] < heap[child + 1]
+            heap[hole], hole, child = heap[child], child, 2 * child + 1
+        self._sift_up(hole, heap[last])
+        self.heap.pop_back()
+
+    cdef inline void _sift_up(self, size_t hole, Packed key) noexcept:
+        cdef Packed* heap = self.heap.data()
+        while hole and heap[(hole - 1) // 2] < key:
+            heap[hole], hole = heap[(hole - 1) // 2], (hole - 1) // 2
+        heap[hole] = key
+
+    cdef inline int bound(self) except -1:
+        """Sum the lists over Z/2 once they have doubled, so that repeated rows do not pile up."""
+        return self.tidy() if self.kept.size() + self.summed.size() > 2 * self.tidy_size + 4096 else 0
+
+    cdef inline bint has_all_rows(self) noexcept:
+        return self.foreign.empty() and not self.pending
 
 
 @cython.final
@@ -283,7 +375,6 @@ cdef class Tracer:
         this.kept.insert(this.kept.end(), this.foreign.begin(), this.foreign.end())
         this.highest = _last(this.foreign, this.highest)
         this.foreign.clear()
-        return 0
 
     cdef int _report(self, Chain request, int kind) except -1:
         cdef Key head = Key(kind, request.number_at_home)
@@ -363,3 +454,9 @@ cdef int _pack_list(vector[Key]& out, vector[Key]& keys) except -1:
 cdef Key* _unpack(Key* place, vector[Key]& out) except NULL:
     out.assign(place + 1, place + 1 + place.name)
     return place + 1 + place.name
+
+
+cdef void _clear(vector[Key]& keys) noexcept:
+    keys.clear()
+    if keys.capacity() > SPARE_KEYS:
+        keys.shrink_to_fit()

@@ -73,7 +73,6 @@ cdef int _sort_run(double* values, index_t* names, int64_t count) except -1:
     sort(run.begin(), run.end())
     for k in range(count):
         values[k], names[k] = run[k].first, run[k].second
-    return 0
 
 
 cdef inline bint _before(double value, int64_t name, double other, int64_t other_name) noexcept:

@@ -1,4 +1,7 @@
-"""Sorting cells and bars by their keys, in time that is linear for any likely spread of values."""
+"""The records of keys, cells and bars: copying them between vectors and arrays, and sorting them.
+
+The sort takes linear time for any likely spread of values.
+"""
 
 from libc.math cimport INFINITY, isfinite
 from libc.string cimport memcpy
@@ -12,6 +15,9 @@ import numpy as np
 KEY = np.dtype([("value", "f8"), ("name", "i8")])
 CELL = np.dtype([("value", "f8"), ("name", "i8"), ("first", "i4"), ("last", "i4")])
 BAR = np.dtype([("value", "f8"), ("name", "i8"), ("death_value", "f8"), ("death_name", "i8")])
+
+# No two of the element types have the same size.
+_DTYPES = {dtype.itemsize: dtype for dtype in map(np.dtype, (np.int32, np.int64, KEY, CELL, BAR))}
 
 ctypedef fused record_t:
     Cell
@@ -33,6 +39,19 @@ cdef enum Measure:
 cdef struct Run:
     const void* records
     int64_t count
+
+
+cdef object array_of(vector[element_t]& values):
+    result = np.empty(values.size(), _DTYPES[sizeof(element_t)])
+    if values.size():
+        memcpy(records_of(result, sizeof(element_t)), values.data(), values.size() * sizeof(element_t))
+    return result
+
+
+cdef int extend(vector[element_t]& values, array) except -1:
+    array = np.ascontiguousarray(array)
+    cdef element_t* first = <element_t*>records_of(array, sizeof(element_t))
+    values.insert(values.end(), first, first + <int64_t>len(array))
 
 
 cdef int sort_cells(vector[Cell]& cells, vector[Cell]& spare) except -1:
@@ -106,7 +125,6 @@ cdef int _spread(
         start = place[k]
     if count <= IN_CACHE:  # one pass does all the small buckets
         _insert(out, count)
-    return 0
 
 
 cdef int _compare_all(const Run* runs, int64_t parts, record_t* out) except -1:

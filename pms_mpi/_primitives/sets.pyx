@@ -213,7 +213,6 @@ cdef class KeyMap:
         for k in range(old.shape[0]):
             if old[k, 0] != -1:
                 self._probe(old[k, 0])[0] = Slot(old[k, 0], old[k, 1])
-        return 0
 
     cdef int64_t* at(self, int64_t key) except NULL:
         """Where the key's value is kept, until the next call. Adds the key if it is absent."""

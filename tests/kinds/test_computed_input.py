@@ -180,5 +180,5 @@ def test_zeros_that_pad_blocks_are_no_edges():
 def test_a_threshold_lowers_the_estimate_for_a_large_matrix():
     places = np.arange(4096, dtype=np.int16)
     source = memory.array_source("distances", abs(places[:, None] - places))
-    whole, cut = (plan(source, Options(threshold=limit), [1]).needs[0].node for limit in (None, 20))
+    whole, cut = (plan(source, Options(threshold=limit), [1])[1][0].node for limit in (None, 20))
     assert whole / cut == pytest.approx(100, rel=0.2)

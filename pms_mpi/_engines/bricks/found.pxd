@@ -50,4 +50,3 @@ cdef class Found:
             else:
                 bar.value, bar.name = -death.value, self._mirror - died
                 bar.death_value, bar.death_name = -birth.value, self._mirror - born
-        return 0

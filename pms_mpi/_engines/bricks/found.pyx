@@ -2,8 +2,7 @@
 
 from libc.math cimport INFINITY, fabs
 
-from ..._primitives.keys cimport records_of, sort_cells
-from ..._primitives.vectors cimport array_of, copy_odd, extend
+from ..._primitives.keys cimport array_of, copy_odd, extend, records_of, sort_cells
 from .piece cimport Degree, Piece
 
 import numpy as np

@@ -9,8 +9,7 @@ from libc.stdint cimport INT32_MAX
 from libc.string cimport memcpy
 
 from ..._primitives.typedefs cimport int64_t, uint8_t
-from ..._primitives.keys cimport before
-from ..._primitives.vectors cimport array_of, element_t
+from ..._primitives.keys cimport array_of, before, element_t
 
 import numpy as np
 

@@ -7,7 +7,7 @@ from libc.string cimport memchr, memcpy
 from .columns cimport ELSEWHERE, UNPAIRED
 from ..._primitives.polls cimport poll_after
 from ..._primitives.typedefs cimport get, put, span_of, subspan
-from ..._primitives.vectors cimport array_of
+from ..._primitives.keys cimport array_of
 
 import numpy as np
 
@@ -203,7 +203,6 @@ cdef class Block:
         if self._tally.shape[0]:
             self._tally[slot, 0] += additions
             self._tally[slot, 1] += operations
-        return 0
 
     cdef int find(self, int64_t row, int64_t slot, Pivot* pivot) except -1:
         """Whether this rank has a column with this low, left of a slot. If so, `pivot` is the leftmost."""

@@ -8,7 +8,7 @@ from .columns cimport UNPAIRED
 from ..._primitives.sets cimport KeyMap
 from ..._primitives.polls cimport poll_after
 from ..._primitives.typedefs cimport Span, get, scramble
-from ..._primitives.vectors cimport copy_odd
+from ..._primitives.keys cimport copy_odd
 
 import numpy as np
 

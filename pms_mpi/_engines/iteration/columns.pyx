@@ -56,7 +56,6 @@ cdef class Columns:
 
     cdef int surround(self, Span stored, uint8_t* seen, vector[int64_t]& sites) except -1:
         """Append the sites of a stored column's rows that are not `seen` yet, and note them there."""
-        return 0
 
     cdef WorkingColumn working_column(self):
         raise NotImplementedError

@@ -113,9 +113,8 @@ class Coordinator:
             result[columns] = arrays[name]
             return result
 
-        self.registry.restore(
-            spread("low", -1), spread("beta", -1), spread("state", State.ZERO), arrays["rows"]
-        )
+        low, beta, state = spread("low", -1), spread("beta", -1), spread("state", State.ZERO)
+        self.registry.restore(low, beta, state, arrays["rows"])
         self.decided, self._pairs = spread("decided", False), arrays.get("pairs", self._pairs)
 
     def _renumbered(self, changes: Keys) -> Keys:

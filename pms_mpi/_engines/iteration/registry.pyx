@@ -5,7 +5,7 @@ from libcpp.vector cimport vector
 
 from ..._primitives.sets cimport KeyMap
 from ..._primitives.typedefs cimport int64_t, uint8_t
-from ..._primitives.vectors cimport array_of
+from ..._primitives.keys cimport array_of
 
 import numpy as np
 

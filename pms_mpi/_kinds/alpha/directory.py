@@ -47,11 +47,8 @@ class Directory:
             wanted = np.sort(np.concatenate(asked))
             found, labels = self._found(dim, wanted, layout)
             labels = team.collect([labels[np.searchsorted(found, some)] for some in asked])
-        return Lazy(
-            (len(names), dim + 1),
-            np.dtype(np.int64),
-            lambda part: self._names.vertices(names[part], dim + 1, self._points, hashed, labels),
-        )
+        shape, rest = (len(names), dim + 1), (dim + 1, self._points, hashed, labels)
+        return Lazy(shape, np.dtype(np.int64), lambda part: self._names.vertices(names[part], *rest))
 
     def _found(self, dim: int, wanted: Keys, layout: Layout) -> tuple[Keys, Array]:
         """Collective. Send entries to the ranks of their first labels, and return the `wanted` ones."""

@@ -59,7 +59,6 @@ cdef class AlphaIncidences(Incidences):
         while link >= 0:
             out.push_back(self._keys[self._links[link]])
             link = self._links[link + 1]
-        return 0
 
     cdef int64_t _place(self, KeyMap places, int64_t name) except -1:
         if places.get(name) < 0:
@@ -96,4 +95,3 @@ cdef class AlphaIncidences(Incidences):
                     self._links.push_back(self._latest.get(faces[k, j]))
                     self._latest.at(faces[k, j])[0] = self._links.size() - 2
                     self._keys.push_back(Key(0, faces[k, j]))
-        return 0

@@ -45,14 +45,10 @@ class Alpha(CloudKind[PointsSource]):
         brick, kept, logged, cut = _BYTES[self.axes]
         kept += logged * bool(self.options.cycles)
         merging = cut * count ** (1 - 1 / self.axes) * (3 if self.sides else 1)
-        return Need(
-            workers,
-            least=64 * count / workers,
-            worker=brick * min(count, _limits.BRICK_POINTS) + kept * count / workers,
-            root=merging if count > _limits.BRICK_POINTS else 0,
-            advice="Use more nodes, drop short bars with --min-persistence, or take fewer points.",
-            node=44 * count,
-        )
+        worker = brick * min(count, _limits.BRICK_POINTS) + kept * count / workers
+        root = merging if count > _limits.BRICK_POINTS else 0
+        advice = "Use more nodes, drop short bars with --min-persistence, or take fewer points."
+        return Need(workers, 64 * count / workers, worker, root, advice, node=44 * count)
 
     def engine(self, job: Job) -> Engine:
         from ..._engines.bricks.engine import InBricks

@@ -171,7 +171,6 @@ cdef class Stars:
             return 0
         self._insert(&search.found, number)
         self._doubtful.insert(self._doubtful.end(), self.mesh.created.begin(), self.mesh.created.end())
-        return 0
 
     cdef int _search(self, Search* search, int64_t node) except -1:
         """Look for an intruder below a node. If the sphere reaches both children, the nearer goes first."""

@@ -10,9 +10,8 @@ from libcpp.vector cimport vector
 
 from ..._primitives.sets cimport KeyMap
 from ..._primitives.typedefs cimport int32_t, int64_t, prefetch
-from ..._primitives.vectors cimport copy_odd
 from ..._engines.bricks.found cimport Found, Snapshot
-from ..._primitives.keys cimport Bar, Cell
+from ..._primitives.keys cimport Bar, Cell, copy_odd
 from ..._engines.bricks.piece cimport DUAL_GRAPH, GRAPH, MATRIX, Degree, Piece
 from .simplices cimport AHEAD, LAST, Simplex, Simplices
 from .stars cimport IMAGE_BITS

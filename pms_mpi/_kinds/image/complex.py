@@ -27,15 +27,9 @@ def memory_without_critical_cells(shape: tuple[int, ...], holders: int) -> Need:
     if samples << 2 * len(grid.strides) >= 2**62:
         raise InputError(f"an image of shape {shape} has too many cells for 64-bit keys")
     width = index_type(grid.size).itemsize
-    return Need(
-        holders,
-        least=(8 + width) * samples / holders,
-        worker=(16 + 3 * width + 24) * samples / holders,
-        root=0,
-        advice="Crop or downsample the image, or use more nodes; a lower --max-dim saves a little.",
-        node=width * (samples + grid.size),
-        node_least=width * grid.size,
-    )
+    least, worker = (8 + width) * samples / holders, (16 + 3 * width + 24) * samples / holders
+    advice = "Crop or downsample the image, or use more nodes; a lower --max-dim saves a little."
+    return Need(holders, least, worker, 0, advice, width * (samples + grid.size), width * grid.size)
 
 
 class ImageComplex(ComputedComplex):

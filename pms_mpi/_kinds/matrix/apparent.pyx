@@ -9,7 +9,7 @@ from libcpp.vector cimport vector
 from ..._primitives.sets cimport Bitmap, Word, has, rank
 from ..._primitives.polls cimport poll_after
 from ..._primitives.typedefs cimport bit, index_t, int64_t, prefetch, trailing_zeros, uint64_t
-from ..._primitives.vectors cimport array_of
+from ..._primitives.keys cimport array_of
 
 import numpy as np
 

@@ -5,18 +5,48 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..._arrays import Array, Keys, index_type
+from ..._arrays import Array, Keys, ascending, index_type
 from ..._errors import InputError
 from ..._inputs.sources import BoundarySource, Vector
 from ..._options import MAX_DIM
 from ..._parallel.layout import Layout
 from ..._parallel.team import Team
 from ..._primitives.sets import Bitmap
-from .values import Values
 
 _CELL_COST = 4  # a cell takes about as much memory and time as this many entries
 # The first eighth of the blocks are smaller, since all ranks ask for their rows and most of those are births.
 _TAPERED = 8
+
+
+class Values:
+    """Values are not kept: the reduction does not need them, and they would be a third of a block. They are
+    checked as they stream by, and read again for the result. Without a vector, a cell's value is its index.
+    """
+
+    def __init__(self, vector: Vector | None, start: int, stop: int) -> None:
+        self._vector, self._start, self._stop = vector, start, stop
+        self._checksum = 0
+        self.ascending = True
+        edges = [np.empty(0)]
+        for position, slab in vector.slabs(start, stop) if vector is not None else ():
+            slab = slab.astype(np.float64, copy=False)
+            if not ascending(slab) or np.isnan(slab[0]):
+                self.ascending = False
+                if np.isnan(slab).any():
+                    raise InputError(f"values has NaN at column {position + int(np.argmax(np.isnan(slab)))}")
+            self._checksum += _checksum(slab)
+            edges.append(slab[[0, -1]])
+        self.edges = np.concatenate(edges)  # the first and the last value of each slab
+
+    def read(self) -> Array:
+        if self._vector is None:
+            return np.arange(self._start, self._stop, dtype=np.float64)
+        values = np.empty(self._stop - self._start)
+        for position, slab in self._vector.slabs(self._start, self._stop, values):
+            values[position - self._start :][: len(slab)] = slab
+        if _checksum(values) != self._checksum % 2**64:
+            raise InputError("values changed while the job was running")
+        return values
 
 
 @dataclass(eq=False, repr=False)
@@ -153,3 +183,7 @@ def _whole_numbers(vector: Vector, position: int, slab: Array) -> Array:
 
 def _whole(number: float) -> float:
     return int(number) if abs(number) < 2**63 and number == int(number) else number
+
+
+def _checksum(values: Array) -> int:
+    return int(values.view(np.uint64).sum())

@@ -8,7 +8,7 @@ from libcpp.algorithm cimport sort
 from ..._primitives.sets cimport Bitmap, Word, rank
 from ..._primitives.polls cimport poll_after
 from ..._primitives.typedefs cimport index_t, int64_t, prefetch, scramble, uint8_t, uint32_t, uint64_t
-from ..._primitives.vectors cimport copy_odd
+from ..._primitives.keys cimport copy_odd
 
 # A loop over each column's entries mispredicts its end. So sums run flat over a window of entries, and a
 # column's sum is the difference of two of them.

@@ -61,9 +61,7 @@ class MatrixComplex(Complex):
             if faces is not None:
                 validate.infer_dims(block, faces)
             rows, firsts = apparent.first_appearances(block.entries, source.cells)
-            validate.check_boundaries(
-                block, rows, dims_given=faces is None, cycles=not self._options.no_check
-            )
+            validate.check_boundaries(block, rows, faces is None, cycles=not self._options.no_check)
             rows.forget_index()
         if not ordered:
             from .reorder import reorder

@@ -15,7 +15,7 @@ from ..._arrays import Array, Keys, Sparse, offsets_of, pieces
 from ..._parallel.layout import Layout
 from ..._primitives import csc
 from ..._primitives.sets import Bitmap
-from . import expansion, reach
+from . import expansion
 
 _WORK = 8  # entries that may be merged for each that there is room for
 _ROUND_TRAFFIC = 2  # in a round a rank sends, and is sent, at most about so many times its room
@@ -49,7 +49,7 @@ class Elimination:
             needed = self._reached(columns.entries, arrays, sources)
             own = own & needed
         most = len(arrays[1]) + len(arrays[3])
-        sums = Sparse(*reach.pivots(own.members(dtype), arrays, sources, self._own, dropped, most))
+        sums = Sparse(*expansion.pivots(own.members(dtype), arrays, sources, self._own, dropped, most))
         if not prune:
             needed = own.between(0, layout.count)
             for some in (sums, columns) if self._team.size > 1 else ():
@@ -65,7 +65,7 @@ class Elimination:
         return self._expanded(sums, slots, columns, count, owed, min(2 * room, np.iinfo(dtype).max - 1))
 
     def _send_pivots(self, matrix: Sparse, pivots: Array) -> tuple[tuple[Array, ...], Array] | None:
-        """Send each pivot to the rank of its low. Returns the matrices and the sources for `reach`."""
+        """Send each pivot to the rank of its low. Returns the matrices and the sources for `visit`."""
         (offsets, entries), team, layout = matrix, self._team, self._layout
         first, last = (
             bisect_left(pivots, bound, key=lambda column: entries[offsets[column + 1] - 1])
@@ -91,9 +91,9 @@ class Elimination:
         """The own lows that any rank's rows lead to, and the other ranks' lows that are met here."""
         layout, unseen = self._layout, self._lows.between(0, self._layout.stop)
         given = unseen, layout.start, layout.stop, arrays, sources, self._own
-        rows = reach.visit(rows, *given)
+        rows = expansion.visit(rows, *given)
         while self._team.total(len(rows)):  # after the first, a round leads to earlier blocks
-            rows = reach.visit(layout.deliver(rows)[0], *given)
+            rows = expansion.visit(layout.deliver(rows)[0], *given)
         return self._lows.between(0, layout.stop) - unseen
 
     def _slots(self, needed: Bitmap, dtype: np.dtype) -> tuple[Array, int, tuple[Array, Keys]]:

@@ -1,6 +1,12 @@
 from ..._arrays import Array, Keys
 from ..._primitives.sets import Bitmap
 
+def visit(
+    rows: Array, unseen: Bitmap, first: int, stop: int, arrays: tuple[Array, ...], sources: Array, own: Bitmap
+) -> Array: ...
+def pivots(
+    lows: Array, arrays: tuple[Array, ...], sources: Array, own: Bitmap, dropped: Bitmap | None, room: int
+) -> tuple[Array, Array]: ...
 def refer(entries: Array, lows: Bitmap) -> None: ...
 def expand(
     offsets: Array, entries: Array, slots: Array, places: Array, arena: Array, filled: int, work: int

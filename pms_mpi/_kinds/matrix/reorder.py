@@ -6,9 +6,8 @@ from ..._arrays import Array, index_type, offsets_of, pieces
 from ..._inputs.sources import Vector
 from ..._parallel.sorting import sample_sort
 from ..._primitives import csc
-from .block import MatrixBlock
+from .block import MatrixBlock, Values
 from .validate import tidy
-from .values import Values
 
 
 def reorder(block: MatrixBlock, values: Array, holders: int) -> MatrixBlock:

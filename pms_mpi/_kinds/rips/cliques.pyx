@@ -7,7 +7,7 @@ from .graphs cimport NO_EDGE, Graph, Neighbours, vertex_at
 from .simplices cimport Simplex, Simplices
 from ..._primitives.polls cimport poll_after
 from ..._primitives.typedefs cimport int32_t, int64_t, prefetch
-from ..._primitives.vectors cimport array_of
+from ..._primitives.keys cimport array_of
 
 cdef enum:
     LOCAL = 512  # the most neighbours of a vertex whose edges are copied into a small matrix
@@ -149,7 +149,6 @@ cdef class Search:
             else:
                 self._take(left, inside[n])
                 self._found.push_back(self._simplices.key_of(&self._simplex))
-        return 0
 
     cdef inline void _take(self, int left, int32_t vertex) noexcept:
         self._simplex.vertices[left + 1] = self._names[vertex] if self._names else vertex

@@ -52,9 +52,8 @@ class RipsComplex(ComputedComplex):
             share = Layout.even(self._team, self._holders, len(self._vertices))
             start, stop = share.start, share.stop
         (births, deaths), essential = pairs, self._team.joined(essential)
-        mine = np.flatnonzero(
-            (births >= start) & (births < stop) & ((births ^ deaths) >> self._cells.bits > 0)
-        )
+        has_two_edges = (births ^ deaths) >> self._cells.bits > 0
+        mine = np.flatnonzero((births >= start) & (births < stop) & has_two_edges)
         essential = essential[(essential >= start) & (essential < stop)]
         return np.concatenate([births.take(mine), essential]), deaths.take(mine).astype(np.int64)
 

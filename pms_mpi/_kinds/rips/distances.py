@@ -10,9 +10,8 @@ from ..._arrays import Array, Keys, offsets_of
 from ..._errors import InputError
 from ..._inputs.sources import SparseSource, StoredArray
 from ..._primitives.polling import poll
-from .edges import add_tile, differ, require_in_order, scale_of, tiles
+from .edges import add_tile, differ, mirrored_tiles, require_in_order, scale_of, tiles
 from .listing import EdgeList
-from .mirrors import mirrored_tiles
 
 #: Of a sparse matrix, below its diagonal: the rows, the columns and the lengths.
 Entries = tuple[Keys, Keys, Array]

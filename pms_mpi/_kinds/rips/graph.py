@@ -13,10 +13,6 @@ from . import graphs
 from .simplices import Simplices
 
 
-def degrees(team: Team, vertices: int, names: Keys) -> Keys:
-    return team.allreduce(np.add, graphs.degrees(names, vertices))
-
-
 def build_graph(team: Team, vertices: int, names: Keys, alternative: str = "") -> tuple[graphs.Graph, int]:
     """The graph of the sorted edges, of which `names` is this rank's block, and its largest degree.
 
@@ -28,7 +24,7 @@ def build_graph(team: Team, vertices: int, names: Keys, alternative: str = "") -
             f"there are {count:,} edges, and at most {graphs.MOST_EDGES - 1:,} fit; "
             f"lower the threshold{alternative}"
         )
-    sizes, edges = degrees(team, vertices, names), replicate(team, names)
+    sizes, edges = team.allreduce(np.add, graphs.degrees(names, vertices)), replicate(team, names)
     if vertices**2 <= 8 * count:
         ranks = node_array(team, vertices**2, np.int32)
         ranks.array[slice(*ranks.part(vertices**2))] = graphs.MOST_EDGES

@@ -54,19 +54,11 @@ class Rips(CloudKind[RipsSource]):
             entries = 48 * len(source.lengths) / holders if isinstance(source, SparseSource) else 0
             worker, advice = own + 100 * count + entries, f"Take fewer points{self._alternative()}."
             return Need(holders, held + 32 * count, worker, 100 * count, advice, node=24 * count)
-        advice = "Give a --threshold, or a lower one, or take fewer points; " + (
-            "H0 alone needs far less with the default method, and without --history"
-            if self.max_dim == 0
-            else "a lower --max-dim saves more"
-        )
-        return Need(
-            holders,
-            least=held + 32 * count + 32 * least / holders,
-            worker=own + 48 * likely / holders,
-            root=100 * count,
-            advice=f"{advice}{self._alternative()}.",
-            node=24 * likely,
-        )
+        more = "H0 alone needs far less with the default method, and without --history"
+        more = "a lower --max-dim saves more" if self.max_dim else more
+        advice = f"Give a --threshold, or a lower one, or take fewer points; {more}{self._alternative()}."
+        least, worker = held + 32 * count + 32 * least / holders, own + 48 * likely / holders
+        return Need(holders, least, worker, 100 * count, advice, node=24 * likely)
 
     def engine(self, job: Job) -> Engine:
         from .complex import RipsComplex

@@ -281,7 +281,6 @@ cdef class Tree:
         self._descend(edges, reach, leaf, node + 1, first, middle)
         if middle <= leaf:
             self._descend(edges, reach, leaf, node + 2 * (middle - first), middle, last)
-        return 0
 
     cdef int _join(self, EdgeList edges, double reach, int64_t leaf, int64_t other) except -1:
         """The edges between a leaf and one that is no later."""

@@ -63,7 +63,7 @@ def test_the_forest_crosses_the_faces(threshold, monkeypatch):
 def test_the_estimate_counts_edges_across_the_faces():
     points = np.random.default_rng(0).random((1100, 4))
     strewn = points + np.arange(1100)[:, None] % 7
-    need = plan(array_source("points", strewn), Options(box=1, threshold=0.45), [1]).needs[0]
+    need = plan(array_source("points", strewn), Options(box=1, threshold=0.45), [1])[1][0]
     assert need.node / 24 == pytest.approx(1100**2 / 2 * np.pi**2 / 2 * 0.45**4, rel=0.05)
 
 

@@ -89,7 +89,7 @@ def test_norms_import_no_scipy():
 @pytest.mark.parametrize("metric", ["euclidean", "chebyshev", "braycurtis"])
 def test_edges_are_estimated_from_a_sample(metric, threshold):
     points = np.random.default_rng(0).random((1100, 2))
-    need = plan(array_source("points", points), Options(metric=metric, threshold=threshold), [1]).needs[0]
+    need = plan(array_source("points", points), Options(metric=metric, threshold=threshold), [1])[1][0]
     assert need.node / 24 == pytest.approx(np.count_nonzero(pdist(points, metric) <= threshold), rel=0.2)
 
 
@@ -123,7 +123,7 @@ def test_a_forest_needs_not_even_a_byte_for_each_pair(form, monkeypatch):
 
 def test_the_estimate_for_a_forest_grows_with_the_points():
     source = array_source("points", np.zeros((100_000, 3)))
-    forest, whole = (plan(source, Options(max_dim=0, history=on), [1]).needs[0] for on in (False, True))
+    forest, whole = (plan(source, Options(max_dim=0, history=on), [1])[1][0] for on in (False, True))
     assert forest.worker + forest.root + forest.node < 500 * 100_000 < whole.least
     assert "--history" in whole.advice
 
