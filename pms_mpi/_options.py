@@ -160,8 +160,8 @@ class Options:
 
     def given(self) -> list[str]:
         """The names of the options that ask for something else than their default does."""
-        changed = ((name, value) for name, value in vars(self).items() if value != DEFAULTS[name])
-        return [name for name, value in changed if value != OPTIONS[name].implied]
+        changed = [name for name, value in vars(self).items() if value is not DEFAULTS[name]]
+        return [name for name in changed if vars(self)[name] not in (DEFAULTS[name], OPTIONS[name].implied)]
 
     def record(self) -> dict[str, Any]:
         """What repeats the run, in a form that JSON holds unchanged."""

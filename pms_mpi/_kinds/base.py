@@ -1,6 +1,7 @@
 """The contract that every kind of filtration meets, and the way from an input or a result to its kind."""
 
 from abc import ABC, abstractmethod
+from functools import cache
 from importlib import import_module
 from typing import Any, Generic, TypeVar
 
@@ -90,5 +91,6 @@ def _folder(input_kind: str, filtration: str) -> str:
     return takers[0] if takers else ""
 
 
+@cache
 def _load(folder: str) -> Any:
     return getattr(import_module(f".{folder}.kind", __package__), folder.title()) if folder else Kind
