@@ -65,7 +65,8 @@ def compute(
             stops = Stops(options, alarm, team)
     kind = kind_for(source, options) if source else None
     options = kind.options if kind else options
-    outcome = _reduce(kind, team, stops, observer) if kind else None
+    description = _description(kind) if kind else ""
+    outcome = _reduce(kind, description, team, stops, observer) if kind else None
     attributes, bars, others = outcome or _unstarted(kind, options)
     if options.history:
         others |= {f"costs/{name}": array for name, array in gather_costs(team).items()}
@@ -80,7 +81,7 @@ def compute(
         "version": VERSION,
         "input": storable(name or ""),
         "input_path": storable(os.path.abspath(name) if name else ""),
-        "taken_for": _description(kind) if kind else "",
+        "taken_for": description,
         "doubts": storable("\n".join(source.doubts if source else ())),
         "stopped_by": "" if attributes["complete"] else stops.stopped_by,
         "options": json.dumps(options.record()),
@@ -103,7 +104,9 @@ def stall(attributes: dict[str, Any]) -> list[str]:
     ]
 
 
-def _reduce(kind: Kind[Any], team: Team, stops: Stops, observer: Observer) -> Outcome | None:
+def _reduce(
+    kind: Kind[Any], description: str, team: Team, stops: Stops, observer: Observer
+) -> Outcome | None:
     """Returns None if a stop came before the reduction could start."""
     options, checkpoints = kind.options, None
     if options.checkpoint is not None:
@@ -114,7 +117,7 @@ def _reduce(kind: Kind[Any], team: Team, stops: Stops, observer: Observer) -> Ou
     with suppress(Abandoned):
         with stops.abandonable():
             require_room(kind.memory(team.size, job), team)
-            observer.begin(_description(kind))
+            observer.begin(description)
             engine = kind.engine(job)
         return loop.run(engine, job, kind.points)
     return None

@@ -70,3 +70,26 @@ SHARED_BYTES = 2**27
 
 #: The side of the square of distances that is read or computed at a time.
 TILE = 256
+
+#: A rank lists and sorts about so many edges of a Rips complex at a time. So few are all taken in one band.
+BAND_EDGES = 2**20
+FEW_EDGES = 2**14
+
+#: The graph of up to so many vertices is always swept whole. A larger one is swept in blocks of so many
+#: vertices while it is sparse, which is while under one pair in so many is an edge.
+DENSE_VERTICES = 2**14
+BLOCK_VERTICES = 2**12
+SPARSE_SHARE = 128
+
+#: A sparse input in which a vertex has more edges is reduced as one complex, without lunes, since a block
+#: would have to hold the square of that number.
+HUB_EDGES = 2**14
+
+#: The iteration gets at least so many columns of a Rips complex's Morse complex at a time.
+FEW_COLUMNS = 2**12
+
+#: The distances between points with many coordinates are stored, if they fit in so many bytes.
+MATRIX_BYTES = 2**28
+
+#: Among up to so many vertices, searches keep the lengths that they have met, in two bytes each.
+ROUNDED_VERTICES = 2**12

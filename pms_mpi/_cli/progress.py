@@ -61,8 +61,11 @@ class Progress(Observer):
                 print(printable(f"{self._name}: {description}"), flush=True)
 
     def advance(self, iteration: int, standing: Standing) -> None:
-        now, (left, total, degrees) = time.monotonic(), standing
-        if degrees:
+        now, (left, total, degrees, phase) = time.monotonic(), standing
+        if phase == "phase0":
+            status = f"{total - left:,} of {counted(total, 'part')} searched"
+            line = f"iteration {iteration}{f', {_named(degrees)}' if degrees else ''}: {status}"
+        elif phase == "reduce":
             status = f"{left:,} of {total:,} columns unsettled" if left else "settled"
             line = f"iteration {iteration}, {_named(degrees)}: {status}"
         else:  # the time left is that of the bricks, at their pace since the first round
@@ -71,7 +74,6 @@ class Progress(Observer):
             if 0 < left < before:
                 status += f", about {timedelta(seconds=round((now - since) * left / (before - left)))} left"
             line = f"iteration {iteration}: {status}{', merging' * (not left)}"
-        phase = "reduce" if degrees else "bricks"
         self._status = _Status(phase, list(degrees), status, 1 - left / max(total, 1))
         if self._enabled and self._verbose:
             with self._lock:

@@ -24,9 +24,10 @@ from .._errors import InputError
 from .._files.atomic import flush, remove_leftovers, replacing, writing
 
 FORMAT = "pms-mpi/checkpoint"
-#: Version 3 stores no rows of a Rips column, 2 has no bricks, and 1 lacks the registry's "keys" and "pairs".
-FORMAT_VERSION = 4
-_READABLE = (1, 2, 3, 4)
+#: Version 4 has no lunes, 3 stores no rows of a Rips column, 2 has no bricks, and 1 lacks the registry's
+#: "keys" and "pairs".
+FORMAT_VERSION = 5
+_READABLE = (1, 2, 3, 4, 5)
 _PARTS = re.compile(r"parts-[0-9a-f]{8}")
 
 

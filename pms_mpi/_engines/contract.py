@@ -17,7 +17,8 @@ class Standing(NamedTuple):
 
     left: int
     total: int
-    degrees: Sequence[int] = ()  # whose columns are counted; without any, the counts are of bricks
+    degrees: Sequence[int] = ()  # that are at work
+    phase: str = "reduce"  # which counts columns; "bricks" counts bricks, and "phase0" parts of a search
 
 
 #: An engine yields None before an iteration, where it may be stopped, and its standing after one.

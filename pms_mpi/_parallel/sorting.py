@@ -1,4 +1,4 @@
-"""Sample sort, for things that are spread over the ranks: values with their names, or bars."""
+"""Sample sort, for things that are spread over the ranks: values with their names, bars or cells."""
 
 from collections.abc import Callable, Sequence
 
@@ -18,7 +18,7 @@ def sample_sort(team: Team, holders: int, arrays: list[Array]) -> tuple[Layout, 
 
     `arrays` holds this rank's values and names. It is emptied, so that they can be freed on the way.
     """
-    _send_to_ranges(team, holders, arrays, order.in_order, order.partition)
+    send_to_ranges(team, holders, arrays, order.in_order, order.partition)
     layout = Layout(team, offsets_of(team.allgather_ints(len(arrays[0]))[:, 0]))
     return layout, *order.in_order(arrays.pop(0), arrays.pop())
 
@@ -31,12 +31,12 @@ def sorted_bars(team: Team, parts: list[Array]) -> Array:
 
     parts[:] = [keys.in_order(parts)]
     if team.size > 1:
-        _send_to_ranges(team, team.size, parts, lambda bars: [keys.in_order([bars])], partition)
+        send_to_ranges(team, team.size, parts, lambda bars: [keys.in_order([bars])], partition)
         parts[:] = [keys.in_order(parts)]
     return parts.pop()
 
 
-def _send_to_ranges(
+def send_to_ranges(
     team: Team,
     holders: int,
     arrays: list[Array],

@@ -55,6 +55,7 @@ cdef inline void* records_of(object array, size_t size) except? NULL:
 
 
 cdef int sort_cells(vector[Cell]& cells, vector[Cell]& spare) except -1
+cdef int sort_keys(Key* keys, int64_t count) except -1
 
 
 ctypedef fused element_t:

@@ -20,6 +20,7 @@ BAR = np.dtype([("value", "f8"), ("name", "i8"), ("death_value", "f8"), ("death_
 _DTYPES = {dtype.itemsize: dtype for dtype in map(np.dtype, (np.int32, np.int64, KEY, CELL, BAR))}
 
 ctypedef fused record_t:
+    Key
     Cell
     Bar
 
@@ -56,6 +57,11 @@ cdef int extend(vector[element_t]& values, array) except -1:
 
 cdef int sort_cells(vector[Cell]& cells, vector[Cell]& spare) except -1:
     return _sort(cells.data(), cells.size(), spare, 0)
+
+
+cdef int sort_keys(Key* keys, int64_t count) except -1:
+    cdef vector[Key] spare
+    return _sort(keys, count, spare, 0)
 
 
 def in_order(parts):

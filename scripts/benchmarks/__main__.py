@@ -19,7 +19,7 @@ from .records import Record
 from .suites import SUITES
 from .suites.base import Settings, Suite
 from .timing import ROOT, RunError, cores, log
-from .workloads import FAMILIES, PUBLIC, QUESTION, Workload, seeded
+from .workloads import FAMILIES, FIXED, QUESTION, Workload, seeded
 
 PROGRAM = "scripts/benchmark"
 
@@ -40,7 +40,7 @@ def make_parser(name: str) -> argparse.ArgumentParser:
     suite = SUITES[name]
     suites = "\n".join(f"  {key:14}{each.summary}" for key, each in SUITES.items())
     families = "\n".join(
-        f"  {family}, from ../shared/data" if family in PUBLIC else f"  {family + '-N':12}{FAMILIES[family]}"
+        f"  {family}, from {FIXED[family]}" if family in FIXED else f"  {family + '-N':12}{FAMILIES[family]}"
         for family in suite.families
     )
     parser = argparse.ArgumentParser(

@@ -38,6 +38,16 @@ def generate(family: str, n: int, seed: int) -> Array:
         case "ring":
             angles = rng.uniform(0, 2 * np.pi, n)
             return np.column_stack([np.cos(angles), np.sin(angles)]) + rng.normal(0, 0.05, (n, 2))
+        case "gridcells":
+            u, v = rng.uniform(0, 2 * np.pi, (n, 2)).T
+            phases = np.column_stack([u, v, u + v])
+            return np.hstack([np.cos(phases), np.sin(phases)]) + rng.normal(0, 0.1, (n, 6))
+        case "gauss10d":
+            return rng.normal(size=(n, 10))
+        case "digits":
+            from sklearn.datasets import load_digits
+
+            return load_digits().data
         case "noise":
             return rng.random(volume)
         case "smooth":

@@ -24,6 +24,8 @@ FAMILIES = {
     "clumps": "the same in 200 Gaussian clusters, whose widths differ a hundredfold",
     "cube4d": "Rips, to H2, of N uniform points in a cube of four dimensions; no matrix",
     "ring": "Rips, to H1, of N points on a noisy circle; no matrix",
+    "gridcells": "Rips, to H1, of N points on a noisy flat torus in six dimensions; no matrix",
+    "gauss10d": "Rips, to H1, of N Gaussian points in ten dimensions; no matrix",
     "paper": "Rips, to H4, of N Gaussian points in R^3, ten scale steps up to 5; only a matrix",
     "alpha": "alpha complex of N uniform points in a cube; only a matrix",
     "noise": "lower-star cubical complex of N^3 uniform values",
@@ -39,9 +41,11 @@ FAMILIES = {
 #: Other projects' point clouds, by their folder in PUBLIC_DATA.
 PUBLIC = {"dragon_2000": "roadmap", "klein_400": "roadmap", "random_50_16": "roadmap"}
 PUBLIC |= {"o3_1024": "ripser", "o3_4096": "ripser"}
+#: The clouds that have one size, and where each is from.
+FIXED = dict.fromkeys(PUBLIC, "../shared/data") | {"digits": "scikit-learn"}
 PUBLIC_DATA = ROOT.parent / "shared" / "data"
 RIPS_DEGREES = {"sphere": 2, "torus": 1, "cloud": 2, "cube": 1, "cube4d": 2, "ring": 1, "paper": 4}
-RIPS_DEGREES |= {"clumps": 1}
+RIPS_DEGREES |= {"clumps": 1, "gridcells": 1, "gauss10d": 1, "digits": 1}
 RIPS_DEGREES |= {"dragon_2000": 1, "klein_400": 2, "random_50_16": 7, "o3_1024": 3, "o3_4096": 3}
 THRESHOLDS = {"o3_1024": 1.8, "o3_4096": 1.4}
 QUESTION = "A cloud's name may end in a degree, or a degree and a threshold: ring-700-H2, cube-9000-H2-0.1"
@@ -49,7 +53,7 @@ QUESTION = "A cloud's name may end in a degree, or a degree and a threshold: rin
 VOLUMES = ("noise", "smooth", "smooth32", "scan", "binary")
 PICTURES_AND_SERIES = ("noise2d", "pixels", "smooth2d", "walk")
 IMAGES = (*VOLUMES, *PICTURES_AND_SERIES)
-CLOUDS = ("sphere", "torus", "cloud", "cube", "clumps", "cube4d", "ring", *PUBLIC)
+CLOUDS = ("sphere", "torus", "cloud", "cube", "clumps", "cube4d", "ring", "gridcells", "gauss10d", *FIXED)
 MATRICES = ("sphere", "torus", "paper", "alpha", *IMAGES)
 STANDARD = ("sphere-128", "torus-400", "alpha-300000", "noise-112", "smooth-112")
 NEIGHBOURS = 30
@@ -84,7 +88,7 @@ class Workload:
         stem, asked, degree, limit = re.fullmatch(
             r"(?s)(.*?)(-H([0-9]+)(?:-([0-9]*\.?[0-9]+))?)?", name
         ).groups()
-        if stem in PUBLIC:
+        if stem in FIXED:
             family, size, seed = stem, 0, 0
         elif (
             (match := re.fullmatch(r"([a-z0-9]+)-([0-9]+)", stem))
@@ -168,7 +172,8 @@ def public_file(name: str) -> Path:
 
 def present(*names: str) -> tuple[str, ...]:
     """Without the public clouds whose files are absent."""
-    return tuple(name for name in names if name not in PUBLIC or public_file(name).exists())
+    stems = {name: name.partition("-H")[0] for name in names}
+    return tuple(name for name, stem in stems.items() if stem not in PUBLIC or public_file(stem).exists())
 
 
 @contextmanager

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 import pms_mpi
 from support import limits
 from support.clouds import random_rips
+from support.compare import assert_same_diagrams
 from support.computed import (
     BUSY,
     LOWERED,
@@ -19,6 +20,7 @@ from support.computed import (
     assert_identical,
     assert_part_of,
     assert_right,
+    reference,
     solve,
 )
 from support.images import random_image
@@ -35,7 +37,8 @@ FAMILIES = {
 @given(seed=SEEDS)
 def test_every_method_and_side_gives_the_same_datasets(family, seed):
     example = FAMILIES[family](seed)
-    expected = solve(example)
+    expected = reference(example, side="any")
+    assert_same_diagrams(solve(example).diagrams, expected.diagrams)
     for method, side in product(METHODS, SIDES):
         assert_identical(solve(example, method=method, side=side), expected)
     for side in SIDES:
@@ -45,7 +48,7 @@ def test_every_method_and_side_gives_the_same_datasets(family, seed):
 
 @pytest.mark.parametrize("name", BUSY)
 def test_lowered_limits_change_nothing(name, monkeypatch):
-    expected = solve(BUSY[name])
+    expected = reference(BUSY[name], side="any")
     assert_right(expected, BUSY[name])
     for lowered, side in product(["64-bit", "small-tiles", "all-at-once"], SIDES):
         with monkeypatch.context() as patch:

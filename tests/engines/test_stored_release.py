@@ -8,6 +8,7 @@ from numpy.testing import assert_array_equal
 
 import pms_mpi
 from support import commands, limits, paths
+from support.compare import assert_same_diagrams
 
 DATA = paths.DATA / "release-f968a45"
 RUNS = {
@@ -21,6 +22,8 @@ RUNS = {
     "rips-box": ("cloud.h5", {"max_dim": 2, "box": 1, "threshold": 0.45}),
     "alpha": ("cloud.h5", {"filtration": "alpha"}),
 }
+#: That release reduced the whole Rips complex. Lunes may name other cells among those that tie.
+WHOLE = {name: {"side": "cohomology"} for name in ("rips", "rips-box")}
 
 
 def assert_same_datasets(result, stored):
@@ -43,7 +46,7 @@ def test_checkpoint_resumes_to_the_stored_result(name, tmp_path):
 def test_old_and_new_results_export_as_that_release_did(name, tmp_path, monkeypatch):
     (path, options), stored = RUNS[name], DATA / name / "result.h5"
     limits.lower(monkeypatch, BRICK_POINTS=8, BRICK_SAMPLES=30)
-    fresh = commands.saved(tmp_path, DATA / path, **options, cycles=2)
+    fresh = commands.saved(tmp_path, DATA / path, **options | WHOLE.get(name, {}), cycles=2)
     assert_same_datasets(pms_mpi.load(fresh), pms_mpi.load(stored))
     for export in ["bars.diagram"] + ["cycles.vtu"] * (path != "matrix.h5"):
         for result in (stored, fresh):
@@ -56,9 +59,17 @@ def test_old_result_is_shown_and_drawn_as_a_new_one(name, tmp_path, monkeypatch)
     (path, options), stored = RUNS[name], DATA / name / "result.h5"
     limits.lower(monkeypatch, BRICK_POINTS=8, BRICK_SAMPLES=30)
     monkeypatch.chdir(DATA)
-    fresh = commands.saved(tmp_path, path, **options, cycles=2)
+    fresh = commands.saved(tmp_path, path, **options | WHOLE.get(name, {}), cycles=2)
     assert commands.output("show", stored) == commands.output("show", fresh)
     picture = ["--kind", "barcode"] if path == "matrix.h5" else ["--kind", "cycles", "--input", path]
     for result, figure in ((stored, "old.png"), (fresh, "new.png")):
         commands.output("plot", result, *picture, "-o", tmp_path / figure)
     assert (tmp_path / "old.png").read_bytes() == (tmp_path / "new.png").read_bytes()
+
+
+@pytest.mark.parametrize("name", WHOLE)
+def test_lunes_find_the_bars_of_that_release(name):
+    path, options = RUNS[name]
+    result, stored = pms_mpi.persistence(DATA / path, **options), pms_mpi.load(DATA / name / "result.h5")
+    assert_same_diagrams(result.diagrams, stored.diagrams)
+    assert result.attributes["last_value"] == stored.attributes["last_value"]

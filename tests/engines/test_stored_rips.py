@@ -10,6 +10,7 @@ import pytest
 import pms_mpi
 from support import paths
 from support.clouds import Rips
+from support.compare import assert_same_diagrams
 from support.computed import assert_identical, assert_right
 
 DATA = paths.DATA / "version-2"
@@ -39,8 +40,22 @@ def test_checkpoint_of_a_cloud(version, name, options, under_way, tmp_path):
     assert result.iterations > result.attributes["resumed_at"] == manifest["iterations"]
     with h5py.File(DATA / "cloud.h5") as file:
         assert_right(result, Rips.of_points(file["points"][()], **options))
-    assert_identical(result, pms_mpi.persistence(DATA / "cloud.h5", **options))
+    assert_identical(result, pms_mpi.persistence(DATA / "cloud.h5", **options, side="cohomology"))
 
 
 def test_result_of_a_cloud():
-    assert_identical(pms_mpi.persistence(DATA / "cloud.h5", max_dim=2), pms_mpi.load(DATA / "cloud.pairs.h5"))
+    """Lunes may name other cells among those that tie."""
+    stored = pms_mpi.load(DATA / "cloud.pairs.h5")
+    assert_identical(pms_mpi.persistence(DATA / "cloud.h5", max_dim=2, side="cohomology"), stored)
+    assert_same_diagrams(pms_mpi.persistence(DATA / "cloud.h5", max_dim=2).diagrams, stored.diagrams)
+
+
+@pytest.mark.parametrize(("name", "field"), [("births", "search"), ("deaths", "search"), ("columns", "stop")])
+def test_checkpoint_of_lunes(name, field, tmp_path):
+    folder = shutil.copytree(paths.DATA / "version-5" / f"checkpoint-{name}", tmp_path / "saved")
+    manifest = json.loads((folder / "checkpoint.json").read_text())
+    assert manifest["lunes"][field]
+    result = pms_mpi.persistence(DATA / "cloud.h5", max_dim=2, checkpoint=folder, resume=True)
+    assert result.iterations > result.attributes["resumed_at"] == manifest["iterations"]
+    assert_same_diagrams(result.diagrams, pms_mpi.load(DATA / "cloud.pairs.h5").diagrams)
+    assert_identical(result, pms_mpi.persistence(DATA / "cloud.h5", max_dim=2))

@@ -93,8 +93,11 @@ def test_damage_gives_the_right_answer_or_a_refusal(batch, monkeypatch):
     ("kind", "shape", "options", "advice"),
     [
         ("image", (200, 200, 200), {"side": "homology"}, "downsample"),
-        ("points", (5000, 3), {}, "--threshold.*--max-dim"),
-        ("points", (5000, 3), {"threshold": 1}, "--threshold, or a lower one"),
+        ("points", (5000, 3), {"side": "cohomology"}, "--threshold.*--max-dim"),
+        ("points", (5000, 3), {"side": "cohomology", "threshold": 1}, "--threshold, or a lower one"),
+        ("points", (5000, 3), {"metric": "canberra"}, "--threshold, or a lower one"),
+        ("points", (200_000, 3), {}, "fewer points.*alpha"),
+        ("points", (20_000, 3), {"max_dim": 2}, "graph is dense.*--threshold"),
     ],
 )
 def test_what_cannot_fit_is_refused_with_advice(kind, shape, options, advice, path, monkeypatch):
@@ -109,18 +112,19 @@ def test_threshold_lifts_the_refusal(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("kind", "shape", "description", "fits"),
+    ("kind", "shape", "max_dim", "description", "fits"),
     [
-        ("image", (40, 50, 60), "image of 40 x 50 x 60, sublevel sets, samples as vertices", True),
-        ("points", (2_000_000, 3), "2,000,000 points with 3 coordinates, euclidean metric", False),
-        ("distances", (4950,), "condensed distances between 100 points", True),
+        ("image", (40, 50, 60), 2, "image of 40 x 50 x 60, sublevel sets, samples as vertices", True),
+        ("points", (2_000_000, 3), 2, "2,000,000 points with 3 coordinates, euclidean metric", False),
+        ("points", (2_000_000, 3), 1, "2,000,000 points with 3 coordinates, euclidean metric", True),
+        ("distances", (4950,), 1, "condensed distances between 100 points", True),
     ],
 )
-def test_dry_run(kind, shape, description, fits, path):
-    job = jobs.succeed(declare(path, kind, shape), "--dry-run")
+def test_dry_run(kind, shape, max_dim, description, fits, path):
+    job = jobs.succeed(declare(path, kind, shape), "--dry-run", "--max-dim", max_dim)
     assert description in job.stdout
     assert re.search(r"rank 0: [\d.]+ .B\n", job.stdout)
-    assert ("and once for each node" in job.stdout) == (kind != "image")
+    assert ("and once for each node" in job.stdout) == (kind == "distances")
     assert ("unlikely to fit. Give a --threshold" not in job.stdout) == fits
     assert list(path.parent.iterdir()) == [path]
 
@@ -181,4 +185,4 @@ def test_a_threshold_lowers_the_estimate_for_a_large_matrix():
     places = np.arange(4096, dtype=np.int16)
     source = memory.array_source("distances", abs(places[:, None] - places))
     whole, cut = (plan(source, Options(threshold=limit), [1])[1][0].node for limit in (None, 20))
-    assert whole / cut == pytest.approx(100, rel=0.2)
+    assert (whole, cut) == (8 * 4096**2, pytest.approx(24 * 20 * 4096, rel=0.2))

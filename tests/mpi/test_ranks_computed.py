@@ -16,6 +16,7 @@ from support.computed import (
     SIDES,
     assert_part_of,
     check_on_ranks,
+    reference,
     solve,
 )
 from support.computed_cases import KNOWN, REFUSED, assert_known, sparse
@@ -96,7 +97,7 @@ def test_pivots_cross_ranks_under_lowered_limits(name, side, comm, monkeypatch):
 def test_a_rank_is_sent_only_the_pivots_near_its_columns(comm):
     """Sending all would take a pivot for each bar and each other rank."""
     example = clouds.Rips.of_points(np.random.default_rng(0).random((1500, 2)), threshold=0.06)
-    attributes = check_on_ranks(comm, example, coordinator="shared")
+    attributes = check_on_ranks(comm, example, side="cohomology", coordinator="shared")
     with shared_verdict(comm):
         assert 0 < attributes["pivots_sent"] < 0.8 * (comm.size - 1) * len(solve(example).diagrams[1])
 
@@ -106,7 +107,7 @@ def test_keys_near_the_limit(comm):
     with shared_verdict(comm), pytest.raises(pms_mpi.InputError, match="--max-dim 5"):
         pms_mpi.persistence(distances=distances, max_dim=9, comm=comm)
     with shared_verdict(comm):
-        result = pms_mpi.persistence(distances=distances, max_dim=5, comm=comm)
+        result = pms_mpi.persistence(distances=distances, max_dim=5, side="cohomology", comm=comm)
         if comm.rank == 0:
             assert_same_diagrams(result.diagrams, clouds.hub_diagrams(2000, 5))
 
@@ -115,7 +116,7 @@ def test_keys_near_the_limit(comm):
 def test_partial_results_resume_on_another_number_of_ranks(name, side, comm, mpi_tmp_path, monkeypatch):
     limits.lower(monkeypatch, WORK_QUOTA=500)
     options = {"side": side, "checkpoint": mpi_tmp_path, "resume": True}
-    whole = solve(BUSY[name]) if comm.rank == 0 else None
+    whole = reference(BUSY[name], side=side) if comm.rank == 0 else None
     for ranks, start, stop in [(comm.size, 0, 2), (comm.size - 1, 2, 3), (comm.size, 3, None)]:
         some = comm.Split(comm.rank < ranks)
         with shared_verdict(comm):

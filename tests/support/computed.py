@@ -31,6 +31,15 @@ def solve(example, **options):
     return pms_mpi.persistence(**example.arguments() | options)
 
 
+def reference(example, **options):
+    """The datasets that a run with these options must have, on any ranks and under any limits.
+
+    Lunes order tied simplices in their own way, so a run on the whole Rips complex is held against another.
+    """
+    is_whole = isinstance(example, clouds.Rips) and options.keys() & {"method", "side", "budget"}
+    return solve(example, side="cohomology") if is_whole else solve(example)
+
+
 def assert_right(result, example):
     """The peer's bars, in the order of their births, with cells that hold their values."""
     assert result.complete
@@ -81,7 +90,7 @@ def check_on_ranks(comm, example, path=None, **options):
         result = pms_mpi.persistence(**arguments, comm=comm)
         if comm.rank == 0:
             assert_right(result, example)
-            assert_identical(result, solve(example))
+            assert_identical(result, reference(example, **options))
         else:
             assert result is None
     return comm.bcast(result and result.attributes)

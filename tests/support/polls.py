@@ -19,6 +19,7 @@ from .filtration import Filtration
 from .stopping import assert_true_of
 
 GRID, SPHERE = complexes.noise(0, (4, 4, 3)), clouds.sphere(14, 3)
+MEASURED = clouds.Rips(SPHERE.matrix, {"distances": SPHERE.matrix})
 
 #: An example, its options, and the steps that must poll: each as its phase, and the function of Python that
 #: polls or calls the kernel. A new long step gets an entry here.
@@ -46,19 +47,21 @@ STEPS = {
         {"side": "homology"},
         "read:stored order:sample_sort order:_invert phase0:critical_cubes forest:_joins",
     ),
+    "lunes": (SPHERE, {}, "order:_take_points phase0:<listcomp> condense:_flowed"),
+    "lunes-h0": (SPHERE, {"max_dim": 0}, "phase0:_empty_lunes"),
+    "lunes-square": (MEASURED, {}, "read:add_tile order:_make_matrix phase0:<listcomp>"),
     "rips": (
         SPHERE,
-        {},
-        "read:add_edges order:read_filtration order:sample_sort order:build_graph phase0:_search "
+        {"side": "cohomology"},
+        "read:add_edges order:read_edges order:sample_sort order:build_graph phase0:_search "
         "forest:_graph forest:_joins reduce:__init__",
     ),
     "rips-lists": (
         clouds.sphere(40, 3, threshold=0.9),
-        {},
+        {"side": "cohomology"},
         "order:build_graph phase0:_search reduce:__init__",
     ),
     "rips-strict": (SPHERE, {"method": "pms-strict"}, "phase0:_search reduce:share"),
-    "rips-square": (clouds.Rips(SPHERE.matrix, {"distances": SPHERE.matrix}), {}, "read:add_tile"),
 }
 
 

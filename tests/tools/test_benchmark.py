@@ -159,7 +159,7 @@ def test_a_slow_peer_is_cut_off_and_runs_in_no_later_round_or_seed(bench, suite,
 
     def run(runner, limit=0):
         turns.append((runner.name, limit))
-        seconds = {"pms-mpi": 1, "RedZeD": 9, "GUDHI": 3, "ripser.py": 20}[runner.name]
+        seconds = {"pms-mpi": 1, "RedZeD": 9, "Perseus": 19, "GUDHI": 3, "ripser.py": 20}[runner.name]
         if 0 < limit < seconds:
             raise bench.timing.RunError("", 128 + signal.SIGALRM)
         runner.seconds.append(seconds)
@@ -170,9 +170,9 @@ def test_a_slow_peer_is_cut_off_and_runs_in_no_later_round_or_seed(bench, suite,
     monkeypatch.setattr(race, "cut_off", {})
     record = suite("race cube-200 --rounds 2 --seed 0 1")["cube-200 on 1"]
     peers = [turn for turn in turns if turn[0] != "pms-mpi"]
-    assert peers == [("RedZeD", 0), ("GUDHI", 18), ("ripser.py", 6), *[("GUDHI", 0)] * 3]
+    assert peers == [("RedZeD", 0), ("Perseus", 18), ("GUDHI", 18), ("ripser.py", 6), *[("GUDHI", 0)] * 3]
     assert (record["peer"], record["speed_up"]) == ("GUDHI", 3)
-    assert record["others"][2]["note"] == "cut off at 6,000.00 ms"
+    assert record["others"][3]["note"] == "cut off at 6,000.00 ms"
 
 
 def test_memory_has_an_allowance_and_an_estimate(suite):

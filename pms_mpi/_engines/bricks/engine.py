@@ -74,7 +74,7 @@ class InBricks(Engine):
                 self._merging.distribute(self._workers)
             if not self._merging.is_busy:
                 bricks.release()
-            yield Standing(bricks.count - self._merging.reduced, bricks.count)
+            yield Standing(bricks.count - self._merging.reduced, bricks.count, (), "bricks")
         if team.total(sum(self._merging.columns())):
             for standing in Schedule(self._state or self._hand_over(), self._job.options).steps():
                 team.profile.activity.degrees = degrees = range(len(bricks.reported))

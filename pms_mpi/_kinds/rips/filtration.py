@@ -42,9 +42,21 @@ def needs_only_forest(options: Options) -> bool:
 
 
 def read_filtration(source: RipsSource, options: Options, team: Team) -> Filtration:
-    """Collective. The ranks that hold columns take parts of the input in turn."""
+    """Collective."""
+    vertices, births, edges, last_value = read_edges(source, options, team, needs_only_forest(options))
+    with team.profile.phase("order"):
+        return Filtration(vertices, births, *sample_sort(team, options.holders(team.size), edges), last_value)
+
+
+def read_edges(
+    source: RipsSource, options: Options, team: Team, is_forest: bool
+) -> tuple[Keys, Array, list[Array], float]:
+    """Collective. As a `Filtration`, but with the lengths and the names of this rank's edges in no order.
+
+    The ranks that hold columns take parts of the input in turn.
+    """
     threshold = np.inf if options.threshold is None else options.threshold
-    holders, is_forest = options.holders(team.size), needs_only_forest(options)
+    holders = options.holders(team.size)
     place = team.rank - (team.size - holders)
     turn = range(place, 2**62, holders) if place >= 0 else range(0)
     with team.profile.phase("read"):
@@ -63,8 +75,7 @@ def read_filtration(source: RipsSource, options: Options, team: Team) -> Filtrat
         births = births[vertices]
         last = team.allreduce(np.maximum, np.array([max(edges.longest, births[-1] if count else -np.inf)]))
         mine = _join_forests(team, edges) if is_forest else edges.release(_enclosing_radius(team, edges))
-        ordered = sample_sort(team, holders, mine)
-    return Filtration(vertices, births, *ordered, float(last[0]))
+    return vertices, births, mine, float(last[0])
 
 
 def _open(

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ... import _limits
 from ..._capacity import Need
 from ..._engines.contract import Engine
 from ..._engines.iteration.engine import Iteration
@@ -13,8 +14,11 @@ from ..._words import counted
 from ..clouds import CloudKind
 from . import distances
 from .filtration import RipsSource, needs_only_forest
-from .points import Cloud, box_sides, is_euclidean
+from .lunes.memory import working_bytes
+from .points import Cloud, box_sides, has_kernel, is_euclidean
 
+_MOST_DEGREE = 8  # that the kernels of the lunes have room for
+_FEW_AXES = 4
 _SAMPLE_ERROR = 4  # the factor by which a sample may overstate the edges without causing a wrong refusal
 
 
@@ -46,6 +50,8 @@ class Rips(CloudKind[RipsSource]):
         return f"Rips filtration of {text}" + f", threshold {self._threshold:g}" * (self._threshold < np.inf)
 
     def memory(self, ranks: int, job: Job | None = None) -> Need:
+        if self._takes_lunes(job):
+            return self._memory_by_lunes(self.options.workers(ranks), self.options.holders(ranks), job)
         source, count, holders = self.source, self.count, self.options.holders(ranks)
         is_forest = needs_only_forest(self.options)  # the number of edges then does not matter
         held, least, likely = self._sizes(may_sample=not is_forest and bool(job or not source.is_packed))
@@ -61,10 +67,49 @@ class Rips(CloudKind[RipsSource]):
         return Need(holders, least, worker, 100 * count, advice, node=24 * likely)
 
     def engine(self, job: Job) -> Engine:
+        if self._takes_lunes(job):
+            from .lunes.engine import ByLunes
+            from .lunes.geometry import Geometry
+
+            return ByLunes(Geometry(self.source, self.options, job.team), self.max_dim, job)
         from .complex import RipsComplex
 
         complex_ = RipsComplex(self.source, self.options, self.max_dim, job.team, self._alternative())
         return Iteration(complex_, job)
+
+    def _takes_lunes(self, job: Job | None) -> bool:
+        """A side, a budget and the paper's methods need the whole complex, as does a checkpoint of that."""
+        if job and job.manifest:
+            return "lunes" in job.manifest
+        if {"method", "side", "budget"} & set(self.options.given()) or self.max_dim > _MOST_DEGREE:
+            return False
+        if not self.max_dim:  # a forest takes one pass over all pairs, which only a k-d tree can beat
+            return (
+                bool(self.points)
+                and self.axes <= _FEW_AXES
+                and is_euclidean(self.options.metric)
+                and not self.sides
+            )
+        source = self.source
+        if isinstance(source, SparseSource) and len(source.rows) > _limits.HUB_EDGES:
+            return bool(
+                max(np.bincount(ends).max() for ends in (source.rows, source.columns)) <= _limits.HUB_EDGES
+            )
+        return True
+
+    def _memory_by_lunes(self, workers: int, holders: int, job: Job | None) -> Need:
+        """Points under a norm need no edges, so a job is spared counting them."""
+        source, count = self.source, self.count
+        has_tree = isinstance(source, PointsSource) and has_kernel(self.options.metric)
+        held, least, likely = self._sizes(may_sample=not has_tree if job else not source.is_packed)
+        own, root = working_bytes(count, likely, self.max_dim, workers)
+        advice = f"Give a --threshold, or a lower one, or take fewer points{self._alternative()}."
+        if has_tree:  # which has two more copies of the points
+            return Need(workers, 3 * held + 32 * count, 3 * held + own, root, advice)
+        is_matrix = 8 * likely >= count**2
+        reading, kept = (24, 8 * count**2) if is_matrix else (100, 24 * likely)
+        worker = held + max(own, reading * likely / holders)
+        return Need(workers, held + 32 * count + 16 * least / holders, worker, root, advice, node=kept)
 
     def _sizes(self, may_sample: bool) -> tuple[int, float, float]:
         """The bytes of the input that every rank holds, and the least and the likely number of edges."""

@@ -1,5 +1,7 @@
-"""The edges of a point cloud."""
+"""A point cloud under its metric, and its edges."""
 
+import math
+import sys
 from collections.abc import Callable
 from functools import partial, wraps
 from typing import Any
@@ -13,10 +15,14 @@ from ..._options import Metric, Options, label
 from ..._primitives.polling import poll
 from .edges import add_tile, tiles
 from .listing import EdgeList
-from .norms import NORMS, Tree
+from .lunes.kernels import Space, tree_order
+
+#: The metrics that have a kernel, by SciPy's names.
+NORMS = ("euclidean", "minkowski", "sqeuclidean", "cityblock", "chebyshev")
 
 _ALIASES = {"manhattan": "cityblock", "l1": "cityblock", "l2": "euclidean"}  # scikit-learn's names
 _SAMPLE = 64
+_RUN = 64  # neighbouring points, whose edges one rank lists
 _LARGEST = 1e150
 
 
@@ -31,18 +37,20 @@ class Cloud:
         self.points = points[:, None] if points.ndim == 1 else points
         if not max(points.max(initial=0), -points.min(initial=0)) <= _LARGEST:
             raise _out_of_range(table.name, self.points)
-        self._metric, self._sides = _name_of(metric), box_sides(options, self.points.shape[1])
-        if self._metric in NORMS:
+        self.metric, self.sides = _name_of(metric), box_sides(options, self.points.shape[1])
+        self.is_squared = is_euclidean(metric)  # whether the kernels compare the squares of the lengths
+        if self.metric in NORMS:
             if not points.size:  # the kernel needs an axis
-                self.points, self._sides = np.zeros((len(points), 1)), ()
-            elif self._sides:
-                self.points = _wrapped(self.points, self._sides)
+                self.points, self.sides = np.zeros((len(points), 1)), ()
+            elif self.sides:
+                self.points = _wrapped(self.points, self.sides)
+            self.points = np.ascontiguousarray(self.points)
             return
         from scipy.spatial.distance import cdist
 
         try:
             self._cdist = partial(
-                cdist, metric=_polling(metric) if callable(metric) else self._metric, **self._fit()
+                cdist, metric=_polling(metric) if callable(metric) else self.metric, **self._fit()
             )
             self._cdist(self.points[:1], self.points[:1])
         except (ValueError, TypeError) as error:
@@ -51,34 +59,56 @@ class Cloud:
                 "It takes the names of scipy.spatial.distance.pdist, or in Python a function of two points"
             ) from None
 
+    def space(self, numbers: Array) -> Space:
+        """Under one of the NORMS, the space whose vertex k is the point numbers[k]."""
+        return Space.of_points(self.points, numbers, self.metric, self.sides)
+
+    def greatest_power(self, threshold: float) -> float:
+        """The greatest finite power whose length is within a threshold."""
+        most = min(threshold, sys.float_info.max)
+        if not self.is_squared or most < 0:
+            return most
+        power = min(most * most, sys.float_info.max)
+        while math.sqrt(power) > most:
+            power = math.nextafter(power, 0)
+        while math.sqrt(after := math.nextafter(power, math.inf)) <= most:
+            power = after
+        return power
+
     def estimate_edges(self, threshold: float) -> float:
         """From the neighbours of a few points, of which there must be some."""
-        count = len(self.points)
-        picks = self.points[np.linspace(0, count, min(count, _SAMPLE), endpoint=False).astype(int)]
-        if self._metric in NORMS:
-            near = Tree(picks, self._metric, self._sides).count_near(self.points, threshold)
-        else:
-            near = 0
-            for pick in picks:
-                near += int(np.count_nonzero(self._cdist(pick[None], self.points) <= threshold))
-                poll()
+        count, most, near = len(self.points), self.greatest_power(threshold), 0
+        picks = np.linspace(0, count, min(count, _SAMPLE), endpoint=False).astype(int)
+        space = self.space(np.arange(count, dtype=np.int32)) if self.metric in NORMS else None
+        row = np.empty((1, count + -count % 64))
+        for pick in picks:
+            if space:
+                space.write_rows(row, pick)
+            else:
+                row = self._cdist(self.points[pick, None], self.points)
+            near += int(np.count_nonzero(row[0, :count] <= most))
+            poll()
         return max(0, near / len(picks) - 1) * count / 2
 
     def add_edges(self, edges: EdgeList, turn: range) -> None:
-        if self._metric not in NORMS:
-            for rows, columns in tiles(len(self.points), turn):
+        count = len(self.points)
+        if self.metric not in NORMS:
+            for rows, columns in tiles(count, turn):
                 add_tile(edges, rows, columns, self._cdist(self.points[rows], self.points[columns]))
                 poll()
-        elif turn and len(self.points):
-            tree = Tree(self.points, self._metric, self._sides)
-            edges.limit = tree.bound_radius(edges.threshold)
-            tree.list_edges(edges, turn)
+        elif turn and count:
+            numbers, most = tree_order(self.points, 0, count), self.greatest_power(edges.threshold)
+            space = self.space(numbers)
+            radius, _ = space.enclosing(most)
+            edges.limit = math.sqrt(radius) if self.is_squared else radius
+            for first in range(_RUN * turn.start, count, _RUN * turn.step):
+                space.list_edges(edges, first, min(first + _RUN, count), most, numbers, self.is_squared)
 
     def _fit(self) -> dict[str, Any]:
         """What SciPy would estimate from the points that it is given must come from all of them."""
-        if self._metric in ("seuclidean", "se", "s") and len(self.points) > 1:
+        if self.metric in ("seuclidean", "se", "s") and len(self.points) > 1:
             return {"V": np.var(self.points, axis=0, ddof=1)}
-        if self._metric in ("mahalanobis", "mahal", "mah"):
+        if self.metric in ("mahalanobis", "mahal", "mah"):
             if len(self.points) <= self.points.shape[1]:
                 raise ValueError("it needs more points than coordinates")
             return {"VI": np.linalg.inv(np.atleast_2d(np.cov(self.points.T))).T}
@@ -95,8 +125,12 @@ def box_sides(options: Options, axes: int) -> tuple[float, ...]:
     return options.sides(axes)
 
 
+def has_kernel(metric: Metric | None) -> bool:
+    return _name_of(metric) in NORMS
+
+
 def is_euclidean(metric: Metric | None) -> bool:
-    return NORMS.get(_name_of(metric)) == NORMS["euclidean"]
+    return _name_of(metric) in ("euclidean", "minkowski")
 
 
 def _name_of(metric: Metric | None) -> str:

@@ -30,6 +30,14 @@ def with_redzed(points: Array, max_dim: int, threshold: float) -> list[Array]:
     return redzed_tda.rips(pdist(points), maxdim=max_dim, threshold=threshold)
 
 
+def with_perseus(points: Array, max_dim: int, threshold: float) -> list[Array]:
+    import perseus
+
+    limit = threshold if threshold < np.inf else None
+    found = perseus.rips(points, maxdim=max_dim, threshold=limit, coeff=2, threads=1, classify=False)
+    return [found["barcode"][degree] for degree in range(max_dim + 1)]
+
+
 def with_gudhi(points: Array, max_dim: int, threshold: float) -> list[Array]:
     from gudhi.sklearn.rips_persistence import RipsPersistence
 
@@ -43,7 +51,13 @@ def with_ripser(points: Array, max_dim: int, threshold: float) -> list[Array]:
     return ripser.ripser(points, maxdim=max_dim, thresh=threshold)["dgms"]
 
 
-TOOLS = {"pms_mpi": with_ours, "redzed_tda": with_redzed, "gudhi": with_gudhi, "ripser": with_ripser}
+TOOLS = {
+    "pms_mpi": with_ours,
+    "redzed_tda": with_redzed,
+    "perseus": with_perseus,
+    "gudhi": with_gudhi,
+    "ripser": with_ripser,
+}
 
 
 def main(module: str, source: str, output: str, max_dim: str, threshold: str, calls: str, limit: str) -> None:

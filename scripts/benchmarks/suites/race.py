@@ -17,7 +17,7 @@ from ..timing import PROGRAMS, Job, RunError, log, measure, median_ratio
 from ..workloads import CLOUDS, Input, Workload, present
 from .base import Settings, Suite
 
-PEERS = {"RedZeD": "redzed_tda", "GUDHI": "gudhi", "ripser.py": "ripser"}
+PEERS = {"RedZeD": "redzed_tda", "Perseus": "perseus", "GUDHI": "gudhi", "ripser.py": "ripser"}
 #: A peer is cut off at so many times the best other peer's time, but not before the least seconds.
 PATIENCE, LEAST_SECONDS = 2, 1.0
 #: For H1 of up to so many points, what matters is the cost of a call, and one is too short to time.
@@ -76,7 +76,7 @@ def run(workload: Workload, source: Input, settings: Settings) -> Iterator[Recor
     ours = Runner("pms-mpi", "pms_mpi", workload, settings)
     peers = [Runner(name, module, workload, settings) for name, module in PEERS.items()]
     if workload.max_dim > 1 and workload.family != "sphere":  # the likely winner sets the others' limit
-        peers.sort(key=lambda peer: peer.name != "GUDHI")
+        peers.sort(key=lambda peer: ("Perseus", "GUDHI", peer.name).index(peer.name))
     notes = {
         peer.name: cut_off.get((workload.name, peer.name)) if find_spec(PEERS[peer.name]) else "absent"
         for peer in peers
@@ -140,16 +140,20 @@ def render(records: Sequence[Record]) -> str:
         "From the points to their diagrams, distances included, on one core and with everything imported.\n"
         "Figures are medians over the rounds; speed-ups are taken within a round.\n"
         f"A peer is cut off at {PATIENCE} times the best peer's time, and does not run again.\n"
-        "GUDHI is gudhi.sklearn's RipsPersistence over Z/2. `scripts/setup benchmark` installs the peers."
+        "Perseus and GUDHI, which is gudhi.sklearn's RipsPersistence, work over Z/2.\n"
+        "`scripts/setup benchmark` installs the peers."
     )
 
 
 RACE = Suite(
-    "point clouds in process, beside RedZeD, GUDHI's RipsPersistence and ripser.py",
+    "point clouds in process, beside RedZeD, Perseus, GUDHI's RipsPersistence and ripser.py",
     CLOUDS,
     prepare,
     run,
     render,
-    present("cube-3000", "dragon_2000", "ring-700", "ring-700-H2", "sphere-400", "cube4d-500", "cube-50"),
+    present(
+        *("cube-3000", "ring-3000", "gridcells-3000", "gauss10d-3000", "digits"),
+        *("sphere-600", "dragon_2000-H2", "gridcells-1000-H2", "gauss10d-1000-H2"),
+    ),
     ranks=None,
 )

@@ -203,7 +203,7 @@ def test_progress_counts_bricks_and_the_time_left(capsys, monkeypatch):
     monkeypatch.setattr("time.monotonic", count(0, 10).__next__)
     progress = Progress("", enabled=True, verbose=True, activity=Activity())
     for iteration, settled in enumerate([100, 200, 1000], 1):
-        progress.advance(iteration, Standing(1000 - settled, 1000))
+        progress.advance(iteration, Standing(1000 - settled, 1000, (), "bricks"))
     assert [line.split(": ")[1] for line in capsys.readouterr().err.splitlines()] == [
         "100 of 1,000 bricks reduced",
         "200 of 1,000 bricks reduced, about 0:01:20 left",

@@ -11,11 +11,12 @@ import pms_mpi
 from pms_mpi._driver import plan
 from pms_mpi._inputs.memory import array_source
 from pms_mpi._kinds.rips.filtration import read_filtration
-from pms_mpi._kinds.rips.norms import NORMS, Tree
+from pms_mpi._kinds.rips.points import NORMS
 from pms_mpi._options import Options
 from pms_mpi._parallel.team import Team
 from support import limits
 from support.clouds import Rips, nearest_images, random_periodic
+from support.compare import assert_same_diagrams
 from support.computed import assert_identical, assert_right, solve
 from support.cycles import assert_true_cycles
 
@@ -43,7 +44,6 @@ def test_the_tree_loses_no_edge_across_a_face(metric):
         points, box = CLOUD[:, :axes] + origin, SIDES[:axes]
         matrix = nearest_images(points, box, metric)
         radius = matrix.max(axis=1).min()
-        assert radius <= Tree(points, metric, box).bound_radius(np.inf) < matrix.max() * 1.001
         for threshold in (np.inf, *np.quantile(matrix, [0.01, 0.1, 0.9], method="lower")):
             options = Options(box=box, metric=metric, threshold=threshold)
             found = read_filtration(array_source("points", points), options, Team())
@@ -63,7 +63,7 @@ def test_the_forest_crosses_the_faces(threshold, monkeypatch):
 def test_the_estimate_counts_edges_across_the_faces():
     points = np.random.default_rng(0).random((1100, 4))
     strewn = points + np.arange(1100)[:, None] % 7
-    need = plan(array_source("points", strewn), Options(box=1, threshold=0.45), [1])[1][0]
+    need = plan(array_source("points", strewn), Options(box=1, threshold=0.45, side="cohomology"), [1])[1][0]
     assert need.node / 24 == pytest.approx(1100**2 / 2 * np.pi**2 / 2 * 0.45**4, rel=0.05)
 
 
@@ -76,11 +76,14 @@ def test_a_lattice_is_a_torus(shape, betti):
 
 def test_a_shift_changes_nothing_and_the_points_are_spared():
     points = (CLOUD[:60] * 1024).round()
-    expected = pms_mpi.persistence(points=points, box=(1024, 720, 2560))
+    options = {"box": (1024, 720, 2560), "side": "cohomology"}
+    expected = pms_mpi.persistence(points=points, **options)
     for shifted in (points - 2.0**40, (points + 333) % (1024, 720, 2560)):
         shifted[::2, 0] -= 3 * 1024
         before = shifted.copy()
-        assert_identical(pms_mpi.persistence(points=shifted, box=(1024, 720, 2560)), expected)
+        assert_identical(pms_mpi.persistence(points=shifted, **options), expected)
+        by_lunes = pms_mpi.persistence(points=shifted, box=options["box"])
+        assert_same_diagrams(by_lunes.diagrams, expected.diagrams)
         assert_array_equal(shifted, before)
 
 

@@ -1,4 +1,4 @@
-"""The shortcuts in the search and the columns of a Rips complex change no pair."""
+"""The shortcuts in the search and the columns of a whole Rips complex change no pair."""
 
 import numpy as np
 import pytest
@@ -45,17 +45,18 @@ EXAMPLES = {
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_bars_are_the_peers_and_pauses_change_no_cell(name, monkeypatch):
     example = EXAMPLES[name]()
-    result = solve(example)
+    result = solve(example, side="cohomology")
     assert_right(result, example)
+    assert_right(solve(example), example)
     limits.lower(monkeypatch, WORK_QUOTA=200_000)
-    paused = solve(example)
+    paused = solve(example, side="cohomology")
     assert paused.iterations > result.iterations
     assert_identical(paused, result)
 
 
 def test_births_are_left_out_of_a_long_column():
     """Each simplex of this one has dozens of cofaces before the horizon."""
-    history = solve(clouds.sphere(200, 2), history=True).history
+    history = solve(clouds.sphere(200, 2), side="cohomology", history=True).history
     assert 0 < history["xor_operations"].sum() < 10 * history["additions"].sum()
 
 

@@ -13,7 +13,7 @@ import pms_mpi
 from pms_mpi._driver import plan
 from pms_mpi._inputs.memory import array_source
 from pms_mpi._kinds.rips.filtration import read_filtration
-from pms_mpi._kinds.rips.norms import NORMS
+from pms_mpi._kinds.rips.points import NORMS
 from pms_mpi._options import Options
 from pms_mpi._parallel.team import Team
 from pms_mpi._primitives.polling import Stop, Stoppable
@@ -89,7 +89,8 @@ def test_norms_import_no_scipy():
 @pytest.mark.parametrize("metric", ["euclidean", "chebyshev", "braycurtis"])
 def test_edges_are_estimated_from_a_sample(metric, threshold):
     points = np.random.default_rng(0).random((1100, 2))
-    need = plan(array_source("points", points), Options(metric=metric, threshold=threshold), [1])[1][0]
+    options = Options(metric=metric, threshold=threshold, side="cohomology")
+    need = plan(array_source("points", points), options, [1])[1][0]
     assert need.node / 24 == pytest.approx(np.count_nonzero(pdist(points, metric) <= threshold), rel=0.2)
 
 
@@ -123,7 +124,9 @@ def test_a_forest_needs_not_even_a_byte_for_each_pair(form, monkeypatch):
 
 def test_the_estimate_for_a_forest_grows_with_the_points():
     source = array_source("points", np.zeros((100_000, 3)))
-    forest, whole = (plan(source, Options(max_dim=0, history=on), [1])[1][0] for on in (False, True))
+    forest, whole = (
+        plan(source, Options(max_dim=0, metric="cityblock", history=on), [1])[1][0] for on in (False, True)
+    )
     assert forest.worker + forest.root + forest.node < 500 * 100_000 < whole.least
     assert "--history" in whole.advice
 

@@ -55,13 +55,16 @@ def test_long_bars_of_larger_clouds(count, axes, threshold):
 
 @pytest.mark.parametrize("tile", [4, 256])
 def test_every_form_of_one_input_gives_the_same_datasets(tile, monkeypatch):
+    """But lunes number points along a tree, so among those tied simplices come in another order."""
     draw = np.random.default_rng(0)
     rips = Rips.of_points(draw.integers(5, size=(30, 3)), max_dim=2)
-    expected = solve(rips)
+    expected, whole = pms_mpi.persistence(distances=rips.matrix, max_dim=2), solve(rips, side="cohomology")
+    assert_same_diagrams(solve(rips).diagrams, expected.diagrams)
     limits.lower(monkeypatch, TILE=tile)
     forms = [clouds.in_form(rips.matrix, form, draw) for form in FORMS[1:]]
     for distances in (*forms, forms[-1].tocsr(), forms[-1].tocsc(), np.asfortranarray(rips.matrix)):
         assert_identical(pms_mpi.persistence(distances=distances, max_dim=2), expected)
+        assert_identical(pms_mpi.persistence(distances=distances, max_dim=2, side="cohomology"), whole)
 
 
 def test_lengths_keep_double_precision():
@@ -118,7 +121,7 @@ def test_keys_that_would_overflow_are_refused_with_the_highest_degree_that_works
         pms_mpi.persistence(distances=distances, max_dim=20)
     degree = int(re.search(r"--max-dim (\d+)", str(refusal.value))[1])
     with pytest.raises(pms_mpi.InputError, match=f"--max-dim {degree}"):
-        pms_mpi.persistence(distances=distances, max_dim=degree + 1)
+        pms_mpi.persistence(distances=distances, max_dim=degree + 1, side=side)
     result = pms_mpi.persistence(distances=distances, max_dim=degree, side=side)
     assert result.attributes["index_bits"] == 64
     assert_same_diagrams(result.diagrams[:6], clouds.hub_diagrams(2000, 5))
@@ -141,7 +144,8 @@ def test_a_refusal_for_size_suggests_alpha_where_it_serves(axes, metric, serves,
     points = np.random.default_rng(0).random((400, axes))
     messages = [refusal("64 bits", max_dim=30)]
     monkeypatch.setattr("pms_mpi._kinds.rips.graphs.MOST_EDGES", 100)
-    messages.append(refusal("edges, and at most"))
+    messages.append(refusal("edges, and at most", side="cohomology"))
     monkeypatch.setattr("pms_mpi._capacity._node_memory", lambda: 1000)
-    messages += [refusal("of memory"), plan("in", array_source("points", points), Options(metric=metric), 1)]
+    messages += [refusal("of memory", side="cohomology")]
+    messages += [plan("in", array_source("points", points), Options(metric=metric), 1)]
     assert ["--filtration alpha" in message for message in messages] == [serves] * 4
