@@ -75,6 +75,9 @@ TILE = 256
 BAND_EDGES = 2**20
 FEW_EDGES = 2**14
 
+#: With more edges, H0 and H1 are finished before the births of higher degrees are searched for.
+MANY_EDGES = 2**21
+
 #: The graph of up to so many vertices is always swept whole. A larger one is swept in blocks of so many
 #: vertices while it is sparse, which is while under one pair in so many is an edge.
 DENSE_VERTICES = 2**14

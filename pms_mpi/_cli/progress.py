@@ -61,9 +61,8 @@ class Progress(Observer):
                 print(printable(f"{self._name}: {description}"), flush=True)
 
     def advance(self, iteration: int, standing: Standing) -> None:
-        now, (left, total, degrees, phase) = time.monotonic(), standing
+        now, (left, total, degrees, phase, status) = time.monotonic(), standing
         if phase == "phase0":
-            status = f"{total - left:,} of {counted(total, 'part')} searched"
             line = f"iteration {iteration}{f', {_named(degrees)}' if degrees else ''}: {status}"
         elif phase == "reduce":
             status = f"{left:,} of {total:,} columns unsettled" if left else "settled"

@@ -19,6 +19,7 @@ class Standing(NamedTuple):
     total: int
     degrees: Sequence[int] = ()  # that are at work
     phase: str = "reduce"  # which counts columns; "bricks" counts bricks, and "phase0" parts of a search
+    words: str = ""  # in which a search says how far it is
 
 
 #: An engine yields None before an iteration, where it may be stopped, and its standing after one.

@@ -55,6 +55,8 @@ def _mismatch(
 ) -> str | None:
     """Whether the bottleneck distance is greater, once the bars are `placed` on a finite scale."""
     for degree, (mine, other) in enumerate(zip(ours, theirs, strict=True)):
+        # Unless both are in order, SciPy's matching can take minutes on many bars that are nearly alike.
+        mine, other = _sorted(mine), _sorted(other)
         # If each side's long bars can be matched, then one matching serves both (Mendelsohn and Dulmage).
         for whose, bars, partners in (("our", mine, other), ("their", other, mine)):
             if len(lonely := bars[_unmatched(placed(bars), placed(partners), distance)]):

@@ -19,9 +19,9 @@ BARE = {"ROUNDED_VERTICES": 0, "MATRIX_BYTES": 0}
 
 LOWERED = {
     "bands": BANDS,
-    "bare-bands": BANDS | BARE | {"WORK_QUOTA": 20, "SHARED_BYTES": 0, "SLAB": 7},
+    "bare-bands": BANDS | BARE | {"MANY_EDGES": 0, "WORK_QUOTA": 20, "SHARED_BYTES": 0, "SLAB": 7},
     "blocks": BLOCKS | {"NARROW_KEYS": 0},
-    "blocks-then-bands": BLOCKS | BARE | {"SPARSE_SHARE": 8, "BAND_EDGES": 200},
+    "blocks-then-bands": BLOCKS | BARE | {"MANY_EDGES": 0, "SPARSE_SHARE": 8, "BAND_EDGES": 200},
 }
 
 SHAPES = ("ring", "sphere", "torus", "gauss", "lattice", "clumps", "wide")

@@ -1,6 +1,7 @@
 """Lunes give Ripser's bars. No limit, instruction set, stop or resume changes a dataset."""
 
 import json
+import re
 from itertools import count
 
 import numpy as np
@@ -111,6 +112,17 @@ def test_short_bars_are_certain_before_the_long_one_is_found():
     assert partial.estimate["essential_counts"].tolist() == [[1, 1], [0, 1]]
 
 
+@pytest.mark.parametrize("max_dim", [2, 3])
+def test_h0_and_h1_are_finished_before_a_long_search_for_higher_births(max_dim):
+    rips = clouds.Rips.of_points(clouds.sphere(40, 3).given["points"], max_dim=max_dim)
+    whole = solve(rips)
+    with lunes.lowered("bare-bands"):
+        partials = (solve(rips, max_iterations=stop) for stop in count())
+        partial = next(each for each in partials if len(each.diagrams[1]) == len(whole.diagrams[1]))
+    assert partial.estimate["unopened"].tolist() == [*range(2, max_dim + 1)]
+    assert_part_of(partial, whole)
+
+
 @pytest.mark.parametrize("name", ["bands", "blocks"])
 def test_a_stop_within_the_search_for_deaths_resumes(name, tmp_path):
     rips = clouds.sphere(30, 2)
@@ -161,4 +173,7 @@ def test_progress_moves_during_the_search(tmp_path):
     with lunes.lowered("bands"):
         lines = commands.main(tmp_path / "cloud.npy", "--kind", "points", "--max-dim", 2, "-v").stderr
     assert "iteration 1: 1 of " in lines and "iteration 2: 2 of " in lines and "parts searched" in lines
-    assert ", H1: " in lines and ", H2: " in lines
+    reached = [
+        float(length) for length in re.findall(r"H2: \d+ alive, searched up to length ([\d.]+)", lines)
+    ]
+    assert reached == sorted(reached) and len(set(reached)) > 1

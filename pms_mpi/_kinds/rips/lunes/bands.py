@@ -76,6 +76,12 @@ class Bands:
         """After how many further cells it is worth a pause, to see whether any class is still alive."""
         return min(3 * alive // 2 << pauses, 2**62)
 
+    def is_long(self) -> bool:
+        """Whether a search of all edges will take a while."""
+        if self._geometry.edges <= _limits.MANY_EDGES:
+            return False
+        return self._place(self._geometry.end) * self._weight > _limits.MANY_EDGES
+
     def is_sparse(self, high: Limit) -> bool:
         """Whether the graph up to a limit is large and has few edges, so that nobody holds all its rows."""
         count = self._geometry.count

@@ -16,6 +16,7 @@ from ...._engines.iteration.state import State
 from ...._engines.loop import Job
 from ...._results.bars import Bars, new_records, persistent
 from ...._results.summaries import UNBOUNDED
+from ...._words import counted
 from .bands import Band, Bands
 from .geometry import FIRST, Geometry, Limit, limit_from, limit_of, limit_text, powers_of
 from .kernels import Gradient, Sweep
@@ -30,18 +31,18 @@ _COLUMNS_A_CLASS = 8  # the iteration is given so many columns at first for each
 
 
 class ByLunes(Engine):
-    """First all births are found. Then each degree takes columns until none of its classes is alive.
+    """For each degree, all births are found. Then it takes columns until none of its classes is alive.
 
-    Up to H2, the deaths of the highest degree are only searched for then, band by band. Above it, a birth's
-    own lune may end it, so one search finds both. So it does in a small input, where a search costs little.
+    The deaths of the highest degree are only searched for then, band by band. But above H2 a birth's own lune
+    may end it, so one search finds both. So it does in a small input, where a search costs little.
     """
 
     def __init__(self, geometry: Geometry, max_dim: int, job: Job) -> None:
         self._geometry, self._max_dim, self._job, self._team = geometry, max_dim, job, job.team
         self._workers = job.options.workers(job.team.size)
         self._bands, self._morse = Bands(geometry, self._workers), MorseComplex(max_dim, job.team)
-        #: The cells of the highest dimension are known up to here, once the births are.
-        self._swept = FIRST if max_dim in (1, 2) and not self._bands.is_small else geometry.end
+        self._known = 0  # all critical cells are known up to this dimension,
+        self._swept = FIRST  # and those of the next one up to this edge
         self._search: Search | None = None  # while one is under way
         self._state: State[Coboundaries] | None = None  # while the iteration is under way
         self._effort, self._iterations = np.zeros(4, np.int64), 0
@@ -60,7 +61,7 @@ class ByLunes(Engine):
             self._morse.restore(parts[0] if self._team.is_root else {}, saved["begun"])
             self._morse.reduced, self._finished = saved["reduced"], saved["finished"]
             self._effort, self._iterations = np.array(saved["effort"]), manifest["iterations"]
-            self._swept = limit_from(saved["swept"])
+            self._known, self._swept = saved["known"], limit_from(saved["swept"])
             if saved["search"]:
                 self._search = Search.restore(saved["search"], parts)
             if saved["stop"]:
@@ -68,13 +69,18 @@ class ByLunes(Engine):
         return parts[0] if parts else {}
 
     def steps(self) -> Steps:
-        if not self._finished:
-            yield from self._find_births()
-        while self._finished <= self._max_dim:
-            if len(self._morse.deaths) == self._finished:
-                self._morse.begin_degree()
-            self._team.profile.activity.degrees = [self._finished]
-            yield from self._find_deaths(self._finished)
+        morse, profile = self._morse, self._team.profile
+        for degree in range(self._finished, self._max_dim + 1):
+            profile.activity.degrees = [degree] if degree else []
+            if self._known < max(degree, 1):
+                yield from self._find_births()
+            if not degree:
+                with profile.phase("forest"):
+                    morse.pair_vertices(self._geometry.ages)
+            else:
+                if len(morse.deaths) == degree:
+                    morse.begin_degree()
+                yield from self._find_deaths(degree)
             self._finished += 1
 
     def snapshot(self) -> Snapshot:
@@ -86,6 +92,7 @@ class ByLunes(Engine):
             "reduced": self._morse.reduced,
             "stop": self._state.complex.stop if self._state else 0,
             "effort": self._effort.tolist(),
+            "known": self._known,
             "swept": limit_text(self._swept),
             "search": search,
         }
@@ -107,7 +114,8 @@ class ByLunes(Engine):
         deaths, unsettled, effort = self._take_stock()
         degrees, others = range(self._max_dim + 1), {}
         if self._finished <= self._max_dim:
-            alive = [int(np.count_nonzero(some == ALIVE)) for some in deaths]
+            alive = [int(np.count_nonzero(some == ALIVE)) for some in deaths] or [self._geometry.count]
+            alive += [len(self._morse.cells[degree]) for degree in degrees[len(alive) : self._known + 1]]
             counts = [(count * (degree < self._finished), count) for degree, count in enumerate(alive)]
             if unopened := degrees[len(counts) :]:
                 others["estimate/unopened"] = np.array(unopened)
@@ -125,17 +133,23 @@ class ByLunes(Engine):
         return LuneTracing(self._geometry, self._morse, self._gradient, self._team)
 
     def _find_births(self) -> Steps:
-        """Find all critical cells up to the highest degree, and pair the vertices."""
-        geometry, top = self._geometry, self._max_dim + (self._swept != FIRST)
-        if top == 1:
-            band, find = self._bands.by_vertices(FIRST, geometry.end), self._empty_lunes
+        """Find all critical cells of the next dimensions."""
+        search = self._search or self._plan_births()
+        if search.dims[-1] == 1:
+            yield from self._share(search, self._empty_lunes)
         else:
-            band, find = self._bands.cut(FIRST, geometry.end), self._sweep(1, top).run
-            self._require_room(band, None)
-        yield from self._share(self._search or Search(band), find, range(1, top + 1))
-        with self._team.profile.phase("forest"):
-            self._morse.pair_vertices(geometry.ages)
-        self._finished = 1
+            self._require_room(search.band, None)
+            yield from self._share(search, self._sweep(search.dims).run)
+        self._known, self._swept = search.dims[-1], FIRST
+
+    def _plan_births(self) -> Search:
+        """Before a long search for higher births, H0 and H1 are finished, so that a stop has their bars."""
+        bands, top, end = self._bands, self._max_dim, self._geometry.end
+        top += top > 2 or bands.is_small
+        if not self._known and (top < 2 or bands.is_long()):
+            return Search(bands.by_vertices(FIRST, end), range(1, 2))
+        dims = range(self._known + 1, top + 1)
+        return Search(bands.cut(self._swept if len(dims) == 1 else FIRST, end), dims)
 
     def _find_deaths(self, degree: int) -> Steps:
         morse, sweep, pauses = self._morse, None, 0
@@ -147,57 +161,68 @@ class ByLunes(Engine):
                 more = max(_limits.FEW_COLUMNS, _COLUMNS_A_CLASS * len(alive), morse.reduced)
                 yield from self._iterate(self._state or self._hand_over(min(count, morse.reduced + more)))
                 continue
-            if degree < self._max_dim or (low := max(oldest, self._swept)) >= self._geometry.end:
+            # The next degree needs the earlier cells too, as its births.
+            low = max(oldest, self._swept) if degree == self._max_dim else self._swept
+            if self._known > degree or low >= self._geometry.end:
                 return
             births = powers_of(morse.cells[degree])[alive[alive >= morse.place_of(degree, low)]]
-            band = self._search.band if self._search else self._bands.next_round(low, births)
-            sweep = sweep or self._sweep(degree + 1, degree + 1)
-            self._require_room(band, degree)
-            if self._team.size == band.tasks == 1:
-                yield from self._advance(band, sweep, self._bands.quota(len(alive), pauses))
-                pauses += self._swept < band.cuts[-1]
+            search = self._search or Search(
+                self._bands.next_round(low, births), range(degree + 1, degree + 2)
+            )
+            sweep = sweep or self._sweep(search.dims)
+            self._require_room(search.band, degree)
+            if self._team.size == search.band.tasks == 1:
+                yield from self._advance(search, sweep, self._bands.quota(len(alive), pauses))
+                pauses += self._swept < search.band.cuts[-1]
             else:
-                yield from self._share(self._search or Search(band), sweep.run, range(degree + 1, degree + 2))
-                self._swept = band.cuts[-1]
+                yield from self._share(search, sweep.run)
+                self._swept = search.band.cuts[-1]
 
-    def _share(self, search: Search, find: Finder, dims: range) -> Steps:
+    def _share(self, search: Search, find: Finder) -> Steps:
         """Add the critical cells of a band, which all workers search for."""
-        self._search, profile = search, self._team.profile
+        self._search, band = search, search.band
         for left in search.rounds(find, self._geometry.count, self._job):
             self._iterations += left is not None
-            yield (
-                None
-                if left is None
-                else Standing(left, search.band.tasks, profile.activity.degrees, "phase0")
-            )
-        with profile.phase("order"):
-            for dim in dims:
-                self._morse.add(dim, search.cells(dim))
+            yield None if left is None else self._standing(left, band.tasks, band.cuts[-1])
+        with self._team.profile.phase("order"):
+            for dim in search.dims:
+                self._morse.add(dim, search.cells(dim), is_anew=band.cuts[0] == FIRST)
         self._search = None
 
-    def _advance(self, band: Band, sweep: Sweep, quota: int) -> Steps:
+    def _advance(self, search: Search, sweep: Sweep, quota: int) -> Steps:
         """A process that is alone can pause within a band, once it has so many cells. They may be enough."""
         yield None
         with self._job.stops.abandonable(), self._team.profile.phase("phase0"):
-            found, reached = sweep.advance(band.cuts[0], band.cuts[1], quota)
-        self._morse.add(self._max_dim + 1, found[self._max_dim + 1])
+            found, reached = sweep.advance(search.band.cuts[0], search.band.cuts[1], quota)
+        self._morse.add(search.dims[0], found[search.dims[0]], is_anew=False)
         self._swept, self._search, self._iterations = reached, None, self._iterations + 1
-        yield Standing(0, 1, [self._max_dim], "phase0")
+        yield self._standing(0, 1, reached)
+
+    def _standing(self, left: int, tasks: int, reached: Limit) -> Standing:
+        degree, words = self._finished, f"{tasks - left:,} of {counted(tasks, 'part')} searched for births"
+        if len(self._morse.deaths) > degree:
+            words = f"{len(self._morse.alive()):,} alive, searched up to length {self._length(reached):.3g}"
+            words += f" in {tasks - left:,} of {tasks:,} parts" * (left > 0)
+        return Standing(left, tasks, [degree] if degree else [], "phase0", words)
+
+    def _length(self, limit: Limit) -> float:
+        return float(self._geometry.lengths(np.array([max(limit[0], 0.0)]))[0])
 
     def _empty_lunes(self, first: int, stop: int, low: Limit, high: Limit) -> dict[int, Keys]:
         """The critical edges need no graph. The band starts with the first edge."""
         return {1: self._geometry.space.empty_lunes(first, stop, high[0])}
 
-    def _sweep(self, least: int, most: int) -> Sweep:
-        return Sweep(self._geometry.space, least, most, self._bands.most_edges, _limits.DENSE_VERTICES)
+    def _sweep(self, dims: range) -> Sweep:
+        return Sweep(self._geometry.space, dims[0], dims[-1], self._bands.most_edges, _limits.DENSE_VERTICES)
 
     def _require_room(self, band: Band, degree: int | None) -> None:
         """Only now may it turn out that the graph of a large input is needed whole."""
         count, cause = self._geometry.count, ""
         if band.blocks == 1 and count > _limits.DENSE_VERTICES:
             if degree is not None:
-                length = self._geometry.lengths(np.array([band.cuts[0][0]]))[0]
-                cause = f"A class of H{degree} is still alive at the length {length:.3g}. "
+                cause = (
+                    f"A class of H{degree} is still alive at the length {self._length(band.cuts[0]):.3g}. "
+                )
             require_room(graph_need(count, self._workers, cause), self._team)
 
     def _iterate(self, state: State[Coboundaries]) -> Steps:

@@ -55,13 +55,13 @@ class MorseComplex:
         self.reduced = 0  # so many columns of the last of those have had their turn
         self.flowed: Flowed | None = None  # the last matrix of that degree
 
-    def add(self, dim: int, cells: Keys) -> None:
-        """Collective. The cells that this rank has found, which come after all those that are known."""
+    def add(self, dim: int, cells: Keys, is_anew: bool) -> None:
+        """Collective. This rank's new cells. They follow the known ones, or with `is_anew` include them."""
         team, parts = self._team, [in_order(cells)]
         if team.size > 1:
             send_to_ranges(team, team.size, parts, lambda some: [in_order(some)], _partition)
             parts = [in_order(parts[0])]
-        block = np.concatenate([self.cells[dim][: None if team.is_root else 0], *parts])
+        block = np.concatenate([self.cells[dim][: None if team.is_root and not is_anew else 0], *parts])
         self.cells[dim] = replicate(team, block.reshape(-1)).reshape(-1, dim + 1)
 
     def pair_vertices(self, ages: Keys) -> None:

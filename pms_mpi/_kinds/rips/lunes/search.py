@@ -17,8 +17,9 @@ Finder = Callable[[int, int, Limit, Limit], dict[int, Keys]]
 class Search:
     """A checkpoint can be taken between two rounds, and resumed on any number of ranks."""
 
-    def __init__(self, band: Band, done: int = 0) -> None:
-        self.band, self.done = band, done  # so many of its tasks
+    def __init__(self, band: Band, dims: range, done: int = 0) -> None:
+        """It wants the cells of some dimensions, and so many of the band's tasks are done."""
+        self.band, self.dims, self.done = band, dims, done
         self._found: dict[int, list[Keys]] = {}  # by this rank
 
     def rounds(self, find: Finder, vertices: int, job: Job) -> Iterator[int | None]:
@@ -43,12 +44,14 @@ class Search:
 
     def dump(self) -> tuple[dict[str, Any], dict[str, Array]]:
         """The fields of a checkpoint, and this rank's arrays."""
-        fields = {"cuts": [*map(limit_text, self.band.cuts)], "blocks": self.band.blocks, "done": self.done}
+        cuts, dims = [*map(limit_text, self.band.cuts)], [self.dims.start, self.dims.stop]
+        fields = {"cuts": cuts, "blocks": self.band.blocks, "dims": dims, "done": self.done}
         return fields, {f"found/{dim}": self.cells(dim) for dim in self._found}
 
     @classmethod
     def restore(cls, fields: dict[str, Any], parts: list[dict[str, Array]]) -> "Search":
-        search = cls(Band([*map(limit_from, fields["cuts"])], fields["blocks"]), fields["done"])
+        band = Band([*map(limit_from, fields["cuts"])], fields["blocks"])
+        search = cls(band, range(*fields["dims"]), fields["done"])
         for part in parts:
             for name, cells in part.items():
                 if name.startswith("found/"):
