@@ -91,8 +91,8 @@ HUB_EDGES = 2**14
 #: The iteration gets at least so many columns of a Rips complex's Morse complex at a time.
 FEW_COLUMNS = 2**12
 
-#: The distances between points with many coordinates are stored, if they fit in so many bytes.
-MATRIX_BYTES = 2**28
+#: The lengths between points with many coordinates are stored on each node, if they fit in so many bytes.
+STORED_BYTES = 2**29
 
-#: Among up to so many vertices, searches keep the lengths that they have met, in two bytes each.
+#: Among up to so many vertices of any input, all lengths are stored in two bytes each, for searches to scan.
 ROUNDED_VERTICES = 2**12

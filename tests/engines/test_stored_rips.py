@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import pms_mpi
-from support import paths
+from support import lunes, paths
 from support.clouds import Rips
 from support.compare import assert_same_diagrams
 from support.computed import assert_identical, assert_right
@@ -59,3 +59,13 @@ def test_checkpoint_of_lunes(name, field, tmp_path):
     assert result.iterations > result.attributes["resumed_at"] == manifest["iterations"]
     assert_same_diagrams(result.diagrams, pms_mpi.load(DATA / "cloud.pairs.h5").diagrams)
     assert_identical(result, pms_mpi.persistence(DATA / "cloud.h5", max_dim=2))
+
+
+def test_checkpoint_of_lunes_on_a_sparse_graph(tmp_path):
+    folder = shutil.copytree(paths.DATA / "version-5" / "checkpoint-sparse", tmp_path / "saved")
+    graph = lunes.strewn_torus(24)
+    result = pms_mpi.persistence(distances=graph, max_dim=2, checkpoint=folder, resume=True)
+    assert (result.attributes["resumed_at"], result.betti(7)) == (1, [1, 2, 1])
+    assert_same_diagrams(
+        result.diagrams, pms_mpi.persistence(distances=graph, max_dim=2, side="homology").diagrams
+    )

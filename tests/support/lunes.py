@@ -5,6 +5,7 @@ from contextlib import contextmanager
 
 import numpy as np
 import pytest
+import scipy.sparse
 
 from pms_mpi._kinds.rips.lunes import kernels
 
@@ -15,12 +16,12 @@ BANDS = {"FEW_EDGES": 0, "BAND_EDGES": 20, "FEW_COLUMNS": 1, "ENTRIES_PER_RANK":
 #: Every graph is swept in blocks of a few vertices.
 BLOCKS = BANDS | {"DENSE_VERTICES": 4, "BLOCK_VERTICES": 5, "SPARSE_SHARE": 0}
 #: No length is stored, so that every search goes through the k-d tree or the input.
-BARE = {"ROUNDED_VERTICES": 0, "MATRIX_BYTES": 0}
+BARE = {"ROUNDED_VERTICES": 0, "STORED_BYTES": 0}
 
 LOWERED = {
     "bands": BANDS,
     "bare-bands": BANDS | BARE | {"MANY_EDGES": 0, "WORK_QUOTA": 20, "SHARED_BYTES": 0, "SLAB": 7},
-    "blocks": BLOCKS | {"NARROW_KEYS": 0},
+    "blocks": BLOCKS | {"NARROW_KEYS": 0, "ROUNDED_VERTICES": 0},
     "blocks-then-bands": BLOCKS | BARE | {"MANY_EDGES": 0, "SPARSE_SHARE": 8, "BAND_EDGES": 200},
 }
 
@@ -36,6 +37,13 @@ def lowered(name, avx2=True, **others):
             yield
         finally:
             kernels.use_avx2(True)
+
+
+def strewn_torus(side):
+    """A triangulated torus. Its vertices are numbered in no order, and many lengths tie."""
+    grid = (np.arange(side**2) * 101 % side**2).reshape(side, side)
+    ends = np.tile(grid.ravel(), 3), np.concatenate([np.roll(grid, 1, k).ravel() for k in (0, 1, (0, 1))])
+    return scipy.sparse.coo_array((1.0 + (ends[0] + ends[1]) % 7, ends), (side**2, side**2))
 
 
 def random_small(seed):

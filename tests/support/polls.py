@@ -49,7 +49,7 @@ STEPS = {
     ),
     "lunes": (SPHERE, {}, "order:_take_points phase0:<listcomp> condense:_flowed"),
     "lunes-h0": (SPHERE, {"max_dim": 0}, "phase0:_empty_lunes"),
-    "lunes-square": (MEASURED, {}, "read:add_tile order:_make_matrix phase0:<listcomp>"),
+    "lunes-square": (MEASURED, {}, "read:add_tile order:matrix_of order:rounded_matrix phase0:<listcomp>"),
     "rips": (
         SPHERE,
         {"side": "cohomology"},

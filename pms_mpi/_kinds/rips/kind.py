@@ -14,7 +14,7 @@ from ..._words import counted
 from ..clouds import CloudKind
 from . import distances
 from .filtration import RipsSource, needs_only_forest
-from .lunes.memory import working_bytes
+from .lunes.memory import is_dense, stored_bytes, working_bytes
 from .points import Cloud, box_sides, has_kernel, is_euclidean
 
 _MOST_DEGREE = 8  # that the kernels of the lunes have room for
@@ -105,9 +105,9 @@ class Rips(CloudKind[RipsSource]):
         own, root = working_bytes(count, likely, self.max_dim, workers)
         advice = f"Give a --threshold, or a lower one, or take fewer points{self._alternative()}."
         if has_tree:  # which has two more copies of the points
-            return Need(workers, 3 * held + 32 * count, 3 * held + own, root, advice)
-        is_matrix = 8 * likely >= count**2
-        reading, kept = (24, 8 * count**2) if is_matrix else (100, 24 * likely)
+            node = stored_bytes(count, self.axes, likely)
+            return Need(workers, 3 * held + 32 * count, 3 * held + own, root, advice, node=node)
+        reading, kept = (24, 8 * count**2) if is_dense(count, likely) else (100, 24 * likely)
         worker = held + max(own, reading * likely / holders)
         return Need(workers, held + 32 * count + 16 * least / holders, worker, root, advice, node=kept)
 

@@ -77,6 +77,8 @@ class Cloud:
 
     def estimate_edges(self, threshold: float) -> float:
         """From the neighbours of a few points, of which there must be some."""
+        if threshold == math.inf:
+            return len(self.points) * (len(self.points) - 1) / 2
         count, most, near = len(self.points), self.greatest_power(threshold), 0
         picks = np.linspace(0, count, min(count, _SAMPLE), endpoint=False).astype(int)
         space = self.space(np.arange(count, dtype=np.int32)) if self.metric in NORMS else None

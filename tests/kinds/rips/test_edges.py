@@ -117,6 +117,7 @@ def test_a_forest_needs_not_even_a_byte_for_each_pair(form, monkeypatch):
     given = {"points": points, "metric": form}
     if form in FORMS:
         given = {"distances": in_form(cdist(points, points), form, None)}
+    pms_mpi.persistence(points=points[:3], max_dim=0)  # so that no import is counted
     result, peak = peak_bytes(lambda: pms_mpi.persistence(**given, max_dim=0))
     assert (len(result.diagrams[0]), result.essential[0].sum()) == (1500, 1)
     assert peak < 1500**2 / 2

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 import pms_mpi
 from pms_mpi._kinds.rips.lunes import kernels
+from pms_mpi._kinds.rips.lunes.memory import how_stored
 from support import clouds, commands, limits, lunes, polls
 from support.compare import assert_same_diagrams
 from support.computed import assert_identical, assert_part_of, assert_right, solve
@@ -54,6 +55,31 @@ def test_clouds_with_a_deep_tree_and_long_rows(shape, avx2):
     assert_same_diagrams(result.diagrams, whole.diagrams)
     assert result.attributes["last_value"] == whole.attributes["last_value"]
     assert_identical(solve(rips), result)
+
+
+@pytest.mark.parametrize(
+    ("axes", "share", "stored"),
+    [(3, 0.03, "NOT"), (5, 0.03, "LISTS"), (5, 0.2, "NOT"), (7, 0.2, "ROUNDED"), (20, 0.2, "MATRIX|ROUNDED")],
+)
+def test_stored_lengths_change_nothing(axes, share, stored, monkeypatch):
+    rips = clouds.Rips.of_points(np.random.default_rng(0).normal(size=(150, axes)).round(1), max_dim=2)
+    rips.given["threshold"] = np.quantile(rips.matrix, share, method="lower")
+    limits.lower(monkeypatch, ROUNDED_VERTICES=0)
+    assert how_stored(150, axes, lambda: share * 150**2 / 2).name == stored
+    result = solve(rips)
+    assert_right(result, rips)
+    assert result.attributes["last_value"] == rips.given["threshold"]
+    limits.lower(monkeypatch, STORED_BYTES=0)
+    assert_identical(solve(rips), result)
+
+
+def test_a_sparse_graph_is_numbered_so_that_blocks_have_small_halos():
+    graph = lunes.strewn_torus(150)
+    graph = (graph + graph.T).tocsr()
+    order = kernels.ball_order(graph.indptr.astype(np.int64), graph.indices.astype(np.int32))
+    assert sorted(order) == list(range(150**2))
+    halos = [len(np.unique(graph[block].indices)) for block in np.array_split(order, 10)]
+    assert max(halos) < 2 * 150**2 / 10
 
 
 def test_the_plain_instructions_can_be_chosen():

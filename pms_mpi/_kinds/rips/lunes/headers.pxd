@@ -23,7 +23,7 @@ cdef extern from "points.h" namespace "lunes":
 
     cppclass CSpace "lunes::Space":
         Vertex count
-        void keep_rounded_rows() except +
+        const short* rounded_rows
         double power(Vertex, Vertex) noexcept
         Vertex powers(Vertex, Vertex, double, double*) noexcept
 
@@ -41,6 +41,7 @@ cdef extern from "points.h" namespace "lunes":
 
 
 cdef extern from "survey.h" namespace "lunes":
+    void round_row(const CSpace&, Vertex, short*) noexcept
     void list_earlier_edges(const CSpace&, Vertex, double, vector[Edge]&, Poller&) except +
     void list_empty_lunes(const CSpace&, Vertex, double, vector[Edge]&, Poller&) except +
     double longest_power(const CSpace&, Vertex, Vertex, double, double, Poller&) except +

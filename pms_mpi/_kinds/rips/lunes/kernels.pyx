@@ -7,6 +7,7 @@ its other vertices. A limit among the edges is a pair of a power and a name.
 cimport cython
 from libc.math cimport INFINITY, sqrt
 from libc.string cimport memcpy
+from libcpp cimport bool
 from libcpp.algorithm cimport sort
 from libcpp.memory cimport unique_ptr
 from libcpp.vector cimport vector
@@ -21,6 +22,9 @@ from . cimport headers as h
 import numpy as np
 
 from ...._primitives.keys import KEY
+
+cdef enum:
+    BALL = 512  # vertices, which make one line of a row of bits
 
 cdef dict _NORMS = {"cityblock": h.CITYBLOCK, "chebyshev": h.CHEBYSHEV}
 
@@ -57,6 +61,38 @@ def tree_order(const double[:, ::1] points, int64_t start, int64_t stop):
         h.arrange(&points[0, 0], points.shape[1], first, last, first + start, first + stop, poller)
     for k in range(start, stop):
         rows[k - start] = entries[k].second
+    return result
+
+
+def ball_order(const int64_t[::1] starts, const int32_t[::1] adjacent):
+    """The vertices of a graph, in balls that are grown breadth first. Each starts next to an earlier one.
+
+    Checkpoints name vertices by this order, so it must not change.
+    """
+    cdef int64_t count = starts.shape[0] - 1, taken = 0, head = 0, stop = 0, credit = 0, seed, k
+    cdef int64_t rim = 0, tried = 0  # no seed is left before this neighbour of the vertex order[rim],
+    cdef int64_t lowest = 0  # or before this vertex
+    result = np.empty(count, np.int32)
+    cdef int32_t[::1] order = result
+    cdef vector[bool] is_taken = vector[bool](count)
+    while taken < count:
+        while head == taken or taken == stop:
+            if rim == taken:
+                seed, lowest = lowest, lowest + 1
+            elif starts[order[rim]] + tried < starts[order[rim] + 1]:
+                seed, tried = adjacent[starts[order[rim]] + tried], tried + 1
+            else:
+                rim, tried = rim + 1, 0
+                continue
+            if not is_taken[seed]:
+                order[taken], is_taken[seed], head, stop = seed, True, taken, taken + BALL
+                taken += 1
+        for k in range(starts[order[head]], starts[order[head] + 1]):
+            if taken < stop and not is_taken[adjacent[k]]:
+                order[taken], is_taken[adjacent[k]] = adjacent[k], True
+                taken += 1
+        poll_after(&credit, 20 + 10 * (starts[order[head] + 1] - starts[order[head]]))
+        head += 1
     return result
 
 
@@ -99,7 +135,7 @@ cdef class Space:
     """The vertices and the powers of their edges. It keeps the arrays that it reads alive."""
 
     cdef unique_ptr[h.CSpace] _space
-    cdef object _arrays
+    cdef object _arrays, _rounded
     cdef h.Poller _poller
 
     @staticmethod
@@ -131,9 +167,17 @@ cdef class Space:
         ))
         return space
 
-    def keep_rounded_rows(self):
-        """Let searches keep two bytes for each pair of vertices, and scan those."""
-        self._space.get().keep_rounded_rows()
+    def round_rows(self, short[:, ::1] rows, int64_t first):
+        """As `write_rows`, in two bytes for each power."""
+        cdef int64_t k, credit = 0
+        for k in range(rows.shape[0]):
+            h.round_row(self._space.get()[0], first + k, &rows[k, 0])
+            poll_after(&credit, 10 * rows.shape[1])
+
+    def use_rounded(self, matrix):
+        """Let searches scan a matrix that `round_rows` has filled."""
+        self._rounded = matrix
+        self._space.get().rounded_rows = <short*>records_of(matrix, 2 * matrix.shape[1])
 
     def powers(self, const int64_t[::1] names):
         """Of the edges with these names."""

@@ -14,13 +14,9 @@ inline int16_t rounded(double power) {
     return (bits ^ (bits >> 31 & INT32_MAX)) >> 16;
 }
 
-// A row is filled when it is first needed. The vertex itself, and the padding, are further than any other.
-inline const int16_t* rounded_row(const Space& space, Vertex a) {
-    std::unique_ptr<int16_t[]>& row = space.rounded_rows[a];
-    if (row) return row.get();
+// The vertex itself, and the padding, are further than any other.
+inline void round_row(const Space& space, Vertex a, int16_t* out) {
     const Vertex words = words_for(space.count);
-    int16_t* out = new int16_t[64 * words];
-    row.reset(out);
     for (Vertex word = 0; word < words; ++word) {
         double powers[64];
         space.powers(a, word, INFINITY, powers);
@@ -30,7 +26,6 @@ inline const int16_t* rounded_row(const Space& space, Vertex a) {
     }
     std::fill(out + space.count, out + 64 * words, INT16_MAX);
     out[a] = INT16_MAX;
-    return out;
 }
 
 // Visit the vertices whose rounded power to the furthest of some corners is the least, unless that is over
@@ -38,8 +33,8 @@ inline const int16_t* rounded_row(const Space& space, Vertex a) {
 template <int COUNT, class Visit>
 void each_nearest(const Space& space, const Vertex* corners, double most, Visit visit) {
     const int16_t* rows[COUNT];
-    for (int k = 0; k < COUNT; ++k) rows[k] = rounded_row(space, corners[k]);
     const Vertex size = 64 * words_for(space.count);
+    for (int k = 0; k < COUNT; ++k) rows[k] = space.rounded_rows + size_t(corners[k]) * size;
     dispatch([&](auto isa) {
         typedef typename decltype(isa)::Shorts Shorts;
         constexpr int LANES = 4 * isa.LANES;
@@ -85,7 +80,7 @@ Vertex nearest_to_all(
             longest = v == corners[k] ? limit : std::max(longest, space.edge(corners[k], v));
         if (longest < limit) limit = longest, best = v;
     };
-    if (!space.rounded_rows.empty()) {
+    if (space.rounded_rows) {
         each_nearest<COUNT>(space, corners, limit.power, [&](Vertex v) { consider(v, {-INFINITY, 0}, 0); });
         return best;
     }

@@ -60,9 +60,8 @@ struct Space {
     Vertex count = 0;
     int64_t word_cost = 30;  // of `powers`, in about nanoseconds
 
-    // A small space may keep its powers in 16 bits, a row for each vertex, to speed up `nearest_to_all`.
-    mutable vector<std::unique_ptr<int16_t[]>> rounded_rows;
-    void keep_rounded_rows() { rounded_rows.resize(count); }
+    // A small space may have all its powers in 16 bits too, in padded rows, to speed up `nearest_to_all`.
+    const int16_t* rounded_rows = nullptr;
 
     virtual ~Space() {}
 
