@@ -15,7 +15,8 @@ from .memory import band_edges
 _SAMPLED_SHARE = 256  # about one edge in so many is sampled,
 _MOST_SAMPLED = 2**16  # up to so many
 _FEWEST_SAMPLED = 32  # fewer sampled edges say little of how many edges there are
-_LISTING_SHARE = 200  # to list a band costs as much as to sweep one pair in so many
+_LISTING_SHARE = 200  # a task in a dense graph takes one pair in so many, so that its listing costs little,
+_MOST_AHEAD = 1 / 8  # but down to a quarter of that if a round would take more than this share of the pairs
 _BLOCKS_A_ROUND = 16  # for each rank
 _GROWTH = 1.5  # of the number of edges, from one band to the next
 _SPREAD = 2.0  # a band takes the births up to so many times the median length of those that are left
@@ -51,10 +52,8 @@ class Bands:
     def by_vertices(self, low: Limit, high: Limit) -> Band:
         """Blocks of vertices, of which each rank gets several."""
         count = self._geometry.count
-        size = min(
-            _limits.BLOCK_VERTICES, max(64, count // (4 * self._workers)) if self._workers > 1 else count
-        )
-        return Band([low, high], max(1, -(-count // max(size, 1))))
+        size = max(64, count // (4 * self._workers) if self._workers > 1 else count)
+        return Band([low, high], max(1, math.ceil(count / min(size, _limits.BLOCK_VERTICES))))
 
     def cut(self, low: Limit, high: Limit) -> Band:
         """A sparse graph is cut into blocks of vertices, and a dense one by the lengths of its edges."""
@@ -99,19 +98,22 @@ class Bands:
             last = (float(births[np.searchsorted(births, bound, "right") - 1]), LAST_NAME)
         place = self._place(last)
         ahead = max(place + 1, int(place * _GROWTH))
-        if not self.is_sparse(last):  # all ranks list the whole graph, which must be worth their while
-            ahead = max(ahead, self._place(low) + self._workers * len(self._sample) // _LISTING_SHARE)
-        high = limit_of(self._sample[ahead]) if ahead < len(self._sample) else geometry.end
+        high = self._limit(ahead)
         if place < _FEWEST_SAMPLED and last[0] > 0:
             stretched = (geometry.stretched(last[0], _GROWTH ** (1 / 3)), LAST_NAME)
-            high = min(stretched, limit_of(self._sample[min(2 * _FEWEST_SAMPLED, len(self._sample) - 1)]))
+            high = min(stretched, self._limit(2 * _FEWEST_SAMPLED))
+        elif not self.is_sparse(high):  # all ranks list the whole graph, which must be worth their while
+            share = min(self._workers / _LISTING_SHARE, max(_MOST_AHEAD, self._workers / _LISTING_SHARE / 4))
+            high = max(high, self._limit(self._place(low) + int(share * len(self._sample))))
         return min(high, geometry.end) if high > low else geometry.end
+
+    def _limit(self, place: int) -> Limit:
+        return limit_of(self._sample[place]) if place < len(self._sample) else self._geometry.end
 
     @cached_property
     def _sample(self) -> Keys:
-        return self._geometry.sample(
-            min(_MOST_SAMPLED, 4 * _FEWEST_SAMPLED + self._geometry.edges // _SAMPLED_SHARE)
-        )
+        wanted = 4 * _FEWEST_SAMPLED + self._geometry.edges // _SAMPLED_SHARE
+        return self._geometry.sample(min(wanted, _MOST_SAMPLED))
 
     @property
     def _weight(self) -> float:
