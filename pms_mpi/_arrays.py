@@ -63,7 +63,8 @@ class Sparse(NamedTuple):
 class Edges(NamedTuple):
     """Columns of at most two entries, with -1 for a missing one.
 
-    With `nodes`, which ascend through the ranks, an end is a place among all of those, from 1; 0 is missing.
+    With `nodes`, an end is a place among all ranks' nodes, from 1, and 0 is a missing one. The nodes and the
+    keys then ascend through the ranks.
     """
 
     keys: Array
@@ -72,7 +73,7 @@ class Edges(NamedTuple):
 
 
 class Pairs(NamedTuple):
-    """Every rank keeps those of the finished degrees, so they take 32 bits where the keys fit."""
+    """Those that a rank keeps take 32 bits where the keys fit."""
 
     births: Array
     deaths: Array

@@ -3,6 +3,9 @@
 #: Indices are stored in 32 bits while the counts of cells and of a block's entries are below this.
 NARROW_KEYS = 2**31 - 1
 
+#: A set is kept over its whole range, as a bitmap is, if that takes at most so many times the room of a list.
+DENSE_ROOM = 1.0
+
 #: A larger transfer is split. Open MPI refuses counts and displacements from 2^31.
 MESSAGE_BYTES = 2**30
 
@@ -20,6 +23,9 @@ SORTED_AT_ONCE = 2**25
 
 #: Pivots asked for, and pivots sent, before they are known to be needed: an iteration, over all ranks.
 AHEAD_COLUMNS = 100_000
+
+#: Columns whose lows are allgathered in an iteration of the default method. The others wait for a later one.
+ASKING_COLUMNS = 2**20
 
 #: Entries of received pivots that a rank keeps from one iteration to the next.
 CACHE_ENTRIES = 2**24
@@ -58,6 +64,9 @@ LOCAL_WORK = 1000.0
 LINE_BYTES = 2**28
 TEXT_BYTES = 2**34
 AXES = 12
+
+#: A part of a checkpoint has about so many pairs, or entries of columns, at most. One rank reads it whole.
+PART_ENTRIES = 2**19
 
 #: Elements read from a file at a time.
 SLAB = 2**18

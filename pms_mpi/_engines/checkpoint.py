@@ -8,6 +8,7 @@ from .._errors import InputError
 from .._files.atomic import require_writable
 from .._options import Options, label
 from .._parallel.agreement import require_shared
+from .._parallel.layout import Layout
 from .._parallel.team import Team
 from .checkpoint_folder import CheckpointFolder
 from .contract import Snapshot
@@ -52,10 +53,15 @@ class Checkpoints:
         manifest: dict[str, Any]
         manifest = {"input": snapshot.fingerprint, "settings": self._settings, "side": snapshot.side}
         manifest |= {"iterations": iterations, "superseded": False, "folder": folder, **snapshot.fields}
+        further = Layout.of_counts(team, len(snapshot.further)).own
+        parts = {team.rank: snapshot.arrays}
+        parts |= {team.size + number: part for number, part in zip(further, snapshot.further, strict=True)}
         try:
-            manifest["parts"] = team.texts(self._folder.write_part(folder, team.rank, snapshot.arrays))
+            own, *more = (self._folder.write_part(folder, number, part) for number, part in parts.items())
+            manifest["parts"] = team.texts(own) + " ".join(team.texts(" ".join(more))).split()
         except BaseException:  # here or on another rank
-            self._folder.discard_part(folder, team.rank)
+            for number in parts:
+                self._folder.discard_part(folder, number)
             raise
         if team.is_root:
             self._folder.commit(manifest)

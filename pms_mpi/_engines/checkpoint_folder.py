@@ -1,7 +1,7 @@
-"""A checkpoint on disk: a part from each rank, in a folder that one manifest makes current.
+"""A checkpoint on disk: parts from each rank, in a folder that one manifest makes current.
 
     DIR/checkpoint.json        the manifest: what the run was, and the SHA-256 of each part and of itself
-    DIR/parts-XXXXXXXX/N.npz   named arrays from rank N
+    DIR/parts-XXXXXXXX/N.npz   named arrays from rank N, or beyond the last rank a further part from any
 
 Parts are flushed to disk before the manifest is renamed into place, and older ones are removed only then.
 """
@@ -24,8 +24,8 @@ from .._errors import InputError
 from .._files.atomic import flush, remove_leftovers, replacing, writing
 
 FORMAT = "pms-mpi/checkpoint"
-#: Version 4 has no lunes, 3 stores no rows of a Rips column, 2 has no bricks, and 1 lacks the registry's
-#: "keys" and "pairs".
+#: Version 4 has no lunes, and keeps all pairs in rank 0's part. Version 3 stores no rows of a Rips column, 2 has
+#: no bricks, and 1 lacks the registry's "keys" and "pairs".
 FORMAT_VERSION = 5
 _READABLE = (1, 2, 3, 4, 5)
 _PARTS = re.compile(r"parts-[0-9a-f]{8}")

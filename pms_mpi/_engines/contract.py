@@ -33,6 +33,7 @@ class Snapshot(NamedTuple):
     side: str
     fields: dict[str, Any]  # for the manifest; the same on all ranks
     arrays: dict[str, Array]  # this rank's part
+    further: Sequence[dict[str, Array]] = ()  # its further parts, which any ranks may be given to read
 
 
 class Outcome(NamedTuple):

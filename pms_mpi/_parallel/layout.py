@@ -1,11 +1,12 @@
 """Arrays that are spread over the ranks in contiguous blocks."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from .._arrays import Array, Keys, Sparse, even_cuts, pieces
-from .._primitives.sets import Bitmap
+from .._arrays import Array, Keys, Sparse, even_cuts, index_type, offsets_of, pieces
+from .._primitives.sets import KeySet
 from . import order
 from .team import Team
 
@@ -21,6 +22,11 @@ class Layout:
     def even(cls, team: Team, holders: int, count: int) -> "Layout":
         """Equal blocks on the last `holders` ranks."""
         return cls(team, np.array([0] * (team.size - holders) + even_cuts(count, holders), np.int64))
+
+    @classmethod
+    def of_counts(cls, team: Team, count: int) -> "Layout":
+        """Collective. Blocks of which this rank's has so many positions."""
+        return cls(team, offsets_of(team.allgather_ints(count)[:, 0]))
 
     @property
     def start(self) -> int:
@@ -42,6 +48,10 @@ class Layout:
         """Where the blocks begin in an ascending array of positions."""
         return np.searchsorted(positions, self.bounds.astype(positions.dtype))
 
+    def even_cuts(self, holders: int) -> Keys:
+        """Where this rank's block is to be cut, so that the last `holders` ranks get equal ones."""
+        return np.clip(Layout.even(self.team, holders, self.count).bounds - self.start, 0, len(self.own))
+
     def deliver(self, positions: Array, *arrays: Array) -> list[Array]:
         """Send each position, and its row of each array, to the rank that holds the position."""
         if self.team.size == 1:
@@ -49,40 +59,23 @@ class Layout:
         places, cuts = order.by_range(np.ascontiguousarray(positions), self.bounds)
         return [self.team.collect(pieces(array.take(places, axis=0), cuts)) for array in (positions, *arrays)]
 
-    def union(self, members: Bitmap) -> Bitmap:
-        """The union of the ranks' sets, over all positions."""
-        return Bitmap(self.count, self.team.union(members.between(0, self.count).words))
-
-    def fill_prefix(self, whole: Array, stop: int) -> None:
-        """`whole` has this rank's block of a spread array in its place. Add the others' before a position."""
-        team, none = self.team, whole[:0]
-        parts = [whole[self.start : min(end, self.stop)] for end in team.allgather_ints(stop)[:, 0]]
-        places = pieces(whole, np.minimum(self.bounds, stop))
-        parts[team.rank] = places[team.rank] = none
-        team.transfer(parts, places)
-
-    def fetch(self, local: Array, wanted: Bitmap) -> Array:
-        """The elements of a spread array at the wanted positions, ascending. `local` is this rank's block.
-
-        A request is a slice of the bitmap, so it costs a bit a position however often that is used.
-        """
-        requests = self.team.exchange(wanted.slices(self.bounds))
-        return self.team.collect([Bitmap.select(request, self.start, local) for request in requests])
+    def ask(self, positions: Array, answer: Callable[[Array], Array]) -> Array:
+        """What the rank that holds each position makes of it. A position is sent once, however often it occurs."""
+        if self.team.size == 1:
+            return answer(positions)
+        positions = positions.astype(index_type(self.count), copy=False)
+        wanted = KeySet(positions)
+        asked, starts = self.team.collect_by_rank(pieces(wanted.listed, self.cuts(wanted.listed)))
+        return self.team.collect(pieces(answer(asked), starts))[wanted.places(positions)]
 
     def look_up(self, local: Array, positions: Array) -> Array:
-        """The elements of a spread array at any positions."""
-        if self.team.size == 1:
-            return local[positions]
-        wanted = Bitmap(self.count)
-        wanted.add(positions)
-        return self.fetch(local, wanted).take(wanted.ranks(positions), axis=0)
+        """The elements of a spread array at any positions. `local` is this rank's block."""
+        return self.ask(positions, lambda asked: local[asked - self.start if self.start else asked])
 
 
 def rebalance(team: Team, holders: int, keys: Array, columns: Sparse) -> tuple[Array, Sparse]:
     """Collective. Give the last `holders` ranks equal shares of all ranks' columns, in the same order."""
     if team.size == 1:
         return keys, columns
-    counts = team.allgather_ints(len(keys))[:, 0]
-    first, shares = counts[: team.rank].sum(), Layout.even(team, holders, int(counts.sum()))
-    cuts = np.clip(shares.bounds - first, 0, len(keys))
+    cuts = Layout.of_counts(team, len(keys)).even_cuts(holders)
     return team.collect(pieces(keys, cuts)), team.collect_columns(columns, cuts)

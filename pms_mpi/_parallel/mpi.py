@@ -32,7 +32,7 @@ from .team import Abandoned, Team
 Communicator: TypeAlias = MPI.Comm
 _Message: TypeAlias = tuple[int, Array]  # the peer, and what goes to it or comes from it
 
-_OPERATIONS = {"add": MPI.SUM, "maximum": MPI.MAX, "bitwise_or": MPI.BOR}
+_OPERATIONS = {"add": MPI.SUM, "maximum": MPI.MAX}
 _HEADER_WIDTH = 8
 _WELL, _ABANDONED, _FAILED = range(3)  # a header's flag; the highest counts
 _PROMPT_SECONDS = 1e-3  # so short a wait only yields the core, since a sleep would take longer
@@ -112,8 +112,8 @@ class MpiTeam(Team):
         received[self.rank] = parts[self.rank]
         return received
 
-    def collect(self, parts: Sequence[Array]) -> Array:
-        return self._deliver(parts, with_own=True)[0]
+    def collect_by_rank(self, parts: Sequence[Array]) -> tuple[Array, Keys]:
+        return self._deliver(parts, with_own=True)
 
     def allgather(self, array: Array) -> tuple[Array, Keys]:
         array = np.ascontiguousarray(array)
@@ -151,18 +151,6 @@ class MpiTeam(Team):
             self._collective("Allreduce", (mine, theirs, combine), mine.nbytes, mine.nbytes, route)
         return result
 
-    def union_before(self, words: Array) -> Array:
-        """A shift by one rank, then recursive doubling. Open MPI's own scan visits the ranks one by one."""
-        words, before = np.ascontiguousarray(words), np.zeros(len(words), words.dtype)
-        arrived = np.empty(len(words) * (self.rank > 1), words.dtype)
-        self.barrier()
-        self._pass_on(words, before, 1, first=0)
-        for doublings in range(max(self.size - 2, 0).bit_length()):
-            self._pass_on(before, arrived, 2**doublings, first=1)
-            if self.rank > 2**doublings:
-                before |= arrived
-        return before
-
     def ask(self, question: object) -> Any:
         """Wait for rank 0's `answer`. This and the next two are not collective, and must not overlap one."""
         self._comm.send(question, 0)
@@ -178,14 +166,6 @@ class MpiTeam(Team):
 
     def answer(self, rank: int, answer: object) -> None:
         self._comm.send(answer, rank)
-
-    def _pass_on(self, array: Array, place: Array, distance: int, first: int) -> None:
-        """Each rank from the `first` on sends its array to the rank at this distance, if there is one."""
-        target, source = self.rank + distance, self.rank - distance
-        self._send(
-            [(target, part) for part in _split(_bytes(array)) if self.rank >= first and target < self.size],
-            [(source, part) for part in _split(_bytes(place)) if source >= first],
-        )
 
     def _deliver(self, parts: Sequence[Array], with_own: bool) -> tuple[Array, Keys]:
         """What arrives, joined, and where each rank's part starts. Many small parts go in one call."""

@@ -12,7 +12,7 @@ class Route(NamedTuple):
 
     messages: int
     moved: int
-    combined: int = 0  # bytes that the library adds to others, or takes the maximum or union with
+    combined: int = 0  # bytes that the library adds to others, or takes the maximum with
 
 
 def header(ranks: int, each: int) -> Route:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from .._arrays import Array, offsets_of, pieces
+from .._arrays import Array, pieces
 from .._primitives import keys
 from . import order
 from .layout import Layout
@@ -19,7 +19,7 @@ def sample_sort(team: Team, holders: int, arrays: list[Array]) -> tuple[Layout, 
     `arrays` holds this rank's values and names. It is emptied, so that they can be freed on the way.
     """
     send_to_ranges(team, holders, arrays, order.in_order, order.partition)
-    layout = Layout(team, offsets_of(team.allgather_ints(len(arrays[0]))[:, 0]))
+    layout = Layout.of_counts(team, len(arrays[0]))
     return layout, *order.in_order(arrays.pop(0), arrays.pop())
 
 

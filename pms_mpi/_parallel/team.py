@@ -76,7 +76,11 @@ class Team:
 
     def collect(self, parts: Sequence[Array]) -> Array:
         """Like `exchange`, but joins what arrives, in the order of the ranks."""
-        return parts[0]
+        return self.collect_by_rank(parts)[0]
+
+    def collect_by_rank(self, parts: Sequence[Array]) -> tuple[Array, Keys]:
+        """Like `collect`, and also returns where each rank's part starts."""
+        return parts[0], np.array([0, len(parts[0])], np.int64)
 
     def allgather(self, array: Array) -> tuple[Array, Keys]:
         """All ranks' arrays, joined, and where each starts."""
@@ -90,15 +94,8 @@ class Team:
         """Send parts[r] to each other rank r, and fill places[r] from it. Their sizes must match."""
 
     def allreduce(self, operation: np.ufunc, array: Array) -> Array:
-        """All ranks' arrays combined by np.add, np.maximum or np.bitwise_or, on every rank."""
+        """All ranks' arrays combined by np.add or np.maximum, on every rank."""
         return array
-
-    def union(self, words: Array) -> Array:
-        return self.allreduce(np.bitwise_or, words)
-
-    def union_before(self, words: Array) -> Array:
-        """The bitwise or of the words of the ranks before this one."""
-        return np.zeros(len(words), words.dtype)
 
     def total(self, number: int) -> int:
         return self.totals(number)[0]

@@ -73,21 +73,30 @@ cdef inline int64_t _span(
     return offsets[64 * word + trailing_zeros(bits) - first] if bits else 0
 
 
+cdef inline int64_t _next_run(
+    const index_t* offsets, int64_t first, uint64_t* bits, int64_t word, int64_t* stop,
+) noexcept:
+    """As `_span`, for the first run of consecutive cells in the word. Takes those out of it."""
+    cdef uint64_t run = bits[0] & ~(bits[0] + (bits[0] & -bits[0]))
+    bits[0] ^= run
+    return _span(offsets, first, run, word, stop)
+
+
 def held_rows(
     const index_t[::1] offsets, const index_t[::1] entries, int64_t first, Bitmap cells, Bitmap rows,
 ):
-    """Those of the `rows` that occur in a block whose columns are numbered from `first`.
-
-    Only the given `cells` may hold those rows, for the columns that lie between them are scanned too.
-    """
+    """Those of the `rows` that some `cells` hold, in a block whose columns are numbered from `first`."""
     cdef Bitmap held = Bitmap(rows.size)
     cdef uint64_t* bits = held.bits
     cdef int64_t word, k, start, stop, credit = 0
+    cdef uint64_t left
     for word in range(cells.first, cells.length):
-        start = _span(&offsets[0], first, cells.bits[word], word, &stop)
-        poll_after(&credit, 2 * (stop - start))
-        for k in range(start, stop):
-            bits[entries[k] >> 6] |= bit(entries[k])
+        left = cells.bits[word]
+        while left:
+            start = _next_run(&offsets[0], first, &left, word, &stop)
+            poll_after(&credit, 2 * (stop - start))
+            for k in range(start, stop):
+                bits[entries[k] >> 6] |= bit(entries[k])
     return held & rows
 
 
@@ -99,11 +108,14 @@ def row_sizes(
     cdef index_t[::1] sizes = result
     cdef const Word* index = rows.index()
     cdef int64_t word, k, start, stop, credit = 0
+    cdef uint64_t left
     for word in range(cells.first, cells.length):
-        start = _span(&offsets[0], first, cells.bits[word], word, &stop)
-        poll_after(&credit, 5 * (stop - start))
-        for k in range(start, stop):
-            sizes[rank(index, entries[k])] += holds(index, entries[k])
+        left = cells.bits[word]
+        while left:
+            start = _next_run(&offsets[0], first, &left, word, &stop)
+            poll_after(&credit, 5 * (stop - start))
+            for k in range(start, stop):
+                sizes[rank(index, entries[k])] += holds(index, entries[k])
     return result[:len(result) - 1]
 
 

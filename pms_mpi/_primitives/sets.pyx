@@ -1,25 +1,29 @@
-"""Sets and maps of keys: a bitmap for dense ones and a hash table for sparse ones."""
+"""Sets and maps of keys: a bitmap for a short range, a set that numbers any keys, and a hash table."""
 
 from libc.string cimport memcpy
 
-from .typedefs cimport Span, get, put, span_of, trailing_zeros, uint8_t
+from .polls cimport poll_after
+from .typedefs cimport put, span_of, subspan, trailing_zeros, uint8_t
 
 import sys
 
 import numpy as np
 
-SPARSE = 512  # with more positions than this for each member, sorting is cheaper than a bitmap
+from .. import _limits
 
 cdef enum:
     AHEAD = 32
+    BATCH = 512  # keys that are looked up together: a loop for each link, so that its cache misses overlap
+    POSITIONS_A_KEY = 16  # a bitmap with its index then takes as much room as a sorted copy with a directory
 
 
 cdef class Bitmap:
     """A subset of range(start, size), one bit each. Its cost follows that range, so a block's sets are cheap.
 
     With its `index`, `rank` counts the members below a position in constant time. So the members can number
-    the slots of a compact array. Only `add` may change a bitmap whose index has been made. A position that is
-    asked about must be in the range, and the right side of an operator must cover the left one's.
+    the slots of a compact array. Only `add` and `add_run` may change a bitmap whose index has been made. A
+    position that is asked about must be in the range, and the right side of an operator must cover the left
+    one's.
     """
 
     def __init__(self, int64_t size, words=None, int64_t start=0):
@@ -128,33 +132,40 @@ cdef class Bitmap:
                 word, count = word & (word - 1), count + 1
         return result
 
-    def slices(self, const int64_t[::1] bounds):
-        """For each range between two bounds, the words that cover it, or none if they are all zero."""
-        cdef int64_t k, word, stop
-        result = []
-        for k in range(bounds.shape[0] - 1):
-            word, stop = bounds[k] >> 6, (bounds[k + 1] + 63) >> 6 if bounds[k + 1] > bounds[k] else 0
-            while word < stop and not self.bits[word]:
-                word += 1
-            result.append(self.words[(bounds[k] >> 6) - self.first:stop - self.first if word < stop else 0])
+    def at(self, positions):
+        """The numbers k for which positions[k] is a member."""
+        cdef Span span = span_of(positions)
+        cdef Bitmap result = Bitmap(span.size)
+        cdef int64_t start, k
+        cdef uint64_t word
+        for start in range(0, span.size, 64):
+            word = 0
+            for k in range(start, min(start + 64, span.size)):
+                word |= <uint64_t>has(self.bits, get(span, k)) << (k & 63)
+            result.bits[start >> 6] = word
         return result
 
-    @staticmethod
-    def select(const uint64_t[::1] words, int64_t start, elements):
-        """elements[p - start] for the members p of one of the `slices`, which began at start."""
-        cdef int64_t size = len(elements), width = elements.itemsize, k, count = 0
-        if not words.shape[0]:
-            return elements[:0]
+    def run(self, int64_t start, int64_t stop):
+        """The bits from start up to stop, as words in which they begin at bit 0."""
+        result = np.empty((stop - start + 63) >> 6, np.uint64)
+        cdef uint64_t[::1] out = result
+        cdef int64_t k, word = start >> 6, shift = start & 63
+        for k in range(out.shape[0]):
+            out[k] = self.bits[word + k] >> shift
+            if shift and word + k + 1 < self.length:
+                out[k] |= self.bits[word + k + 1] << (64 - shift)
+        if (stop - start) & 63:
+            out[out.shape[0] - 1] &= bit(stop - start) - 1
+        return result
+
+    def add_run(self, int64_t start, const uint64_t[::1] words):
+        """Add the members of a `run`, from a position on."""
+        cdef int64_t k, word = start >> 6, shift = start & 63
+        self._index = None
         for k in range(words.shape[0]):
-            count += popcount(words[k])
-        result = np.empty(count, elements.dtype)
-        cdef const uint8_t[::1] source = elements.view(np.uint8)
-        cdef uint8_t[::1] target = result.view(np.uint8)
-        if width == 4:  # a copy of a constant size compiles to one move
-            return result[:_select(&words[0], start & 63, size, &source[0], &target[0], 4)]
-        if width == 8:
-            return result[:_select(&words[0], start & 63, size, &source[0], &target[0], 8)]
-        return result[:_select(&words[0], start & 63, size, &source[0], &target[0], width)]
+            self.bits[word + k] |= words[k] << shift
+            if shift and word + k + 1 < self.length:
+                self.bits[word + k + 1] |= words[k] >> (64 - shift)
 
 
 cdef object _covering(Bitmap wider, Bitmap narrower):
@@ -163,23 +174,112 @@ cdef object _covering(Bitmap wider, Bitmap narrower):
     return wider.words[narrower.first - wider.first:narrower.length - wider.first]
 
 
-cdef inline int64_t _select(
-    const uint64_t* words, int64_t skipped, int64_t size, const uint8_t* source, uint8_t* target,
-    int64_t width,
-) noexcept:
-    cdef int64_t k, count = 0, last = (skipped + size - 1) >> 6
-    cdef uint64_t word
-    for k in range(last + 1):
-        word = words[k]
-        if k == 0:
-            word &= -bit(skipped)
-        if k == last:
-            word &= 2 * bit(skipped + size - 1) - 1
-        while word:
-            memcpy(target + count * width, source + (64 * k + trailing_zeros(word) - skipped) * width, width)
-            word &= word - 1
-            count += 1
-    return count
+cdef class KeySet:
+    """Some keys and all of range(start, stop), numbered from 0 in their order. Negative keys are ignored.
+
+    Its cost follows the number of keys, however far apart they lie. Those outside the range are `listed`,
+    ascending, and so many of them lie `below` it. A key's place in the list is found by a bitmap where that
+    is the smaller form, and otherwise by a directory of the keys' leading bits.
+    """
+
+    def __init__(self, keys, int64_t start=0, int64_t stop=0):
+        keys = np.ascontiguousarray(keys)
+        copy = np.empty(keys.size + 3, keys.dtype)
+        cdef Span given = span_of(keys), out = span_of(copy)
+        cdef int64_t k, key, count = 0
+        cdef Bitmap bitmap
+        self._start, self._width = start, stop - start
+        for k in range(given.size):
+            key = get(given, k)
+            put(out, count, key)
+            count += (key >= 0) & (<uint64_t>(key - start) >= <uint64_t>(stop - start))
+        self.listed = copy[:count]
+        if count:
+            self._least = self.listed.min()
+            self._extent = int(self.listed.max()) + 1 - self._least
+            if self._extent <= _limits.DENSE_ROOM * POSITIONS_A_KEY * count:
+                self._finder = bitmap = Bitmap(self._least + self._extent, None, self._least)
+                bitmap.add(self.listed)
+                copy = self.listed = None
+                self.listed, self._index = bitmap.members(keys.dtype), bitmap.index()
+            else:
+                self._make_directory(copy)
+        self._keys = span_of(self.listed)
+        self.below = np.searchsorted(self.listed, keys.dtype.type(start))
+        self.count = len(self.listed) + self._width
+
+    cdef int _make_directory(self, keys) except -1:
+        """Sort the listed keys, which begin the array, and drop repeats. Three spare elements end it."""
+        cdef int64_t size = len(self.listed), k, count = 1
+        self.listed.sort()
+        self.listed = None
+        cdef Span span = span_of(keys)
+        for k in range(1, size):
+            put(span, count, get(span, k))
+            count += get(span, count) != get(span, count - 1)
+        keys.resize(count + 3, refcheck=False)
+        keys[count:] = keys[count - 1]  # so that a search may read past the last key
+        self.listed, span = keys[:count], span_of(keys)
+        self._shift = int(self._extent // count).bit_length()
+        self._finder = np.zeros(((self._extent - 1) >> self._shift) + 2, keys.dtype)
+        self._directory = span_of(self._finder)
+        for k in range(count):
+            put(self._directory, ((get(span, k) - self._least) >> self._shift) + 1, k + 1)
+        np.maximum.accumulate(self._finder, out=self._finder)
+
+    def places(self, keys):
+        """For each key, the number of members before it, or -1 if it is none."""
+        result = np.array(keys, order="C")
+        self.to_places(result)
+        return result
+
+    def to_places(self, keys):
+        """Replace each key by its place."""
+        cdef Span span = span_of(keys)
+        cdef int64_t others[BATCH]
+        cdef int64_t where[BATCH]
+        cdef int64_t start, k, key, count, credit = 0
+        for start in range(0, span.size, BATCH):
+            poll_after(&credit, 10 * BATCH)
+            count = 0
+            for k in range(start, min(start + BATCH, span.size)):
+                key = others[count] = get(span, k)
+                where[count] = k
+                count += <uint64_t>(key - self._start) >= <uint64_t>self._width
+                put(span, k, key - self._start + self.below)
+            self._place_all(others, count)
+            for k in range(count):
+                put(span, where[k], others[k])
+
+    def to_keys(self, places):
+        """Replace each place by its key. Negative ones stay."""
+        cdef Span span = span_of(places)
+        cdef int64_t k, place, key, is_listed, last = span.size - 1
+        for k in range(span.size):  # without branches, which would be mispredicted
+            prefetch(subspan(self._keys, get(span, min(k + AHEAD, last)), 0).data)
+            place = get(span, k)
+            key = place + (self._start - self.below) * (place >= 0)
+            is_listed = -<int64_t>((place >= 0) & (<uint64_t>(place - self.below) >= <uint64_t>self._width))
+            if self._keys.size:
+                place = (place - self._width * (place >= self.below)) & is_listed
+                key = get(self._keys, place) & is_listed | key & ~is_listed
+            put(span, k, key)
+
+    cdef void _place_all(self, int64_t* keys, int64_t count) noexcept:
+        """Replace keys that lie outside the range by their places."""
+        cdef int64_t k, offset
+        for k in range(count):
+            if self._index:
+                prefetch(self._index + (keys[k] >> 6))
+            else:
+                prefetch(subspan(self._directory, (keys[k] - self._least) >> self._shift, 0).data)
+        for k in range(0 if self._index else count):
+            offset = keys[k] - self._least
+            if <uint64_t>offset < <uint64_t>self._extent:
+                prefetch(subspan(self._keys, get(self._directory, offset >> self._shift), 0).data)
+        for k in range(count):
+            offset = self._search(keys[k])
+            keys[k] = offset + self._width * (offset >= self.below)
 
 
 cdef class KeyMap:

@@ -146,7 +146,7 @@ def test_an_unopened_degree_is_named(tmp_path):
     path = jobs.write_input(tmp_path / "input.h5", {"image": images.noise((4, 4, 4)).samples})
     with polls.counted() as seen:
         commands.main(path, "--side", "homology")
-    with polls.counted(stop_at=[poll.step for poll in seen].index("forest:_joins")):
+    with polls.counted(stop_at=[poll.step for poll in seen].index("forest:_lows")):
         job = commands.main(path, "--side", "homology", "-v")
     assert job.returncode == 75 and "PARTIAL result, with H0, H1 and H2 not begun" in job.stdout
     assert json.loads(commands.output("show", tmp_path / "input.pairs.h5", "--json"))["unopened"] == [0, 1, 2]

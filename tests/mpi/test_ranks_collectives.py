@@ -1,7 +1,6 @@
 """Every collective operation, with the blocking calls and with the others."""
 
 from contextlib import closing
-from functools import reduce
 
 import numpy as np
 import pytest
@@ -40,7 +39,7 @@ def test_operations_when_nodes_differ_or_not(pattern, crowded, comm, monkeypatch
         parts = [part(me, target, rows) for target in ranks]
         exchanged, collected = team.exchange(parts), team.collect(parts)
         joined, first = team.joined(parts[0]), team.broadcast(parts[1])
-        union, before = team.union(words[me]), team.union_before(words[me])
+        total, starts = team.allreduce(np.add, words[me]), team.collect_by_rank(parts)[1]
     with shared_verdict(comm):
         assert team._blocks == (crowded == "none")
         for source in ranks:
@@ -48,5 +47,5 @@ def test_operations_when_nodes_differ_or_not(pattern, crowded, comm, monkeypatch
         assert_array_equal(collected, np.concatenate(exchanged), strict=True)
         assert_array_equal(joined, np.concatenate([part(source, 0, rows) for source in ranks]), strict=True)
         assert_array_equal(first, part(0, 1, rows), strict=True)
-        assert_array_equal(union, reduce(np.bitwise_or, words), strict=True)
-        assert_array_equal(before, reduce(np.bitwise_or, words[:me], np.zeros(5, np.uint64)), strict=True)
+        assert_array_equal(total, sum(words), strict=True)
+        assert np.diff(starts).tolist() == [*map(len, exchanged)]

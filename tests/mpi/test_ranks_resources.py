@@ -10,10 +10,12 @@ import pytest
 import pms_mpi
 from pms_mpi._arrays import Sparse
 from pms_mpi._engines.iteration.layer import Layer
+from pms_mpi._kinds.matrix import apparent
 from pms_mpi._kinds.matrix.eliminate import Elimination
+from pms_mpi._kinds.matrix.phase0 import Pivots
+from pms_mpi._parallel.halo import Halo
 from pms_mpi._parallel.layout import Layout
 from pms_mpi._parallel.mpi import MpiTeam
-from pms_mpi._primitives.sets import Bitmap
 from support import complexes, limits
 from support.collective import shared_verdict
 
@@ -58,18 +60,16 @@ def test_ranks_that_share_a_limit_are_counted_together(comm, monkeypatch):
 def test_elimination_is_given_up_where_a_rank_has_no_room(room, comm, monkeypatch):
     """Each rank but the last has a pivot with ten other rows, and the last one column with all their lows."""
     limits.lower(monkeypatch, GROWTH=0, SPARE_ENTRIES=room)
-    team, sent, lows = MpiTeam(comm), np.zeros(2, np.int64), Bitmap(100 * comm.size)
-    layout, is_last = Layout.even(team, comm.size, lows.size), comm.rank == comm.size - 1
-    lows.add(np.arange(10, lows.size - 100, 100))
-    entries = lows.members(np.int64) if is_last else layout.start + np.arange(11)
-    elimination = Elimination(layout, lows, lows.between(layout.start, layout.stop), sent)
-    matrix = Sparse(np.array([0, len(entries)]), entries)
-    result = elimination.run(
-        matrix, np.arange(0 if is_last else 1), np.arange(1 if is_last else 0), None, True
-    )
+    team, sent, count = MpiTeam(comm), np.zeros(2, np.int64), 100 * comm.size
+    layout, is_last = Layout.even(team, comm.size, count), comm.rank == comm.size - 1
+    entries = np.arange(10, count - 100, 100) if is_last else layout.start + np.arange(11)
+    halo = Halo(layout, entries)
+    matrix = Sparse(np.array([0, len(entries)]), halo.places(entries))
+    found = Pivots(matrix, halo, 0, *apparent.first_appearances(matrix.entries, halo.size))
+    result = Elimination(matrix, found, sent).run(np.arange(1 if is_last else 0), None, True)
     team.close()
     with shared_verdict(comm):
-        expected = [row for row in range(lows.size - 100) if row % 100 < 10]
+        expected = [row for row in range(count - 100) if row % 100 < 10]
         if len(expected) > room:
             assert result is None
         else:

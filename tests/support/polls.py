@@ -28,7 +28,7 @@ STEPS = {
         GRID,
         {"side": "homology"},
         "read:read check:_load check:check_boundaries phase0:__init__ forest:_cofaces forest:contract "
-        "forest:_joins condense:run condense:_reached condense:_expanded",
+        "forest:_lows condense:run condense:_reached condense:expand",
     ),
     "matrix-unsorted": (
         complexes.untidy(complexes.shuffled(GRID, 1), 1),
@@ -36,7 +36,7 @@ STEPS = {
         "check:tidy order:sample_sort order:reorder transpose:coboundaries",
     ),
     "matrix-strict": (GRID, {"side": "cohomology", "method": "pms-strict"}, "transpose:coboundaries"),
-    "matrix-history": (GRID, {"side": "cohomology", "history": True}, "transpose:coboundaries forest:_joins"),
+    "matrix-history": (GRID, {"side": "cohomology", "history": True}, "transpose:coboundaries forest:_lows"),
     "matrix-twist": (
         GRID,
         {"side": "cohomology", "method": "twist"},
@@ -45,7 +45,7 @@ STEPS = {
     "image": (
         images.noise((5, 4, 4)),
         {"side": "homology"},
-        "read:stored order:sample_sort order:_invert phase0:critical_cubes forest:_joins",
+        "read:stored order:sample_sort order:_invert phase0:critical_cubes forest:_lows",
     ),
     "lunes": (SPHERE, {}, "order:_take_points phase0:<listcomp> condense:_flowed"),
     "lunes-h0": (SPHERE, {"max_dim": 0}, "phase0:_empty_lunes"),
@@ -54,7 +54,7 @@ STEPS = {
         SPHERE,
         {"side": "cohomology"},
         "read:add_edges order:read_edges order:sample_sort order:build_graph phase0:_search "
-        "forest:_graph forest:_joins reduce:__init__",
+        "forest:_graph forest:_lows reduce:__init__",
     ),
     "rips-lists": (
         clouds.sphere(40, 3, threshold=0.9),

@@ -54,13 +54,14 @@ class InBricks(Engine):
                 self._fingerprint = self._bricks.identify(self._numbers, team, self._job.stops.must_stop)
             parts = checkpoints.load(self._fingerprint, "homology") if self._fingerprint else []
         for part in parts:
-            self._merging.restore(part)
-            self._bricks.restore(part)
+            if "pairs" in part:  # a further part holds only what the iteration saved
+                self._merging.restore(part)
+                self._bricks.restore(part)
         self._merging.distribute(self._workers)
         if manifest and self._fingerprint:
             self._rounds = manifest["iterations"]
             if manifest["finished"] or manifest["under_way"]:
-                saving.restore(self._hand_over(), manifest, parts)
+                saving.restore(self._hand_over(), self._job, parts)
         return parts[0] if parts else {}
 
     def steps(self) -> Steps:
@@ -84,10 +85,10 @@ class InBricks(Engine):
         if self._fingerprint is None:
             return None
         idle = {"effort": [0] * 4, "finished": [], "under_way": []}
-        fields, arrays = saving.dump(self._state) if self._state else (idle, {})
+        fields, arrays, further = saving.dump(self._state) if self._state else (idle, {}, [])
         fields |= self._bricks.layout | {"logs_pairs": bool(self._job.options.cycles)}
         arrays |= self._merging.dump() | self._bricks.dump()
-        return Snapshot(self._fingerprint, "homology", fields, arrays)
+        return Snapshot(self._fingerprint, "homology", fields, arrays, further)
 
     def figures(self) -> Figures:
         pairs, essential, columns = self._counts()
@@ -106,7 +107,7 @@ class InBricks(Engine):
         team, bricks, merging, state = self._team, self._bricks, self._merging, self._state
         unsettled, effort = 0, [0] * 4
         if state:
-            state.complex.report(state.certain_pairs(0), merging.found)
+            state.complex.report(state.all_pairs(0), merging.found)
             unsettled, effort = self._unsettled(state), state.effort().tolist()
         if merging.is_done and merging.pieces:
             bricks.close(merging.pieces[0], merging.found)
@@ -137,7 +138,7 @@ class InBricks(Engine):
         """Give the iteration the columns that are left in the piece of all bricks."""
         team, whole = self._team, next(iter(self._merging.pieces), None)
         remainder = Remainder(whole, self._job.options.holders(team.size), team)
-        self._state = State(remainder, team, reverse=False, clearing=True)
+        self._state = State(remainder, team, reverse=False)
         self._state.iterations = self._rounds
         return self._state
 
@@ -146,7 +147,7 @@ class InBricks(Engine):
         merging, bricks, state = self._merging, self._bricks, self._state
         pairs, columns = merging.found.pairs, np.array(merging.columns())
         if state:
-            deaths = state.certain_pairs(0).deaths
+            deaths = state.all_pairs(0).deaths
             pairs += len(deaths) * self._team.is_root
             if merging.pieces:
                 columns -= state.complex.by_degree(deaths)

@@ -26,7 +26,7 @@ class Remainder(Reducible):
         self._columns += self._rows[-1]
         self.key_bound = team.total(int(self._columns[-1]))
 
-    def share(self, degree: int, reverse: bool) -> Share:
+    def share(self, degree: int, reverse: bool, negative: Array | None) -> Share:
         sizes, entries = [no_keys()], [no_keys()]
         for (_, columns, rows), first in zip(self._parts, self._rows, strict=False):
             owners = np.repeat(np.arange(len(columns)), columns["first"])

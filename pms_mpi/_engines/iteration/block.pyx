@@ -4,7 +4,7 @@ cimport cython
 from libc.stdlib cimport free, malloc
 from libc.string cimport memchr, memcpy
 
-from .columns cimport ELSEWHERE, UNPAIRED
+from .columns cimport UNPAIRED
 from ..._primitives.polls cimport poll_after
 from ..._primitives.typedefs cimport get, put, span_of, subspan
 from ..._primitives.keys cimport array_of
@@ -39,7 +39,8 @@ cdef class Block:
 
     Pivots from other ranks stay in the messages that they came in, where each is its low and then its record.
 
-    Any addition from left to right is valid, whether or not the added column is reduced yet.
+    Any addition from left to right is valid, whether or not the added column is reduced yet. So it does no
+    harm that a column may claim a row whose pivot of Phase 0 lies on another rank, until rank 0's next orders.
     """
 
     def __init__(self, Columns columns, keys, cells, contents=None):
@@ -69,7 +70,9 @@ cdef class Block:
             self._release(slot)
 
     def changes(self):
-        """The lows that changed since the last call: rows of (2 slot + whether Phase 0 paired it, low)."""
+        """The lows that changed since the last call: rows of (2 slot + whether its pivot of Phase 0 is here,
+        low).
+        """
         result = array_of[int64_t](self._changes)
         self._changes.clear()
         return result.reshape(-1, 2)
@@ -212,7 +215,7 @@ cdef class Block:
             pivot.cell = cell  # the first column that holds the row, so left of any other
             return True
         self._cache.expect(row)
-        claim = -1 if cell == ELSEWHERE else self.claims.get(row)
+        claim = self.claims.get(row)
         other = slot if claim < 0 else min(slot, _slot_of(claim, wide))
         record = self._cache.get(row)
         if record == -1 or _name(record, wide) >= self.keys[other]:

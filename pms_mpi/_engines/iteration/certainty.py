@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._arrays import Keys, Pairs, member, no_keys
+from ..._arrays import Array, Keys, Pairs, index_type, member, no_keys
 from ..._parallel.team import Abandoned
-from ..._primitives.sets import SPARSE, Bitmap
+from ..._primitives.sets import KeySet
 from ..._results.summaries import UNBOUNDED
 from .complex import Complex, Estimate
 from .state import State
@@ -16,8 +16,8 @@ from .state import State
 class _Doubts(NamedTuple):
     """What an unfinished degree leaves open for the cells of one of its two dimensions."""
 
-    paired: Keys  # cells that will be paired here, with whichever partner
-    unsettled: Keys  # columns that may yet turn out to be, ascending
+    paired: Keys  # on rank 0, cells that will be paired here, with whichever partner
+    unsettled: Keys  # this rank's columns that may yet turn out to be, ascending
     reach: int  # rows up to this key, along the side, may yet become a low
     more: int  # at most so many more cells will be paired here
 
@@ -46,7 +46,7 @@ def prepare(state: State[Complex], may_open: bool) -> list[int]:
 
 
 def conclude(state: State[Complex], listed: list[int]) -> tuple[list[Pairs], list[Keys], Estimate | None]:
-    """Collective. By degree, the pairs of critical cells and this rank's essential cells; and the estimate,
+    """Collective. By degree, this rank's pairs of critical cells and its essential cells; and the estimate,
     unless the reduction is complete. A critical cell that an unopened degree could pair stays in doubt.
     """
     unopened = state.unopened()
@@ -66,10 +66,10 @@ def conclude(state: State[Complex], listed: list[int]) -> tuple[list[Pairs], lis
             doubts.append(_Doubts(no_keys(), no_keys(), state.complex.key_bound, state.complex.key_bound))
         paired = _paired(pairs, dim)
         cells = state.complex.critical(dim)
-        if state.team.total(len(cells)) == sum(map(len, paired)):
+        if state.team.total(len(cells) - sum(map(len, paired))):
+            cells = _without(state, cells, paired + [some.paired for some in doubts])
+        else:
             cells = no_keys()
-        elif len(cells):
-            cells = _without(cells, paired + [some.paired for some in doubts])
         possible.append(cells)
         for doubt in doubts:
             cells = cells[~member(cells, doubt.unsettled) & (state.turn(cells) > doubt.reach)]
@@ -82,20 +82,16 @@ def conclude(state: State[Complex], listed: list[int]) -> tuple[list[Pairs], lis
     return pairs, certain, Estimate(np.array(counts), np.sort(essential), *_bounds(state, pairs))
 
 
-def _paired(pairs: list[Pairs], dim: int) -> list[Keys]:
-    return [some.births for some in pairs[dim : dim + 1]] + [pairs[dim - 1].deaths if dim else no_keys()]
+def _paired(pairs: list[Pairs], dim: int) -> list[Array]:
+    return [some.births for some in pairs[dim : dim + 1]] + [some.deaths for some in pairs[:dim][-1:]]
 
 
-def _without(cells: Keys, paired: list[Keys]) -> Keys:
-    """Some ascending cells, less those in any of the arrays."""
-    first, last = cells[[0, -1]].tolist()
-    if last - first > SPARSE * len(cells):
-        near = [some.compress((some >= first) & (some <= last)) for some in paired]
-        return cells[~member(cells, np.sort(np.concatenate(near)))]
-    taken = Bitmap(last + 1, None, first)
-    for some in paired:
-        taken.add(some)
-    return cells[~taken.contains(cells)]
+def _without(state: State[Complex], cells: Keys, paired: list[Array]) -> Keys:
+    """Collective. Some of this rank's critical cells, less those in any rank's arrays."""
+    taken = KeySet(
+        state.complex.to_holders(np.concatenate(paired, dtype=index_type(state.complex.key_bound)))
+    )
+    return cells[taken.places(cells) < 0]
 
 
 def _doubts(state: State[Complex], degree: int, dim: int) -> _Doubts:
@@ -109,9 +105,8 @@ def _doubts(state: State[Complex], degree: int, dim: int) -> _Doubts:
         else:  # every low, now or earlier, is the final low of some column
             paired, reach = layer.rows(), int(layer.registry.low[columns].max())
             count = len(columns) - (len(paired) - len(layer.pivots()))
-    team = state.team
-    paired, unsettled = (team.broadcast(np.sort(state.turn(keys))) for keys in (paired, unsettled))
-    return _Doubts(paired, unsettled, *team.allgather_ints(reach, count)[0].tolist())
+    unsettled = np.sort(state.complex.to_holders(state.turn(unsettled)))
+    return _Doubts(state.turn(paired), unsettled, *state.team.allgather_ints(reach, count)[0].tolist())
 
 
 def _bounds(state: State[Complex], pairs: list[Pairs]) -> tuple[Keys, Keys]:
@@ -123,7 +118,7 @@ def _bounds(state: State[Complex], pairs: list[Pairs]) -> tuple[Keys, Keys]:
             rows.append(np.column_stack([root.keys, root.registry.beta, root.registry.low])[columns])
     for degree in state.unopened() if state.complex.lists_at_once else ():
         cells = state.complex.critical(dim := state.column_dim(degree))
-        keys = state.team.gather(state.turn(_without(cells, _paired(pairs, dim)) if len(cells) else cells))
+        keys = state.team.gather(state.turn(_without(state, cells, _paired(pairs, dim))))
         rows.append(np.column_stack([keys, np.full(len(keys), -1), keys - 1])[keys > 0])  # any earlier row
     keys, beta, low = np.concatenate(rows).T
     bounds = state.turn(np.column_stack([low, np.maximum(beta, 0)] if state.reverse else [beta, low]))

@@ -4,8 +4,7 @@ from ..._primitives.sets cimport KeyMap
 from ..._primitives.typedefs cimport Span, int64_t, uint8_t
 
 cdef enum:
-    UNPAIRED = -1  # Phase 0 found no pivot for the row
-    ELSEWHERE = -2  # it did, and another rank holds that column
+    UNPAIRED = -1  # this rank has no pivot of Phase 0 for the row
 
 
 cdef class WorkingColumn:

@@ -44,7 +44,7 @@ cdef class Columns:
         raise NotImplementedError
 
     cdef int64_t pivot(self, int64_t row) except -3:
-        """The cell that Phase 0 paired with a row, or UNPAIRED, or ELSEWHERE."""
+        """The cell that Phase 0 paired with a row, if this rank can read it, or else UNPAIRED."""
         raise NotImplementedError
 
     cdef bint owns(self, int64_t row) noexcept:

@@ -19,8 +19,8 @@ class MorseColumns(NamedTuple):
     """Columns to which pivots have been added in bulk. Those that this settled are left out."""
 
     contents: Sparse
-    pairs: Array  # on rank 0: rows of (column, low) for the pivots that were found on the way
-    lows: Keys  # on rank 0: the critical rows that were lows of the columns that were cleared
+    pairs: Pairs  # this rank's part of those that were found on the way
+    lows: Keys  # on rank 0: the rows outside those pairs that were lows of the columns that were cleared
     sent: Keys  # how many pivots, and how many integers, this rank sent
 
 
@@ -31,16 +31,18 @@ class Share(NamedTuple):
     keys: Keys
     cells: Keys  # how `columns` names each
     beta: Keys
-    #: Gets ready for long chains: from then on `columns` leaves out rows that can never be a low, because
-    #: Phase 0 paired them the other way or because they are among these keys, along the filtration.
-    tune: Callable[[Keys], None] = lambda _: None
+    #: Collective. Which of some rows, along the side, have a pivot of Phase 0. None if `columns` has them all.
+    are_paired: Callable[[Keys], Array] | None = None
     morse: MorseColumns | None = None  # if so, `cells` is empty
 
 
-def spread_for_iteration(team: Team, holders: int, keys: Keys, columns: Sparse) -> tuple[Keys, Sparse]:
+def busy_ranks(team: Team, holders: int, entries: int) -> int:
     """Collective. In the iteration columns wait for each other, so a small matrix goes to few ranks."""
-    busy = min(holders, 1 + team.total(len(columns.entries)) // _limits.ENTRIES_PER_RANK)
-    return rebalance(team, busy, keys, columns)
+    return min(holders, 1 + team.total(entries) // _limits.ENTRIES_PER_RANK)
+
+
+def spread_for_iteration(team: Team, holders: int, keys: Keys, columns: Sparse) -> tuple[Keys, Sparse]:
+    return rebalance(team, busy_ranks(team, holders, len(columns.entries)), keys, columns)
 
 
 class Estimate(NamedTuple):
@@ -52,6 +54,15 @@ class Estimate(NamedTuple):
     bounds: Keys  # the least and the greatest cell that each may be paired with
 
 
+class Census(NamedTuple):
+    """This rank's part of the figures that the registry would have, if a degree were opened now."""
+
+    unsettled: int
+    low_sum: float
+    rows: int  # the critical rows that are lows, of cleared columns too
+    negative: int  # the columns that have a beta
+
+
 class Reducible(ABC):
     """What the iteration needs of a filtration after Phase 0, which is spread over the ranks.
 
@@ -59,6 +70,9 @@ class Reducible(ABC):
     if Phase 0 left it unpaired. Degree k pairs births of dimension k with deaths of dimension k + 1.
     With `reverse`, the cohomology side, the columns of a degree are its births and key i becomes
     key_bound - 1 - i. Every method is collective, and may be abandoned at any poll.
+
+    No rank has all pairs. So `negative`, `cleared` and `pairs` are each rank's part, whichever ranks hold
+    those cells. Their keys are never turned round.
     """
 
     key_bound: int
@@ -66,8 +80,16 @@ class Reducible(ABC):
     max_dim: int  # the highest degree to report
 
     @abstractmethod
-    def share(self, degree: int, reverse: bool) -> Share:
-        """This rank's critical columns for a degree. Empty ones may be left out."""
+    def share(self, degree: int, reverse: bool, negative: Array | None) -> Share:
+        """This rank's critical columns for a degree. Empty ones may be left out.
+
+        With `negative`, they may leave out rows that can never be a low: those, and the ones that Phase 0
+        paired the other way.
+        """
+
+    def has_room_for_tree(self) -> bool:
+        """Whether this rank may keep a bit for every key, for its working column. Not collective."""
+        return True
 
     def morse_share(self, degree: int, reverse: bool, negative: Keys, cleared: Keys) -> Share | None:
         """A `share` of the Morse complex, if that pays, without `negative` rows and `cleared` columns."""
@@ -89,7 +111,8 @@ class Complex(Reducible):
     """
 
     attributes: dict[str, Any]  # for the result file
-    lists_at_once = False  # whether `critical` is so quick that it may be called after a stop
+    #: Whether `critical` is so quick that it may be called after a stop. Such a complex has a `census` too.
+    lists_at_once = False
 
     @abstractmethod
     def fingerprint(self) -> str:
@@ -100,8 +123,15 @@ class Complex(Reducible):
         """This rank's critical cells of a dimension, ascending."""
 
     @abstractmethod
+    def to_holders(self, keys: Array) -> Array:
+        """Those of all ranks' keys that may be among this rank's `critical` cells."""
+
+    def census(self, degree: int, reverse: bool, cleared: Array) -> Census:
+        raise NotImplementedError
+
+    @abstractmethod
     def apparent_totals(self, reverse: bool) -> tuple[int, float]:
-        """The number of Phase 0's pivots in the reported degrees, and the sum of their lows from 1."""
+        """The number of this rank's pivots of Phase 0 in the reported degrees, and the sum of their lows from 1."""
 
     @abstractmethod
     def prefers_cohomology(self) -> bool:
@@ -115,7 +145,7 @@ class Complex(Reducible):
     def bars(self, pairs: list[Pairs], essential: list[Keys]) -> list[Bars]:
         """This rank's bars by degree, whose records name cells by their keys.
 
-        For each degree, all ranks have the pairs of critical cells, and each its own essential ones.
+        For each degree, a rank has some of the pairs of critical cells, and its own essential ones.
         Unless cycles are asked for, the complex may free its columns.
         """
 

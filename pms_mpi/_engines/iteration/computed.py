@@ -56,26 +56,27 @@ class ComputedComplex(Complex):
                 self._critical[dim] = np.sort(self._search(dim)) if dim <= self.top else no_keys()
         return self._critical[dim]
 
+    def to_holders(self, keys: Array) -> Array:
+        return self._team.joined(keys)
+
     def apparent_totals(self, reverse: bool) -> tuple[int, float]:
         """They are never listed, so they are not counted."""
         return 0, 0.0
 
-    def share(self, degree: int, reverse: bool) -> Share:
+    def share(self, degree: int, reverse: bool, negative: Array | None) -> Share:
         cells = self.critical(degree)[::-1].copy() if reverse else self.critical(degree + 1)
         columns = self._columns(reverse, wide=index_type(self.key_bound).itemsize == 8)
         beta = np.full(len(cells), -1)
         if self._options.method == "pms-strict":  # the default would spend more on beta than it saves
             beta = self._cells.beta(cells, reverse)
-
-        def tune(_: Keys) -> None:
-            columns.drops_rows = True
-
+        columns.drops_rows = negative is not None
         if not reverse:
-            return Share(columns, cells, cells, beta, tune)
+            return Share(columns, cells, cells, beta)
         last = self.key_bound - 1
-        return Share(columns, last - cells, cells, np.where(beta < 0, -1, last - beta), tune)
+        return Share(columns, last - cells, cells, np.where(beta < 0, -1, last - beta))
 
     def graphs(self, sides: Sequence[tuple[int, bool]], cleared: Keys) -> list[Edges | None]:
+        cleared = self._team.joined(cleared)
         return [self._graph(degree, reverse, cleared) for degree, reverse in sides]
 
     def _graph(self, degree: int, reverse: bool, cleared: Keys) -> Edges | None:
@@ -87,8 +88,8 @@ class ComputedComplex(Complex):
         return Edges(keys.take(apart), ends.take(apart, axis=0))
 
     def bars(self, pairs: list[Pairs], essential: list[Keys]) -> list[Bars]:
-        self._pairs = pairs
-        return [self._bars(degree, found, essential[degree]) for degree, found in enumerate(pairs)]
+        self._pairs = [Pairs(*map(self._team.joined, found)) for found in pairs]
+        return [self._bars(degree, found, essential[degree]) for degree, found in enumerate(self._pairs)]
 
     def _bars(self, degree: int, pairs: Pairs, unpaired: Keys) -> Bars:
         births, deaths = self._own_bars(degree, pairs, unpaired)

@@ -24,14 +24,9 @@ class Coordinator:
         self.keys = keys
         self.registry = Registry(np.array(beta), self._renumbered(lows))
         self.decided = np.zeros(len(keys), bool)  # by clearing by compression
-        self._pairs: Array = no_keys().reshape(0, 2)  # (column, low), settled before the registry
-        self._earlier_rows = no_keys()
+        self.earlier_rows = no_keys()  # that were lows before the Morse reduction, and that it left unpaired
         self._provisional = False
         self._to_claim: list[Keys] = []
-
-    def inherit(self, pairs: Array, rows: Keys) -> None:
-        """Take the pivots that the Morse reduction found, and other rows that it knew to be lows."""
-        self._pairs, self._earlier_rows = pairs, rows
 
     def begin(self, provisional: bool) -> None:
         """With `provisional`, the leftmost column of a low may be added before it is certain.
@@ -65,24 +60,17 @@ class Coordinator:
     def negative(self) -> Keys:
         """The keys of the columns that are known not to reduce to zero."""
         known = (self.registry.state == State.PIVOT) | (self.registry.beta >= 0)
-        return np.concatenate([self._pairs[:, 0], self.keys[known]])
+        return self.keys[known]
 
     def pivots(self) -> Array:
         """Rows of (column, low), as keys, of the columns whose low is final."""
         columns = np.flatnonzero(self.registry.state == State.PIVOT)
-        registered = np.column_stack([self.keys[columns], self.registry.low[columns]])
-        return np.concatenate([self._pairs, registered], dtype=self._pairs.dtype)
-
-    def lows(self) -> Keys:
-        """The low of every column, in no order. An empty one has -1, or is left out."""
-        return np.concatenate([self._pairs[:, 1], self.registry.low])
+        return np.column_stack([self.keys[columns], self.registry.low[columns]])
 
     def rows(self) -> Keys:
-        """Every row that has been a low, those of Phase 0 aside, in no order."""
-        if not len(self._pairs) + len(self._earlier_rows):
-            return self.registry.rows()
-        rows = np.sort(np.concatenate([self._pairs[:, 1], self._earlier_rows, self.registry.rows()]))
-        return rows[np.diff(rows, prepend=-1) > 0]
+        """Every row that has been a low, in no order, except those that Phase 0 or a Morse reduction paired."""
+        rows = self.registry.rows()
+        return np.concatenate([rows, self.earlier_rows[~member(self.earlier_rows, rows)]])
 
     def orders(self, served: Keys, deferred: Keys) -> list[Keys]:
         """Each rank's orders: 4 place + CLAIM for a new pivot, or + SERVE or DEFER for a neighbour."""
@@ -102,7 +90,7 @@ class Coordinator:
     def dump(self) -> dict[str, Array]:
         registry = self.registry
         arrays = {"keys": self.keys, "low": registry.low, "beta": registry.beta, "state": registry.state}
-        return arrays | {"rows": np.sort(self.rows()), "decided": self.decided, "pairs": self._pairs}
+        return arrays | {"rows": np.sort(self.rows()), "decided": self.decided}
 
     def restore(self, arrays: dict[str, Array]) -> None:
         """Columns that the Morse reduction had settled were not saved in `keys`. They count as empty."""
@@ -115,7 +103,7 @@ class Coordinator:
 
         low, beta, state = spread("low", -1), spread("beta", -1), spread("state", State.ZERO)
         self.registry.restore(low, beta, state, arrays["rows"])
-        self.decided, self._pairs = spread("decided", False), arrays.get("pairs", self._pairs)
+        self.decided = spread("decided", False)
 
     def _renumbered(self, changes: Keys) -> Keys:
         if self._columns is not None:

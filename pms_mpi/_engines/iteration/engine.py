@@ -12,6 +12,7 @@ from . import saving
 from .baseline import Baseline
 from .certainty import conclude, prepare
 from .complex import Complex
+from .figures import Tally
 from .schedule import Schedule
 from .state import State
 
@@ -22,7 +23,7 @@ class Iteration(Engine):
         is_chosen = options.side == "auto" and options.method == "pms"
         reverse = complex_.prefers_cohomology() if is_chosen else options.side == "cohomology"
         self._side = "cohomology" if reverse else "homology"
-        self._state = State(complex_, job.team, reverse, options.method != "standard", job.stops.abandonable)
+        self._state = State(complex_, job.team, reverse, options.method, job.stops.abandonable)
         with job.team.profile.phase("reduce"):
             self._method = (Baseline if options.is_baseline else Schedule)(self._state, options)
 
@@ -42,13 +43,10 @@ class Iteration(Engine):
         with state.abandonable():
             if checkpoints and manifest:
                 parts = checkpoints.load(self._fingerprint, self._side)
-                saving.restore(state, manifest, parts)
+                saving.restore(state, self._job, parts)
                 state.iterations = manifest["iterations"]
-            if self._job.options.history:  # its figures are of all degrees
-                dims = range(self._complex.max_dim + 1)
-                self._critical = state.team.total(sum(len(self._complex.critical(dim)) for dim in dims))
-                self._apparent = self._complex.apparent_totals(state.reverse)
-                state.open_all()
+            if self._job.options.history:
+                self._tally = Tally(state)
         return parts[0] if parts else {}
 
     def steps(self) -> Steps:
@@ -58,24 +56,7 @@ class Iteration(Engine):
         return Snapshot(self._fingerprint, self._side, *saving.dump(self._state))
 
     def figures(self) -> Figures:
-        state = self._state
-        (pivots, low_sum), unsettled, estimate = self._apparent, 0, self._critical
-        for degree in state.degrees if state.team.is_root else ():
-            if degree in state.finished:
-                lows = state.turn(state.columns_and_rows(degree)[1])
-                settled = births = deaths = len(lows)
-            else:
-                layer = state.layers[degree].root
-                lows, settled = layer.lows(), len(layer.pivots())
-                births, deaths = len(layer.rows()), len(layer.negative())
-                if state.reverse:
-                    births, deaths = deaths, births
-                unsettled += layer.registry.unsettled
-            pivots += settled
-            low_sum += float((lows + 1).sum(dtype=np.float64))
-            estimate -= births + deaths * (degree < state.complex.max_dim)
-        additions, xor_operations = state.effort()[:2]
-        return Figures(additions, xor_operations, pivots, unsettled, estimate, low_sum)
+        return self._tally.figures()
 
     def wind_up(self) -> None:
         self._listed = prepare(self._state, may_open=not self._job.stops.is_interrupted)

@@ -56,8 +56,8 @@ cdef class PivotExchange:
         """Forget which sites were asked for, because the block has dropped the pivots that it was sent."""
         self._asked.assign(self._latest.size(), 0)
 
-    def requests(self, const int64_t[::1] slots, int64_t ahead):
-        """The lows of these columns that have no pivot here, then about `ahead` other such rows."""
+    def requests(self, const int64_t[::1] slots, size_t most, int64_t ahead):
+        """The lows of the first `most` of these columns with no pivot here, then about `ahead` such rows."""
         cdef Block block = self._block
         cdef KeyMap asked = KeyMap()
         cdef vector[int64_t] stuck, requested
@@ -66,6 +66,8 @@ cdef class PivotExchange:
         cdef Span rows
         for k in range(slots.shape[0]):
             slot = slots[k]
+            if stuck.size() == most:
+                break
             if not block.find(block.lows[slot], slot, &pivot):
                 stuck.push_back(slot)
                 if asked.add(block.lows[slot]):

@@ -39,24 +39,31 @@ def merge(const index_t[:, ::1] edges, int64_t nodes, bint reverse):
     return result
 
 
-def split(const index_t[::1] keys, const index_t[:, ::1] ends, Bitmap pivots, Bitmap nodes):
-    """Separate the edges that are `pivots`. Returns their ends, and the keys and the ends of the others.
+def number(index_t[::1] ends, Bitmap nodes, const index_t[::1] numbers):
+    """Replace each end by its rank among the `nodes`, or by that element of `numbers`. A missing one stays -1."""
+    cdef const Word* index = nodes.index()
+    cdef int64_t k, last = ends.shape[0] - 1, credit = 0
+    for k in range(ends.shape[0]):
+        poll_after(&credit, 5)
+        prefetch(index + (ends[min(k + 32, last)] >> 6))
+        ends[k] = rank(index, max(ends[k], 0)) | -<int64_t>(ends[k] < 0)
+    for k in range(ends.shape[0] if numbers is not None else 0):
+        prefetch(&numbers[0] + ends[min(k + 32, last)])
+        ends[k] = numbers[max(ends[k], 0)] | -<int64_t>(ends[k] < 0)
 
-    Each end is given as its rank among the `nodes`, or as -1 if it is missing.
-    """
+
+def split(const index_t[::1] keys, const index_t[:, ::1] ends, Bitmap pivots):
+    """Separate the edges that are `pivots`. Returns their ends, and the keys and the ends of the others."""
     links, others = np.empty((keys.shape[0] + 1, 2), np.asarray(keys).dtype), np.empty_like(keys)
     cdef index_t[:, ::1] out = links
     cdef index_t[::1] other_keys = others
-    cdef const Word* index = nodes.index()
     cdef int64_t k, side, place, front = 0, back = 0, is_pivot, last = keys.shape[0], credit = 0
     for k in range(keys.shape[0]):  # pivots fill `links` from its back
-        poll_after(&credit, 10)
-        for side in range(2):
-            prefetch(index + (ends[min(k + 16, last - 1), side] >> 6))
+        poll_after(&credit, 3)
         is_pivot = has(pivots.bits, keys[k])
         place = front + is_pivot * (last - back - front)
         for side in range(2):
-            out[place, side] = rank(index, max(ends[k, side], 0)) | -<int64_t>(ends[k, side] < 0)
+            out[place, side] = ends[k, side]
         other_keys[front] = keys[k]
         front += 1 - is_pivot
         back += is_pivot

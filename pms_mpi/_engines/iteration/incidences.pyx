@@ -4,7 +4,7 @@ cimport cython
 from libcpp.vector cimport vector
 
 from ..._cycles.incidences cimport ELSEWHERE, PAIRED, UNPAIRED, Incidences, Key
-from ..._primitives.sets cimport Bitmap, KeyMap, Word, has
+from ..._primitives.sets cimport Bitmap, KeyMap, KeySet, Word, has
 from ..._primitives.sets cimport rank as place_of
 from ..._primitives.polls cimport poll_after
 from ..._primitives.typedefs cimport Span, get, int64_t, scramble, span_of, uint64_t
@@ -57,10 +57,14 @@ cdef class ComputedIncidences(Incidences):
 
 @cython.final
 cdef class StoredIncidences(Incidences):
-    """A block of a matrix. `held` has the apparent births that die in it, and `pivots` their deaths."""
+    """A block of a matrix. `held` has the apparent births that die in it, and `pivots` their deaths.
+
+    Its entries and the bitmaps use the local numbers of its halo.
+    """
 
     cdef Span _offsets, _entries, _pivots
     cdef int64_t _start, _count
+    cdef KeySet _rows
     cdef Bitmap _held, _deaths
     cdef const Word* _index
     cdef KeyMap _latest  # for a row that is expected, the last of its links
@@ -69,18 +73,19 @@ cdef class StoredIncidences(Incidences):
     rounds = 4
 
     def __init__(self, block, pairs, Bitmap held, pivots, Bitmap deaths):
-        """`pairs` are the other pairs that die in the block. `deaths` has all ranks' apparent deaths."""
+        """`pairs` are the other pairs that die in the block. `deaths` has the apparent deaths."""
         Incidences.__init__(self, pairs)
         self._arrays += [block.offsets, block.entries, pivots]
         self._offsets, self._entries = span_of(block.offsets), span_of(block.entries)
-        self._start, self._count = block.layout.start, len(block.dims)
+        self._start, self._count, self._rows = block.layout.start, len(block.dims), block.halo.rows
         self._pivots, self._held, self._index, self._deaths = span_of(pivots), held, held.index(), deaths
 
     cdef int pivot(self, Key row, Key* column) except -1:
-        if self._held.first <= row.name >> 6 < self._held.length and has(self._held.bits, row.name):
-            column[0] = Key(0, self._start + get(self._pivots, place_of(self._index, row.name)))
+        cdef int64_t place = self._rows.place(row.name)
+        if place >= 0 and has(self._held.bits, place):
+            column[0] = Key(0, self._start + get(self._pivots, place_of(self._index, place)))
             return PAIRED
-        if has(self._deaths.bits, row.name):
+        if place >= 0 and has(self._deaths.bits, place):
             return UNPAIRED
         column[0] = Key(0, self.death_of(row.name))
         return ELSEWHERE if column.name < 0 else PAIRED
@@ -92,13 +97,13 @@ cdef class StoredIncidences(Incidences):
         cdef int64_t k, cell = column.name - self._start
         out.clear()
         for k in range(get(self._offsets, cell), get(self._offsets, cell + 1)):
-            out.push_back(Key(0, get(self._entries, k)))
+            out.push_back(Key(0, self._rows.key(get(self._entries, k))))
 
     def expect(self, rows, ceilings):
         """Find the cofaces of the rows in one pass over the block. Most runs of columns hold none of them."""
         names, stop = np.ascontiguousarray(rows["name"]), self._start + self._count
-        cdef Bitmap wanted = Bitmap(stop)
-        wanted.add(names)
+        cdef Bitmap wanted = Bitmap(self._rows.count)
+        wanted.add(self._rows.places(names))
         if ceilings["name"].min() >= 0:
             stop = min(stop, ceilings["name"].max())
         cdef int64_t cell = max(0, names.min() - self._start), last = stop - self._start, credit = 0
@@ -115,7 +120,8 @@ cdef class StoredIncidences(Incidences):
                 hits |= has(bits, get(entries, k))
             for column in range(cell, cell + run * hits):
                 for k in range(get(self._offsets, column), get(self._offsets, column + 1)):
-                    if has(bits, row := get(entries, k)):
+                    if has(bits, get(entries, k)):
+                        row = self._rows.key(get(entries, k))
                         self._links.push_back(self._start + column)
                         self._links.push_back(self._latest.get(row))
                         self._latest.at(row)[0] = self._links.size() - 2

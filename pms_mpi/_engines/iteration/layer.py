@@ -3,7 +3,7 @@
 import numpy as np
 
 from ... import _limits
-from ..._arrays import Keys, no_keys, offsets_of, pieces
+from ..._arrays import Keys, Pairs, no_keys, offsets_of, pieces
 from ..._parallel.team import Team
 from .block import Block
 from .complex import Share
@@ -20,8 +20,11 @@ class Layer:
 
     def __init__(self, share: Share, team: Team) -> None:
         self._team = team
-        self.tune = share.tune
+        self._are_paired = share.are_paired if team.size > 1 else None
         morse = share.morse
+        self.is_morse = morse is not None
+        #: This rank's part of the pairs that the Morse reduction found. The registry knows nothing of them.
+        self.inherited = morse.pairs if morse else Pairs(no_keys(), no_keys())
         self._sent = morse.sent if morse else np.zeros(2, np.int64)
         self.block = Block(share.columns, share.keys, share.cells, morse.contents if morse else None)
         self.exchange = PivotExchange(self.block, team.size)
@@ -35,7 +38,7 @@ class Layer:
         gathered = team.gather(share.keys), team.gather(share.beta), self._gather_changes()
         self.coordinator = Coordinator(self.starts, *gathered) if team.is_root else None
         if morse and self.coordinator:
-            self.coordinator.inherit(morse.pairs, morse.lows)
+            self.coordinator.earlier_rows = morse.lows
 
     @property
     def root(self) -> Coordinator:
@@ -85,7 +88,8 @@ class Layer:
         spare = _limits.AHEAD_COLUMNS if ahead else 0
         busy = max(team.total(len(neighbours) > 0) if ahead else 1, min(self._holders, _FEWEST_SHARERS))
         entries = _limits.SEND_ENTRIES // team.size if ahead else 2**62
-        requests, starts = team.allgather(self.exchange.requests(neighbours, spare // busy))
+        most = max(1, _limits.ASKING_COLUMNS // busy) if ahead else len(neighbours)
+        requests, starts = team.allgather(self.exchange.requests(neighbours, most, spare // busy))
         spare //= self._holders * max(1, int(np.count_nonzero(np.diff(starts))))
         messages, cuts = self.exchange.answer(requests, starts, team.rank, spare, entries)
         self._sent[1] += len(messages)
@@ -100,5 +104,8 @@ class Layer:
 
     def _gather_changes(self) -> Keys:
         changes = self.block.changes()
+        if self._are_paired:
+            unknown = np.flatnonzero((changes[:, 1] >= 0) & (changes[:, 0] & 1 == 0))
+            changes[unknown, 0] += self._are_paired(changes[unknown, 1])
         changes[:, 0] += 2 * self._first_place
         return self._team.gather(changes)

@@ -37,7 +37,6 @@ class Schedule:
                 yield None
                 if self._options.budget is None and state.morse_reduce(degree):
                     yield self._count([degree])
-                state.open(degree).tune(state.negative_rows(degree))
                 yield from self._reduce([degree])
 
     def _reduce(self, degrees: Sequence[int]) -> Steps:
@@ -120,12 +119,17 @@ class Schedule:
     def _forests(self, sides: list[tuple[int, bool]]) -> list[tuple[int, Pairs]]:
         """The pairs of those degrees that are graphs."""
         state = self._state
-        below = state.finished.get(sides[-1][0] - 1)
-        given = state.complex.graphs(sides, below.deaths if below else no_keys())
+        below = sides[-1][0] - 1
+        given = state.complex.graphs(
+            sides, state.certain_pairs(below if below in state.finished else -1).deaths
+        )
         degrees = [degree for (degree, _), edges in zip(sides, given, strict=True) if edges]
         graphs = [(edges, reverse) for (_, reverse), edges in zip(sides, given, strict=True) if edges]
         del given
-        return list(zip(degrees, pair_graphs(graphs, state.complex.key_bound, state.team), strict=True))
+        pairs = pair_graphs(
+            graphs, state.complex.key_bound, self._options.holders(state.team.size), state.team
+        )
+        return list(zip(degrees, pairs, strict=True))
 
     def _count(self, degrees: Sequence[int]) -> Standing:
         """Count an iteration that has ended."""

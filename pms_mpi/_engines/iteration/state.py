@@ -6,7 +6,7 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from ..._arrays import Keys, Pairs, index_type, no_keys
+from ..._arrays import Array, Keys, Pairs, index_type, no_keys
 from ..._parallel.team import Team
 from .complex import Reducible
 from .layer import Layer
@@ -16,6 +16,7 @@ Some = TypeVar("Some", bound=Reducible, covariant=True)
 
 class State(Generic[Some]):
     """Pairs number cells along the filtration. A layer numbers them along its side: see `turn`.
+    A rank keeps the pairs that it found, or that were found for its columns, and no rank has them all.
 
     The rows of a degree are the columns of the one `downstream`, so its pivots clear columns there.
     Long steps are taken in an `abandonable` block, and change the state only once they are through.
@@ -26,11 +27,12 @@ class State(Generic[Some]):
         complex_: Some,
         team: Team,
         reverse: bool,
-        clearing: bool,
+        method: str = "pms",
         abandonable: Callable[[], AbstractContextManager[None]] = nullcontext,
     ) -> None:
         self.abandonable = abandonable
-        self.complex, self.team, self.reverse, self._clearing = complex_, team, reverse, clearing
+        self.complex, self.team, self.reverse = complex_, team, reverse
+        self._clearing, self._drops_rows = method != "standard", method == "pms"
         degrees = range(min(complex_.max_dim + 1, complex_.top))
         self.degrees = degrees if reverse else degrees[::-1]  # in the order that lets clearing work
         self.downstream = 1 if reverse else -1
@@ -43,14 +45,9 @@ class State(Generic[Some]):
         """Keys along the filtration as keys along the side, or back."""
         return self.complex.key_bound - 1 - keys if self.reverse else keys
 
-    def as_pairs(self, columns: Keys, rows: Keys) -> Pairs:
-        first, second = (np.ascontiguousarray(self.turn(keys)) for keys in (rows, columns))
-        return Pairs(second, first) if self.reverse else Pairs(first, second)
-
-    def columns_and_rows(self, degree: int) -> tuple[Keys, Keys]:
-        """The pairs of a finished degree as keys along the filtration, by their roles on this side."""
-        births, deaths = self.finished.get(degree, (no_keys(), no_keys()))
-        return (births, deaths) if self.reverse else (deaths, births)
+    def columns_and_rows(self, pairs: Pairs) -> tuple[Array, Array]:
+        """The cells of some pairs by their roles on this side. They stay keys along the filtration."""
+        return (pairs.births, pairs.deaths) if self.reverse else (pairs.deaths, pairs.births)
 
     def column_dim(self, degree: int) -> int:
         return degree if self.reverse else degree + 1
@@ -59,33 +56,35 @@ class State(Generic[Some]):
         """The layer of an unfinished degree. Collective the first time."""
         if degree not in self.layers:
             self.team.profile.activity.degrees = [degree]
+            negative = self._negative_rows(degree) if self._drops_rows else None
             with self.abandonable():
-                layer = Layer(self.complex.share(degree, self.reverse), self.team)
+                layer = Layer(self.complex.share(degree, self.reverse, negative), self.team)
             self.layers[degree] = layer
-            upstream = degree - self.downstream
-            self.clear(degree, self.turn(self.columns_and_rows(upstream)[1]))
-            if upstream in self.layers and (coordinator := self.layers[upstream].coordinator):
-                self.clear(degree, coordinator.pivots()[:, 1])
+            self._clear_spread(degree, self.cleared(degree))
         return self.layers[degree]
 
-    def negative_rows(self, degree: int) -> Keys:
-        """Rows of a degree that can never be a low, since they are known to be pivots downstream."""
-        return self.columns_and_rows(degree + self.downstream)[0]
+    def cleared(self, degree: int) -> Array:
+        """This rank's part of the columns of a degree that are known to be lows upstream."""
+        return self.columns_and_rows(self.certain_pairs(degree - self.downstream))[1]
+
+    def _negative_rows(self, degree: int) -> Array:
+        """Likewise, the rows that can never be a low, since they are known to be pivots downstream."""
+        return self.columns_and_rows(self.certain_pairs(degree + self.downstream))[0]
 
     def morse_reduce(self, degree: int) -> bool:
         """Collective. Open a degree, or open it anew, as its Morse complex. Returns whether it did."""
         if degree in self.layers and self.layers[degree].begun:
             return False
-        cleared = self.columns_and_rows(degree - self.downstream)[1]
+        negative, cleared = self._negative_rows(degree), self.cleared(degree)
         self.team.profile.activity.degrees = [degree]
         with self.abandonable():
             with self.team.profile.phase("condense"):
-                share = self.complex.morse_share(degree, self.reverse, self.negative_rows(degree), cleared)
-            layer = Layer(share, self.team) if share and share.morse else None
-        if layer and share and share.morse:
+                share = self.complex.morse_share(degree, self.reverse, negative, cleared)
+            layer = Layer(share, self.team) if share else None
+        if layer:
             self.layers[degree] = layer
-            self.clear(degree + self.downstream, share.morse.pairs[:, 1])
-        return share is not None
+            self._clear_spread(degree + self.downstream, layer.inherited.births)
+        return layer is not None
 
     def unopened(self) -> list[int]:
         return [k for k in self.degrees if k not in self.finished and k not in self.layers]
@@ -100,20 +99,32 @@ class State(Generic[Some]):
         if self._clearing and layer and layer.coordinator and len(columns):
             layer.coordinator.clear(columns)
 
+    def _clear_spread(self, degree: int, cells: Array) -> None:
+        """Collective. As `clear`, for each rank's part of some cells, along the filtration."""
+        if degree in self.layers:
+            self.clear(degree, self.turn(self.team.gather(cells).astype(np.int64)))
+
     def certain_pairs(self, degree: int) -> Pairs:
-        """The pairs of critical cells that are certain by now, on all ranks."""
-        if degree not in self.layers:
-            return self.finished.get(degree, Pairs(no_keys(), no_keys()))
-        coordinator = self.layers[degree].coordinator
-        pivots = coordinator.pivots() if coordinator else np.empty((0, 2))
-        pivots = self.team.broadcast(pivots.T.astype(index_type(self.complex.key_bound), order="C").ravel())
-        return self.as_pairs(*pivots.reshape(2, -1))
+        """This rank's part of the pairs of critical cells that are certain by now. Rank 0's has the registry's."""
+        if degree in self.finished:
+            return self.finished[degree]
+        layer, dtype = self.layers.get(degree), index_type(self.complex.key_bound)
+        parts = [layer.inherited if layer else Pairs(no_keys(), no_keys())]
+        if layer and layer.coordinator:
+            columns, rows = self.turn(layer.coordinator.pivots()).T
+            parts.append(Pairs(columns, rows) if self.reverse else Pairs(rows, columns))
+        return Pairs(*(np.concatenate(cells, dtype=dtype) for cells in zip(*parts, strict=True)))
+
+    def all_pairs(self, degree: int) -> Pairs:
+        """Collective. All certain pairs on every rank, for a complex that is small."""
+        return Pairs(*map(self.team.joined, self.certain_pairs(degree)))
 
     def finish(self, degree: int, pairs: Pairs) -> None:
+        """Collective."""
         self.finished[degree] = pairs
         if degree in self.layers:
             self.past_effort += self.layers.pop(degree).effort()
-        self.clear(degree + self.downstream, self.turn(self.columns_and_rows(degree)[1]))
+        self._clear_spread(degree + self.downstream, self.columns_and_rows(pairs)[1])
 
     def effort(self) -> Keys:
         """Additions, xor operations, and pivots and their entries sent so far, over all ranks."""

@@ -1,7 +1,8 @@
 """Phase 0 on a block of a stored boundary matrix, whose columns are sorted and numbered from `first`.
 
-Row i first appears in column left(i). beta(j) is the highest row that first appears in column j, and where
-that is also its low, the pair is apparent: no addition can change it.
+Rows have the local numbers of the block's halo. Row i first appears in column left(i). beta(j) is the highest
+row that first appears in column j, and where that is also its low, the pair is apparent: no addition can
+change it.
 """
 
 from libcpp.vector cimport vector
@@ -90,8 +91,8 @@ def beta(
     return result
 
 
-def first_with_low(const index_t[::1] offsets, const index_t[::1] entries, int64_t first, Bitmap rows):
-    """Rows of (row, the first column here that has it as its low), for the members of `rows`.
+def first_with_low(const index_t[::1] offsets, const index_t[::1] entries, Bitmap rows):
+    """Rows of (row, the first local column that has it as its low), for the members of `rows`.
 
     The least over all blocks is beta on the cohomology side. Takes the rows that it finds out of `rows`.
     """
@@ -103,5 +104,39 @@ def first_with_low(const index_t[::1] offsets, const index_t[::1] entries, int64
             if has(rows.bits, low):
                 rows.bits[low >> 6] ^= bit(low)
                 found.push_back(low)
-                found.push_back(first + column)
+                found.push_back(column)
     return array_of[int64_t](found).reshape(-1, 2)
+
+
+def first_cofaces(const index_t[::1] offsets, const index_t[::1] entries, Bitmap firsts, Bitmap rows):
+    """Rows of (row, the first local column that holds it), for the members of `rows`."""
+    cdef vector[int64_t] found
+    cdef int64_t word, k, column = 0
+    cdef uint64_t bits
+    for word in range(firsts.length):
+        bits = firsts.bits[word]
+        while bits:
+            k = 64 * word + trailing_zeros(bits)
+            bits &= bits - 1
+            if has(rows.bits, entries[k]):
+                while offsets[column + 1] <= k:
+                    column += 1
+                found.push_back(entries[k])
+                found.push_back(column)
+    return array_of[int64_t](found).reshape(-1, 2)
+
+
+def lows(const index_t[::1] offsets, const index_t[::1] entries, int64_t first, Bitmap cells):
+    """The lows of those of some cells that are not empty."""
+    result = np.empty(cells.count() + 1, np.int32 if sizeof(index_t) == 4 else np.int64)
+    cdef index_t[::1] out = result
+    cdef int64_t word, column, count = 0
+    cdef uint64_t bits
+    for word in range(cells.first, cells.length if entries.shape[0] else 0):
+        bits = cells.bits[word]
+        while bits:
+            column = 64 * word + trailing_zeros(bits) - first
+            bits &= bits - 1
+            out[count] = entries[max(offsets[column + 1] - 1, 0)]
+            count += offsets[column + 1] > offsets[column]
+    return result[:count]

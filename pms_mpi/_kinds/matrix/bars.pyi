@@ -7,7 +7,6 @@ def record(
     first: int,
     dims: Array,
     values: Array,
-    far: Bitmap,
     far_values: Array,
     all_pairs: bool,
     degrees: list[Array],

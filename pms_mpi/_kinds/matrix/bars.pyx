@@ -35,21 +35,20 @@ def place(
 
 def record(
     Bitmap births, const index_t[::1] deaths, int64_t first, const uint8_t[::1] dims,
-    const double[::1] values, Bitmap far, const double[::1] far_values, bint all_pairs, list degrees,
+    const double[::1] values, const double[::1] far_values, bint all_pairs, list degrees,
 ):
     """Count by degree the bars born in a block of cells numbered from `first`, and write them to those of the
     `degrees` that are given, as arrays of BAR.
 
     `deaths` has the death, or -1, of each member of `births`. `values` are the block's, and `far_values`
-    those of the deaths outside it, the members of `far`.
+    those of the deaths outside it, in their order there.
     """
     result = np.zeros(256, np.int64)
     cdef int64_t[::1] counts = result
     cdef vector[Bar*] records
     for array in degrees:
         records.push_back(<Bar*>records_of(array, sizeof(Bar)))
-    cdef const Word* index = far.index()
-    cdef int64_t word, birth, death, k = 0, last = deaths.shape[0] - 1
+    cdef int64_t word, birth, death, far = 0, k = 0, last = deaths.shape[0] - 1
     cdef size_t dim
     cdef uint64_t bits
     cdef double end
@@ -58,21 +57,15 @@ def record(
         while bits:
             birth = 64 * word + trailing_zeros(bits)
             bits &= bits - 1
-            prefetch(index + (deaths[min(k + 32, last)] >> 6))
-            death = deaths[min(k + 16, last)]
-            if death - first < values.shape[0]:
-                prefetch(&values[0] + (death - first))
-            else:
-                prefetch(&far_values[rank(index, death)])
+            prefetch(&values[0] + min(deaths[min(k + 16, last)] - first, values.shape[0]))
             death, dim, end = deaths[k], dims[birth - first], INFINITY
             k += 1
-            if death >= 0 and (dim < records.size() or not all_pairs):
-                if death - first < values.shape[0]:
-                    end = values[death - first]
-                else:
-                    end = far_values[rank(index, death)]
-                if not all_pairs and end == values[birth - first]:
-                    continue
+            if death - first >= values.shape[0]:
+                end, far = far_values[far], far + 1
+            elif death >= 0 and (dim < records.size() or not all_pairs):
+                end = values[death - first]
+            if death >= 0 and not all_pairs and end == values[birth - first]:
+                continue
             if dim < records.size():
                 records[dim][counts[dim]] = Bar(values[birth - first], birth, end, death)
             counts[dim] += 1

@@ -5,10 +5,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..._arrays import Array, Keys, ascending, index_type
+from ... import _limits
+from ..._arrays import Array, Keys, Sparse, ascending, index_type
 from ..._errors import InputError
 from ..._inputs.sources import BoundarySource, Vector
 from ..._options import MAX_DIM
+from ..._parallel.halo import Halo
 from ..._parallel.layout import Layout
 from ..._parallel.team import Team
 from ..._primitives.sets import Bitmap
@@ -51,7 +53,11 @@ class Values:
 
 @dataclass(eq=False, repr=False)
 class MatrixBlock:
-    """The columns from layout.start up to layout.stop, in CSC form."""
+    """The columns from layout.start up to layout.stop, in CSC form.
+
+    At first the entries are keys. After `number_rows` they are the local numbers of the `halo`, and so are the
+    members of every bitmap that goes with the block.
+    """
 
     layout: Layout
     offsets: Array
@@ -59,12 +65,26 @@ class MatrixBlock:
     dims: Array
     values: Values
     names: Array | None = None  # each cell's number in the input, where that is not its position
+    halo: Halo = field(init=False)
     _cells: dict[int, Bitmap] = field(default_factory=dict)
+
+    @property
+    def matrix(self) -> Sparse:
+        return Sparse(self.offsets, self.entries)
+
+    @property
+    def has_room_for_tree(self) -> bool:
+        """Whether a bit for each cell of the whole matrix takes no more room than these entries."""
+        return self.layout.count / 8 <= _limits.DENSE_ROOM * self.entries.nbytes
+
+    def number_rows(self, halo: Halo) -> None:
+        self.halo = halo
+        halo.places(self.entries, in_place=True)
 
     def cells(self, dim: int, *excluded: Bitmap) -> Bitmap:
         """This block's cells of a dimension, less the `excluded`. From now on `dims` must not change."""
         if dim not in self._cells:
-            self._cells[dim] = Bitmap.where(self.layout.start, self.dims, dim)
+            self._cells[dim] = Bitmap.where(self.halo.first, self.dims, dim)
         cells = self._cells[dim]
         for bitmap in excluded:
             cells = cells - bitmap

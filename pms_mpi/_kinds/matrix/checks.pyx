@@ -122,21 +122,16 @@ def first_bad_boundary(
     return -1
 
 
-def raise_dims(
-    const index_t[::1] faces, uint8_t[::1] dims, int64_t first, Bitmap rows, const uint8_t[::1] face_dims,
-):
+def raise_dims(const index_t[::1] faces, uint8_t[::1] dims, int64_t first):
     """Set each column's dimension to one above that of one of its faces (-1: none), up to 255.
 
-    `face_dims` has the dimensions of the members of `rows`. Returns how many changed.
+    The columns' dimensions stand in `dims` from `first` on. Returns how many changed.
     """
-    cdef int64_t column, face, changed = 0
+    cdef int64_t column, changed = 0
     cdef int dim
-    cdef const Word* index = rows.index()
-    for column in range(dims.shape[0]):
-        face = faces[column]
-        if face >= 0:
-            dim = dims[face - first] if 0 <= face - first < dims.shape[0] else face_dims[rank(index, face)]
-            dim = min(dim + 1, 255)
-            changed += dim != dims[column]
-            dims[column] = dim
+    for column in range(faces.shape[0]):
+        if faces[column] >= 0:
+            dim = min(dims[faces[column]] + 1, 255)
+            changed += dim != dims[first + column]
+            dims[first + column] = dim
     return changed

@@ -16,7 +16,8 @@ def collect_bars(
 ) -> list[Bars]:
     """This rank's bars, by degree.
 
-    `apparent` holds its pairs from Phase 0, in the order of their births. It is used up.
+    `apparent` holds its pairs from Phase 0, in the order of their births. It is used up. `pairs` has its part
+    of the others.
     """
     layout, team, dtype = block.layout, block.layout.team, apparent.births.dtype
     values = block.values.read()
@@ -26,9 +27,9 @@ def collect_bars(
         apparent = Pairs(apparent.births[:count], apparent.deaths[:count])
     cuts = layout.cuts(apparent.births)
     parts = list(zip(*(team.exchange(pieces(cells, cuts)) for cells in apparent), strict=True))
-    for found in pairs:
-        here = np.flatnonzero((found.births >= layout.start) & (found.births < layout.stop))
-        parts.append((found.births.take(here).astype(dtype), found.deaths.take(here).astype(dtype)))
+    critical = layout.deliver(*(np.concatenate(cells, dtype=dtype) for cells in zip(*pairs, strict=True)))
+    parts.append((critical[0], critical[1]))
+    del critical
     parts += [(cells.astype(dtype), np.full(len(cells), -1, dtype)) for cells in essential]
 
     births = Bitmap(layout.stop, None, layout.start)
@@ -38,10 +39,8 @@ def collect_bars(
     while parts:
         some_births, their_deaths = parts.pop()
         bars.place(births, some_births, their_deaths, deaths)
-    far = Bitmap(layout.count)
-    far.add(deaths[deaths >= layout.stop])
-    far_values = layout.fetch(values, far)
-    arguments = births, deaths, layout.start, block.dims, values, far, far_values, all_pairs
+    far_values = layout.look_up(values, deaths.compress(deaths >= layout.stop))
+    arguments = births, deaths, layout.start, block.dims, values, far_values, all_pairs
     degrees = [np.empty(count, BAR) for count in bars.record(*arguments, [])[: len(pairs)]]
     bars.record(*arguments, degrees)
     del arguments, values, deaths

@@ -1,136 +1,155 @@
 """Adding a set of pivots to all other columns, until none of those holds a pivot's low.
 
 Chains would meet the same pivots again and again, one cache miss after another and each on another rank.
-Here a pivot is expanded once, by the rank that has its low, in a sweep whose reads are known ahead. Its terms
+Here a pivot is expanded once, by the rank that holds it, in a sweep whose reads are known ahead. Its terms
 are added one by one, so columns of many thousand entries use up the work that is allowed, and the
 elimination is given up.
 """
 
-from bisect import bisect_left
-
 import numpy as np
 
 from ... import _limits
-from ..._arrays import Array, Keys, Sparse, offsets_of, pieces
-from ..._parallel.layout import Layout
+from ..._arrays import Array, Keys, Sparse, pieces
+from ..._parallel import order
 from ..._primitives import csc
 from ..._primitives.sets import Bitmap
 from . import expansion
+from .phase0 import Pivots
 
 _WORK = 8  # entries that may be merged for each that there is room for
 _ROUND_TRAFFIC = 2  # in a round a rank sends, and is sent, at most about so many times its room
 
 
+class _Expansions:
+    """The `places` and the `arena` of the kernels. The arena grows as needed, up to `room` entries."""
+
+    def __init__(self, slots: int, size: int, room: int, dtype: np.dtype) -> None:
+        self.places, self.arena = np.full((slots, 2), -1, dtype), np.empty(size + 1, dtype)
+        self.room, self.filled, self._work, self.has_failed = room, 0, _WORK * room, False
+
+    def expand(self, columns: Sparse, slots: Array) -> Array:
+        """Returns the slots of the columns that still wait, which are now the first ones."""
+        while not self.has_failed:
+            left, self.filled, self._work, is_full = expansion.expand(
+                *columns, slots, self.places, self.arena, self.filled, self._work
+            )
+            slots, self.has_failed = slots[:left], self._work < 0
+            if not is_full:
+                break
+            self._reserve(len(self.arena))
+        return slots
+
+    def unpack(self, message: Array) -> None:
+        self._reserve(self.filled + len(message))
+        if not self.has_failed:
+            self.filled = expansion.unpack(message, self.places, self.arena, self.filled)
+
+    def _reserve(self, size: int) -> None:
+        self.has_failed |= size > self.room
+        if len(self.arena) <= size <= self.room:
+            larger = np.empty(min(2 * size, self.room) + 1, self.arena.dtype)
+            larger[: self.filled] = self.arena[: self.filled]
+            self.arena = larger
+
+
 class Elimination:
-    """A rank expands its `own` lows: those of all the `lows` in its block of the `layout`.
+    """Of the pivots that were `found` in a matrix. `sent` counts those, and the integers, that leave this rank."""
 
-    `sent` counts the pivots, and the integers, that leave this rank.
-    """
+    def __init__(self, matrix: Sparse, found: Pivots, sent: Keys) -> None:
+        self._matrix, self._found, self._sent = matrix, found, sent
+        self._halo, self._team, self._dtype = found.halo, found.halo.layout.team, matrix.entries.dtype
 
-    def __init__(self, layout: Layout, lows: Bitmap, own: Bitmap, sent: Keys) -> None:
-        self._layout, self._team, self._lows, self._own, self._sent = layout, layout.team, lows, own, sent
+    def run(self, cells: Array, dropped: Bitmap | None, prune: bool) -> Sparse | None:
+        """Collective. Some local columns without the lows and the `dropped` rows, or None if they fill up.
 
-    def run(
-        self, matrix: Sparse, pivots: Array, cells: Array, dropped: Bitmap | None, prune: bool
-    ) -> Sparse | None:
-        """Collective. The columns `cells` without the lows and the `dropped` rows, or None if they fill up.
-
-        `pivots` are this rank's columns that have one of the lows, in the order of those. With `prune`, the
-        ranks first find the pivots that the columns lead to, and expand no others; no column may then
-        hold a row of a later block.
+        Their entries are keys. With `prune`, the ranks first find the pivots that the columns lead to, and
+        expand no others.
         """
-        layout, dtype = self._layout, matrix.entries.dtype
-        if (received := self._send_pivots(matrix, pivots)) is None:
-            return None
-        arrays, sources = received
-        columns = Sparse(*csc.taken(*matrix, cells.astype(dtype, copy=False), dropped))
-        own = self._own
-        if prune:
-            needed = self._reached(columns.entries, arrays, sources)
-            own = own & needed
-        most = len(arrays[1]) + len(arrays[3])
-        sums = Sparse(*expansion.pivots(own.members(dtype), arrays, sources, self._own, dropped, most))
-        if not prune:
-            needed = own.between(0, layout.count)
-            for some in (sums, columns) if self._team.size > 1 else ():
+        found, dtype = self._found, self._dtype
+        columns = Sparse(*csc.taken(*self._matrix, cells.astype(dtype, copy=False), dropped))
+        needed = self._reached(columns.entries) if prune else found.held.between(0, self._halo.size)
+        lows = (needed & found.held).members(dtype)
+        sums = Sparse(*expansion.pivots(lows, *self._matrix, found.pivots, found.held, dropped))
+        if not prune and self._team.size > 1:
+            for some in (sums, columns):
                 needed.add(some.entries)
-            needed.words[:] &= self._lows.words
-        share = 2 * len(sources) + len(sums.entries) + sum(map(len, columns))
-        del arrays, sources, received, own
-        expansion.refer(sums.entries, needed)
-        expansion.refer(columns.entries, needed)
-        slots, count, owed = self._slots(needed, dtype)
-        del needed
-        room = int(_limits.GROWTH * self._team.allgather_ints(share).max()) + _limits.SPARE_ENTRIES
-        return self._expanded(sums, slots, columns, count, owed, min(2 * room, np.iinfo(dtype).max - 1))
-
-    def _send_pivots(self, matrix: Sparse, pivots: Array) -> tuple[tuple[Array, ...], Array] | None:
-        """Send each pivot to the rank of its low. Returns the matrices and the sources for `visit`."""
-        (offsets, entries), team, layout = matrix, self._team, self._layout
-        first, last = (
-            bisect_left(pivots, bound, key=lambda column: entries[offsets[column + 1] - 1])
-            for bound in (layout.start, layout.stop)
+            needed &= found.births
+        for some in (sums, columns):
+            expansion.refer(some.entries, needed)
+            self._halo.keys(some.entries, in_place=True)
+        slots, count, owed = needed.ranks(lows), needed.count(), self._owed(needed)
+        share = count + sum(map(len, (*sums, *columns)))
+        del needed, lows
+        most = int(self._team.allgather_ints(share).max())
+        store = _Expansions(
+            count + len(columns.offsets), _room(share, dtype), _room(most, dtype), dtype
         )
-        away = Sparse(*csc.taken(*matrix, np.concatenate([pivots[:first], pivots[last:]])))
-        cuts = layout.cuts(away.entries.take(away.offsets[1:] - 1))
-        self._sent += (len(away.offsets) - 1, len(away.offsets) - 1 + len(away.entries))
-        sizes = team.collect(pieces(np.diff(away.offsets), cuts))
-        if team.total(int(sizes.sum(dtype=np.int64)) + len(entries) >= np.iinfo(entries.dtype).max):
-            return None
-        late = Sparse.of(sizes, team.collect(pieces(away.entries, away.offsets[cuts])))
-        sources = pivots[first:last]
-        if len(sizes):
-            places = self._own.ranks(late.entries.take(late.offsets[1:] - 1))
-            is_here = np.ones(len(sources) + len(places), bool)
-            is_here[places] = False
-            sources = np.empty(len(is_here), pivots.dtype)
-            sources[is_here], sources[places] = pivots[first:last], ~np.arange(len(places))
-        return (*matrix, *late), sources
+        return self._expanded(store, sums, slots, columns, count, owed)
 
-    def _reached(self, rows: Array, arrays: tuple[Array, ...], sources: Array) -> Bitmap:
-        """The own lows that any rank's rows lead to, and the other ranks' lows that are met here."""
-        layout, unseen = self._layout, self._lows.between(0, self._layout.stop)
-        given = unseen, layout.start, layout.stop, arrays, sources, self._own
+    def _reached(self, rows: Array) -> Bitmap:
+        """The lows in the halo that any rank's rows lead to, as far as they are held or were met here."""
+        found, unseen = self._found, self._found.births.between(0, self._halo.size)
+        given = unseen, *self._matrix, found.pivots, found.held
         rows = expansion.visit(rows, *given)
-        while self._team.total(len(rows)):  # after the first, a round leads to earlier blocks
-            rows = expansion.visit(layout.deliver(rows)[0], *given)
-        return self._lows.between(0, layout.stop) - unseen
+        while self._team.total(len(rows)):
+            rows = expansion.visit(self._passed_on(rows[:, None])[0].reshape(-1), *given)
+        return found.births - unseen
 
-    def _slots(self, needed: Bitmap, dtype: np.dtype) -> tuple[Array, int, tuple[Array, Keys]]:
-        """Give each needed low a slot. Returns this rank's slots, the count of all, and what is `owed`."""
-        team, cuts = self._team, needed.ranks(np.minimum(self._layout.bounds, needed.size))
-        (first, last), count = cuts[team.rank :][:2].tolist(), int(cuts[-1])
-        slots, asked = np.arange(first, last, dtype=dtype), np.empty((count - (last - first), 2), dtype)
-        if len(asked):
-            lows = needed.members(dtype)
-            asked[:first, 0], asked[first:, 0] = lows[:first], lows[last:]
-            asked[:first, 1] = np.arange(first, dtype=dtype)
-            asked[first:, 1] = np.arange(last, count, dtype=dtype)
-        cuts[team.rank + 1 :] -= len(slots)
-        requests = team.exchange(pieces(asked, cuts))
-        owed = np.concatenate(requests)
-        owed[:, 0] = needed.ranks(owed[:, 0].copy())
-        return slots, count, (owed, offsets_of(np.array([*map(len, requests)])))
+    def _passed_on(self, requests: Array) -> tuple[Array, Keys]:
+        """Send rows that start with a low one step towards its pivot. Returns those that arrive, by sender."""
+        lows, ranks = np.ascontiguousarray(requests[:, 0]), np.arange(self._team.size + 1)
+        places, cuts = order.by_range(self._found.whom_to_ask(lows), ranks)
+        requests[:, 0] = self._halo.keys(lows, in_place=True)
+        requests, starts = self._team.collect_by_rank(pieces(requests.take(places, axis=0), cuts))
+        requests[:, 0] = self._halo.places(np.ascontiguousarray(requests[:, 0]), in_place=True)
+        return requests, starts
+
+    def _owed(self, needed: Bitmap) -> tuple[Array, Keys]:
+        """Each needed low has a slot, which is its rank. Returns the requests for `pack`, and their cuts."""
+        held, team = self._found.held, self._team
+        lows = (needed - held).members(self._dtype)
+        requests, starts = self._passed_on(np.column_stack([lows, needed.ranks(lows)]))
+        askers = np.repeat(np.arange(team.size, dtype=self._dtype), np.diff(starts))
+        is_here = held.contains(np.ascontiguousarray(requests[:, 0]))
+        further = np.flatnonzero(~is_here)  # these came to the row's owner, and another rank has the pivot
+        late = self._passed_on(np.column_stack([requests[further], askers[further]]))[0]
+        if len(further) or len(late):
+            askers = np.concatenate([askers.compress(is_here), late[:, 2]])
+            places, starts = order.by_range(askers, np.arange(team.size + 1))
+            requests = np.concatenate([requests.compress(is_here, axis=0), late[:, :2]]).take(places, axis=0)
+        requests[:, 0] = needed.ranks(np.ascontiguousarray(requests[:, 0]))
+        return requests, starts
 
     def _expanded(
-        self, sums: Sparse, slots: Array, columns: Sparse, count: int, owed: tuple[Array, Keys], room: int
+        self,
+        store: _Expansions,
+        sums: Sparse,
+        slots: Array,
+        columns: Sparse,
+        count: int,
+        owed: tuple[Array, Keys],
     ) -> Sparse | None:
         """Expand in rounds, and send each expansion once it is known. The earliest block never waits."""
-        team, dtype, width = self._team, slots.dtype, len(columns.offsets) - 1
-        places, arena = np.full((count + width + 1, 2), -1, dtype), np.empty(room + 1, dtype)
-        left, filled, work, requests = len(slots), 0, _WORK * room, int(owed[1][-1])
+        team, requests = self._team, int(owed[1][-1])
         while True:
-            if filled >= 0:
-                left, filled, work = expansion.expand(*sums, slots[:left], places, arena, filled, work)
-            message, cuts = expansion.pack(*owed, places, arena, _ROUND_TRAFFIC * room // team.size)
-            failed, waiting = team.totals(min(filled, work) < 0, len(message))
+            slots = store.expand(sums, slots)
+            message, cuts = expansion.pack(
+                *owed, store.places, store.arena, _ROUND_TRAFFIC * store.room // team.size
+            )
+            failed, waiting = team.totals(store.has_failed, len(message))
             if failed:
                 return None
             if not waiting:
                 break
             self._sent[1] += len(message)
-            filled = expansion.unpack(team.collect(pieces(message, cuts)), places, arena, filled)
+            store.unpack(team.collect(pieces(message, cuts)))
         self._sent[0] += requests
-        slots = np.arange(count, count + width, dtype=dtype)
-        _, stop, work = expansion.expand(*columns, slots, places, arena, filled, work)
-        return None if team.total(work < 0) else Sparse.of(places[count:-1, 0], arena[filled:stop].copy())
+        start = store.filled
+        store.expand(columns, np.arange(count, len(store.places) - 1, dtype=self._dtype))
+        if team.total(store.has_failed):
+            return None
+        return Sparse.of(store.places[count:-1, 0], store.arena[start : store.filled].copy())
+
+
+def _room(share: int, dtype: np.dtype) -> int:
+    return min(2 * (int(_limits.GROWTH * share) + _limits.SPARE_ENTRIES), int(np.iinfo(dtype).max) - 1)

@@ -7,9 +7,7 @@ earlier columns, so it is a valid step of the reduction.
 Each expansion has a slot. places[slot, 0] is its size, or -1 while it is unknown. places[slot, 1] is where
 its terms begin in the `arena`, or the term itself if there is only one, which spares a cache miss.
 
-`arrays` has the offsets and the entries of two matrices: the rank's block, and the pivots that it was sent.
-Each of its `own` lows has a source, which is a column of the first or, if negative, ~column of the second.
-A column's last entry is its low.
+Each of the `held` lows has one of the `sources`: the local column of its pivot, whose last entry it is.
 """
 
 from libcpp.vector cimport vector
@@ -32,47 +30,32 @@ cdef struct Run:
 
 
 cdef inline void _locate(
-    const index_t** matrices, const index_t* sources, const Word* own, const index_t* lows, int64_t count,
-    Run* runs,
+    const index_t* offsets, const index_t* entries, const index_t* sources, const Word* held,
+    const index_t* lows, int64_t count, Run* runs,
 ) noexcept:
     """Set `runs` to the entries of the pivots of some lows, each without its low."""
-    cdef int64_t k, source, late
-    cdef const index_t* offsets
+    cdef int64_t k, column
     for k in range(count):
-        prefetch(own + (lows[k] >> 6))
-    for k in range(count):
-        runs[k].size = rank(own, lows[k])
+        runs[k].size = rank(held, lows[k])
         prefetch(sources + runs[k].size)
     for k in range(count):
-        source = runs[k].size = sources[runs[k].size]
-        late = source < 0
-        prefetch(matrices[2 * late] + (source ^ -late))
+        runs[k].size = sources[runs[k].size]
+        prefetch(offsets + runs[k].size)
     for k in range(count):
-        late = runs[k].size < 0
-        offsets = matrices[2 * late] + (runs[k].size ^ -late)
-        runs[k] = Run(matrices[2 * late + 1] + offsets[0], offsets[1] - offsets[0] - 1)
+        column = runs[k].size
+        runs[k] = Run(entries + offsets[column], offsets[column + 1] - offsets[column] - 1)
         prefetch(runs[k].entries)
 
 
-cdef inline int _point(const index_t** matrices, tuple arrays) except -1:
-    cdef const index_t[::1] view
-    cdef int k
-    for k in range(4):
-        view = arrays[k]
-        matrices[k] = &view[0] if view.shape[0] else NULL
-
-
 def visit(
-    const index_t[::1] rows, Bitmap unseen, int64_t first, int64_t stop,
-    tuple arrays, const index_t[::1] sources, Bitmap own,
+    const index_t[::1] rows, Bitmap unseen, const index_t[::1] offsets, const index_t[::1] entries,
+    const index_t[::1] sources, Bitmap held,
 ):
     """Take out of `unseen` the lows among `rows`, and all that the pivots here lead to from those.
 
-    Returns the ones that were taken out and lie outside this block, the rows from `first` up to `stop`.
+    Returns the ones that were taken out and are not held here.
     """
-    cdef const index_t* matrices[4]
-    _point(matrices, arrays)
-    cdef const Word* index = own.index()
+    cdef const Word* index = held.index()
     cdef vector[index_t] waiting, others, batch
     cdef Run runs[BATCH]
     cdef int64_t k, n, count, start = 0, credit = 0
@@ -81,61 +64,62 @@ def visit(
         count = min(<int64_t>waiting.size(), BATCH)
         if count < BATCH and start < rows.shape[0]:
             count = min(4 * BATCH, rows.shape[0] - start)
-            _sift(&rows[start], count, unseen.bits, first, stop, waiting, others)
+            _sift(&rows[start], count, unseen.bits, index, waiting, others)
             start += count
             continue
-        _locate(matrices, &sources[0], index, waiting.data() + waiting.size() - count, count, runs)
+        _locate(&offsets[0], &entries[0], &sources[0], index, &waiting[waiting.size() - count], count, runs)
         waiting.resize(waiting.size() - count)
         batch.clear()
         for n in range(count):
             for k in range(runs[n].size):
                 batch.push_back((<const index_t*>runs[n].entries)[k])
-        _sift(batch.data(), batch.size(), unseen.bits, first, stop, waiting, others)
+        _sift(batch.data(), batch.size(), unseen.bits, index, waiting, others)
     return array_of[index_t](others)
 
 
 cdef inline int _sift(
-    const index_t* rows, int64_t count, uint64_t* unseen, int64_t first, int64_t stop,
-    vector[index_t]& here, vector[index_t]& others,
+    const index_t* rows, int64_t count, uint64_t* unseen, const Word* held, vector[index_t]& here,
+    vector[index_t]& others,
 ) except -1:
-    cdef int64_t k, row, is_new, is_here, near = here.size(), far = others.size()
+    """Append the rows that are unseen to those that are held `here`, or to the `others`."""
+    cdef int64_t k, row, is_here, near = here.size(), far = others.size(), new = near
     here.resize(near + count)
-    others.resize(far + count)
     for k in range(count):
         prefetch(unseen + (rows[min(k + 32, count - 1)] >> 6))
-        here[near] = others[far] = row = rows[k]
-        is_new = has(unseen, row)
+        here[new] = row = rows[k]
+        prefetch(held + (row >> 6))
+        new += has(unseen, row)
         unseen[row >> 6] &= ~bit(row)
-        is_here = <uint64_t>(row - first) < <uint64_t>(stop - first)
-        near += is_new & is_here
-        far += is_new & ~is_here
+    others.resize(far + new - near)
+    for k in range(near, new):
+        here[near] = others[far] = row = here[k]
+        is_here = holds(held, row)
+        near, far = near + is_here, far + 1 - is_here
     here.resize(near)
     others.resize(far)
 
 
 def pivots(
-    const index_t[::1] lows, tuple arrays, const index_t[::1] sources, Bitmap own, Bitmap dropped,
-    int64_t room,
+    const index_t[::1] lows, const index_t[::1] offsets, const index_t[::1] entries,
+    const index_t[::1] sources, Bitmap held, Bitmap dropped,
 ):
     """The offsets and the entries of the pivots of some lows, without those lows and the `dropped` rows."""
-    cdef const index_t* matrices[4]
-    _point(matrices, arrays)
     dtype = np.asarray(lows).dtype
-    new_offsets, new_entries = np.zeros(lows.shape[0] + 1, dtype), np.empty(room + 1, dtype)
-    cdef index_t[::1] offsets = new_offsets, out = new_entries
-    cdef const Word* index = own.index()
+    new_offsets, new_entries = np.zeros(lows.shape[0] + 1, dtype), np.empty(entries.shape[0] + 1, dtype)
+    cdef index_t[::1] ends = new_offsets[1:], out = new_entries
+    cdef const Word* index = held.index()
     cdef const uint64_t* bits = dropped.bits if dropped is not None else NULL
     cdef Run runs[BATCH]
     cdef int64_t start, k, n, count, row, filled = 0, credit = 0
     for start in range(0, lows.shape[0], BATCH):
         poll_after(&credit, 50 * BATCH)
         count = min(BATCH, lows.shape[0] - start)
-        _locate(matrices, &sources[0], index, &lows[start], count, runs)
+        _locate(&offsets[0], &entries[0], &sources[0], index, &lows[start], count, runs)
         for n in range(count):
             for k in range(runs[n].size):
                 out[filled] = row = (<const index_t*>runs[n].entries)[k]
                 filled += bits == NULL or not has(bits, row)
-            offsets[start + n + 1] = filled
+            ends[start + n] = filled
     out = None
     new_entries.resize(filled, refcheck=False)
     return new_offsets, new_entries
@@ -158,8 +142,8 @@ def expand(
 ):
     """Expand into its slot, in turn, each column whose references are known. The others move to the front.
 
-    Returns how many those are, how far the arena is `filled`, and how many entries may still be merged.
-    That `work` is negative if it, or the arena, has run out.
+    Returns how many those are, how far the arena is `filled`, how many entries may still be merged, and
+    whether a column was left for lack of room. That `work` is negative if it has run out.
     """
     cdef vector[index_t] current, spare
     cdef const index_t* total = NULL
@@ -167,8 +151,9 @@ def expand(
     cdef index_t* place
     cdef int64_t column, k, size, length, start = 0, stop, kept = 0, last = offsets[slots.shape[0]] - 1, known
     cdef int64_t credit = 0, before = work
+    cdef bint is_full = False
     for column in range(slots.shape[0]):
-        stop, known, size = offsets[column + 1], 0, 0
+        stop, known, size = offsets[column + 1], -<int64_t>is_full, 0
         poll_after(&credit, 50 + 3 * (before - work))
         before = work
         for k in range(start, stop):
@@ -176,13 +161,7 @@ def expand(
             place = &places[max(~entries[min(k + AHEAD, last)], 0), 0]
             prefetch(&arena[0] + (place[1] & -<index_t>(place[0] > 1)))
             known |= places[max(~entries[k], 0), 0] & entries[k]
-        if known < 0:
-            for k in range(stop - start):
-                entries[offsets[kept] + k] = entries[start + k]
-            slots[kept], offsets[kept + 1] = slots[column], offsets[kept] + stop - start
-            kept, start = kept + 1, stop
-            continue
-        for k in range(start, stop):
+        for k in range(start, stop if known >= 0 else start):
             place = &places[max(~entries[k], 0), 0]
             length = 1 if entries[k] >= 0 else place[0]
             term = &entries[k] if entries[k] >= 0 else &arena[0] + place[1] if length > 1 else place + 1
@@ -191,19 +170,24 @@ def expand(
             elif length:
                 work -= size + length
                 if work < 0:
-                    return kept, filled, -1
+                    return kept, filled, -1, False
                 if <int64_t>spare.size() < size + length:
                     spare.resize(2 * (size + length))
                 size = _add(total, size, term, length, spare.data())
                 current.swap(spare)
                 total = current.data()
-        if filled + size >= arena.shape[0]:
-            return kept, filled, -1
+        is_full |= filled + size >= arena.shape[0]
+        if known < 0 or is_full:
+            for k in range(stop - start):
+                entries[offsets[kept] + k] = entries[start + k]
+            slots[kept], offsets[kept + 1] = slots[column], offsets[kept] + stop - start
+            kept, start = kept + 1, stop
+            continue
         for k in range(size):
             arena[filled + k] = total[k]
         places[slots[column], 0], places[slots[column], 1] = size, arena[filled] if size == 1 else filled
         filled, start = filled + size, stop
-    return kept, filled, work
+    return kept, filled, work, is_full
 
 
 def pack(
@@ -239,14 +223,12 @@ def pack(
 
 
 def unpack(const index_t[::1] message, index_t[:, ::1] places, index_t[::1] arena, int64_t filled):
-    """Enter the expansions of a message. Returns how far the arena is `filled`, or -1 if it is too small."""
+    """Enter the expansions of a message. Returns how far the arena, which must have room, is `filled`."""
     cdef int64_t n = 0, k, size
     while n < message.shape[0]:
         size = places[message[n], 0] = message[n + 1]
         places[message[n], 1] = message[n + 2] if size == 1 else filled
         if size > 1:
-            if filled + size >= arena.shape[0]:
-                return -1
             for k in range(size):
                 arena[filled + k] = message[n + 2 + k]
             filled += size

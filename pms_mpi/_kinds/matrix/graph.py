@@ -7,6 +7,7 @@ import numpy as np
 
 from ..._arrays import Array, Edges
 from ..._engines.iteration import forest
+from ..._parallel.halo import Halo
 from ..._parallel.layout import Layout
 from ..._primitives import csc
 from ..._primitives.sets import Bitmap
@@ -15,90 +16,101 @@ from .phase0 import ApparentPairs
 
 
 class Graph(NamedTuple):
-    edges: Edges
+    edges: Edges  # by their local numbers, with the numbers of the nodes as their ends
     pivots: Bitmap  # the edges in apparent pairs: each makes its second end the parent of its first
     reverse: bool  # whether a parent comes later in the filtration, as in a dual graph
+
+
+#: The ends of a block's edges that lie in its halo. For a dual graph, also its entries in the rows of earlier
+#: blocks, as rows and cells: those cells are ends of the earlier blocks' edges.
+_Draft = tuple[Array, tuple[Array, Array] | None]
 
 
 def contracted_graphs(
     block: MatrixBlock, found: ApparentPairs, holders: int, sides: Sequence[tuple[int, bool]], zero: Bitmap
 ) -> list[Edges | None]:
     """See `Reducible.graphs`. The `zero` cells, Phase 0's deaths among them, are no edges of a dual graph."""
-    layout, team, dtype = block.layout, block.layout.team, block.entries.dtype
+    halo, team, dtype = block.halo, block.layout.team, block.entries.dtype
     cells = [
         block.cells(degree, zero) if dual else block.cells(degree + 1, found.births) for degree, dual in sides
     ]
     most = 2 * team.total(sum(some.count() for some, (_, dual) in zip(cells, sides, strict=True) if dual))
-    drafts = [
-        _cofaces(block, some, degree, zero, most) if dual else _faces(block, some)
-        for some, (degree, dual) in zip(cells, sides, strict=True)
-    ]
-    graphs, is_graph = [], []
-    nodes = Bitmap(layout.stop, None, layout.start)
-    for some, (degree, dual) in zip(cells, sides, strict=True):
-        ends = _completed(block, some, drafts.pop(0))
-        is_graph.append(ends is not None)
+    drafts = {
+        k: _cofaces(block, cells[k], degree, zero, most) if dual else _faces(block, cells[k])
+        for k, (degree, dual) in enumerate(sides)
+    }
+    failures = team.totals(*(draft is None for draft in drafts.values()))
+    own, graphs = Bitmap(halo.stop, None, halo.first), {}
+    for (degree, dual), failed in zip(sides, failures, strict=True):
+        own = own if failed else own | block.cells(degree + dual)
+    nodes, numbers = halo.numbered(own)
+    for k, (_, dual) in enumerate(sides):
+        draft = drafts.pop(k)
+        ends = _completed(halo, cells[k], draft, nodes, numbers) if draft and not failures[k] else None
         if ends is not None:
-            pivots = found.births if dual else found.deaths
-            graphs.append(Graph(Edges(some.members(dtype), ends), pivots, dual))
-            nodes |= block.cells(degree + dual)
-        del ends
-    roots = (nodes - found.births - found.deaths).members(dtype)
-    contracted = contract(layout, holders, graphs, nodes, roots) if graphs else []
-    return [contracted.pop(0) if present else None for present in is_graph]
-
-
-#: The ends of a block's edges that lie in the block. For a dual graph, also its entries in the rows of
-#: earlier blocks, as rows and cells: those cells are ends of the earlier blocks' edges.
-_Draft = tuple[Array, tuple[Array, Array] | None]
+            graphs[k] = Graph(
+                Edges(cells[k].members(dtype), ends), found.births if dual else found.deaths, dual
+            )
+        del draft, ends
+    roots = (own - found.births - found.deaths).members(dtype)
+    root_keys, present = halo.keys(roots.copy(), in_place=True), list(graphs)
+    forest.number(roots, nodes, numbers)
+    del nodes, numbers
+    layout = Layout.even(team, holders, team.total(own.count()))
+    contracted = dict(zip(present, contract(layout, graphs, roots) if graphs else [], strict=True))
+    return [
+        Edges(halo.keys(contracted[k][0], in_place=True), contracted[k][1], root_keys)
+        if k in present
+        else None
+        for k in range(len(sides))
+    ]
 
 
 def _faces(block: MatrixBlock, cells: Bitmap) -> _Draft | None:
-    columns = cells.members(block.entries.dtype) - block.layout.start
-    ends = csc.face_pairs(block.offsets, block.entries, columns)
+    ends = csc.face_pairs(*block.matrix, cells.members(block.entries.dtype) - block.halo.first)
     return None if ends is None else (ends, None)
 
 
 def _cofaces(block: MatrixBlock, cells: Bitmap, dim: int, skipped: Bitmap, most: int) -> _Draft | None:
-    columns = block.offsets, block.entries, block.layout.start, block.cells(dim + 1)
+    columns = block.offsets, block.entries, block.halo.first, block.cells(dim + 1)
     if (earlier := csc.earlier_entries(*columns, skipped, most)) is None:
         return None
     ends = csc.coface_pairs(*columns, cells)
     return None if ends is None else (ends, earlier)
 
 
-def _completed(block: MatrixBlock, cells: Bitmap, draft: _Draft | None) -> Array | None:
-    """Collective. The ends of this block's edges, or None if one on any rank has three."""
-    layout, team = block.layout, block.layout.team
-    if team.total(draft is None) or draft is None:
-        return None
+def _completed(
+    halo: Halo, cells: Bitmap, draft: _Draft, nodes: Bitmap, numbers: Array | None
+) -> Array | None:
+    """Collective. The numbers of the ends of this block's edges, or None if one on any rank has three."""
     ends, earlier = draft
+    forest.number(ends.reshape(-1), nodes, numbers)
     if earlier is None:
         return ends
-    rows, cofaces = layout.deliver(*earlier)
-    return None if team.total(not csc.join_pairs(ends, cells.ranks(rows), cofaces)) else ends
+    rows, cofaces = earlier
+    forest.number(cofaces, nodes, numbers)
+    rows, cofaces = halo.layout.deliver(halo.keys(rows, in_place=True), cofaces)
+    fits = csc.join_pairs(ends, cells.ranks(halo.places(rows, in_place=True)), cofaces)
+    return None if halo.layout.team.total(not fits) else ends
 
 
-def contract(blocks: Layout, holders: int, graphs: list[Graph], nodes: Bitmap, roots: Array) -> list[Edges]:
-    """For each graph, the critical edges whose ends lead to different roots, with those as their ends.
+def contract(layout: Layout, graphs: dict[int, Graph], roots: Array) -> list[tuple[Array, Array]]:
+    """For each graph, the critical edges whose ends lead to different roots, and the places of those from 1.
 
-    `nodes` and `roots` are this block's, for all the graphs, which share no node. Contracting them together
-    evens the work, as early blocks have most vertices and late ones most top cells. `graphs` is emptied.
+    The `layout` spreads the nodes of all the graphs, and this rank has some of the `roots`. Contracting them
+    together evens the work, as early blocks have most vertices and late ones most top cells. `graphs` is emptied.
     """
-    team, nodes = blocks.team, blocks.union(nodes)
-    layout = Layout.even(team, holders, nodes.count())
-    parents = np.empty(layout.stop - layout.start, roots.dtype)
-    first = int(team.allgather_ints(len(roots))[: team.rank].sum())
-    numbers = np.arange(first, first + len(roots), dtype=roots.dtype)
-    away = [forest.attach(np.column_stack([nodes.ranks(roots), -2 - numbers]), parents, layout.start)]
-    sides, critical = {graph.reverse for graph in graphs}, []
-    while graphs:
-        edges, pivots, _ = graphs.pop(0)
-        arrows, keys, links = forest.split(edges.keys, edges.ends, pivots, nodes)
+    team, parents = layout.team, np.full(len(layout.own), -1, roots.dtype)
+    places = Layout.of_counts(team, len(roots))
+    marks = -2 - np.arange(places.start, places.stop, dtype=roots.dtype)
+    away = [forest.attach(np.column_stack([roots, marks]), parents, layout.start)]
+    sides, critical = {graph.reverse for graph in graphs.values()}, []
+    for side in list(graphs):
+        edges, pivots, _ = graphs.pop(side)
+        arrows, keys, links = forest.split(edges.keys, edges.ends, pivots)
         away.append(forest.attach(arrows, parents, layout.start))
         critical.append((keys, links))
         del edges, arrows
-    del nodes
     arrows = np.concatenate(away)
     del away
     children, targets = layout.deliver(arrows[:, 0], arrows[:, 1])
@@ -119,5 +131,5 @@ def contract(blocks: Layout, holders: int, graphs: list[Graph], nodes: Bitmap, r
     for keys, _ in critical:
         links, flat = flat[: 2 * len(keys)].reshape(-1, 2), flat[2 * len(keys) :]
         apart = np.flatnonzero(links[:, 0] != links[:, 1])
-        contracted.append(Edges(keys.take(apart), -1 - links.take(apart, axis=0), roots))
+        contracted.append((keys.take(apart), -1 - links.take(apart, axis=0)))
     return contracted

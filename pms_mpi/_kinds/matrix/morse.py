@@ -8,15 +8,16 @@ Every rank has its part in each such level, whereas in the iterations later bloc
 import numpy as np
 
 from ... import _limits
-from ..._arrays import Array, Keys, Sparse, index_type, pieces
+from ..._arrays import Array, Keys, Pairs, Sparse, index_type
 from ..._engines.iteration.complex import MorseColumns, Share, spread_for_iteration
 from ..._engines.iteration.stored import StoredColumns
+from ..._parallel.halo import Halo
 from ..._parallel.layout import Layout, rebalance
 from ..._primitives.sets import Bitmap
 from . import apparent
 from .block import MatrixBlock
 from .eliminate import Elimination
-from .phase0 import ApparentPairs
+from .phase0 import ApparentPairs, Pivots
 
 _LEAST_GAIN = 0.2  # a level must pair this share of the columns, and leave no more entries
 
@@ -25,57 +26,71 @@ def morse_reduce(
     block: MatrixBlock, found: ApparentPairs, dim: int, dropped: Bitmap, cleared: Bitmap, holders: int
 ) -> Share | None:
     """Collective. This rank's share of a dimension of the Morse complex, or None if the columns fill up."""
-    layout, matrix, critical = block.layout, Sparse(block.offsets, block.entries), found.critical(dim)
+    layout, halo, critical, dtype = block.layout, block.halo, found.critical(dim), block.entries.dtype
     team, sent = layout.team, np.zeros(2, np.int64)
-    cells = (critical - cleared).members(matrix.entries.dtype)
-    elimination = Elimination(layout, found.births, block.cells(dim - 1) & found.births, sent)
-    columns = elimination.run(matrix, found.pivots_of(dim), cells - layout.start, dropped, prune=True)
+    cells = (critical - cleared).members(dtype)
+    columns = Elimination(block.matrix, found, sent).run(cells - halo.first, dropped, prune=True)
     if columns is None:
         return None
 
-    rows = layout.union(block.cells(dim - 1, found.births, dropped))
-    del elimination, dropped
-    width = np.promote_types(cells.dtype, index_type(team.total(len(columns.entries))))
-    entries = rows.between(0, layout.stop).ranks(columns.entries).astype(width, copy=False)
-    columns = Sparse(columns.offsets.astype(width, copy=False), entries)
+    # The levels number the critical rows from 0, so that their sets are dense.
+    rows = block.cells(dim - 1, found.births, dropped)
+    numbers = Layout.of_counts(team, rows.count())
+    width = np.promote_types(dtype, index_type(team.total(len(columns.entries))))
+    entries = layout.ask(columns.entries, lambda keys: _plus(rows.ranks(halo.places(keys)), numbers.start))
+    columns = Sparse(columns.offsets.astype(width, copy=False), entries.astype(width, copy=False))
     del entries
-    keys, columns = rebalance(team, holders, cells.astype(width), columns)
-    keys, columns, pairs = _pair_levels(Layout.even(team, holders, rows.count()), keys, columns, sent)
+    keys, columns = rebalance(team, holders, halo.keys(cells, in_place=True).astype(width), columns)
+    keys, columns, pairs = _pair_levels(Layout.even(team, holders, numbers.count), keys, columns, sent)
     keys, columns = spread_for_iteration(team, holders, keys.astype(np.int64), columns)
-    beta = team.collect([found.beta(some) for some in team.exchange(pieces(keys, layout.cuts(keys)))])
-    row_keys = rows.members(width)
-    pairs[:, 1], columns = row_keys.take(pairs[:, 1]), Sparse(columns.offsets, row_keys.take(columns.entries))
-    lows = _lows(matrix, (critical & cleared).members(np.int64) - layout.start)
-    morse = MorseColumns(columns, team.gather(pairs), team.gather(lows[rows.contains(lows)]), sent)
-    stored = StoredColumns(block.entries[:0], block.entries[:0], layout.count)
-    return Share(stored, keys, keys[:0], beta, morse=morse)
+
+    places, key_type = rows.members(dtype), index_type(layout.count)
+    columns = Sparse(columns.offsets, numbers.look_up(halo.keys(places).astype(width), columns.entries))
+    births, deaths = numbers.deliver(*pairs)
+    births = places[births - numbers.start]
+    pairs = Pairs(halo.keys(births).astype(key_type, copy=False), deaths.astype(key_type, copy=False))
+    lows, paired = Bitmap(halo.size), Bitmap(halo.stop, None, halo.first)
+    lows.add(apparent.lows(*block.matrix, halo.first, critical & cleared))
+    paired.add(births)
+    unpaired = halo.keys(((halo.union(lows - found.births) & rows) - paired).members(np.int64))
+    stored = StoredColumns(
+        block.entries[:0], block.entries[:0], layout.count, False, not block.has_room_for_tree
+    )
+    morse = MorseColumns(columns, pairs, team.gather(unpaired), sent)
+    return Share(stored, keys, keys[:0], layout.ask(keys, found.beta), morse=morse)
 
 
-def _pair_levels(layout: Layout, keys: Array, columns: Sparse, sent: Keys) -> tuple[Array, Sparse, Array]:
-    """The columns that Phase 0 leaves when it is repeated, and rows of (key, low) for those that it pairs."""
-    team, pairs = layout.team, [keys[:0].reshape(0, 2)]
+def _pair_levels(layout: Layout, keys: Array, columns: Sparse, sent: Keys) -> tuple[Array, Sparse, Pairs]:
+    """The columns that Phase 0 leaves when it is repeated, and the lows and the keys of those that it pairs."""
+    team, births, deaths = layout.team, [keys[:0]], [keys[:0]]
     entries = team.total(len(columns.entries))
     while entries > _limits.MORSE_ENTRIES:
-        rows, firsts = apparent.first_appearances(columns.entries, layout.count)
-        held, deaths = apparent.pair(*columns, 0, firsts, Bitmap(rows.size, team.union_before(rows.words)))
-        pivots = apparent.pivots(*columns, 0, held, deaths)
-        lows = Bitmap(held.size, team.union(held.words))
+        halo = Halo(layout, columns.entries)
+        local = Sparse(columns.offsets, halo.places(columns.entries))
+        found = Pivots(local, halo, 0, *apparent.first_appearances(local.entries, halo.size))
         is_left = np.diff(columns.offsets) > 0
-        if lows.count() < _LEAST_GAIN * team.total(int(np.count_nonzero(is_left))):
+        paired, filled = team.totals(len(found.pivots), int(np.count_nonzero(is_left)))
+        if paired < _LEAST_GAIN * filled:
             break
-        is_left[pivots] = False
-        own, left = lows.between(layout.start, layout.stop), np.flatnonzero(is_left)
-        smaller = Elimination(layout, lows, own, sent).run(columns, pivots, left, None, prune=False)
+        is_left[found.pivots] = False
+        left = np.flatnonzero(is_left)
+        smaller = Elimination(local, found, sent).run(left, None, prune=False)
         before, entries = entries, team.total(len(smaller.entries) if smaller else 0)
         if smaller is None or entries > before:
             break
-        pairs.append(np.column_stack([keys.take(pivots), held.members(keys.dtype)]))
+        births.append(halo.keys(found.held.members(keys.dtype), in_place=True))
+        deaths.append(keys.take(found.pivots))
         keys, columns = keys.take(left), smaller
-    filled = np.flatnonzero(np.diff(columns.offsets))
-    offsets = np.append(columns.offsets[filled], columns.offsets[-1:])
-    return keys.take(filled), Sparse(offsets, columns.entries), np.concatenate(pairs)
+    kept = np.flatnonzero(np.diff(columns.offsets))
+    offsets = np.append(columns.offsets[kept], columns.offsets[-1:])
+    return (
+        keys.take(kept),
+        Sparse(offsets, columns.entries),
+        Pairs(np.concatenate(births), np.concatenate(deaths)),
+    )
 
 
-def _lows(matrix: Sparse, cells: Keys) -> Keys:
-    stops = matrix.offsets[cells + 1]
-    return matrix.entries[stops[stops > matrix.offsets[cells]] - 1].astype(np.int64)
+def _plus(numbers: Array, first: int) -> Array:
+    if first:
+        numbers += first
+    return numbers

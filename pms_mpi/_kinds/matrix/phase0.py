@@ -2,59 +2,73 @@
 
 import numpy as np
 
-from ..._arrays import Array, Keys
+from ..._arrays import Array, Keys, Sparse
 from ..._errors import NotAComplex
-from ..._primitives.sets import Bitmap
+from ..._parallel.halo import Halo
+from ..._parallel.layout import Layout
+from ..._primitives.sets import Bitmap, KeySet
 from . import apparent
 from .block import MatrixBlock
 
 
-class ApparentPairs:
-    """All ranks know which cells are `births` and `deaths`; only a death's rank knows its partner.
+class Pivots:
+    """The apparent pairs of a matrix whose columns follow each other through the ranks. Making one is collective.
 
-    `held` has the births whose deaths are in this block, and `pivots` those deaths' local columns, in the
-    order of the births.
+    Bitmaps of rows are over the local numbers of the `halo`. `births` has all the lows among those. `held` has
+    the lows whose pivots are here, and `pivots` those local columns, in the order of their lows.
     """
 
+    def __init__(self, matrix: Sparse, halo: Halo, first: int, rows: Bitmap, firsts: Bitmap) -> None:
+        """`rows` and `firsts` are the `first_appearances`. In `columns` the pivots are numbered from `first`."""
+        self.halo, self.firsts, self.earlier = halo, firsts, halo.earlier(rows)
+        self.held, self.columns = apparent.pair(*matrix, first, firsts, self.earlier)
+        self.pivots = apparent.pivots(*matrix, first, self.held, self.columns)
+        away, starts = halo.report(self.held)
+        self._away, self._holders = KeySet(away), np.empty(len(away), np.int32)
+        self._holders[self._away.places(away)] = np.repeat(np.arange(len(starts) - 1), np.diff(starts))
+        own = self.held.between(halo.first, halo.stop)
+        own.add(away)
+        self.births = halo.spread(own)
+
+    def whom_to_ask(self, lows: Array) -> Keys:
+        """For lows that are not held here: the owner of a ghost, and for an own row the rank with its pivot."""
+        ranks = self.halo.owners(lows)
+        own = np.flatnonzero(ranks == self.halo.layout.team.rank)
+        ranks[own] = self._holders[self._away.places(lows[own])]
+        return ranks
+
+
+class ApparentPairs(Pivots):
+    """Those of a boundary matrix, whose columns are rows too. `deaths` has the pivots within the halo."""
+
     def __init__(self, block: MatrixBlock, rows: Bitmap, firsts: Bitmap) -> None:
-        """`rows` and `firsts` are the block's `first_appearances`."""
-        team, start, cells = block.layout.team, block.layout.start, block.layout.count
-        self._block, self._firsts = block, firsts
-        self._earlier = Bitmap(cells, team.union_before(rows.words))
-        self.held, deaths = apparent.pair(block.offsets, block.entries, start, firsts, self._earlier)
-        self.pivots = apparent.pivots(block.offsets, block.entries, start, self.held, deaths)
-        self.births = Bitmap(cells, team.union(self.held.words))
-        first_held = 64 * int(np.argmax(self.held.words != 0))
-        self.held = self.held.between(min(start, first_held), block.layout.stop)
-        self._earlier = self._earlier.between(0, block.layout.stop)
-        self.deaths = block.layout.union(deaths)
-        if (deaths & self.births).count():  # no rank would own that pivot on the cohomology side
+        super().__init__(block.matrix, block.halo, block.halo.first, rows, firsts)
+        self._block, self.deaths = block, block.halo.spread(self.columns)
+        if (self.columns & self.births).count():  # no rank would own that pivot on the cohomology side
             raise NotAComplex
 
     def critical(self, dim: int) -> Bitmap:
         """This block's cells of a dimension that are in no pair."""
         return self._block.cells(dim, self.births, self.deaths)
 
-    def pivots_of(self, dim: int) -> Array:
-        """Those of `pivots` that have a dimension."""
-        return self.pivots.compress(self._block.dims.take(self.pivots) == dim)
+    def beta(self, keys: Array) -> Keys:
+        """beta of some cells of this block, as a key."""
+        columns = keys.astype(np.int64) - self._block.layout.start
+        return self.halo.keys(
+            apparent.beta(*self._block.matrix, self.firsts, self.earlier, columns), in_place=True
+        )
 
-    def beta(self, cells: Keys) -> Keys:
-        """beta of some cells of this block."""
-        block = self._block
-        columns = cells - block.layout.start
-        return apparent.beta(block.offsets, block.entries, self._firsts, self._earlier, columns)
+    def cobeta(self, dim: int, keys: Keys) -> Keys:
+        """Collective. beta on the other side: the first column with that low, or -1.
 
-    def cobeta(self, cells: Keys) -> Keys:
-        """For any ascending critical cells, beta on the other side: the first column with that low, or -1."""
-        block, team = self._block, self._block.layout.team
-        wanted = Bitmap(block.layout.count)
-        wanted.add(cells)
-        wanted = Bitmap(wanted.size, team.union(wanted.words))
-        found = apparent.first_with_low(block.offsets, block.entries, block.layout.start, wanted)
-        rows, columns = team.joined(found).T
-        rows, first = np.unique(rows, return_index=True)  # the blocks came in order
-        beta = np.full(len(cells), -1)
-        _, here, there = np.intersect1d(cells, rows, assume_unique=True, return_indices=True)
-        beta[here] = columns[first[there]]
-        return beta
+        The ranks' keys ascend, and together they are the critical cells of the dimension.
+        """
+        block, team = self._block, self.halo.layout.team
+        wanted = self.halo.spread(self.critical(dim)).between(0, self.halo.size)
+        rows, columns = apparent.first_with_low(*block.matrix, wanted).T.copy()
+        firsts = team.allgather_ints(keys[0] if len(keys) else block.layout.count)[:, 0]
+        shares = Layout(team, np.append(np.minimum.accumulate(firsts[::-1])[::-1], block.layout.count))
+        rows, columns = shares.deliver(self.halo.keys(rows), columns + block.layout.start)
+        beta = np.full(len(keys), block.layout.count)
+        np.minimum.at(beta, np.searchsorted(keys, rows), columns)
+        return np.where(beta < block.layout.count, beta, -1)

@@ -11,7 +11,7 @@ from .validate import tidy
 
 
 def reorder(block: MatrixBlock, values: Array, holders: int) -> MatrixBlock:
-    """The block of the matrix whose cells are in the stable order by (value, dimension)."""
+    """The block of the matrix whose cells are in the stable order by (value, dimension). It has no halo yet."""
     old, team = block.layout, block.layout.team
     tagged = block.dims.astype(np.int64) * old.count + np.arange(old.start, old.stop)
     new, values, tagged = sample_sort(team, holders, [values, tagged])
@@ -21,7 +21,9 @@ def reorder(block: MatrixBlock, values: Array, holders: int) -> MatrixBlock:
     positions[asked - old.start] = answers
 
     order = np.argsort(positions)
-    sizes, entries = csc.arranged(np.diff(block.offsets), old.look_up(positions, block.entries), order)
+    sizes, entries = csc.arranged(
+        np.diff(block.offsets), block.halo.extended(positions)[block.entries], order
+    )
     cuts = new.cuts(positions[order])
     entries = team.collect(pieces(entries, offsets_of(sizes)[cuts]))
     dtype = index_type(max(old.count, int(team.allgather_ints(len(entries)).max())))

@@ -9,17 +9,21 @@ from ..._primitives.sets import Bitmap
 from .block import MatrixBlock
 
 
-def coboundaries(block: MatrixBlock, dim: int, skipped: Bitmap, holders: int) -> tuple[Array, Array, Array]:
-    """An equal share of the cells of a dimension, less the `skipped`, and their cofaces in CSC form."""
-    team, start = block.layout.team, block.layout.start
-    wanted = block.layout.union(block.cells(dim, skipped))
-    columns = block.offsets, block.entries, start, block.cells(dim + 1)
+def coboundaries(
+    block: MatrixBlock, own: Bitmap, cofaces: Bitmap, holders: int
+) -> tuple[Array, Array, Array]:
+    """An equal share of all ranks' `own` cells, as keys, and those of the `cofaces` that each has, in CSC form."""
+    team, halo, narrow = block.layout.team, block.halo, block.entries.dtype
+    wanted, numbers = halo.numbered(own)
+    columns = block.offsets, block.entries, halo.first, cofaces
     local = csc.held_rows(*columns, wanted) if team.size > 1 else wanted
     source = *columns, local
     sizes = csc.row_sizes(*source)
 
-    shares = Layout.even(team, holders, wanted.count())
-    places = wanted.ranks(local.members(sizes.dtype))
+    blocks = Layout.of_counts(team, own.count())
+    shares = Layout.even(team, holders, blocks.count)
+    places = wanted.ranks(local.members(narrow))
+    places = places if numbers is None else numbers[places]
     cuts = shares.cuts(places)
     size_parts = team.exchange(pieces(sizes, cuts))
     place_parts = [part - shares.start for part in team.exchange(pieces(places, cuts))]
@@ -33,16 +37,18 @@ def coboundaries(block: MatrixBlock, dim: int, skipped: Bitmap, holders: int) ->
     offsets = offsets_of(totals, dtype)
 
     # This rank's own pieces go straight to their places, and those to be sent go after the last column.
-    own = slice(*cuts[team.rank :][:2])
+    kept = slice(*cuts[team.rank :][:2])
     sent = sizes.copy()
-    sent[own] = 0
+    sent[kept] = 0
     cursors = offsets_of(sent, dtype) + offsets[-1]
     entries, edges = np.empty(cursors[-1], dtype), cursors[cuts]
-    cursors[own] = offsets[place_parts[team.rank]] + starts[team.rank]
+    cursors[kept] = offsets[place_parts[team.rank]] + starts[team.rank]
     csc.transpose(*source, cursors, entries)
+    if shift := block.layout.start - halo.first:  # from local numbers to keys
+        entries += shift
     for rank, part in enumerate(team.exchange(pieces(entries, edges))):
         if len(part):
             targets = (offsets[place_parts[rank]] + starts[rank]).astype(dtype)
             csc.scatter(size_parts[rank].astype(dtype), part, targets, entries)
-    cells = wanted.members(dtype)[shares.start : shares.stop].copy()
+    cells = team.collect(pieces(halo.keys(own.members(dtype)), blocks.even_cuts(holders)))
     return cells, offsets, entries[: offsets[-1]]

@@ -7,9 +7,12 @@ import numpy as np
 from ..._arrays import Array, ascending
 from ..._errors import InputError
 from ..._options import MAX_DIM
+from ..._parallel.halo import Halo
 from ..._primitives.sets import Bitmap
 from . import checks
 from .block import MatrixBlock
+
+_FEW_ROWS = 8  # if under one row in so many is a face, their tags are put together, to stay in the cache
 
 
 def first_faces(block: MatrixBlock) -> Array:
@@ -47,12 +50,11 @@ def in_filtration_order(block: MatrixBlock, after_faces: bool, has_values: bool)
 def infer_dims(block: MatrixBlock, faces: Array) -> None:
     """An empty column is a vertex, and any other is one dimension above its faces."""
     layout = block.layout
-    rows = Bitmap(layout.count)
-    rows.add(faces[((faces >= 0) & (faces < layout.start)) | (faces >= layout.stop)])
-    while layout.team.total(
-        checks.raise_dims(faces, block.dims, layout.start, rows, layout.fetch(block.dims, rows))
-    ):
+    halo = Halo(layout, faces)
+    dims, faces = np.zeros(halo.size, np.uint8), halo.places(faces, in_place=True)
+    while layout.team.total(checks.raise_dims(faces, halo.fill(dims), halo.first)):
         pass
+    block.dims[:] = dims[halo.first : halo.stop]
     if block.dims.max(initial=0) > MAX_DIM:
         raise InputError(
             f"column {layout.start + int(block.dims.argmax())} has no dimension up to {MAX_DIM}: "
@@ -60,29 +62,28 @@ def infer_dims(block: MatrixBlock, faces: Array) -> None:
         )
 
 
-def check_boundaries(block: MatrixBlock, rows: Bitmap, dims_given: bool, cycles: bool) -> None:
+def tags(block: MatrixBlock, halo: Halo) -> Array:
+    """For each row of the halo, its dimension and a random hash of its boundary. The entries must be keys."""
+    seed = int(block.layout.team.allgather_ints(int.from_bytes(os.urandom(7)))[0, 0])
+    found = np.empty(halo.size, np.uint32)
+    checks.make_tags(block.offsets, block.entries, block.dims, seed, found[halo.first : halo.stop])
+    return halo.fill(found)
+
+
+def check_boundaries(block: MatrixBlock, tags: Array, rows: Bitmap, dims_given: bool, cycles: bool) -> None:
     """Check the dimension of every face and, with `cycles`, that the boundary of a boundary is zero.
 
     The second check is randomised: it misses a fault with probability 2^-24, and never invents one.
     `rows` holds the block's entries.
     """
-    layout = block.layout
-    seed = int(layout.team.allgather_ints(int.from_bytes(os.urandom(7)))[0, 0])
-    reach = int(block.entries.max(initial=-1)) + 1
-    dense = layout.team.total(2 * rows.count() - reach) > 0  # then rows are not worth looking up
-    tags = np.empty(max(reach, layout.stop) if dense else len(block.dims), np.uint32)
-    own = tags[layout.start : layout.stop] if dense else tags
-    checks.make_tags(block.offsets, block.entries, block.dims, seed, own)
-    if dense:
-        layout.fill_prefix(tags, reach)
-    else:
-        tags = layout.fetch(tags, rows)
-    index = None if dense else rows
-    bad = checks.first_bad_boundary(block.offsets, block.entries, block.dims, index, tags, cycles)
+    index = rows if _FEW_ROWS * rows.count() < rows.size else None
+    some = tags[rows.members(block.entries.dtype)] if index else tags
+    bad = checks.first_bad_boundary(block.offsets, block.entries, block.dims, index, some, cycles)
+    rows.forget_index()
     if bad < 0:
         return
-    column, dim, faces = layout.start + bad, int(block.dims[bad]), block.column(bad)
-    face_dims = (tags[faces if dense else rows.ranks(faces)] & 255).astype(int)
+    column, dim, faces = block.layout.start + bad, int(block.dims[bad]), block.halo.keys(block.column(bad))
+    face_dims = (tags[block.column(bad)] & 255).astype(int)
     if (face_dims == dim - 1).all():
         raise InputError(f"the boundary of column {column} is not a cycle")
     k = int(np.argmax(face_dims != dim - 1))
@@ -95,7 +96,7 @@ def check_boundaries(block: MatrixBlock, rows: Bitmap, dims_given: bool, cycles:
 def check_values(block: MatrixBlock, values: Array) -> None:
     """No cell may enter before one of its faces."""
     filled = np.flatnonzero(np.diff(block.offsets))
-    face_values = block.layout.look_up(values, block.entries)
+    face_values = block.halo.extended(values)[block.entries]
     if not len(filled):
         return
     early = values[filled] < np.maximum.reduceat(face_values, block.offsets[filled])
@@ -104,5 +105,5 @@ def check_values(block: MatrixBlock, values: Array) -> None:
         theirs = face_values[block.offsets[bad] : block.offsets[bad + 1]]
         raise InputError(
             f"column {block.layout.start + bad} has a lower value than its face "
-            f"{block.column(bad)[theirs.argmax()]}: {values[bad]} against {theirs.max()}"
+            f"{block.halo.keys(block.column(bad))[theirs.argmax()]}: {values[bad]} against {theirs.max()}"
         )

@@ -65,7 +65,7 @@ class ByLunes(Engine):
             if saved["search"]:
                 self._search = Search.restore(saved["search"], parts)
             if saved["stop"]:
-                saving.restore(self._hand_over(saved["stop"]), manifest, parts)
+                saving.restore(self._hand_over(saved["stop"]), self._job, parts)
         return parts[0] if parts else {}
 
     def steps(self) -> Steps:
@@ -84,7 +84,7 @@ class ByLunes(Engine):
             self._finished += 1
 
     def snapshot(self) -> Snapshot:
-        fields, arrays = saving.dump(self._state) if self._state else ({}, {})
+        fields, arrays, further = saving.dump(self._state) if self._state else ({}, {}, [])
         search, found = self._search.dump() if self._search else (None, {})
         fields["lunes"] = {
             "begun": len(self._morse.deaths),
@@ -97,7 +97,7 @@ class ByLunes(Engine):
             "search": search,
         }
         arrays |= found | (self._morse.dump() if self._team.is_root else {})
-        return Snapshot(self._fingerprint, "cohomology", fields, arrays)
+        return Snapshot(self._fingerprint, "cohomology", fields, arrays, further)
 
     def figures(self) -> Figures:
         """They count the critical cells that have been found so far."""
@@ -238,7 +238,7 @@ class ByLunes(Engine):
         """Give the iteration the columns of the last degree up to one."""
         team, holders = self._team, self._job.options.holders(self._team.size)
         matrix = Coboundaries(self._morse, stop, self._gradient, self._workers, holders, team)
-        self._state = State(matrix, team, False, True, self._job.stops.abandonable)
+        self._state = State(matrix, team, False, abandonable=self._job.stops.abandonable)
         self._state.iterations = self._iterations
         return self._state
 
@@ -249,7 +249,7 @@ class ByLunes(Engine):
         """
         if not (state := self._state):
             return self._morse.deaths, 0, self._effort.tolist()
-        deaths = [*self._morse.deaths[:-1], state.complex.deaths_with(state.certain_pairs(0))]
+        deaths = [*self._morse.deaths[:-1], state.complex.deaths_with(state.all_pairs(0))]
         unsettled = self._team.total(sum(layer.unsettled for layer in state.layers.values()))
         return deaths, unsettled, (self._effort + state.effort()).tolist()
 

@@ -124,7 +124,7 @@ class Coboundaries(Reducible):
         self._deaths = np.concatenate([earlier[earlier >= 0], np.arange(morse.reduced, stop)])
         self.key_bound = len(self._deaths) + len(self._births)
 
-    def share(self, degree: int, reverse: bool) -> Share:
+    def share(self, degree: int, reverse: bool, negative: Array | None) -> Share:
         team, count = self._team, len(self._deaths)
         with team.profile.phase("condense"):
             earlier = self._morse.flowed
