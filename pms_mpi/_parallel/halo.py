@@ -10,6 +10,7 @@ from .._primitives.sets import Bitmap, KeySet
 from .layout import Layout
 
 _NO_WORDS = np.empty(0, np.uint64)
+_RANKS_A_TURN, _MOST_TURNS = 4, 4
 
 
 class Halo:
@@ -61,15 +62,18 @@ class Halo:
             self.rows.to_keys(places := places if in_place else places.copy())
         return places
 
-    def owners(self, places: Array) -> Keys:
-        return np.searchsorted(self._cuts[1:].astype(places.dtype), places, "right")
+    def owners(self, places: Array) -> Array:
+        return np.searchsorted(self._cuts[1:].astype(places.dtype), places, "right").astype(places.dtype)
 
     def fill(self, array: Array) -> Array:
         """Set the ghosts' elements of an array over the local numbers to those of their owners."""
-        parts = pieces(array[self._asked], self._starts)
-        for rank, end in self._ends.items():
-            parts[rank] = array[self.first : end]
-        self._team.transfer(parts, pieces(array, self._cuts))
+        team, asked, places = self._team, pieces(self._asked, self._starts), pieces(array, self._cuts)
+        turns, none = min(team.size // _RANKS_A_TURN + 1, _MOST_TURNS), array[:0]
+        for turn in range(turns):  # a row is a ghost on several ranks, and only some of its copies exist at once
+            parts = [array[some] if (r + team.rank) % turns == turn else none for r, some in enumerate(asked)]
+            for rank, end in self._ends.items():
+                parts[rank] = array[self.first : end] if (rank + team.rank) % turns == turn else none
+            team.transfer(parts, [some if (r + team.rank) % turns == turn else none for r, some in enumerate(places)])
         return array
 
     def extended(self, own: Array) -> Array:
@@ -87,16 +91,16 @@ class Halo:
     def numbered(self, own: Bitmap) -> tuple[Bitmap, Array | None]:
         """Number the members of all ranks' sets of own rows from 0, in their order.
 
-        Returns the `spread` set, and the number of each member, with -1 after the last. If the halo is whole
+        Returns the `spread` set, and the number of each member. If the halo is whole
         there is no such array, since the number of a member is its rank.
         """
         team, first = self._team, Layout.of_counts(self._team, count := own.count()).start
         is_member = own.at(self._asked)
-        numbers = own.ranks(self._asked[is_member.members(self._dtype)])
+        numbers = own.ranks_of_members(self._asked, is_member)
         numbers += first
         parts = pieces(numbers, is_member.ranks(self._starts))
         parts[team.rank] = np.arange(first, first + count * (not self._is_whole), dtype=self._dtype)
-        table = np.concatenate([*team.exchange(parts), np.full(1, -1, self._dtype)])
+        table = team.collect(parts)
         return self._with_runs(own, self._runs(own, is_member)), None if self._is_whole else table
 
     def earlier(self, held: Bitmap) -> Bitmap:

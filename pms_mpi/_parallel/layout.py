@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import starmap
 
 import numpy as np
 
@@ -56,8 +57,13 @@ class Layout:
         """Send each position, and its row of each array, to the rank that holds the position."""
         if self.team.size == 1:
             return [positions, *arrays]
-        places, cuts = order.by_range(np.ascontiguousarray(positions), self.bounds)
-        return [self.team.collect(pieces(array.take(places, axis=0), cuts)) for array in (positions, *arrays)]
+        positions = np.ascontiguousarray(positions)
+        grouped = (order.by_range(positions, self.bounds, np.ascontiguousarray(some)) for some in (positions, *arrays))
+        return [*map(self.team.collect, starmap(pieces, grouped))]  # with one copy at a time
+
+    def deliver_rows(self, rows: Array) -> Array:
+        """As `deliver`, for rows whose first element is the position."""
+        return self.team.collect(pieces(*order.by_range(np.ascontiguousarray(rows[:, 0]), self.bounds, rows)))
 
     def ask(self, positions: Array, answer: Callable[[Array], Array]) -> Array:
         """What the rank that holds each position makes of it. A position is sent once, however often it occurs."""

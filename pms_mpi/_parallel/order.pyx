@@ -1,9 +1,11 @@
 """Sorting, and grouping into ranges. Doubles are not NaN, and each has a distinct name that breaks ties."""
 
+from libc.string cimport memcpy
 from libcpp.algorithm cimport sort
 from libcpp.pair cimport pair
 from libcpp.vector cimport vector
 
+from .._primitives.keys cimport records_of
 from .._primitives.polls cimport poll_after
 from .._primitives.typedefs cimport index_t, int64_t, ordinal, prefetch, uint64_t
 
@@ -11,6 +13,9 @@ import numpy as np
 
 from .. import _limits
 from .._primitives.polling import poll
+
+cdef enum:
+    GUESS_BITS = 11  # the leading bits of a position, which nearly always tell its range
 
 
 def in_order(const double[::1] values, const index_t[::1] names):
@@ -110,22 +115,37 @@ def partition(
     return grouped, grouped_names, cuts[:limits.shape[0] + 2]
 
 
-def by_range(const index_t[::1] positions, const int64_t[::1] bounds):
-    """A stable order that groups positions into the ranges between ascending bounds, and its cuts."""
-    result, cuts = np.empty(positions.shape[0], np.int64), np.zeros(bounds.shape[0] + 1, np.int64)
-    cdef int64_t[::1] out = result, cursor = cuts
-    cdef int shift = max(0, int(bounds[bounds.shape[0] - 1]).bit_length() - 12)
-    cdef int64_t[::1] guess = np.searchsorted(bounds[1:], np.arange(4096) << shift, "right")
-    cdef int64_t k, part
-    cdef int sweep
-    for sweep in range(2):  # count, then place
-        for k in range(positions.shape[0]):
-            part = guess[positions[k] >> shift]
-            while positions[k] >= bounds[part + 1]:
-                part += 1
-            if sweep:
-                out[cursor[part + 1]] = k
-            cursor[part + 2 - sweep] += 1
-        if not sweep:
-            np.cumsum(cuts, out=cuts)
-    return result, cuts[:bounds.shape[0]]
+def by_range(const index_t[::1] positions, const int64_t[::1] bounds, array):
+    """A copy of an array, and its cuts. The rows are grouped stably by their positions' ranges between bounds."""
+    cdef int shift = max(0, int(bounds[bounds.shape[0] - 1]).bit_length() - GUESS_BITS)
+    cdef int64_t[::1] cursor = np.zeros(bounds.shape[0], np.int64)
+    cdef int64_t guess[1 << GUESS_BITS]
+    cdef int64_t k, place, part = 0, width = array.nbytes // max(positions.shape[0], 1)
+    grouped = np.empty_like(array)
+    cdef const char* rows = <char*>records_of(array, width)
+    cdef char* out = <char*>records_of(grouped, width)
+    for k in range(1 << GUESS_BITS):
+        while part + 2 < bounds.shape[0] and k << shift >= bounds[part + 1]:
+            part += 1
+        guess[k] = part
+    for k in range(positions.shape[0]):
+        cursor[_range_of(positions[k], guess[positions[k] >> shift], &bounds[0]) + 1] += 1
+    cuts = np.cumsum(cursor)
+    cursor = cuts.copy()
+    for k in range(positions.shape[0]):
+        part = _range_of(positions[k], guess[positions[k] >> shift], &bounds[0])
+        place = cursor[part]
+        cursor[part] = place + 1
+        if width == 4:  # a copy of a constant size compiles to one move
+            memcpy(out + 4 * place, rows + 4 * k, 4)
+        elif width == 8:
+            memcpy(out + 8 * place, rows + 8 * k, 8)
+        else:
+            memcpy(out + width * place, rows + width * k, width)
+    return grouped, cuts
+
+
+cdef inline int64_t _range_of(int64_t position, int64_t part, const int64_t* bounds) noexcept:
+    while position >= bounds[part + 1]:
+        part += 1
+    return part

@@ -2,6 +2,9 @@ cimport cython
 
 from .typedefs cimport Span, bit, get, int64_t, popcount, prefetch, uint64_t
 
+cdef enum:
+    NEAR_KEYS = 4  # that a search compares without a branch
+
 
 # 64 positions of a bitmap, and the number of members before them: one cache line answers both questions.
 cdef struct Word:
@@ -33,47 +36,53 @@ cdef class Bitmap:
     cdef const Word* index(self) except NULL
 
 
+# A KeySet in plain numbers. A loop copies it, so that its fields stay in registers.
+cdef struct Numbering:
+    int64_t start, width  # of the range
+    int64_t below  # how many listed keys come before that
+    int64_t least, extent  # of the listed keys
+    const Word* index  # null if the directory serves
+    Span keys, directory  # the directory says where the listed keys of each bucket begin
+    int shift
+
+
+cdef inline int64_t listed_place(const Numbering* some, int64_t key) noexcept:
+    """The place of a key among the listed ones, or -1."""
+    if <uint64_t>(key - some.least) >= <uint64_t>some.extent:
+        return -1
+    if some.index:
+        return rank(some.index, key) | -<int64_t>(not holds(some.index, key))
+    cdef int64_t bucket = (key - some.least) >> some.shift, first = get(some.directory, bucket), half
+    cdef int64_t count = get(some.directory, bucket + 1) - first
+    while count > NEAR_KEYS:
+        half = count >> 1
+        first, count = first + half * (get(some.keys, first + half) <= key), count - half
+    count = 0
+    for half in range(NEAR_KEYS - 1):
+        count += get(some.keys, first + half) < key
+    return (first + count) | -<int64_t>(get(some.keys, first + count) != key)
+
+
 @cython.final
 cdef class KeySet:
     cdef readonly object listed
     cdef readonly int64_t below, count
-    cdef int64_t _start, _width  # of the range
-    cdef int64_t _least, _extent  # of the listed keys
-    cdef object _finder  # owns one of the next two
-    cdef const Word* _index  # null if the directory serves
-    cdef Span _directory  # where the listed keys of each bucket begin
-    cdef Span _keys
-    cdef int _shift
+    cdef Numbering _numbering
+    cdef object _finder  # owns the index or the directory
 
     cdef int _make_directory(self, keys) except -1
-    cdef void _place_all(self, int64_t* keys, int64_t count) noexcept
-
-    cdef inline int64_t _search(self, int64_t key) noexcept:
-        """The place of a key among the listed ones, or -1."""
-        if <uint64_t>(key - self._least) >= <uint64_t>self._extent:
-            return -1
-        if self._index:
-            return rank(self._index, key) | -<int64_t>(not holds(self._index, key))
-        cdef int64_t bucket = (key - self._least) >> self._shift, first = get(self._directory, bucket), half
-        cdef int64_t count = get(self._directory, bucket + 1) - first
-        while count > 4:
-            half = count >> 1
-            first, count = first + half * (get(self._keys, first + half) <= key), count - half
-        count = <int64_t>(get(self._keys, first) < key) + (get(self._keys, first + 1) < key)
-        first += count + (get(self._keys, first + 2) < key)
-        return first | -<int64_t>(get(self._keys, first) != key)
 
     cdef inline int64_t place(self, int64_t key) noexcept:
         """The number of members before a key, or -1 if it is none."""
-        if <uint64_t>(key - self._start) < <uint64_t>self._width:
-            return key - self._start + self.below
-        key = self._search(key)
-        return key + self._width * (key >= self.below)
+        if <uint64_t>(key - self._numbering.start) < <uint64_t>self._numbering.width:
+            return key - self._numbering.start + self.below
+        key = listed_place(&self._numbering, key)
+        return key + self._numbering.width * (key >= self.below)
 
     cdef inline int64_t key(self, int64_t place) noexcept:
-        if <uint64_t>(place - self.below) < <uint64_t>self._width:
-            return place - self.below + self._start
-        return get(self._keys, place - self._width * (place >= self.below))
+        if <uint64_t>(place - self.below) < <uint64_t>self._numbering.width:
+            return place - self.below + self._numbering.start
+        return get(self._numbering.keys, place - self._numbering.width * (place >= self.below))
 
 
 cdef struct Slot:

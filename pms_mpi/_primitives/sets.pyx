@@ -3,7 +3,7 @@
 from libc.string cimport memcpy
 
 from .polls cimport poll_after
-from .typedefs cimport put, span_of, subspan, trailing_zeros, uint8_t
+from .typedefs cimport index_t, int32_t, put, span_of, subspan, trailing_zeros, uint8_t
 
 import sys
 
@@ -119,6 +119,20 @@ cdef class Bitmap:
             put(out, k, rank(index, get(span, k)))
         return result
 
+    def ranks_of_members(self, positions, Bitmap are_members):
+        """`ranks` of those positions that are members. `are_members` is what `at` gives for them."""
+        result = np.empty(are_members.count(), positions.dtype)
+        cdef Span span = span_of(positions), out = span_of(result)
+        cdef const Word* index = self.index()
+        cdef int64_t k, count = 0
+        cdef uint64_t word
+        for k in range(are_members.length):
+            word = are_members.bits[k]
+            while word:
+                put(out, count, rank(index, get(span, 64 * k + trailing_zeros(word))))
+                word, count = word & (word - 1), count + 1
+        return result
+
     def members(self, dtype):
         """The members, ascending."""
         result = np.empty(self.count(), dtype)
@@ -183,49 +197,38 @@ cdef class KeySet:
     """
 
     def __init__(self, keys, int64_t start=0, int64_t stop=0):
-        keys = np.ascontiguousarray(keys)
-        copy = np.empty(keys.size + 3, keys.dtype)
-        cdef Span given = span_of(keys), out = span_of(copy)
-        cdef int64_t k, key, count = 0
+        keys = np.ascontiguousarray(keys).reshape(-1)
+        copy = np.empty(len(keys) + NEAR_KEYS, keys.dtype)
+        cdef Numbering* some = &self._numbering
         cdef Bitmap bitmap
-        self._start, self._width = start, stop - start
-        for k in range(given.size):
-            key = get(given, k)
-            put(out, count, key)
-            count += (key >= 0) & (<uint64_t>(key - start) >= <uint64_t>(stop - start))
-        self.listed = copy[:count]
-        if count:
-            self._least = self.listed.min()
-            self._extent = int(self.listed.max()) + 1 - self._least
-            if self._extent <= _limits.DENSE_ROOM * POSITIONS_A_KEY * count:
-                self._finder = bitmap = Bitmap(self._least + self._extent, None, self._least)
+        some.start, some.width = start, stop - start
+        self.listed = copy[:_copy_outside(keys, start, stop, copy)]
+        if len(self.listed):
+            some.least = self.listed.min()
+            some.extent = int(self.listed.max()) + 1 - some.least
+            if some.extent <= _limits.DENSE_ROOM * POSITIONS_A_KEY * len(self.listed):
+                self._finder = bitmap = Bitmap(some.least + some.extent, None, some.least)
                 bitmap.add(self.listed)
                 copy = self.listed = None
-                self.listed, self._index = bitmap.members(keys.dtype), bitmap.index()
+                self.listed, some.index = bitmap.members(keys.dtype), bitmap.index()
             else:
                 self._make_directory(copy)
-        self._keys = span_of(self.listed)
-        self.below = np.searchsorted(self.listed, keys.dtype.type(start))
-        self.count = len(self.listed) + self._width
+        some.keys = span_of(self.listed)
+        some.below = self.below = np.searchsorted(self.listed, keys.dtype.type(start))
+        self.count = len(self.listed) + some.width
 
     cdef int _make_directory(self, keys) except -1:
-        """Sort the listed keys, which begin the array, and drop repeats. Three spare elements end it."""
-        cdef int64_t size = len(self.listed), k, count = 1
+        """Sort the listed keys, which begin the array, and drop repeats."""
+        cdef Numbering* some = &self._numbering
         self.listed.sort()
+        cdef int64_t count = _drop_repeats(self.listed)
         self.listed = None
-        cdef Span span = span_of(keys)
-        for k in range(1, size):
-            put(span, count, get(span, k))
-            count += get(span, count) != get(span, count - 1)
-        keys.resize(count + 3, refcheck=False)
+        keys.resize(count + NEAR_KEYS, refcheck=False)
         keys[count:] = keys[count - 1]  # so that a search may read past the last key
-        self.listed, span = keys[:count], span_of(keys)
-        self._shift = int(self._extent // count).bit_length()
-        self._finder = np.zeros(((self._extent - 1) >> self._shift) + 2, keys.dtype)
-        self._directory = span_of(self._finder)
-        for k in range(count):
-            put(self._directory, ((get(span, k) - self._least) >> self._shift) + 1, k + 1)
-        np.maximum.accumulate(self._finder, out=self._finder)
+        self.listed, some.shift = keys[:count], int(2 * some.extent // count).bit_length()
+        self._finder = np.zeros(((some.extent - 1) >> some.shift) + 2, keys.dtype)
+        _fill_directory(self.listed, some.shift, self._finder)
+        some.directory = span_of(self._finder)
 
     def places(self, keys):
         """For each key, the number of members before it, or -1 if it is none."""
@@ -236,50 +239,83 @@ cdef class KeySet:
     def to_places(self, keys):
         """Replace each key by its place."""
         cdef Span span = span_of(keys)
-        cdef int64_t others[BATCH]
-        cdef int64_t where[BATCH]
-        cdef int64_t start, k, key, count, credit = 0
-        for start in range(0, span.size, BATCH):
-            poll_after(&credit, 10 * BATCH)
-            count = 0
-            for k in range(start, min(start + BATCH, span.size)):
-                key = others[count] = get(span, k)
-                where[count] = k
-                count += <uint64_t>(key - self._start) >= <uint64_t>self._width
-                put(span, k, key - self._start + self.below)
-            self._place_all(others, count)
-            for k in range(count):
-                put(span, where[k], others[k])
+        if span.wide:
+            _to_places(self._numbering, <int64_t*>span.data, span.size)
+        else:
+            _to_places(self._numbering, <int32_t*>span.data, span.size)
 
     def to_keys(self, places):
         """Replace each place by its key. Negative ones stay."""
         cdef Span span = span_of(places)
-        cdef int64_t k, place, key, is_listed, last = span.size - 1
-        for k in range(span.size):  # without branches, which would be mispredicted
-            prefetch(subspan(self._keys, get(span, min(k + AHEAD, last)), 0).data)
-            place = get(span, k)
-            key = place + (self._start - self.below) * (place >= 0)
-            is_listed = -<int64_t>((place >= 0) & (<uint64_t>(place - self.below) >= <uint64_t>self._width))
-            if self._keys.size:
-                place = (place - self._width * (place >= self.below)) & is_listed
-                key = get(self._keys, place) & is_listed | key & ~is_listed
-            put(span, k, key)
+        if span.wide:
+            _to_keys(self._numbering, <int64_t*>span.data, span.size)
+        else:
+            _to_keys(self._numbering, <int32_t*>span.data, span.size)
 
-    cdef void _place_all(self, int64_t* keys, int64_t count) noexcept:
-        """Replace keys that lie outside the range by their places."""
-        cdef int64_t k, offset
+
+def _copy_outside(const index_t[::1] keys, int64_t start, int64_t stop, index_t[::1] out):
+    cdef int64_t k, count = 0
+    for k in range(keys.shape[0]):
+        out[count] = keys[k]
+        count += (keys[k] >= 0) & (<uint64_t>(keys[k] - start) >= <uint64_t>(stop - start))
+    return count
+
+
+def _drop_repeats(index_t[::1] keys):
+    cdef int64_t k, count = 0
+    cdef index_t key, last = -1
+    for k in range(keys.shape[0]):
+        keys[count] = key = keys[k]
+        count, last = count + (key != last), key
+    return count
+
+
+def _fill_directory(const index_t[::1] keys, int shift, index_t[::1] directory):
+    cdef int64_t k, least = keys[0]
+    cdef index_t stop = 0
+    for k in range(keys.shape[0]):
+        directory[((keys[k] - least) >> shift) + 1] = k + 1
+    for k in range(directory.shape[0]):
+        directory[k] = stop = max(stop, directory[k])
+
+
+cdef int _to_places(Numbering some, index_t* keys, int64_t size) except -1:
+    """The keys outside the range are set aside, so that no branch depends on which they are."""
+    cdef int64_t others[BATCH]
+    cdef int64_t where[BATCH]
+    cdef int64_t start, k, key, count, credit = 0
+    for start in range(0, size, BATCH):
+        poll_after(&credit, 5 * BATCH)
+        count = 0
+        for k in range(start, min(start + BATCH, size)):
+            key = keys[k]
+            others[count], where[count], keys[k] = key, k, key - some.start + some.below
+            count += <uint64_t>(key - some.start) >= <uint64_t>some.width
+        for k in range(count if some.index else 0):
+            prefetch(some.index + (others[k] >> 6))
+        for k in range(0 if some.index else count):
+            prefetch(subspan(some.directory, (others[k] - some.least) >> some.shift, 0).data)
+        for k in range(0 if some.index else count):
+            if <uint64_t>(key := others[k] - some.least) < <uint64_t>some.extent:
+                prefetch(subspan(some.keys, get(some.directory, key >> some.shift), 0).data)
         for k in range(count):
-            if self._index:
-                prefetch(self._index + (keys[k] >> 6))
-            else:
-                prefetch(subspan(self._directory, (keys[k] - self._least) >> self._shift, 0).data)
-        for k in range(0 if self._index else count):
-            offset = keys[k] - self._least
-            if <uint64_t>offset < <uint64_t>self._extent:
-                prefetch(subspan(self._keys, get(self._directory, offset >> self._shift), 0).data)
+            key = listed_place(&some, others[k])
+            keys[where[k]] = key + some.width * (key >= some.below)
+
+
+cdef int _to_keys(Numbering some, index_t* places, int64_t size) except -1:
+    cdef int64_t others[BATCH]
+    cdef int64_t where[BATCH]
+    cdef int64_t start, k, place, count
+    for start in range(0, size, BATCH):
+        count = 0
+        for k in range(start, min(start + BATCH, size)):
+            place = places[k]
+            others[count], where[count] = place, k
+            places[k] = place + ((some.start - some.below) & ~(place >> 63))
+            count += (place >= 0) & (<uint64_t>(place - some.below) >= <uint64_t>some.width)
         for k in range(count):
-            offset = self._search(keys[k])
-            keys[k] = offset + self._width * (offset >= self.below)
+            places[where[k]] = get(some.keys, others[k] - (some.width & (some.below - 1 - others[k]) >> 63))
 
 
 cdef class KeyMap:

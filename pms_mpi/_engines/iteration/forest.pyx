@@ -39,6 +39,13 @@ def merge(const index_t[:, ::1] edges, int64_t nodes, bint reverse):
     return result
 
 
+def name(index_t[::1] lows, const index_t[::1] nodes):
+    """Replace each low from `merge` by that of the `nodes`, which count from 1."""
+    cdef int64_t k
+    for k in range(lows.shape[0] if nodes.shape[0] else 0):
+        lows[k] = nodes[max(lows[k] - 1, 0)] | -<index_t>(lows[k] < 0)
+
+
 def number(index_t[::1] ends, Bitmap nodes, const index_t[::1] numbers):
     """Replace each end by its rank among the `nodes`, or by that element of `numbers`. A missing one stays -1."""
     cdef const Word* index = nodes.index()

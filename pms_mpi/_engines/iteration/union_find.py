@@ -61,7 +61,8 @@ def _lows(edges: Edges, reverse: bool, dtype: np.dtype) -> Array:
         nodes, ends = present.listed, present.places(ends) + 1
     lows = forest.merge(ends, len(nodes) + 1, reverse)
     del ends
-    lows = np.concatenate([[-1], nodes, [-1]], dtype=dtype)[lows]
+    lows = lows.astype(dtype, copy=False)
+    forest.name(lows, nodes.astype(dtype, copy=False))
     if order is not None:
         lows[order] = lows.copy()
     return lows

@@ -16,8 +16,9 @@ from ..._parallel.team import Team
 from ..._primitives.sets import Bitmap
 
 _CELL_COST = 4  # a cell takes about as much memory and time as this many entries
-# The first eighth of the blocks are smaller, since all ranks ask for their rows and most of those are births.
-_TAPERED = 8
+# On many ranks the earlier blocks are smaller, since all later ones ask for their rows. The share of the matrix
+# before a block is then that power of the share of the ranks before it.
+_MANY_RANKS, _TAPER = 8, 1.25
 
 
 class Values:
@@ -140,8 +141,7 @@ def _cut(source: BoundarySource, holders: int, team: Team) -> tuple[Layout, int,
     """The blocks, and the range of this rank's entries. indptr is not yet known to be sound."""
     cells, entries = source.cells, len(source.indices)
     share = max(0, team.rank - (team.size - holders))
-    weights = [min(k + 2, holders // _TAPERED + 2) for k in range(holders)]
-    target = (_CELL_COST * cells + entries) * sum(weights[:share]) // sum(weights)
+    target = (_CELL_COST * cells + entries) * (share / holders) ** (_TAPER if holders >= _MANY_RANKS else 1)
     start = share and bisect_left(range(cells), target, key=lambda j: _CELL_COST * j + source.indptr.item(j))
     bounds: Keys = np.append(np.maximum.accumulate(team.allgather_ints(start)[:, 0]), cells)
     layout = Layout(team, bounds)

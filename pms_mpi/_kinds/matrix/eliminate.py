@@ -97,10 +97,11 @@ class Elimination:
 
     def _passed_on(self, requests: Array) -> tuple[Array, Keys]:
         """Send rows that start with a low one step towards its pivot. Returns those that arrive, by sender."""
-        lows, ranks = np.ascontiguousarray(requests[:, 0]), np.arange(self._team.size + 1)
-        places, cuts = order.by_range(self._found.whom_to_ask(lows), ranks)
+        lows = np.ascontiguousarray(requests[:, 0])
+        ranks = self._found.whom_to_ask(lows)
         requests[:, 0] = self._halo.keys(lows, in_place=True)
-        requests, starts = self._team.collect_by_rank(pieces(requests.take(places, axis=0), cuts))
+        requests, cuts = order.by_range(ranks, np.arange(self._team.size + 1), requests)
+        requests, starts = self._team.collect_by_rank(pieces(requests, cuts))
         requests[:, 0] = self._halo.places(np.ascontiguousarray(requests[:, 0]), in_place=True)
         return requests, starts
 
@@ -115,8 +116,8 @@ class Elimination:
         late = self._passed_on(np.column_stack([requests[further], askers[further]]))[0]
         if len(further) or len(late):
             askers = np.concatenate([askers.compress(is_here), late[:, 2]])
-            places, starts = order.by_range(askers, np.arange(team.size + 1))
-            requests = np.concatenate([requests.compress(is_here, axis=0), late[:, :2]]).take(places, axis=0)
+            requests = np.concatenate([requests.compress(is_here, axis=0), late[:, :2]])
+            requests, starts = order.by_range(askers, np.arange(team.size + 1), requests)
         requests[:, 0] = needed.ranks(np.ascontiguousarray(requests[:, 0]))
         return requests, starts
 

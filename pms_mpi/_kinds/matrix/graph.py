@@ -113,9 +113,8 @@ def contract(layout: Layout, graphs: dict[int, Graph], roots: Array) -> list[tup
         del edges, arrows
     arrows = np.concatenate(away)
     del away
-    children, targets = layout.deliver(arrows[:, 0], arrows[:, 1])
-    parents[children - layout.start] = targets
-    del arrows, children, targets
+    forest.attach(layout.deliver_rows(arrows), parents, layout.start)
+    del arrows
     for reverse in sides:
         forest.shorten(parents, layout.start, reverse)
     moving = np.flatnonzero(parents >= 0)

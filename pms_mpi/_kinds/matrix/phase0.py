@@ -30,7 +30,7 @@ class Pivots:
         own.add(away)
         self.births = halo.spread(own)
 
-    def whom_to_ask(self, lows: Array) -> Keys:
+    def whom_to_ask(self, lows: Array) -> Array:
         """For lows that are not held here: the owner of a ghost, and for an own row the rank with its pivot."""
         ranks = self.halo.owners(lows)
         own = np.flatnonzero(ranks == self.halo.layout.team.rank)

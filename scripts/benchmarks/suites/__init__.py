@@ -1,10 +1,11 @@
 """The suites, by name. The first is the default."""
 
-from . import alpha, calls, cycles, growth, matrix, memory, model, race, scaling, specialists
+from . import alpha, calls, cycles, growth, locality, matrix, memory, model, race, scaling, specialists
 
 SUITES = {
     "matrix": matrix.MATRIX,
     "scaling": scaling.SCALING,
+    "locality": locality.LOCALITY,
     "model": model.MODEL,
     "growth": growth.GROWTH,
     "images": specialists.IMAGE,
