@@ -24,8 +24,8 @@ from .._errors import InputError
 from .._files.atomic import flush, remove_leftovers, replacing, writing
 
 FORMAT = "pms-mpi/checkpoint"
-#: Version 4 has no lunes, and keeps all pairs in rank 0's part. Version 3 stores no rows of a Rips column, 2 has
-#: no bricks, and 1 lacks the registry's "keys" and "pairs".
+#: Version 4 has no lunes, and keeps all pairs in rank 0's part. Version 3 stores no rows of a Rips column,
+#: 2 has no bricks, and 1 lacks the registry's "keys" and "pairs".
 FORMAT_VERSION = 5
 _READABLE = (1, 2, 3, 4, 5)
 _PARTS = re.compile(r"parts-[0-9a-f]{8}")

@@ -1,4 +1,4 @@
-"""The rows that a rank's columns hold, under local numbers, and the fixed plan of messages that serves them."""
+"""The rows that a rank's columns hold, under local numbers, and a fixed plan of messages for them."""
 
 from itertools import pairwise
 
@@ -14,12 +14,12 @@ _RANKS_A_TURN, _MOST_TURNS = 4, 4
 
 
 class Halo:
-    """A rank's own rows, which the `layout` gives it, and its *ghosts*: other ranks' rows that its entries name.
+    """A rank's own rows, which the `layout` gives it, and its *ghosts*: the other rows that its entries name.
 
     Together they are numbered from 0 up to `size`, in the order of their keys, and the own ones from `first`
-    up to `stop`. So a bitmap or an array over those local numbers costs what the block costs, and columns stay
-    sorted. If there are fewer other rows up to the last entry than there are entries, as on a few ranks, all
-    of those are ghosts. The halo is then *whole*: it needs no lists, and a local number is the key itself.
+    up to `stop`. So a bitmap or an array over those local numbers costs what the block costs, and columns
+    stay sorted. If there are fewer other rows up to the last entry than there are entries, as on a few ranks,
+    all of those are ghosts. The halo is then *whole*: it needs no lists, and a local number is the key.
 
     Making one is collective, and so is every method but `keys`, `places` and `owners`.
     """
@@ -46,9 +46,8 @@ class Halo:
             if end > start and rank != team.rank
         }
         cuts[team.rank + 1 :] += count
-        self._cuts: Keys = (
-            np.minimum(layout.bounds, reach) if self._is_whole else cuts
-        )  # of each owner's rows
+        #: Where each owner's rows begin.
+        self._cuts: Keys = np.minimum(layout.bounds, reach) if self._is_whole else cuts
 
     def places(self, keys: Array, in_place: bool = False) -> Array:
         """The local numbers of rows that are here."""
@@ -66,14 +65,20 @@ class Halo:
         return np.searchsorted(self._cuts[1:].astype(places.dtype), places, "right").astype(places.dtype)
 
     def fill(self, array: Array) -> Array:
-        """Set the ghosts' elements of an array over the local numbers to those of their owners."""
+        """Set the ghosts' elements of an array over the local numbers to those of their owners.
+
+        A row is a ghost on several ranks. So the ranks are served in turns, and few copies exist at once.
+        """
         team, asked, places = self._team, pieces(self._asked, self._starts), pieces(array, self._cuts)
-        turns, none = min(team.size // _RANKS_A_TURN + 1, _MOST_TURNS), array[:0]
-        for turn in range(turns):  # a row is a ghost on several ranks, and only some of its copies exist at once
-            parts = [array[some] if (r + team.rank) % turns == turn else none for r, some in enumerate(asked)]
-            for rank, end in self._ends.items():
-                parts[rank] = array[self.first : end] if (rank + team.rank) % turns == turn else none
-            team.transfer(parts, [some if (r + team.rank) % turns == turn else none for r, some in enumerate(places)])
+        turns = min(team.size // _RANKS_A_TURN + 1, _MOST_TURNS)
+        for turn in range(turns):
+            sent, received = [array[:0]] * team.size, [array[:0]] * team.size
+            for rank in range((turn - team.rank) % turns, team.size, turns):
+                sent[rank] = (
+                    array[self.first : self._ends[rank]] if rank in self._ends else array[asked[rank]]
+                )
+                received[rank] = places[rank]
+            team.transfer(sent, received)
         return array
 
     def extended(self, own: Array) -> Array:
@@ -91,8 +96,8 @@ class Halo:
     def numbered(self, own: Bitmap) -> tuple[Bitmap, Array | None]:
         """Number the members of all ranks' sets of own rows from 0, in their order.
 
-        Returns the `spread` set, and the number of each member. If the halo is whole
-        there is no such array, since the number of a member is its rank.
+        Returns the `spread` set, and the number of each member. If the halo is whole there is no such array,
+        since the number of a member is its rank.
         """
         team, first = self._team, Layout.of_counts(self._team, count := own.count()).start
         is_member = own.at(self._asked)

@@ -58,7 +58,10 @@ class Layout:
         if self.team.size == 1:
             return [positions, *arrays]
         positions = np.ascontiguousarray(positions)
-        grouped = (order.by_range(positions, self.bounds, np.ascontiguousarray(some)) for some in (positions, *arrays))
+        grouped = (
+            order.by_range(positions, self.bounds, np.ascontiguousarray(some))
+            for some in (positions, *arrays)
+        )
         return [*map(self.team.collect, starmap(pieces, grouped))]  # with one copy at a time
 
     def deliver_rows(self, rows: Array) -> Array:
@@ -66,7 +69,7 @@ class Layout:
         return self.team.collect(pieces(*order.by_range(np.ascontiguousarray(rows[:, 0]), self.bounds, rows)))
 
     def ask(self, positions: Array, answer: Callable[[Array], Array]) -> Array:
-        """What the rank that holds each position makes of it. A position is sent once, however often it occurs."""
+        """What the rank that holds each position makes of it. A repeated position is sent only once."""
         if self.team.size == 1:
             return answer(positions)
         positions = positions.astype(index_type(self.count), copy=False)

@@ -116,7 +116,7 @@ def partition(
 
 
 def by_range(const index_t[::1] positions, const int64_t[::1] bounds, array):
-    """A copy of an array, and its cuts. The rows are grouped stably by their positions' ranges between bounds."""
+    """The rows of an array, grouped stably by the ranges that their positions lie in, and the cuts."""
     cdef int shift = max(0, int(bounds[bounds.shape[0] - 1]).bit_length() - GUESS_BITS)
     cdef int64_t[::1] cursor = np.zeros(bounds.shape[0], np.int64)
     cdef int64_t guess[1 << GUESS_BITS]

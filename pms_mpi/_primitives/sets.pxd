@@ -1,6 +1,7 @@
 cimport cython
 
-from .typedefs cimport Span, bit, get, int64_t, popcount, prefetch, uint64_t
+from .typedefs cimport Span, bit, int64_t, popcount, prefetch, uint64_t
+from .typedefs cimport get as element
 
 cdef enum:
     NEAR_KEYS = 4  # that a search compares without a branch
@@ -52,15 +53,15 @@ cdef inline int64_t listed_place(const Numbering* some, int64_t key) noexcept:
         return -1
     if some.index:
         return rank(some.index, key) | -<int64_t>(not holds(some.index, key))
-    cdef int64_t bucket = (key - some.least) >> some.shift, first = get(some.directory, bucket), half
-    cdef int64_t count = get(some.directory, bucket + 1) - first
+    cdef int64_t bucket = (key - some.least) >> some.shift, first = element(some.directory, bucket), half
+    cdef int64_t count = element(some.directory, bucket + 1) - first
     while count > NEAR_KEYS:
         half = count >> 1
-        first, count = first + half * (get(some.keys, first + half) <= key), count - half
+        first, count = first + half * (element(some.keys, first + half) <= key), count - half
     count = 0
     for half in range(NEAR_KEYS - 1):
-        count += get(some.keys, first + half) < key
-    return (first + count) | -<int64_t>(get(some.keys, first + count) != key)
+        count += element(some.keys, first + half) < key
+    return (first + count) | -<int64_t>(element(some.keys, first + count) != key)
 
 
 @cython.final
@@ -82,7 +83,7 @@ cdef class KeySet:
     cdef inline int64_t key(self, int64_t place) noexcept:
         if <uint64_t>(place - self.below) < <uint64_t>self._numbering.width:
             return place - self.below + self._numbering.start
-        return get(self._numbering.keys, place - self._numbering.width * (place >= self.below))
+        return element(self._numbering.keys, place - self._numbering.width * (place >= self.below))
 
 
 cdef struct Slot:

@@ -3,7 +3,7 @@
 from libc.string cimport memcpy
 
 from .polls cimport poll_after
-from .typedefs cimport index_t, int32_t, put, span_of, subspan, trailing_zeros, uint8_t
+from .typedefs cimport get, index_t, int32_t, put, span_of, subspan, trailing_zeros, uint8_t
 
 import sys
 

@@ -74,6 +74,14 @@ def test_checkpoint_of_condensed_columns(tmp_path):
     assert_same_bars(result, pms_mpi.persistence(SECOND / "input.h5", method="standard"))
 
 
+def test_checkpoint_whose_pairs_are_spread_over_further_parts(tmp_path):
+    folder = shutil.copytree(DATA.with_name("version-5") / "checkpoint-matrix", tmp_path / "saved")
+    assert len([*folder.rglob("*.npz")]) > 2
+    result = pms_mpi.persistence(SECOND / "input.h5", checkpoint=folder, resume=True)
+    assert result.iterations > result.attributes["resumed_at"] == 3
+    assert_same_bars(result, pms_mpi.persistence(SECOND / "input.h5", method="standard"))
+
+
 def assert_as_released(result, name):
     """The stored values and cells of an image. Rows of one birth sample may change places."""
     stored = pms_mpi.load(SECOND / f"{name}.pairs.h5")

@@ -21,7 +21,7 @@ def check(comm, example, **options):
 @pytest.mark.parametrize("kind", KINDS)
 def test_cycles_represent_their_bars(kind, comm, monkeypatch):
     for seed in range(100 * comm.size, 100 * comm.size + 4):
-        limits.lower(monkeypatch, TRACING_SECONDS=seed % 2)
+        limits.lower(monkeypatch, TRACING_SECONDS=seed % 2, DENSE_ROOM=seed // 2 % 2)
         example, options = random_case(kind, seed, monkeypatch)
         check(comm, example, **options)
 

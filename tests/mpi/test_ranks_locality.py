@@ -1,7 +1,8 @@
 """A worker's memory and traffic follow its own block of a matrix, and not the whole.
 
-On a few ranks, an even share is far larger than a bit for each cell of the whole. So the last rank is watched,
-and gets only a small block, and a small share of whatever is split evenly. The matrix then grows twentyfold.
+On a few ranks, an even share is far larger than a bit for each cell of the whole. So the last rank is
+watched, and gets only a small block, and a small share of whatever is split evenly. The matrix then grows
+over twentyfold.
 """
 
 import tracemalloc

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pytest
 
+import pms_mpi
 from support import complexes, limits
 from support.cases import KNOWN
 from support.collective import check_against_textbook, shared_verdict, write_shared_input
@@ -106,3 +107,31 @@ def test_sub_communicators_reduce_different_inputs_at_once(comm):
         attributes = check_against_textbook(half, complexes.noise(parity, (3, 4, 4)))
         assert attributes["ranks"] == half.size
     half.Free()
+
+
+@pytest.mark.parametrize("side", BOTH_SIDES)
+@pytest.mark.parametrize("family", complexes.FAMILIES)
+def test_halos_that_list_their_ghosts(family, side, comm, monkeypatch):
+    """On few ranks every halo is whole by default. With little room, only the first ones are."""
+    rng = random.Random(f"{family.__name__} {side} {comm.size}")
+    for others in (limits.LEVELS | limits.SPREAD, limits.NO_MORSE):
+        with monkeypatch.context() as patch:
+            limits.lower(patch, **others, DENSE_ROOM=rng.choice([0, 0, 0.3]))
+            filtration = complexes.disguised(family, rng.getrandbits(32), size=6)
+            check_against_textbook(
+                comm, filtration, side=side, all_pairs=True, coordinator=rng.choice(COORDINATORS)
+            )
+
+
+@pytest.mark.parametrize("side", BOTH_SIDES)
+@pytest.mark.parametrize("family", complexes.FAMILIES)
+def test_a_census_gives_the_figures_of_the_registry(family, side, comm, monkeypatch):
+    rng = random.Random(f"{family.__name__} {side} {comm.size}")
+    limits.lower(monkeypatch, **limits.LEVELS, DENSE_ROOM=rng.choice([0, 1]))
+    given = complexes.disguised(family, rng.getrandbits(32), size=6).arguments()
+    counted = pms_mpi.persistence(**given, side=side, history=True, comm=comm)
+    monkeypatch.setattr("pms_mpi._kinds.matrix.complex.MatrixComplex.lists_at_once", False)
+    opened = pms_mpi.persistence(**given, side=side, history=True, comm=comm)
+    with shared_verdict(comm):
+        for name in ("pivots", "unsettled", "essential_estimate", "low_sum") if comm.rank == 0 else ():
+            assert counted.history[name].tolist() == opened.history[name].tolist(), name

@@ -56,6 +56,14 @@ def test_scaling_adds_up_over_invocations(suite, tmp_path, capsys):
     assert "noise-4" in capsys.readouterr().out
 
 
+def test_locality_gives_the_growth_between_two_sizes(suite, capsys):
+    saved = suite("locality noise-4 noise-30 --ranks 1 2")
+    small, large = saved["noise-4 on 2"], saved["noise-30 on 2"]
+    assert large["difference"] == "" and large["traffic"] > 10 * small["traffic"]
+    growth = (large["worker_memory"] - small["worker_memory"]) / (large["cells"] - small["cells"])
+    assert re.search(rf"noise-4 \| noise-30 \| +2 \| +{growth:.3f} ", capsys.readouterr().out)
+
+
 def test_large_models_every_round_from_reading_to_writing(suite):
     saved = suite("large scan-6 --ranks 2 --rounds 2")
     alone, both = saved["scan-6 on 1"], saved["scan-6 on 2"]

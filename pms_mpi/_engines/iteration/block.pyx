@@ -40,7 +40,7 @@ cdef class Block:
     Pivots from other ranks stay in the messages that they came in, where each is its low and then its record.
 
     Any addition from left to right is valid, whether or not the added column is reduced yet. So it does no
-    harm that a column may claim a row whose pivot of Phase 0 lies on another rank, until rank 0's next orders.
+    harm that a column may claim a row whose pivot of Phase 0 lies on another rank, until the next orders.
     """
 
     def __init__(self, Columns columns, keys, cells, contents=None):

@@ -31,7 +31,7 @@ class Share(NamedTuple):
     keys: Keys
     cells: Keys  # how `columns` names each
     beta: Keys
-    #: Collective. Which of some rows, along the side, have a pivot of Phase 0. None if `columns` has them all.
+    #: Collective. Which of some rows, along the side, have a pivot of Phase 0. None if no rank lacks one.
     are_paired: Callable[[Keys], Array] | None = None
     morse: MorseColumns | None = None  # if so, `cells` is empty
 
@@ -131,7 +131,7 @@ class Complex(Reducible):
 
     @abstractmethod
     def apparent_totals(self, reverse: bool) -> tuple[int, float]:
-        """The number of this rank's pivots of Phase 0 in the reported degrees, and the sum of their lows from 1."""
+        """The count of this rank's Phase 0 pivots in the reported degrees, and their lows' sum from 1."""
 
     @abstractmethod
     def prefers_cohomology(self) -> bool:

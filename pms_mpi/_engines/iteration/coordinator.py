@@ -68,7 +68,7 @@ class Coordinator:
         return np.column_stack([self.keys[columns], self.registry.low[columns]])
 
     def rows(self) -> Keys:
-        """Every row that has been a low, in no order, except those that Phase 0 or a Morse reduction paired."""
+        """Every row that has been a low and that neither Phase 0 nor a Morse reduction paired, unsorted."""
         rows = self.registry.rows()
         return np.concatenate([rows, self.earlier_rows[~member(self.earlier_rows, rows)]])
 

@@ -47,7 +47,7 @@ def name(index_t[::1] lows, const index_t[::1] nodes):
 
 
 def number(index_t[::1] ends, Bitmap nodes, const index_t[::1] numbers):
-    """Replace each end by its rank among the `nodes`, or by that element of `numbers`. A missing one stays -1."""
+    """Replace each end by its rank among the `nodes`, or by that element of `numbers`. A -1 stays."""
     cdef const Word* index = nodes.index()
     cdef int64_t k, last = ends.shape[0] - 1, credit = 0
     for k in range(ends.shape[0]):

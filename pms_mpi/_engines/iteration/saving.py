@@ -25,7 +25,7 @@ _COLUMN_PARTS = ("keys", "lows", "sizes", "contents")
 
 
 def dump(state: State[Any]) -> tuple[dict[str, Any], dict[str, Array], list[dict[str, Array]]]:
-    """Collective. The fields for the manifest, this rank's arrays, and further parts if those are too many."""
+    """Collective. The fields for the manifest, this rank's part, and any further parts that it needs."""
     under_way = {degree: layer for degree, layer in state.layers.items() if layer.begun}
     arrays: dict[str, Array] = {}
     runs: list[list[dict[str, Array]]] = []

@@ -105,7 +105,7 @@ class State(Generic[Some]):
             self.clear(degree, self.turn(self.team.gather(cells).astype(np.int64)))
 
     def certain_pairs(self, degree: int) -> Pairs:
-        """This rank's part of the pairs of critical cells that are certain by now. Rank 0's has the registry's."""
+        """This rank's part of the critical pairs that are certain by now. Rank 0 has the registry's."""
         if degree in self.finished:
             return self.finished[degree]
         layer, dtype = self.layers.get(degree), index_type(self.complex.key_bound)

@@ -39,12 +39,12 @@ cdef class StoredColumns(Columns):
         self.stores_entries = True
 
     def number_rows(self, KeySet rows, Bitmap dropped):
-        """The entries are no keys, but places among these rows. Those that are `dropped` are to be left out."""
+        """The entries are no keys, but places among these rows. Those that are `dropped` are left out."""
         self._referenced.append(dropped)
         self._rows, self._dropped = rows, dropped.bits if dropped is not None else NULL
 
     def hold_pivots(self, KeySet rows, Bitmap held, pivots):
-        """The cells `pivots` are pivots of Phase 0. Their lows ascend, and have the places `held` in `rows`."""
+        """The cells `pivots` are pivots of Phase 0. Their lows ascend, at the places `held` in `rows`."""
         self._referenced += [held, pivots]
         self._lows, self._pivots = rows, span_of(pivots)
         self._held = held.index() if len(pivots) else NULL
@@ -71,7 +71,9 @@ cdef class StoredColumns(Columns):
 
     cdef inline int64_t _pivot(self, int64_t row) noexcept:
         cdef int64_t place = self._lows.place(self.turn(row)) if self._held else -1
-        return get(self._pivots, rank(self._held, place)) if place >= 0 and holds(self._held, place) else UNPAIRED
+        if place < 0 or not holds(self._held, place):
+            return UNPAIRED
+        return get(self._pivots, rank(self._held, place))
 
     cdef int64_t pivot(self, int64_t row) except -3:
         return self._pivot(row)

@@ -16,8 +16,8 @@ from ..._parallel.team import Team
 from ..._primitives.sets import Bitmap
 
 _CELL_COST = 4  # a cell takes about as much memory and time as this many entries
-# On many ranks the earlier blocks are smaller, since all later ones ask for their rows. The share of the matrix
-# before a block is then that power of the share of the ranks before it.
+# On many ranks the earlier blocks are smaller, since all later ones ask for their rows. The share of the
+# matrix before a block is then that power of the share of the ranks before it.
 _MANY_RANKS, _TAPER = 8, 1.25
 
 
@@ -56,8 +56,8 @@ class Values:
 class MatrixBlock:
     """The columns from layout.start up to layout.stop, in CSC form.
 
-    At first the entries are keys. After `number_rows` they are the local numbers of the `halo`, and so are the
-    members of every bitmap that goes with the block.
+    At first the entries are keys. After `number_rows` they are the local numbers of the `halo`, and so are
+    the members of every bitmap that goes with the block.
     """
 
     layout: Layout

@@ -37,7 +37,7 @@ def of_coboundaries(block: MatrixBlock, found: ApparentPairs, dim: int, cleared:
 def of_apparent_pairs(
     block: MatrixBlock, found: ApparentPairs, max_dim: int, reverse: bool
 ) -> tuple[int, float]:
-    """How many pivots of Phase 0 this block has in the degrees up to one, and the sum of their lows from 1."""
+    """How many pivots of Phase 0 this block has up to a degree, and the sum of their lows from 1."""
     halo, count, total = block.halo, 0, 0.0
     for dim in range(1, min(max_dim + 1, int(block.dims.max(initial=0))) + 1):
         deaths = block.cells(dim) & found.deaths

@@ -53,7 +53,7 @@ class _Expansions:
 
 
 class Elimination:
-    """Of the pivots that were `found` in a matrix. `sent` counts those, and the integers, that leave this rank."""
+    """Eliminates the pivots `found` in a matrix. `sent` counts the pivots and integers that leave a rank."""
 
     def __init__(self, matrix: Sparse, found: Pivots, sent: Keys) -> None:
         self._matrix, self._found, self._sent = matrix, found, sent
@@ -81,9 +81,7 @@ class Elimination:
         share = count + sum(map(len, (*sums, *columns)))
         del needed, lows
         most = int(self._team.allgather_ints(share).max())
-        store = _Expansions(
-            count + len(columns.offsets), _room(share, dtype), _room(most, dtype), dtype
-        )
+        store = _Expansions(count + len(columns.offsets), _room(share, dtype), _room(most, dtype), dtype)
         return self._expanded(store, sums, slots, columns, count, owed)
 
     def _reached(self, rows: Array) -> Bitmap:
@@ -96,7 +94,7 @@ class Elimination:
         return found.births - unseen
 
     def _passed_on(self, requests: Array) -> tuple[Array, Keys]:
-        """Send rows that start with a low one step towards its pivot. Returns those that arrive, by sender."""
+        """Send rows that start with a low one step towards its pivot. Returns the arrivals, by sender."""
         lows = np.ascontiguousarray(requests[:, 0])
         ranks = self._found.whom_to_ask(lows)
         requests[:, 0] = self._halo.keys(lows, in_place=True)

@@ -45,25 +45,20 @@ def contracted_graphs(
         own = own if failed else own | block.cells(degree + dual)
     nodes, numbers = halo.numbered(own)
     for k, (_, dual) in enumerate(sides):
-        draft = drafts.pop(k)
+        draft, pivots = drafts.pop(k), found.births if dual else found.deaths
         ends = _completed(halo, cells[k], draft, nodes, numbers) if draft and not failures[k] else None
         if ends is not None:
-            graphs[k] = Graph(
-                Edges(cells[k].members(dtype), ends), found.births if dual else found.deaths, dual
-            )
+            graphs[k] = Graph(Edges(cells[k].members(dtype), ends), pivots, dual)
         del draft, ends
     roots = (own - found.births - found.deaths).members(dtype)
-    root_keys, present = halo.keys(roots.copy(), in_place=True), list(graphs)
+    root_keys = halo.keys(roots.copy(), in_place=True)
     forest.number(roots, nodes, numbers)
     del nodes, numbers
+    result: list[Edges | None] = [None] * len(sides)
     layout = Layout.even(team, holders, team.total(own.count()))
-    contracted = dict(zip(present, contract(layout, graphs, roots) if graphs else [], strict=True))
-    return [
-        Edges(halo.keys(contracted[k][0], in_place=True), contracted[k][1], root_keys)
-        if k in present
-        else None
-        for k in range(len(sides))
-    ]
+    for k, edges in (contract(layout, graphs, roots) if graphs else {}).items():
+        result[k] = Edges(halo.keys(edges.keys, in_place=True), edges.ends, root_keys)
+    return result
 
 
 def _faces(block: MatrixBlock, cells: Bitmap) -> _Draft | None:
@@ -94,22 +89,23 @@ def _completed(
     return None if halo.layout.team.total(not fits) else ends
 
 
-def contract(layout: Layout, graphs: dict[int, Graph], roots: Array) -> list[tuple[Array, Array]]:
+def contract(layout: Layout, graphs: dict[int, Graph], roots: Array) -> dict[int, Edges]:
     """For each graph, the critical edges whose ends lead to different roots, and the places of those from 1.
 
     The `layout` spreads the nodes of all the graphs, and this rank has some of the `roots`. Contracting them
-    together evens the work, as early blocks have most vertices and late ones most top cells. `graphs` is emptied.
+    together evens the work, as early blocks have most vertices and late ones most top cells.
+    `graphs` is emptied.
     """
     team, parents = layout.team, np.full(len(layout.own), -1, roots.dtype)
     places = Layout.of_counts(team, len(roots))
     marks = -2 - np.arange(places.start, places.stop, dtype=roots.dtype)
     away = [forest.attach(np.column_stack([roots, marks]), parents, layout.start)]
-    sides, critical = {graph.reverse for graph in graphs.values()}, []
+    sides, critical = {graph.reverse for graph in graphs.values()}, {}
     for side in list(graphs):
         edges, pivots, _ = graphs.pop(side)
         arrows, keys, links = forest.split(edges.keys, edges.ends, pivots)
         away.append(forest.attach(arrows, parents, layout.start))
-        critical.append((keys, links))
+        critical[side] = Edges(keys, links)
         del edges, arrows
     arrows = np.concatenate(away)
     del away
@@ -122,13 +118,12 @@ def contract(layout: Layout, graphs: dict[int, Graph], roots: Array) -> list[tup
         parents[moving] = further = layout.look_up(parents, parents.take(moving))
         moving = moving.compress(further >= 0)
 
-    flat = np.concatenate([links.reshape(-1) for _, links in critical])
+    flat = np.concatenate([edges.ends.reshape(-1) for edges in critical.values()])
     forest.follow(flat, parents, layout.start)
     remote = np.flatnonzero(flat >= 0)
     flat[remote] = layout.look_up(parents, flat.take(remote))
-    contracted = []
-    for keys, _ in critical:
+    for side, (keys, _, _) in critical.items():
         links, flat = flat[: 2 * len(keys)].reshape(-1, 2), flat[2 * len(keys) :]
         apart = np.flatnonzero(links[:, 0] != links[:, 1])
-        contracted.append((keys.take(apart), -1 - links.take(apart, axis=0)))
-    return contracted
+        critical[side] = Edges(keys.take(apart), -1 - links.take(apart, axis=0))
+    return critical

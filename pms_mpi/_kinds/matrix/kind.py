@@ -9,6 +9,8 @@ from ..._inputs.sources import BoundarySource
 from ..._words import counted
 from ..base import Kind
 
+_BYTES_A_PEER = 250_000  # of MPI's buffers, which an empty run does not touch
+
 
 class Matrix(Kind[BoundarySource]):
     default_max_dim = 0
@@ -22,8 +24,10 @@ class Matrix(Kind[BoundarySource]):
         cells, entries, holders = self.source.cells, len(self.source.indices), self.options.holders(ranks)
         width = index_type(max(cells, entries // holders)).itemsize
         block = ((width + 5) * cells + width * entries) / holders  # offsets, dims, tags and entries
-        advice = "Spread it over more ranks and nodes."
-        return Need(holders, block, 2 * block + 4.5 * cells, 5 * cells, advice)
+        whole_halo, listed_halo = 3 * cells, 1.3 * block + _BYTES_A_PEER * ranks
+        worker = 1.3 * block + (min(whole_halo, listed_halo) if holders > 1 else 0)
+        root = cells * (ranks > 1)  # the graphs and the columns that Phase 0 leaves, in a typical complex
+        return Need(holders, block, worker, root, "Spread it over more ranks and nodes.")
 
     def engine(self, job: Job) -> Engine:
         from .complex import MatrixComplex

@@ -44,24 +44,28 @@ def morse_reduce(
     keys, columns, pairs = _pair_levels(Layout.even(team, holders, numbers.count), keys, columns, sent)
     keys, columns = spread_for_iteration(team, holders, keys.astype(np.int64), columns)
 
-    places, key_type = rows.members(dtype), index_type(layout.count)
-    columns = Sparse(columns.offsets, numbers.look_up(halo.keys(places).astype(width), columns.entries))
-    births, deaths = numbers.deliver(*pairs)
-    births = places[births - numbers.start]
-    pairs = Pairs(halo.keys(births).astype(key_type, copy=False), deaths.astype(key_type, copy=False))
-    lows, paired = Bitmap(halo.size), Bitmap(halo.stop, None, halo.first)
-    lows.add(apparent.lows(*block.matrix, halo.first, critical & cleared))
-    paired.add(births)
-    unpaired = halo.keys(((halo.union(lows - found.births) & rows) - paired).members(np.int64))
-    stored = StoredColumns(
-        block.entries[:0], block.entries[:0], layout.count, False, not block.has_room_for_tree
-    )
-    morse = MorseColumns(columns, pairs, team.gather(unpaired), sent)
+    row_keys, key_type = halo.keys(rows.members(width), in_place=True), index_type(layout.count)
+    columns = Sparse(columns.offsets, numbers.look_up(row_keys, columns.entries))
+    births, deaths = (cells.astype(key_type, copy=False) for cells in numbers.deliver(*pairs))
+    pairs = Pairs(row_keys[births - numbers.start].astype(key_type, copy=False), deaths)
+    lows = _unpaired_lows(block, found, critical & cleared, rows, pairs.births)
+    none, is_sparse = block.entries[:0], not block.has_room_for_tree
+    stored = StoredColumns(none, none, layout.count, is_sparse=is_sparse)
+    morse = MorseColumns(columns, pairs, team.gather(lows), sent)
     return Share(stored, keys, keys[:0], layout.ask(keys, found.beta), morse=morse)
 
 
+def _unpaired_lows(block: MatrixBlock, found: Pivots, cells: Bitmap, rows: Bitmap, births: Array) -> Keys:
+    """Collective. Those of this rank's `rows` that are the low of any rank's `cells`, less its `births`."""
+    halo = block.halo
+    lows, paired = Bitmap(halo.size), Bitmap(halo.stop, None, halo.first)
+    lows.add(apparent.lows(*block.matrix, halo.first, cells))
+    paired.add(halo.places(births))
+    return halo.keys(((halo.union(lows - found.births) & rows) - paired).members(np.int64), in_place=True)
+
+
 def _pair_levels(layout: Layout, keys: Array, columns: Sparse, sent: Keys) -> tuple[Array, Sparse, Pairs]:
-    """The columns that Phase 0 leaves when it is repeated, and the lows and the keys of those that it pairs."""
+    """The columns that Phase 0 leaves when it is repeated, and the lows and keys of those that it pairs."""
     team, births, deaths = layout.team, [keys[:0]], [keys[:0]]
     entries = team.total(len(columns.entries))
     while entries > _limits.MORSE_ENTRIES:

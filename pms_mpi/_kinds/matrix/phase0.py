@@ -12,14 +12,15 @@ from .block import MatrixBlock
 
 
 class Pivots:
-    """The apparent pairs of a matrix whose columns follow each other through the ranks. Making one is collective.
+    """The apparent pairs of a matrix whose columns follow each other through the ranks.
 
-    Bitmaps of rows are over the local numbers of the `halo`. `births` has all the lows among those. `held` has
-    the lows whose pivots are here, and `pivots` those local columns, in the order of their lows.
+    Making one is collective. Bitmaps of rows are over the local numbers of the `halo`. `births` has all the
+    lows among those. `held` has the lows whose pivots are here, and `pivots` those local columns, in the
+    order of their lows.
     """
 
     def __init__(self, matrix: Sparse, halo: Halo, first: int, rows: Bitmap, firsts: Bitmap) -> None:
-        """`rows` and `firsts` are the `first_appearances`. In `columns` the pivots are numbered from `first`."""
+        """`rows` and `firsts` are the `first_appearances`. The bitmap `columns` counts from `first`."""
         self.halo, self.firsts, self.earlier = halo, firsts, halo.earlier(rows)
         self.held, self.columns = apparent.pair(*matrix, first, firsts, self.earlier)
         self.pivots = apparent.pivots(*matrix, first, self.held, self.columns)
@@ -31,7 +32,7 @@ class Pivots:
         self.births = halo.spread(own)
 
     def whom_to_ask(self, lows: Array) -> Array:
-        """For lows that are not held here: the owner of a ghost, and for an own row the rank with its pivot."""
+        """For lows that are not held here: the owner of a ghost, or the rank with an own row's pivot."""
         ranks = self.halo.owners(lows)
         own = np.flatnonzero(ranks == self.halo.layout.team.rank)
         ranks[own] = self._holders[self._away.places(lows[own])]

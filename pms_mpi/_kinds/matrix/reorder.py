@@ -11,7 +11,7 @@ from .validate import tidy
 
 
 def reorder(block: MatrixBlock, values: Array, holders: int) -> MatrixBlock:
-    """The block of the matrix whose cells are in the stable order by (value, dimension). It has no halo yet."""
+    """The block of the matrix whose cells are in the stable order by (value, dimension)."""
     old, team = block.layout, block.layout.team
     tagged = block.dims.astype(np.int64) * old.count + np.arange(old.start, old.stop)
     new, values, tagged = sample_sort(team, holders, [values, tagged])

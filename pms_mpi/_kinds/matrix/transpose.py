@@ -12,7 +12,7 @@ from .block import MatrixBlock
 def coboundaries(
     block: MatrixBlock, own: Bitmap, cofaces: Bitmap, holders: int
 ) -> tuple[Array, Array, Array]:
-    """An equal share of all ranks' `own` cells, as keys, and those of the `cofaces` that each has, in CSC form."""
+    """An equal share of all ranks' `own` cells, and their cofaces among `cofaces`, as keys in CSC form."""
     team, halo, narrow = block.layout.team, block.halo, block.entries.dtype
     wanted, numbers = halo.numbered(own)
     columns = block.offsets, block.entries, halo.first, cofaces

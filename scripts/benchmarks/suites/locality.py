@@ -52,8 +52,12 @@ def run_on(source: Input, ranks: int, settings: Settings, digests: list[str]) ->
         digests.append(ours.digest(job.output))
     with h5py.File(job.output, "r") as file:
         traffic = (file["costs/bytes_sent"][()] + file["costs/bytes_received"][()]).sum(axis=1)
-    plain, history = ([peak - base for peak, base in zip(run.peaks, empty.peaks, strict=True)] for run in runs)
-    root, total = ours.estimates(measure(ours.dry_job(source, ranks, settings.scratch), settings.timeout).printed, ranks)
+    plain, history = (
+        [peak - base for peak, base in zip(run.peaks, empty.peaks, strict=True)] for run in runs
+    )
+    root, total = ours.estimates(
+        measure(ours.dry_job(source, ranks, settings.scratch), settings.timeout).printed, ranks
+    )
     worker = max(plain[1:], default=None)
     return {
         "ranks": ranks,
@@ -77,7 +81,9 @@ def seconds(done: Measurement) -> float:
 def growths(records: Sequence[Record]) -> list[Record]:
     """From each matrix to the next larger one of its family, on each number of ranks."""
     rows, alone = [], {}
-    for smaller, larger in pairwise(sorted(records, key=lambda each: (each["family"], each["ranks"], each["cells"]))):
+    for smaller, larger in pairwise(
+        sorted(records, key=lambda each: (each["family"], each["ranks"], each["cells"]))
+    ):
         if (smaller["family"], smaller["ranks"]) != (larger["family"], larger["ranks"]):
             continue
         row = {"smaller": smaller["workload"], "workload": larger["workload"], "ranks": larger["ranks"]}

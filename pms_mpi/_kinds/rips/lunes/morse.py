@@ -5,10 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .... import _limits
 from ...._arrays import Array, Keys, Pairs, Sparse, index_type, member, no_keys
 from ...._engines.iteration import forest
-from ...._engines.iteration.complex import Reducible, Share
+from ...._engines.iteration.complex import Reducible, Share, busy_ranks
 from ...._engines.iteration.stored import StoredColumns
 from ...._parallel.layout import Layout
 from ...._parallel.node import replicate
@@ -21,6 +20,9 @@ from .kernels import Gradient
 ALIVE, NEGATIVE = -1, -2
 
 _RUN = 1024  # neighbouring columns, which one rank flows
+# Every rank has arrays over all critical cells anyway, so one rank may take so many times its usual entries
+# in the iteration, where two ranks are slower than one.
+_PATIENCE = 4
 
 
 class Flowed(NamedTuple):
@@ -135,7 +137,7 @@ class Coboundaries(Reducible):
             self._morse.flowed = Flowed(self._births, self._deaths, entries)
         with team.profile.phase("transpose"):
             total = team.total(len(entries))
-            busy = min(self._holders, 1 + total // _limits.ENTRIES_PER_RANK)
+            busy = busy_ranks(team, self._holders, len(entries) // _PATIENCE)
             layout = Layout.even(team, busy, len(self._births))
             entries = (len(self._births) - 1 << 32 | count - 1) - entries
             entries.sort()
