@@ -156,12 +156,14 @@ def _frames(draw: Draw, write: Callable[[list[list[float]]], list[str]]) -> Samp
 
 def xyz(draw: Draw) -> Sample:
     extended = 'Lattice="9 0 0 0 9 0 0 0 9" Properties=species:S:1:pos:R:3:charge:R:1'
-    comment = draw.one_of(["", "water", "# step 1", "12", "-76.4 0.5", extended])
+    extended += draw.one_of(["", ' pbc="1 1 0"', " pbc=[T, F, T]"])
+    comment = draw.one_of(["", "water", "# step 1", "12", "-76.4 0.5", "properties = none", extended])
     charge = [0.5] if comment == extended else draw.maybe(0.5)
 
     def write(points: list[list[float]]) -> list[str]:
         atoms = [draw.row(draw.one_of(["C", "Na", "O1", "6"]), *point, *charge) for point in points]
-        return [draw.row(len(points)), comment, *atoms]
+        vectors = [draw.row(f"VEC{edge + 1}", 9.0, 0.0, 1.0) for edge in range(draw.one_of([0, 0, 1, 3]))]
+        return [draw.row(len(points) + len(draw.maybe(*vectors))), comment, *atoms, *vectors]
 
     return _frames(draw, write)
 
@@ -173,11 +175,10 @@ def pdb(draw: Draw) -> Sample:
         lines = []
         for number, point in enumerate(points, 1):
             record, rest = draw.one_of(["ATOM", "HETATM"]), draw.one_of(["", "  1.00 20.00           C"])
-            for location in draw.one_of([" ", " ", "AB", "BC"]):
+            for location in draw.one_of([" ", " ", "AB", "CD"]):
                 x, y, z = point
-                lines.append(
-                    f"{record:6}{number:5}  CA {location}ALA A{number:4}    {x:8.3f}{y:8.3f}{z:8.3f}{rest}"
-                )
+                atom = f"{record:6}{number:5}  C{number} {location}ALA A{number // 3:4}"
+                lines.append(f"{atom}    {x:8.3f}{y:8.3f}{z:8.3f}{rest}")
                 point = [1.0, 1.0, 1.0]
             lines += draw.maybe("TER")
         return start + lines + end
@@ -186,18 +187,20 @@ def pdb(draw: Draw) -> Sample:
 
 
 def lammps(draw: Draw) -> Sample:
-    suffix, tilt = draw.one_of(["", "u", "s", "su"]), draw.one_of([0, 4, -4])
+    choices, tilt = draw.one_of([("", "s"), ("u", "su")]), draw.one_of([0, 4, -4])
+    suffixes = {axis: draw.one_of(choices) for axis in "xyz"}
 
     def write(points: list[list[float]]) -> list[str]:
         names = draw.shuffled(["id", "type", "x", "y", "z"])
         lines = ["ITEM: TIMESTEP", "100", "ITEM: NUMBER OF ATOMS", str(len(points))]
         lines.append(f"ITEM: BOX BOUNDS {'xy xz yz ' * bool(tilt)}pp pp ff")
         lines += [draw.row(*bounds[: 2 + bool(tilt)]) for bounds in _bounds(tilt)]
-        lines.append("ITEM: ATOMS " + " ".join(name + suffix * (name in "xyz") for name in names))
+        lines.append("ITEM: ATOMS " + " ".join(name + suffixes.get(name, "") for name in names))
         for number, (x, y, z) in draw.shuffled(enumerate(points, 1)):
-            if "s" in suffix:
-                x, y, z = (x - 1 - tilt * (y - 2) / 8) / 8, (y - 2) / 8, (z - 3) / 8
-            fields = {"id": number, "type": 1, "x": repr(x), "y": repr(y), "z": repr(z)}
+            fields: dict[str, Any] = {"id": number, "type": 1}
+            fractions = (x - 1 - tilt * (y - 2) / 8) / 8, (y - 2) / 8, (z - 3) / 8
+            for axis, length, fraction in zip("xyz", (x, y, z), fractions, strict=True):
+                fields[axis] = repr(fraction if "s" in suffixes[axis] else length)
             lines.append(draw.row(*map(fields.get, names)))
         return lines
 

@@ -48,7 +48,11 @@ def doubts(tmp_path):
         (dump(""), {}, "20,20,35"),
         (dump(box="0 16.795961913825074|0 1e-5|0 1"), {}, "16.795961913825074,1e-05,1"),
         (dump("xy xz yz pp pp pp", "0 2 0|0 3 0|0 4 0"), {}, "2,3,4"),
+        (dump(box="-0.1 0.2|1000.1 1036.9382|0 36.83819999999999"), {}, "0.3,36.8382,36.8382"),
         (dump(), {"columns": "z,xu"}, "35,20"),
+        (dump(), {"columns": "x,ys"}, "20,20"),
+        (xyz('Lattice="2 0 0 0 3 0 0 0 4" pbc="1 1 1"'), {}, "2,3,4"),
+        (xyz("") + "VEC1 2 0 0|VEC2 0 3 0|VEC3 0 0 4", {}, "2,3,4"),
         (dump("pp pp fs"), {"columns": "xs,ys"}, "20,20"),
         (dump("xy xz yz pp pp ff", "0 3 0|0 3 1|0 4 0"), {"columns": "x,y"}, "2,3"),
         (dump() + dump(box="0 1|0 2|0 3"), {"frame": 1}, "1,2,3"),
@@ -73,11 +77,15 @@ def test_the_remedy_has_the_files_numbers_and_settles_the_doubt(doubts, text, op
         ((DUMPS / "general.dump").read_text(), {}, "triclinic"),
         (dump("pp fm pp"), {}, "open along y"),
         (dump(), {"columns": "x,vx"}, "no side for vx"),
-        (dump(), {"columns": "x,ys"}, "no side for ys"),
         (dump(), {"columns": "x,xu"}, "along one axis"),
         (dump(box="0 1|0 a|0 1"), {}, "not given as finite numbers"),
         (xyz('Lattice="2 0 0 1 3 0 0 0 4"'), {}, "triclinic"),
         (xyz('Lattice="2 0 0 0 3 0 0 0 4" pbc="T F False"'), {}, "open along y and z"),
+        *(
+            (xyz(f'Lattice="2 0 0 0 3 0 0 0 4" pbc={flags} energy=1'), {}, "open along z,")
+            for flags in ('"1 1 0"', "[1, 1, 0]", "'.true. .true. .false.'", '"1.0 1.0 0.0"', "T T F")
+        ),
+        (xyz("") + "VEC1 2 0 0|VEC2 0 0 4", {}, "open along y,"),
         (xyz('Lattice="2 3 4"'), {}, "not given as finite numbers"),
         (xyz("Lattice=fcc"), {}, "not given as finite numbers"),
         (pdb("   52.000   58.600   61.900  90.00  90.00 120.00 P 1"), {}, "triclinic"),
@@ -102,6 +110,11 @@ def test_a_box_that_the_option_cannot_give(doubts, text, options, cause):
 def test_no_box_is_missed_where_nothing_wraps(doubts, text, options, disagrees):
     assert not doubts(text, **options)
     assert ("is open along" in doubts(text, **options, box=20)) == disagrees
+
+
+@pytest.mark.parametrize("flags", ['"T T"', "xy", '""'])
+def test_flags_that_cannot_be_read_are_named(doubts, flags):
+    assert "its pbc is not" in doubts(xyz(f'Lattice="2 0 0 0 3 0 0 0 4" pbc={flags}'))
 
 
 def test_a_space_group_is_not_applied(doubts):

@@ -308,7 +308,7 @@ def test_arrays_from_scipy(path, matrix, symmetry, kind):
         (PDB.replace("|ATOM", "| ATOM"), {}, "line 2 .*name of a record"),
         (DUMP * 2, {}, "2 frames.*--frame"),
         (DUMP.replace("ATOMS|4", "ATOMS|5"), {}, "line 9 .*5 atoms of line 4"),
-        (DUMP.replace("x y z", "x y zs"), {}, "id, type, x, y and zs.*--columns"),
+        (DUMP.replace("x y z", "x y zu"), {}, "id, type, x, y and zu.*--columns"),
         (DUMP.replace("OF ATOMS", "OF ENTRIES"), {}, "local dump"),
         (PERSEUS.replace("9", "x"), {}, "line 8 .*'x'"),
         (PERSEUS[:-2], {"kind": "image"}, "line 3 .*8 values"),

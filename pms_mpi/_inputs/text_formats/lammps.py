@@ -7,7 +7,7 @@ import numpy as np
 from ..._arrays import Array
 from ..._errors import InputError
 from ..._options import Options
-from ..._words import counted
+from ..._words import counted, listed
 from ..selection import allow_only, choose_columns, choose_frame
 from ..sources import PointsSource, Source
 from .lines import Lines
@@ -17,6 +17,7 @@ _FORM = "LAMMPS dump"
 
 #: What follows x, y and z in the names of coordinates, best first: u is unwrapped, and s scaled to the box.
 _SUFFIXES = ("", "u", "s", "su")
+_SCALED = ("xs", "ys", "zs", "xsu", "ysu", "zsu")
 
 
 def read(text: bytes, options: Options) -> Source:
@@ -46,28 +47,70 @@ def read(text: bytes, options: Options) -> Source:
     table = lines.table(rows, [len(names)], columns + ([names.index("id")] if "id" in names else []))
     points, ids = table[:, : len(columns)], None
     notes += used
-    if is_scaled := all(names[column] in ("xs", "ys", "zs", "xsu", "ysu", "zsu") for column in columns):
-        axes = ["xyz".index(names[column][0]) for column in columns]
-        origin, sides = _box(lines, box, atoms)
-        with np.errstate(all="ignore"):
-            points = origin[axes] + points @ sides[np.ix_(axes, axes)]
-        notes.append("scaled to the box")
+    if scaled := {place: names[column] for place, column in enumerate(columns) if names[column] in _SCALED}:
+        origin, edges = _box(lines, box, atoms)
+        needs = {name: _needed(name, names, edges) for name in scaled.values()}
+        known = {names[column]: points[:, place].copy() for place, column in enumerate(columns)}
+        if others := sorted({name for needed in needs.values() for name in needed} - set(known)):
+            values = lines.table(rows, [len(names)], list(map(names.index, others)))
+            known.update(zip(others, values.T, strict=True))
+        for place, name in scaled.items():
+            points[:, place] = _unscaled({other: known[other] for other in needs[name]}, origin, edges)
+        notes.append(f"{listed(scaled.values())} scaled to the box")
     if "id" in names:
         order = np.argsort(table[:, -1], kind="stable")
         points, numbers = points[order], table[order, -1]
         notes.append("atoms in the order of their ids")
         if (np.diff(numbers) > 0).all() and (np.abs(numbers) < 2**53).all():
             ids = list(map(str, numbers.astype(np.int64).tolist()))
-    lengths = axes_of([names[column] for column in columns], _SUFFIXES if is_scaled else ("", "u"))
+    lengths = axes_of([names[column] for column in columns], _SUFFIXES)
     doubts = box_doubts(_cell(lines, box, atoms), lengths, options)
     return PointsSource.of(np.ascontiguousarray(points), [_FORM, *notes], doubts, names=ids)
 
 
 def _coordinates(names: list[str]) -> list[str]:
-    """The names of the coordinates, with the best suffix that all of the dump's two or three axes have."""
+    """The names of the dump's two or three coordinates. Some may be scaled, but all or none are unwrapped."""
     axes = [axis for axis in "xyz" if any(axis + suffix in names for suffix in _SUFFIXES)]
-    kinds = ([axis + suffix for axis in axes] for suffix in _SUFFIXES)
-    return next((kind for kind in kinds if len(kind) > 1 and set(kind) <= set(names)), [])
+    for suffixes in (*zip(_SUFFIXES), ("", "s"), ("u", "su")):
+        found = [[axis + suffix for suffix in suffixes if axis + suffix in names] for axis in axes]
+        if len(found) > 1 and all(found):
+            return [choices[0] for choices in found]
+    return []
+
+
+def _needed(name: str, names: list[str], edges: Array) -> list[str]:
+    """A scaled column, and then the others on which its length depends because the box is tilted."""
+    needed, ending = {name[0]: name}, "u" * name.endswith("u")
+    pending = [name[0]]
+    while pending:
+        for axis, step in zip("xyz", edges[:, "xyz".index(pending.pop())], strict=True):
+            if not step or axis in needed:
+                continue
+            choices = [f"{axis}s{ending}", axis + ending]
+            if not (found := [choice for choice in choices if choice in names]):
+                raise InputError(
+                    f"the box of this {_FORM} file is tilted, so {name} gives no length without "
+                    f"{' or '.join(choices)}; dump that column too"
+                )
+            needed[axis] = found[0]
+            pending += [axis] * (found[0] not in _SCALED)
+    return list(needed.values())
+
+
+@np.errstate(all="ignore")
+def _unscaled(columns: dict[str, Array], origin: Array, edges: Array) -> Array:
+    """The first column as a length. The columns that are lengths already give the missing fractions."""
+    axes = np.array(["xyz".index(name[0]) for name in columns])
+    values, is_scaled = np.column_stack(list(columns.values())), np.isin(list(columns), _SCALED)
+    scaled, plain = axes[is_scaled], axes[~is_scaled]
+    if len(plain):
+        rest = values[:, ~is_scaled] - origin[plain] - values[:, is_scaled] @ edges[np.ix_(scaled, plain)]
+        try:
+            values[:, ~is_scaled] = rest @ np.linalg.inv(edges[np.ix_(plain, plain)])
+        except np.linalg.LinAlgError:
+            raise InputError(f"the box of this {_FORM} file is flat, so it cannot place the atoms") from None
+    lengths: Array = origin[axes[0]] + values @ edges[axes, axes[0]]
+    return lengths
 
 
 def _cell(lines: Lines, line: int, stop: int) -> Cell:

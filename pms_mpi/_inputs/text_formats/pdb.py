@@ -25,7 +25,8 @@ _CELL = re.compile(
 _SPACE = ord(" ")
 
 #: Columns, from 0.
-_LOCATION, _RESIDUE, _COORDINATES = 16, slice(21, 27), slice(30, 54)
+_NAME, _LOCATION, _COMPOUND = slice(12, 16), 16, slice(17, 20)
+_RESIDUE, _COORDINATES = slice(21, 27), slice(30, 54)
 
 
 def read(text: bytes, options: Options) -> Source | None:
@@ -46,7 +47,7 @@ def read(text: bytes, options: Options) -> Source | None:
     for row in rows[lines.feeds[rows] - lines.feeds[rows - 1] <= _COORDINATES.stop][:1]:
         raise lines.fault(row, "it ends before its coordinates do, in column 54")
     records = sliding_window_view(lines.codes, _COORDINATES.stop)[lines.feeds[rows - 1] + 1]
-    points, kept = _coordinates(lines, rows, records), _in_first_location(records)
+    points, kept = _coordinates(lines, rows, records), _in_one_location(records)
     others = np.count_nonzero(records[kept, 0] == ord("H"))
     notes.append(f"{np.count_nonzero(kept) - others:,} ATOM and {others:,} HETATM records")
     notes += [f"{counted(int((~kept).sum()), 'alternate location')} left out"] * (not kept.all())
@@ -75,15 +76,32 @@ def _coordinates(lines: Lines, rows: Array, records: Array) -> Array:
     return Lines(spaced + b"\n", "PDB").table(rows, [3], range(3))
 
 
-def _in_first_location(records: Array) -> Array:
-    """Whether each atom has no alternate location, or the first one that its residue has."""
+def _in_one_location(records: Array) -> Array:
+    """Which records to keep, so that each atom stands once: in its residue's first location, or else its own.
+
+    A later location may hold another compound in the residue's place, and all of that is left out.
+    """
     locations = records[:, _LOCATION]
-    kept = locations == _SPACE
-    varied = np.flatnonzero(~kept)
-    residues = np.ascontiguousarray(records[varied, _RESIDUE]).view("S6").ravel()
-    _, firsts, groups = np.unique(residues, return_index=True, return_inverse=True)
-    kept[varied] = locations[varied] == locations[varied[firsts[groups]]]
+    is_fixed = locations == _SPACE
+    if is_fixed.all():
+        return is_fixed
+    leaders = _best_alike(records[:, _RESIDUE], is_fixed)
+    is_first = locations == locations[leaders]
+    is_rival = ~is_first & (records[:, _COMPOUND] != records[leaders, _COMPOUND]).any(axis=1)
+    ranks = np.select([is_fixed, is_first, ~is_rival], [0, 1, 2], 3)
+    chosen = _best_alike(np.hstack([records[:, _RESIDUE], records[:, _NAME]]), ranks)
+    kept: Array = is_fixed | (~is_rival & (locations == locations[chosen]))
     return kept
+
+
+def _best_alike(keys: Array, ranks: Array) -> Array:
+    """For each row of bytes, the first of the rows equal to it that have the lowest rank."""
+    order = np.argsort(ranks, kind="stable")
+    words = np.ascontiguousarray(keys[order]).view(f"S{keys.shape[1]}").ravel()
+    _, firsts, groups = np.unique(words, return_index=True, return_inverse=True)
+    best = np.empty_like(order)
+    best[order] = order[firsts[groups]]
+    return best
 
 
 def _cell(record: bytes) -> Cell | None:

@@ -13,6 +13,7 @@ from ..._words import listed
 _IGNORED = "the file's periodic box is ignored, so points near opposite faces of it count as far apart"
 _UPRIGHT = 1e-12  # a smaller share of an edge's length is the rounding error of a right angle's cosine
 _AGREE = 1e-6  # sides agree if they are equal to single precision
+_NOISE = 1e-12  # a smaller share of a side is the rounding error of the difference between its bounds
 
 
 class Cell(NamedTuple):
@@ -81,4 +82,9 @@ def _matters(cell: Cell, columns: Mapping[str, int | None]) -> bool:
 
 
 def _typed(sides: Sequence[float]) -> str:
-    return ",".join(repr(side).removesuffix(".0") for side in sides)
+    return ",".join(repr(_without_noise(side)).removesuffix(".0") for side in sides)
+
+
+def _without_noise(side: float) -> float:
+    short = float(f"{side:.10g}")
+    return short if math.isclose(short, side, rel_tol=_NOISE) else side

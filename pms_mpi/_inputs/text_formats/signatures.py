@@ -132,7 +132,8 @@ REFUSED = {
 _LOOSE = {
     "xyz": (
         r"\s*+(?!0+\s)<count><end>"
-        r"(?:[^\n]*?(?i:Properties) *+=|<line>[ \t]*+(?:[A-Za-z]\S*+|\d{1,3}(?=\s))(?:<number>){3})"
+        r"""(?:[^\n]*?(?i:Properties)"? *+= *+[^\s:]++:[A-Za-z]:"""
+        r"|<line>[ \t]*+(?:[A-Za-z]\S*+|\d{1,3}(?=\s))(?:<number>){3})"
     ),
     "pdb": r"\s*+(?:HEADER|TITLE|COMPND|REMARK|CRYST1|MODEL) |<later>(?:ATOM +|HETATM *)\d++ ++\d?[A-Za-z]",
     "obj": r"<later>v[ \t](?:<number>){2}",

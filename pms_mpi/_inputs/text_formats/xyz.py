@@ -1,9 +1,11 @@
 """The atoms of an XYZ file, plain or extended: a count, a comment and a line for each atom, in each frame."""
 
 import re
+from typing import NamedTuple
 
 import numpy as np
 
+from ..._arrays import Array
 from ..._options import Options
 from ..._primitives.polling import poll
 from ..._words import counted
@@ -12,18 +14,28 @@ from ..sources import PointsSource, Source
 from .lines import Lines, parsed
 from .periodic import Cell, axes_of, box_doubts
 
-_PROPERTIES = re.compile(r'(?:^| )Properties ?= ?"?([^ "]*)', re.I)
+#: A plain comment may speak of properties too, but does not give a name and a type.
+_PROPERTIES = re.compile(r"""(?:^| )"?Properties"? ?= ?["']?([^ "':]+:[A-Z]:[^ "']*)""", re.I)
 _PROPERTY = re.compile(r"([^:]+):[SRIL]:([1-9][0-9]{0,4})(?::|$)", re.I)
 _LATTICE = re.compile(r"""(?:^| )Lattice ?= ?["'{\[]*([-+.\deE ,\[\]]*[.\d])?""", re.I)
 _NO_ELEMENT = re.compile(r"(?![1-9]\d{0,2}$)[-+.\d]+([eE][-+]?\d+)?")  # a number, but no atomic one
-_PBC = re.compile(r"""(?:^| )pbc ?= ?["'{\[]? ?((?:(?:T|True|F|False)\b[ ,]*){1,3})""", re.I)
+_PBC = re.compile(r"""(?:^| )pbc ?= ?(?:["'{\[(]([^"'}\])]*)|((?:[^ =]++(?! ?=) ?){0,3}))""", re.I)
+_WRAPS = {"t": True, "true": True, "1": True, "f": False, "false": False, "0": False}
+#: An edge of the cell in the place of an atom, as ASE and AMS write it, or as Gaussian does.
+_VECTOR = re.compile(rb"[ \t]*(?:VEC[1-3]|T[Vv])[ \t]")
+
+
+class _Frame(NamedTuple):
+    line: int  # the first, with the count
+    atoms: int
+    vectors: int  # lines for the cell's edges, which follow the atoms
 
 
 def read(text: bytes, options: Options) -> Source:
     lines = Lines(text, "XYZ")
     frames = _frames(lines)
     chosen, notes = choose_frame(len(frames), options, "XYZ")
-    line, count = frames[chosen]
+    line, count, vectors = frames[chosen]
     rows, comment = np.arange(count) + line + 2, " ".join(lines.fields(line + 1))
     width = int(lines.widths(rows[:1])[0]) if count else 4
     if properties := _PROPERTIES.search(comment):
@@ -37,6 +49,9 @@ def read(text: bytes, options: Options) -> Source:
         allow_only(options, form, "frame")
         notes += ["elements left out"] + [f"{counted(width - 4, 'further column')} left out"] * (width > 4)
     cell = _cell(comment)
+    if vectors:
+        cell = _cell_of_vectors(lines, np.arange(vectors) + line + 2 + count)
+        notes.append(f"{counted(vectors, 'cell vector')} left out")
     doubts = box_doubts(cell, axes_of(chosen_names), options) if cell else []
     if not properties and any(_NO_ELEMENT.fullmatch(lines.fields(int(row))[0]) for row in rows[:100]):
         doubts.append(
@@ -51,16 +66,26 @@ def _cell(comment: str) -> Cell | None:
     if not (lattice := _LATTICE.search(comment)):
         return None
     numbers = parsed(re.sub(r"[,\[\]]", " ", lattice[1]).encode()) if lattice[1] else None
-    flags = _PBC.search(comment)
-    wraps = [flag == "T" for flag in re.findall("[TF]", flags[1].upper() if flags else "T")]
     edges = numbers.reshape(3, 3) if numbers is not None and len(numbers) == 9 else None
-    return Cell(edges, {1: wraps * 3, 3: wraps}.get(len(wraps), [True] * 3))
+    if not (pbc := _PBC.search(comment)):
+        return Cell(edges, [True] * 3)
+    flags = [re.sub(r"^\.|\.0*$", "", flag) for flag in re.findall("[^ ,]+", (pbc[1] or pbc[2] or "").lower())]
+    if len(flags) in (1, 3) and set(flags) <= set(_WRAPS):
+        return Cell(edges, [_WRAPS[flag] for flag in flags] * (3 // len(flags)))
+    return Cell(edges, [True] * 3, ", but only if it wraps along every axis: its pbc is not three of T and F")
 
 
-def _frames(lines: Lines) -> list[tuple[int, int]]:
-    """The first line of each frame, and its count of atoms."""
+def _cell_of_vectors(lines: Lines, rows: Array) -> Cell:
+    """Only the edges that wrap are written."""
+    edges = np.zeros((3, 3))
+    edges[: len(rows)] = lines.table(rows, [4], [1, 2, 3])
+    return Cell(edges, [edge < len(rows) for edge in range(3)])
+
+
+def _frames(lines: Lines) -> list[_Frame]:
+    """A frame's count may include the cell's vectors, or not."""
     filled = lines.filled()
-    frames: list[tuple[int, int]] = []
+    frames: list[_Frame] = []
     place, meaning = 0, "the count of atoms"
     while place < len(filled):
         poll()
@@ -68,7 +93,12 @@ def _frames(lines: Lines) -> list[tuple[int, int]]:
         (count,) = lines.counts(line, 1, meaning)
         first, place = map(int, np.searchsorted(filled, (line + 2, line + 2 + count)))
         lines.require_count(filled[first:place], count, line, f"{counted(count, 'atom')} after a comment")
-        frames.append((line, count))
+        atoms, vectors = count, 0
+        while atoms > max(0, count - 3) and _VECTOR.match(lines.line(line + 1 + atoms)):
+            atoms, vectors = atoms - 1, vectors + 1
+        while vectors < 3 and _VECTOR.match(lines.line(line + 2 + atoms + vectors)):
+            place, vectors = place + 1, vectors + 1
+        frames.append(_Frame(line, atoms, vectors))
         meaning = f"line {line} declares {counted(count, 'atom')}, so the end or another frame's count"
     return frames
 
