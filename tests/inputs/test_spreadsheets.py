@@ -1,6 +1,8 @@
 """A sheet is read as the same table in text is, and no sheet is passed over."""
 
 import datetime
+import re
+import zipfile
 
 import openpyxl
 import pytest
@@ -79,6 +81,95 @@ def test_one_of_several_sheets_must_be_chosen(save):
 def test_cell_without_a_value_is_refused_with_its_place(cell, save):
     with pytest.raises(InputError, match="sheet 'data': line 4, column 2: a value is missing"):
         read(save(data=[[], [1, 2], [3, 4], [5, cell]]))
+
+
+NOTES = [["Measured by", "Ada"], ["Year", 2024], ["Unit", "mm"]]
+
+
+@pytest.mark.parametrize("rows", [R, [["x", "y"], *R], [["from", "to"], ["a", "b"], ["b", "c"]]])
+def test_sheet_of_notes_is_named_as_left_out(rows, save):
+    expected = content(read(save(data=rows)))
+    path = save(notes=NOTES, data=rows)
+    source = read(path)
+    assert content(source) == expected and "sheet 'notes' left out" in source.origin
+    assert re.search("'data' is read, and sheet 'notes' left out.*--dataset", source.doubts[0])
+    assert not read(path, dataset="data").doubts
+
+
+def test_no_table_is_taken_for_notes(save):
+    with pytest.raises(InputError, match="--dataset"):
+        read(save(nodes=[["name", "mass"], ["a", 1], ["b", 2]], edges=[["from", "to"], ["a", "b"]]))
+
+
+def rewrite(path, change):
+    with zipfile.ZipFile(path) as archive:
+        members = {name: archive.read(name) for name in archive.namelist()}
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, data in members.items():
+            archive.writestr(name, change(data.decode()))
+    return path
+
+
+@pytest.mark.parametrize(
+    ("cell", "stored", "cause"),
+    [
+        ("#N/A", None, "#N/A"),
+        ("=NA()", None, "recalculate"),
+        ("=NA()", ' t="e"><f>NA()</f><v>#N/A</v>', "#N/A"),
+        ("=NA()", "><f>NA()</f><v>0</v>", "recalculate"),
+    ],
+    ids=["error", "no result", "error as a result", "zero as XlsxWriter stores it"],
+)
+@pytest.mark.parametrize(
+    "place", ["line 1, column 1", "line 3, column 1", "line 5, column 1", "line 1, column 3"]
+)
+def test_whole_row_or_column_without_values_is_refused(cell, stored, cause, place, save):
+    row = int(place[5]) - 1
+    rows = [[*point, cell] for point in R] if place.endswith("3") else [*R[:row], [cell] * 2, *R[row:]]
+    path = save(notes=NOTES, data=rows)
+    if stored:
+        rewrite(path, lambda text: re.sub(r"><f>NA\(\)</f><v ?(/>|></v>)", stored, text))
+    with pytest.raises(InputError, match=f"{place}: a value is missing.*{cause}"):
+        read(path)
+    if place.endswith("3"):
+        assert content(read(path, columns="0,1")) == ("points", R)
+
+
+def test_formulas_with_results_are_read(save):
+    path = save(data=[*R[:3], ["=0", "=4"], ['=""', '=""']])
+    rewrite(path, lambda text: re.sub(r"<f>(\d)</f><v ?(/>|></v>)", r"<f>\1</f><v>\1</v>", text))
+    rewrite(path, lambda text: text.replace('><f>""</f>', ' t="str"><f>""</f>'))
+    assert content(read(path)) == ("points", R)
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        'office:value-type="string" office:string-value="" xmlns:c="urn:c" c:value-type="error">'
+        "<text:p>#N/A</text:p>",
+        ">",
+    ],
+    ids=["error", "no result"],
+)
+def test_row_without_values_in_open_document(cell, tmp_path):
+    row = (
+        '<table:table-row><table:table-cell table:number-columns-repeated="3" table:formula="of:=NA()" '
+        f"{cell}</table:table-cell></table:table-row></table:table>"
+    )
+    path = tmp_path / "book"
+    path.write_bytes((paths.DATA / "sheets" / "from_odfpy.ods").read_bytes())
+    with pytest.raises(InputError, match="a value is missing"):
+        read(rewrite(path, lambda text: text.replace("</table:table>", row)))
+
+
+def test_errors_in_a_binary_workbook():
+    path = paths.DATA / "sheets" / "errors.xls"
+    for sheet, place in (("last row", "line 5, column 1"), ("last column", "line 1, column 3")):
+        with pytest.raises(InputError, match=f"{place}: a value is missing"):
+            read(path, dataset=sheet)
+    assert "line 3 is skipped as empty" in read(path, dataset="inner row").doubts[0]
+    source = read(path, dataset="title")
+    assert content(source) == ("points", R) and not source.doubts
 
 
 def test_sizes_are_checked_before_the_cells_are_read(save, monkeypatch):
