@@ -1,6 +1,7 @@
 """Opening a file to read it, or saying why that cannot be done."""
 
 import os
+from contextlib import suppress
 
 import h5py
 
@@ -29,10 +30,27 @@ def open_hdf5(path: str) -> h5py.File:
 
 
 def open_unlocked(path: str) -> h5py.File:
-    """Open HDF5 for reading, without a lock: locks fail on some cluster file systems."""
+    """Open HDF5 for reading, without a lock if that can be done: locks fail on some cluster file systems.
+
+    HDF5 opens the sources of virtual datasets and links as it opened their file, and refuses a source that
+    this process has open in another way. So if the caller holds locked files, this one is locked like them.
+    """
+    if locking := _callers_locking():
+        with suppress(OSError):
+            return h5py.File(path, "r", locking=locking)
     try:
         return h5py.File(path, "r", locking=False)
     except OSError as error:
         if "locking" not in str(error):
             raise
         return h5py.File(path, "r")  # this process has the file open already, with a lock
+
+
+def _callers_locking() -> bool | str:
+    """The `locking` of a file that this process holds locked, or False. An open member keeps a file open."""
+    for member in h5py.h5f.get_obj_ids(types=h5py.h5f.OBJ_FILE | h5py.h5f.OBJ_GROUP | h5py.h5f.OBJ_DATASET):
+        with suppress(OSError, RuntimeError, TypeError, ValueError):  # another thread may have closed it
+            locks, is_optional = h5py.h5i.get_file_id(member).get_access_plist().get_file_locking()
+            if locks:
+                return "best-effort" if is_optional else True
+    return False

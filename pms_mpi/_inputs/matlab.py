@@ -57,7 +57,7 @@ def sparse_variable(name: str, group: arrays.Group, rows: int) -> Any:
 
 
 def read_mat(path: str, options: Options) -> Source:
-    """A file of version 5, 6 or 7. Every rank loads whole the variables that it needs."""
+    """A file of a version from 4 to 7. Every rank loads whole the variables that it needs."""
     import scipy.io
 
     def load(*names: str) -> dict[str, Any]:

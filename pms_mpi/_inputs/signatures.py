@@ -127,9 +127,28 @@ def form_of(head: bytes) -> str:
     if head[:4] in (b"\x1c\x02\0\0", b"\0\0\x02\x1c") and head[4:8] in (b"n+2\0", b"ni2\0"):
         return "NIfTI-2"
     signed = next((form for form, starts in _SIGNATURES.items() if head.startswith(starts)), None)
+    if signed is None and _is_matlab_4(head):
+        return "MATLAB"
     if signed is None and _is_mrc(head):
         return "MRC"
     return "PHAT" if signed != "DIPHA" and _is_phat(head) else signed or "text"
+
+
+def _is_matlab_4(head: bytes) -> bool:
+    """A variable of version 4 starts with its type, two extents, a flag and the length of its name.
+
+    The type's decimal digits are the byte order, a zero, the number type, and full, text or sparse.
+    """
+    for order, digit in (("<", "0"), (">", "1")) if len(head) > 20 else ():
+        kind, rows, columns, is_complex, length = struct.unpack_from(f"{order}5i", head)
+        is_typed = re.fullmatch(f"{digit}0[0-5][0-2]", f"{kind:04}") and is_complex in (0, 1)
+        if (
+            is_typed
+            and min(rows, columns, length) >= 0
+            and re.fullmatch(rb"[ -\xff]+\0+", head[20:][:length])
+        ):
+            return True
+    return False
 
 
 def _is_mrc(head: bytes) -> bool:

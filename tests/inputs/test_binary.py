@@ -1,16 +1,19 @@
-"""PHAT's and DIPHA's binary files give the right answer, or are refused."""
+"""The binary files of PHAT, DIPHA and MATLAB 4 give the right answer, or are refused."""
+
+import struct
 
 import numpy as np
 import pytest
+import scipy.io
 import scipy.sparse
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import pms_mpi
 from support import binary_files as files
-from support import complexes, limits
+from support import complexes, limits, texts
 from support.binary_files import DIPHA, words
-from support.compare import assert_matches_textbook
+from support.compare import assert_matches_textbook, assert_same_diagrams
 from support.filtration import Filtration
 from support.public import DATA, needs_data
 
@@ -128,3 +131,24 @@ def test_wild_word_is_refused_unless_it_is_a_value(read, content):
 def test_refusals(read, content, options, cause):
     with pytest.raises(pms_mpi.InputError, match=cause):
         read(content, **options)
+
+
+@pytest.mark.parametrize("dtype", ["f8", "f4", "i4", "i2", "u2", "u1"])
+def test_matlab_4(dtype, tmp_path):
+    path, corners = tmp_path / "input", np.array([[0, 0], [3, 0], [3, 4], [0, 4]], dtype)
+    scipy.io.savemat(path, {"X": corners}, appendmat=False, format="4")
+    assert_same_diagrams(pms_mpi.persistence(path).diagrams, texts.R)
+    scipy.io.savemat(path, {"note": "a rectangle", "X": corners, "Y": corners.T}, appendmat=False, format="4")
+    assert_same_diagrams(pms_mpi.persistence(path, dataset="X").diagrams, texts.R)
+
+
+def test_matlab_4_that_is_sparse_big_endian_or_cut_short(tmp_path):
+    path, edges = tmp_path / "input", scipy.sparse.coo_array(([1.0, 2, 3, 4], ([0, 1, 2, 3], [1, 2, 3, 0])))
+    scipy.io.savemat(path, {"distances": edges}, appendmat=False, format="4")
+    assert_same_diagrams(pms_mpi.persistence(path).diagrams, texts.G)
+    data = struct.pack(">5i2s8d", 1000, 4, 2, 0, 2, b"X", 0, 3, 3, 0, 0, 0, 4, 4)
+    path.write_bytes(data)
+    assert_same_diagrams(pms_mpi.persistence(path).diagrams, texts.R)
+    path.write_bytes(data[:-8])
+    with pytest.raises(pms_mpi.InputError, match="MATLAB"):
+        pms_mpi.persistence(path)

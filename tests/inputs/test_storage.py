@@ -199,3 +199,20 @@ def test_compressed_chunks_that_have_lost_their_filter(path):
     content[kind] = 0
     path.write_bytes(content)
     assert_refused(path, "values is damaged: its chunks seem compressed")
+
+
+@pytest.mark.parametrize("is_virtual", [True, False], ids=["virtual", "link"])
+@pytest.mark.parametrize("mode", ["r", "r+"])
+@pytest.mark.parametrize("locking", [None, True, False, "best-effort"])
+def test_source_that_the_caller_has_open(is_virtual, mode, locking, path):
+    source = jobs.write_input(path.with_name("a.h5"), {"part": VALUES})
+    if is_virtual:
+        add_virtual(path, ("a.h5", "part", len(VALUES)))
+    else:
+        add(path, values=h5py.ExternalLink("a.h5", "part"))
+    with h5py.File(source, mode, locking=locking) as file:
+        assert_read(path)
+        assert np.array_equal(file["part"], VALUES)
+    dataset = h5py.File(source, mode, locking=locking)["part"]  # it alone keeps the file open
+    assert_read(path)
+    assert np.array_equal(dataset, VALUES)
