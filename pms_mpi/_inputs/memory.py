@@ -1,14 +1,13 @@
 """Inputs that a Python caller passes as arrays or as a simplex tree."""
 
-from itertools import combinations
 from typing import Any
 
 import numpy as np
 
-from .._arrays import Array, offsets_of
+from .._arrays import Array
 from .._errors import InputError
-from .._primitives.polling import polled
 from .._words import counted
+from .simplices import boundary_of
 from .sources import ARRAY_SOURCES, BoundarySource, Source, SparseSource, StoredArray, Vector, require_numbers
 
 
@@ -74,19 +73,7 @@ def boundary_source(boundary: Any, dims: Any, values: Any) -> BoundarySource:
 
 def tree_source(tree: Any) -> BoundarySource:
     """A GUDHI SimplexTree, with its simplices numbered in the order of `get_filtration()`."""
-    numbers: dict[tuple[int, ...], int] = {}
-    values: list[float] = []
-    for vertices, value in polled(tree.get_filtration()):
-        numbers[tuple(vertices)] = len(values)
-        values.append(value)
-    dims = np.fromiter(map(len, numbers), np.int64, len(numbers)) - 1
-    indptr = offsets_of(np.where(dims > 0, dims + 1, 0))
-    faces = (face for simplex in polled(numbers) for face in combinations(simplex, len(simplex) - 1) if face)
-    try:
-        indices = np.fromiter(map(numbers.__getitem__, faces), np.int64, indptr[-1])
-    except KeyError as error:
-        raise InputError(f"the simplex tree lacks the face {list(error.args[0])} of a simplex") from None
-    return BoundarySource.of(indptr, indices, dims, np.array(values, np.float64), "GUDHI simplex tree")
+    return BoundarySource.of(*boundary_of(tree.get_filtration()), "GUDHI simplex tree")
 
 
 def as_array(name: str, data: Any) -> Array:

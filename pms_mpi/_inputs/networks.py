@@ -17,12 +17,13 @@ _LENGTHS = ("length", "distance", "weight")  # the attributes that need no optio
 
 def graph_source(graph: Any, columns: Sequence[str | int] | None) -> SparseSource:
     """Vertices are numbered in the order of `graph.nodes`. Of repeated edges, the shortest counts."""
-    edges = list(graph.edges(data=True))
+    edges = [(first, second, data) for first, second, data in graph.edges(data=True) if first != second]
+    loops = graph.number_of_edges() - len(edges)
     held = sorted({name for *_, data in edges for name in data}, key=str)
     attribute, doubts = _attribute(held, columns)
     numbers = {node: number for number, node in enumerate(graph.nodes)}
     shortest: dict[tuple[int, int], float] = {}
-    loops = clashes = 0
+    clashes = 0
     for first, second, data in polled(edges):
         length = 1.0 if attribute is None else data.get(attribute)
         if not isinstance(length, Real) or math.isnan(length) or length < 0:
@@ -30,14 +31,17 @@ def graph_source(graph: Any, columns: Sequence[str | int] | None) -> SparseSourc
                 f"the edge from {first!r} to {second!r} has the {attribute} {length!r}, which is no length"
             )
         low, high = sorted((numbers[first], numbers[second]))
-        loops += low == high
-        if low != high:
-            known = shortest.setdefault((low, high), float(length))
-            clashes += known != float(length)
-            shortest[low, high] = min(known, float(length))
+        known = shortest.setdefault((low, high), float(length))
+        clashes += known != float(length)
+        shortest[low, high] = min(known, float(length))
     origin = "networkx graph, " + ("edges of length 1" if attribute is None else f"lengths from {attribute}")
     origin += ", directions ignored" if graph.is_directed() else ""
-    origin += f", {counted(loops, 'loop')} left out" if loops else ""
+    if loops:
+        origin += f", {counted(loops, 'loop')} left out"
+        doubts.append(
+            f"the graph is read without its {counted(loops, 'loop')}, and every vertex has the value 0; "
+            "remove the loops, or to make them the vertices' values, pass a sparse matrix as distances="
+        )
     if clashes:
         doubts.append(f"{counted(clashes, 'edge')} came again with another length, and the shortest counts")
     rows, ends = np.array(list(shortest), np.int64).reshape(-1, 2).T

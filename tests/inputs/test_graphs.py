@@ -40,10 +40,18 @@ def test_graph_without_lengths():
 def test_graph_with_lengths_and_names(kind, attribute):
     graph = square(kind, attribute)
     graph.add_edge("007", "007", **{attribute: 9})
-    result = pms_mpi.persistence(distances=graph)
+    with pytest.warns(pms_mpi.InputWarning, match="loop"):
+        result = pms_mpi.persistence(distances=graph)
     assert_same_diagrams(result.diagrams, SQUARE)
     assert result.vertex_names == NAMES
     assert f"lengths from {attribute}" in result.attributes["taken_for"]
+
+
+@pytest.mark.parametrize("data", [{"weight": 0.5}, {}])
+def test_loops_are_left_out_with_a_warning(data):
+    graph = nx.Graph([(0, 1, {"weight": 2}), (1, 1, data)])
+    with pytest.warns(pms_mpi.InputWarning, match="without its 1 loop"):
+        assert_same_diagrams(pms_mpi.persistence(graph).diagrams, [[(0, 2), (0, inf)], []])
 
 
 def test_doubts_about_a_graph():
