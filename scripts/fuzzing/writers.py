@@ -64,7 +64,9 @@ def table(draw: Draw) -> Sample:
     header = list("xyz"[:dimension])
     if draw.maybe(True):
         header, rows = ["name", *header], [[f"p{number}", *row] for number, row in enumerate(rows)]
-    lines = [*draw.maybe("# measured in May"), delimiter.join(header)]
+    octave = ["# name: cloud", "# type: matrix", f"# rows: {len(rows)}", f"# columns: {len(header)}"]
+    lines = [*draw.one_of([[], ["# measured in May"], octave, ["P1"], ["P2"]]), delimiter.join(header)]
+    lines += draw.maybe(delimiter.join("-" if name == "name" else "[mm]" for name in header))
     for row in rows:
         lines += [delimiter.join(row), *draw.one_of([[], [], [], [""], ["# checked"]])]
     return Sample(draw.file(lines), ("points", points), {})
@@ -90,6 +92,8 @@ def edges(draw: Draw) -> Sample:
         header, order, graph = ("source", "target"), [0, 1], dict.fromkeys(graph, 1.0)
     rows = [header] + [(*map(name.format, draw.shuffled(pair)), length) for pair, length in graph.items()]
     delimiter = draw.one_of([",", ";", "\t", " "])
+    blank = "-" if delimiter == " " else draw.one_of(["", "-"])
+    rows[1:1] = draw.maybe((blank, blank, draw.one_of(["-", "mm", "[1/s]"])))
     lines = [delimiter.join(draw.spelled(row[column]) for column in order) for row in rows]
     return Sample(draw.file(draw.maybe("# a graph") + lines), _named(graph, name), {})
 

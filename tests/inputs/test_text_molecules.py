@@ -53,7 +53,9 @@ def test_fractions_without_an_axis_that_the_tilt_needs():
     ids=["only B and C", "the residue's first", "only C", "also without a location", "another compound"],
 )
 def test_alternate_locations(records, kept):
-    lines = [f"ATOM  {n + 1:5}  {record} A   1    {n:8.3f}   0.000   0.000" for n, record in enumerate(records)]
+    lines = [
+        f"ATOM  {n + 1:5}  {record} A   1    {n:8.3f}   0.000   0.000" for n, record in enumerate(records)
+    ]
     source = read("\n".join(lines))
     assert content(source) == ("points", [[n, 0, 0] for n in kept])
     assert ("left out, elements" in source.origin) == (len(kept) < len(records))

@@ -8,7 +8,7 @@ import numpy as np
 from ..._errors import InputError
 from ..._options import label
 from . import names
-from .evidence import are_row_numbers, counts_up, integral, is_distance_matrix, sample_of
+from .evidence import are_row_numbers, attribute_of_scan, counts_up, integral, is_distance_matrix, sample_of
 from .grid import Grid
 from .log import Log, quoted
 
@@ -174,6 +174,11 @@ def doubt_coordinates(grid: Grid, columns: Sequence[int], log: Log) -> None:
             is_suspect = False
         if is_suspect:
             suspects.append(column)
+    if not suspects and (attribute := attribute_of_scan(sample)):
+        log.doubts.append(
+            f"all {len(columns)} columns are taken for coordinates, but some look like {attribute}; "
+            f"for the first three alone, give --columns {','.join(map(str, columns[:3]))}"
+        )
     if suspects and len(columns) > 1:
         log.doubts.append(
             f"the coordinates include {grid.title(suspects)}, which may hold something else, such as times, "

@@ -1,11 +1,15 @@
 """What a table's numbers show about its meaning."""
 
+from collections.abc import Callable
+from itertools import product
+
 import numpy as np
 
 from ..._arrays import Array
 from .grid import EXACT
 
 _SAMPLE_ROWS = 1000
+_WIDEST_SCAN = 11  # a position, an intensity, a colour with its opacity, and a normal
 
 
 def integral(values: Array) -> Array:
@@ -88,6 +92,22 @@ def may_be_edges(table: Array) -> bool:
         return False
     ordered = np.sort(ends, axis=None)
     return bool(np.count_nonzero(ordered[1:] != ordered[:-1]) < 1.5 * len(ends))
+
+
+@np.errstate(over="ignore")
+def attribute_of_scan(table: Array) -> str | None:
+    """What three columns look like that follow x, y and z and are unlike them, as a scanner writes them."""
+    if table.shape[1] > _WIDEST_SCAN:
+        return None
+    tests: list[tuple[str, Callable[[Array], Array]]] = [
+        ("colours", lambda part: whole(part) & (part < 2**16)),
+        ("normals", lambda part: np.abs(np.square(part).sum(axis=1) - 1) < 0.01),
+        ("colours", lambda part: (part >= 0) & (part <= 1)),
+    ]
+    for (attribute, fits), start in product(tests, range(3, table.shape[1] - 2)):
+        if fits(table[:, start : start + 3]).all() and not fits(table[:, :3]).all():
+            return attribute
+    return None
 
 
 def _first(mask: Array) -> list[tuple[int, int]]:

@@ -12,7 +12,7 @@ from dataclasses import replace
 from ..._errors import InputError
 from ..._options import Options
 from ..selection import refuse_options
-from ..sources import Source
+from ..sources import PointsSource, Source
 from ..tables import kinds
 from ..tables.log import Log, quoted
 from ..text_formats import read_text_format
@@ -20,6 +20,8 @@ from . import decoding, header, ragged
 from .body import Body
 from .dialect import Dialect, line_number
 
+#: The names of scanners' point clouds. A name never decides how a file is read, but it may raise a doubt.
+_SCAN = re.compile(r"(\.(?:xyz[a-z]*|pts))(?:\.gz|\.bz2)?$", re.I)
 _COMMENTED_NAME = re.compile(rb"\n([#%!]\w[^\n]*)")
 _ATTRIBUTES = re.compile(rb"\{(?:'(?:weight|length|distance)': (?:np\.\w+\()?([^\s,(){}]+)\)?)?\}(?=\n)")
 
@@ -40,6 +42,14 @@ def read_text(path: str, options: Options) -> Source:
         _doubt_comments(text, dialect, log)
     del text
     source = read_rows(bare, dialect, comment, options, log)
+    is_settled = options.columns or any("--columns" in doubt for doubt in source.doubts)
+    is_wide = isinstance(source, PointsSource) and source.points.shape[1] > 3
+    if is_wide and not is_settled and (scan := _SCAN.search(path)):
+        doubt = (
+            f"over three columns are taken for coordinates, but in a file named {scan[1]} the later ones "
+            "mostly hold colours, normals or intensities; choose with --columns, such as --columns 0,1,2"
+        )
+        source = replace(source, doubts=(*source.doubts, doubt))
     if decoding.LEGACY in log.notes and not all(map(str.isascii, source.names or ())):
         doubt = "its names are not UTF-8, and are read as Windows-1252; if they look wrong, save it as UTF-8"
         return replace(source, doubts=(*source.doubts, doubt))

@@ -37,14 +37,18 @@ def lines_above(text: bytes, dialect: Dialect, wanted: Sequence[str | int]) -> t
     `wanted` are the columns that the user asks for.
     """
     found: list[Line] = []
+    edge_names: list[str] = []
     header, names_vertices = _known_header(text, dialect, [str(item).casefold() for item in wanted])
     for position, line in lines(text):
         below = [line for _, line in islice(lines(text, position + 1), 2)] + ["", ""]
         if position > header:
-            if names_vertices and not _holds_units(dialect.split(line), found[-1].fields):
+            if names_vertices:
+                if not _holds_units(dialect.split(line), edge_names):
+                    return found, position
+            elif _is_row(line, below[0], dialect) and not _is_above_header(below, found, dialect):
                 return found, position
-            if _is_row(line, below[0], dialect) and not _is_above_header(below, found, dialect):
-                return found, position
+        else:
+            edge_names = dialect.split(line)
         if len(found) == _MOST_LINES:
             raise not_recognised(f"none of its first {_MOST_LINES:,} lines is a row of numbers")
         found.append(Line(line_number(text, position), line, dialect.split(line)))
@@ -75,14 +79,18 @@ def _known_header(text: bytes, dialect: Dialect, wanted: list[str]) -> tuple[int
 
 
 def _holds_units(fields: list[str], header: list[str]) -> bool:
-    """Whether a line below the header of edges has words for its lengths, or is a rule of dashes."""
+    """Whether a line below the header of edges is a rule, names no vertices, or has words for its lengths."""
     if all(re.fullmatch(r":?-+:?|", field) for field in fields):
         return True
-    if len(fields) != len(header) or re.search(r"\d", "".join(fields)):
+    if len(fields) > len(header) or any(map(is_number, fields)):
         return False
+    fields, ends = fields + [""] * (len(header) - len(fields)), names.ends_in(header)
+    vertices = [fields[ends.first], fields[ends.second]] if ends else []
+    if vertices and all(names.UNIT.fullmatch(vertex) and not vertex.isalpha() for vertex in vertices):
+        return True
     pairs = zip(fields, header, strict=True)
     lengths = [field for field, name in pairs if any(pattern.fullmatch(name) for pattern in names.LENGTHS)]
-    return bool(lengths) and all(map(is_word, lengths))
+    return bool(lengths) and all(map(is_word, lengths)) and not re.search(r"\d", "".join(fields))
 
 
 def _is_above_header(below: list[str], found: list[Line], dialect: Dialect) -> bool:
@@ -195,10 +203,10 @@ def _is_suspect(line: Line, is_header: bool, body: Body) -> bool:
 
 def _header(body: Body, above: Sequence[Line], options: Options) -> Line | None:
     """The line that names the columns, and not their units. It may be a name short: R's index has none."""
-    fitting = [line for line in above[-2:] if len(line.fields) == body.width]
-    if fitting:
-        known = (line for line in fitting[::-1] if _is_header(line.fields, options))
-        return next(known, fitting[-1])
+    while len(above) > 2 and all(map(names.UNIT.fullmatch, above[-1].fields + above[-2].fields)):
+        above = above[:-1]
+    if fitting := [line for line in above[-2:] if len(line.fields) == body.width]:
+        return max(fitting[::-1], key=lambda line: _signs_of_header(line.fields, options))
     if not above:
         return None
     last = above[-1]
@@ -216,12 +224,22 @@ def _header(body: Body, above: Sequence[Line], options: Options) -> Line | None:
     return None
 
 
-def _is_header(fields: list[str], options: Options) -> bool:
-    first, wanted = fields[0], {str(item) for item in options.columns or ()}
-    if first.lower() in ("", "x") or names.INDEX.fullmatch(first) or names.COUNTER.fullmatch(first):
-        return True
+def _signs_of_header(fields: list[str], options: Options) -> tuple[bool, ...]:
+    """The strongest comes first. The last is weak, since units may start with an empty cell too."""
+    wanted = {str(item) for item in options.columns or ()}
     is_asked = any(field in wanted and not field.isdecimal() for field in fields)
-    return is_asked or names.has_axes(fields) or names.ends_in(fields) is not None
+    first = fields[0]
+    return (
+        is_asked or names.has_axes(fields) or names.ends_in(fields) is not None,
+        not all(map(names.UNIT.fullmatch, fields)),
+        bool(first.lower() == "x" or names.INDEX.fullmatch(first) or names.COUNTER.fullmatch(first)),
+        not first,
+    )
+
+
+def _is_header(fields: list[str], options: Options) -> bool:
+    has_known_names, _, starts_with_index, starts_empty = _signs_of_header(fields, options)
+    return has_known_names or starts_with_index or starts_empty
 
 
 def _has_row_names(body: Body) -> bool:

@@ -38,6 +38,11 @@ _DISTINCT = {
         r"(?: BINARY|<start>\d++(?:[ \t,;]++\d++)*+[ \t,;]*+(?=[#\n])<start>(?![A-Za-z]))"
     ),
     "vtk": r"\s*+(?i:# vtk DataFile<line><line>\s*+ASCII\s++DATASET\s++(?:POLYDATA|UNSTRUCTURED_GRID))",
+    "octave": (
+        r"(?:\s++|[#%](?! name: )<line>)*+(?<=\n)[#%] name: <line>[#%] type: "
+        r"(?:(?:\w++ )*(?:scalar|bool)\n|<line>[#%] (?:rows|ndims|nnz|length|elements|size|base)[:,])"
+    ),
+    "netpbm": r"\s*+P[123][\s#]",
 }
 
 #: The formats that are not read, by name, each with its pattern and what to do instead.
@@ -111,11 +116,6 @@ REFUSED = {
     ),
     "a Surfer grid": (r"\s*+DSAA<end>(?:<count>){2}<end>", _GRID),
     "an OpenDX grid": (r"<start>object<word> class gridpositions", f"read it with gridData, and {_GRID}"),
-    "a Netpbm image (PBM, PGM or PPM)": (
-        r"\s*+P(?:1\s<start>(?:<count>){2}<end>(?:[01] [01] [01]|[01]{3,}+<end>)"
-        r"|[23]\s<start>(?:<count>){2}<start><count><end>\s*+\d)",
-        "save it as PNG or TIFF",
-    ),
     "a PHYLIP distance matrix": (
         r"\s*+<count><end><word>[ \t]++0\.?0*+[ \t]++(\S++)(?:<number>)*+<end>"
         r"<word>[ \t]++\1[ \t]++0\.?0*+\s",

@@ -69,7 +69,9 @@ def _cell(comment: str) -> Cell | None:
     edges = numbers.reshape(3, 3) if numbers is not None and len(numbers) == 9 else None
     if not (pbc := _PBC.search(comment)):
         return Cell(edges, [True] * 3)
-    flags = [re.sub(r"^\.|\.0*$", "", flag) for flag in re.findall("[^ ,]+", (pbc[1] or pbc[2] or "").lower())]
+    flags = [
+        re.sub(r"^\.|\.0*$", "", flag) for flag in re.findall("[^ ,]+", (pbc[1] or pbc[2] or "").lower())
+    ]
     if len(flags) in (1, 3) and set(flags) <= set(_WRAPS):
         return Cell(edges, [_WRAPS[flag] for flag in flags] * (3 // len(flags)))
     return Cell(edges, [True] * 3, ", but only if it wraps along every axis: its pbc is not three of T and F")
