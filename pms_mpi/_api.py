@@ -8,13 +8,16 @@ from contextlib import AbstractContextManager, closing, nullcontext
 from functools import partial
 from typing import TYPE_CHECKING, Any, Literal, Protocol
 
+import numpy as np
+
 from . import _driver
 from ._alarm import Alarm
 from ._engines.loop import Observer
 from ._errors import InputError, InputWarning, about
-from ._inputs import memory
+from ._inputs import framing, memory
 from ._inputs.common import open_common, require_common
-from ._inputs.sources import ARRAY_SOURCES, Source
+from ._inputs.findings import FINDINGS
+from ._inputs.sources import ARRAY_SOURCES, ImageSource, Source
 from ._options import READING, Metric, Options, label
 from ._parallel.agreement import require_same
 from ._parallel.team import Team
@@ -83,8 +86,8 @@ def persistence(
     holds; a GUDHI SimplexTree in its place, whose cells are numbered as by `get_filtration()`; a square
     `boundary` matrix (SciPy sparse, or dense) with optional `dims` and `values` for its cells; `points`, a
     row each, as an array or a pandas frame; `distances`, square, condensed or SciPy sparse, or a networkx
-    graph; or an `image`. The other options are those of the command line. A doubt about the input is an
-    InputWarning.
+    graph; or an `image`. Of a stack of such arrays, `frame` takes one. The other options are those of the
+    command line. A doubt about the input is an InputWarning.
 
     With `comm`, an mpi4py communicator, every rank makes the same call; rank 0 gets the result and the others
     None. Without it, MPI is never started. Bad input raises InputError, on every rank, and
@@ -129,7 +132,10 @@ def persistence(
                 warnings.warn(f"{name}: {doubt}" if name else doubt, InputWarning, stacklevel=2)
             output = _driver.compute(source, name, options, team, alarm, Observer())
             for warning in _driver.stall(output.attributes) if output and team.is_root else ():
-                warnings.warn(warning, RuntimeWarning, stacklevel=2)
+                if warning in FINDINGS:
+                    warnings.warn(f"{name}: {warning}" if name else warning, InputWarning, stacklevel=2)
+                else:
+                    warnings.warn(warning, RuntimeWarning, stacklevel=2)
             datasets = output.gathered() if output else {}
             return Result(output.attributes, datasets) if output and team.is_root else None
 
@@ -153,6 +159,8 @@ def _open(arguments: dict[str, Any], options: Options, team: Team) -> AbstractCo
         raise InputError("kind= and dataset= go with the path of a file")
     is_frame = kind in ARRAY_SOURCES and hasattr(data, "iloc") and hasattr(data, "columns")
     honoured = ("columns", "triangle", "drop_isolated") if is_frame else ("columns",) if is_graph else ()
+    if kind in ARRAY_SOURCES and not is_frame and not is_graph:
+        honoured = ("frame",)
     for name in options.given():
         if name in READING and name not in honoured:
             raise InputError(f"{label(name)} is for reading a file, and has no effect on this {type_name}")
@@ -168,7 +176,21 @@ def _open(arguments: dict[str, Any], options: Options, team: Team) -> AbstractCo
         return nullcontext(frame_source(kind, data, options))
     if kind == "boundary":
         return nullcontext(memory.boundary_source(data, arguments["dims"], arguments["values"]))
-    return nullcontext(memory.tree_source(data) if kind == "path" else memory.array_source(kind, data))
+    return nullcontext(memory.tree_source(data) if kind == "path" else _array_source(kind, data, options))
+
+
+def _array_source(kind: str, data: Any, options: Options) -> Source:
+    is_stack = options.frame is not None and not hasattr(data, "tocoo")
+    if is_stack and kind == "points":
+        data = memory.as_array(kind, data)
+    source = memory.array_source("image" if is_stack else kind, data)
+    if isinstance(source, ImageSource):
+        source.has_mask = bool(np.ma.is_masked(data))
+        if kind != "image":
+            from ._inputs.arrays import interpret
+
+            source = interpret(kind, source.image.stored(()), kind, "", options=options)
+    return framing.framed(source, options)
 
 
 def load(path: str | os.PathLike[str]) -> Result:

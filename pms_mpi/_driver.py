@@ -15,6 +15,8 @@ from ._engines import loop
 from ._engines.contract import Outcome, run_attributes
 from ._engines.loop import Job, Observer
 from ._engines.stops import Stops, is_interruption
+from ._inputs.common import common_findings
+from ._inputs.findings import FINDINGS
 from ._inputs.sources import Source
 from ._kinds.base import Kind, kind_for, simplex_widths
 from ._options import Options, label
@@ -72,6 +74,7 @@ def compute(
         others |= {f"costs/{name}": array for name, array in gather_costs(team).items()}
     if team.is_root and source and source.names is not None:
         others["vertex_names"] = texts(source.names)
+    doubts = [*source.doubts, *common_findings(source, options, team)] if source else []
     attributes |= kind.attributes() if kind else {"kind": ""}
     attributes |= {
         "format": result_file.FORMAT,
@@ -82,7 +85,7 @@ def compute(
         "input": storable(name or ""),
         "input_path": storable(os.path.abspath(name) if name else ""),
         "taken_for": description,
-        "doubts": storable("\n".join(source.doubts if source else ())),
+        "doubts": storable("\n".join(doubts)),
         "stopped_by": "" if attributes["complete"] else stops.stopped_by,
         "options": json.dumps(options.record()),
     }
@@ -93,14 +96,16 @@ def compute(
 
 
 def stall(attributes: dict[str, Any]) -> list[str]:
-    """A warning if a run that is meant to be repeated until it ends has got nowhere."""
+    """The warnings after a run: what its numbers have shown, and if a repeated run has got nowhere."""
+    found = [doubt for doubt in attributes["doubts"].split("\n") if doubt in FINDINGS]
     is_cut = is_interruption(attributes["stopped_by"]) and attributes["stopped_by"] != "SIGINT"
     has_advanced = attributes["iterations"] > attributes["resumed_at"]
     if not is_cut or has_advanced or not recorded_option(attributes, "resume"):
-        return []
+        return found
     return [
+        *found,
         f"this attempt finished no iteration, and {label('resume')} repeats all that it did: the reading, "
-        "and any step that was cut short. It needs more time or more ranks to get further"
+        "and any step that was cut short. It needs more time or more ranks to get further",
     ]
 
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Container, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from itertools import islice
 from typing import Any
 
@@ -14,10 +15,10 @@ from .._arrays import Array, Lazy
 from .._capacity import available
 from .._errors import InputError
 from .._options import Options, label
-from . import memory, selection, sources
+from . import memory, selection
 from .binary import require_memory
-from .boxes import Variable
-from .sources import ARRAY_SOURCES, BoundarySource, Source, SparseSource, StoredArray, Vector
+from .boxes import Variable, described
+from .sources import ARRAY_SOURCES, BoundarySource, ImageSource, Source, SparseSource, StoredArray, Vector
 from .unpacking import Streamed
 
 #: The contents of a file by name: arrays, SciPy sparse matrices and other groups. Those that only
@@ -29,6 +30,7 @@ _KINDS = {"indptr": "boundary", "boundary": "boundary"} | {kind: kind for kind i
 _SPARSE_PARTS = ("rows", "columns", "lengths", "vertices")
 _DEEPEST = 16  # links between groups can lead in a circle
 _CORNER = 256  # rows and columns that show whether a matrix looks like distances
+_MOST_CHANNELS = 4
 _GUESS_SHARE = 0.25  # a guess unpacks at most this share of the memory
 
 
@@ -82,7 +84,7 @@ def choose(root: Group, options: Options, origin: str) -> Source:
         else:
             shown = _origin(origin, [] if walked == [name] and name in _KINDS else walked)
             source = interpret("/".join(walked), item, kind or _KINDS.get(name), shown, group, options)
-            if isinstance(source, sources.ImageSource) and name == "image" and _says_cells(group):
+            if isinstance(source, ImageSource) and name == "image" and _says_cells(group):
                 return replace(source, construction="cells")
             return source
     raise InputError(f"has groups that lead in a circle; name the input with {label('dataset')}")
@@ -102,13 +104,17 @@ def interpret(
     `options` may choose its columns, or another order of a `triangle` than the format's usual one.
     """
     options = options or Options()
+    if options.frame is not None and not hasattr(data, "tocoo"):
+        return _stack(name, data, kind, origin, beside, options, triangle)
+    doubts: tuple[str, ...] = ()
     if isinstance(data, Variable):
-        kind, origin = kind or data.kind, ", ".join([origin, *data.notes])
+        kind, origin, doubts = kind or data.kind, ", ".join(filter(None, [origin, *data.notes])), data.doubts
     if kind is None and (options.columns or options.triangle):
         kind = "points" if options.columns else "distances"
     if kind is None:
         kind, reason = _guess_sparse(name, data) if hasattr(data, "tocoo") else _guess(name, data)
         origin = f"{origin}; taken for {kind} as {reason}, which --kind overrides"
+        doubts += _thinness(data) if kind == "image" else ()
     if kind == "boundary":
         if hasattr(data, "tocoo"):
             require_memory(name, 8 * max(data.shape))
@@ -133,8 +139,48 @@ def interpret(
         origin += f", as the rows of the {side} triangle"
         origin += "" if options.triangle else ", which --triangle overrides"
         array = selection.from_lower(array) if side == "lower" else array
-    source = ARRAY_SOURCES[kind](array, origin=origin)
+    source = ARRAY_SOURCES[kind](array, origin=origin, doubts=doubts)
+    if isinstance(source, ImageSource) and isinstance(data, Variable):
+        return replace(source, placement=data.placement, has_mask=data.has_mask)
     return source if kind == "image" else _named(source, vertices, beside)
+
+
+def _stack(
+    name: str, data: Any, kind: str | None, origin: str, beside: Group | None, options: Options, triangle: str
+) -> ImageSource:
+    """An array of frames. What kind of input they are is settled when one is taken."""
+    shape = StoredArray(name, data).shape
+    variable = described(data)
+    kind, has_time = kind or variable.kind, variable.placement.time_axis is not None
+    is_condensed = (kind == "distances" or options.triangle) and len(set(shape)) == 2
+    if len(shape) < 3 and not (kind == "image" or has_time or is_condensed):
+        raise InputError(
+            f"{label('frame')} does not apply to {name}, whose shape {shape} is that of one frame; "
+            "if its rows are images, say so with --kind image"
+        )
+
+    def interpret_frame(frame: Variable, origin: str) -> Source:
+        read = partial(interpret, name, frame, origin=origin, beside=beside, triangle=triangle)
+        own = replace(options, frame=None)
+        if kind or options.columns or options.triangle or len(frame.shape) != 2 or _tabular(name, frame):
+            return read(kind=kind, options=own)
+        source = read(kind="image", options=own)
+        reason = f"taken for image as it has {len(shape)} axes, which --kind overrides"
+        return replace(source, origin=f"{source.origin}; {reason}")
+
+    return replace(ImageSource.of_variable(variable, origin), interpret_frame=interpret_frame)
+
+
+def _thinness(data: Any) -> tuple[str, ...]:
+    """A doubt about an array that is taken for a volume, though its last axis is as short as a colour."""
+    *_, rows, last = data.shape
+    if not 1 < last <= _MOST_CHANNELS or rows < 4 * last:
+        return ()
+    return (
+        f"the array of shape {tuple(data.shape)} is taken for a volume, but its last axis may hold channels "
+        "or coordinates; if it is a volume, say so with --kind image, and for frames of points give "
+        f"--kind points with {label('frame')}",
+    )
 
 
 def _named(source: Source, vertices: int, group: Group | None) -> Source:
@@ -230,24 +276,29 @@ def _vectors(group: Group, *names: str) -> dict[str, Any]:
 
 def _guess(name: str, data: Any) -> tuple[str, str]:
     """The kind of a dense array and the reason for it. An array that may be of several kinds is refused."""
-    array = StoredArray(name, data)
-    shape = array.shape
+    shape = StoredArray(name, data).shape
     if len(shape) > 2:
         return "image", f"it has {len(shape)} axes"
-    if len(shape) == 2 and shape[0] == shape[1] > 1 and (corner := _corner(array, data)) is not None:
-        apart = np.count_nonzero(corner > 0) > corner.size // 4  # the corner of an image may be blank
-        with np.errstate(over="ignore"):
-            is_symmetric = np.allclose(corner, corner.T)
-        if apart and not corner.diagonal().any() and is_symmetric:
-            return "distances", "it is symmetric with a zero diagonal"
-    if len(shape) == 2 and shape[1] in (2, 3) and shape[0] > shape[1]:
-        return "points", f"it has {shape[1]} columns"
+    if len(shape) == 2 and (guess := _tabular(name, data)):
+        return guess
     if len(shape) == 1 or min(shape) == 1:
         choice = "condensed distances, points on a line or an image with one axis"
     else:
         choice = "points, distances or an image" if shape[0] == shape[1] else "points or an image"
     kinds = "points|distances|image" if "distances" in choice else "points|image"
-    raise InputError(f"{array.name} has shape {shape}, so it may be {choice}; say which with --kind {kinds}")
+    raise InputError(f"{name} has shape {shape}, so it may be {choice}; say which with --kind {kinds}")
+
+
+def _tabular(name: str, data: Any) -> tuple[str, str] | None:
+    """The kind and the reason for it, if an array with two axes looks like distances or points."""
+    rows, columns = data.shape
+    if rows == columns > 1 and (corner := _corner(StoredArray(name, data), data)) is not None:
+        apart = np.count_nonzero(corner > 0) > corner.size // 4  # the corner of an image may be blank
+        with np.errstate(over="ignore"):
+            is_symmetric = np.allclose(corner, corner.T)
+        if apart and not corner.diagonal().any() and is_symmetric:
+            return "distances", "it is symmetric with a zero diagonal"
+    return ("points", f"it has {columns} columns") if columns in (2, 3) and rows > columns else None
 
 
 def _corner(array: StoredArray, data: Any) -> Array | None:

@@ -2,13 +2,14 @@
 
 import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 import numpy as np
 
-from .._arrays import Array, Lazy
+from .._arrays import Array, Lazy, offsets_of
 from .._primitives.polling import poll
+from .placement import Placement
 
 #: The bytes of decoded chunks or pages that a rank keeps, since neighbouring boxes share them.
 CACHE_BYTES = 2**25
@@ -23,6 +24,18 @@ class Variable(Lazy):
 
     notes: tuple[str, ...] = ()
     kind: str | None = None
+    doubts: tuple[str, ...] = ()
+    placement: Placement = field(default_factory=Placement)
+    has_mask: bool = False  # whether inf stands for the samples that the file marks as missing
+    findings: set[str] = field(default_factory=set)  # the doubts that reading it has raised so far
+
+
+def described(data: Any, **changes: Any) -> Variable:
+    """Anything that can be sliced as a variable, with some fields changed."""
+    if not isinstance(data, Lazy):
+        data = Lazy(tuple(data.shape), data.dtype, data.__getitem__, chunks=chunks_of(data))
+    kept = {each.name: getattr(data, each.name) for each in fields(Variable) if hasattr(data, each.name)}
+    return Variable(**kept | changes)
 
 
 def slices_of(box: slice | tuple[slice, ...], axes: int) -> tuple[slice, ...]:
@@ -39,6 +52,25 @@ def chunks_of(data: Any) -> tuple[int, ...]:
     """The box that costs as much to read as any part of it. HDF5's chunks may be larger than the array."""
     chunks = getattr(data, "chunks", None) or (1,) * len(data.shape)
     return tuple(max(1, min(pair)) for pair in zip(chunks, data.shape, strict=True))
+
+
+def joined(slabs: Sequence[Lazy]) -> Lazy:
+    """Arrays that differ only in their first extent, laid end to end along that axis."""
+    starts = offsets_of(np.array([len(slab) for slab in slabs]))
+    shape, dtype = (int(starts[-1]), *slabs[0].shape[1:]), np.result_type(*{slab.dtype for slab in slabs})
+
+    def read(box: Any) -> Array:
+        ranges, rest = ranges_of(box, shape), slices_of(box, len(shape))[1:]
+        samples, rows = np.empty([*map(len, ranges)], dtype), np.array(ranges[0], np.int64)
+        owners = np.searchsorted(starts, rows, "right") - 1
+        for owner, first, count in zip(*np.unique(owners, True, return_counts=True), strict=True):
+            poll()
+            own = (rows[first : first + count] - starts[owner]).tolist()
+            samples[first : first + count] = slabs[owner][(slice(own[0], own[-1] + 1, ranges[0].step), *rest)]
+        return samples
+
+    chunks = tuple(map(max, zip(*map(chunks_of, slabs), strict=True)))
+    return Lazy(shape, dtype, read, chunks=chunks, resident=sum(slab.resident for slab in slabs))
 
 
 def stacked(layers: Sequence[Lazy], leading: tuple[int, ...]) -> Lazy:

@@ -9,8 +9,9 @@ from .._options import Options
 from .._parallel.agreement import all_same, require_same
 from .._parallel.team import Team
 from .._primitives.polling import Stoppable
+from .findings import FINDINGS, INFINITE
 from .formats import open_source
-from .sources import Source
+from .sources import Source, findings_of
 
 
 @contextmanager
@@ -33,6 +34,13 @@ def require_common(source: Source, team: Team, path: str | None = None) -> None:
         from . import checksums
 
         require_same(team, "inputs", checksums.of_source(source, _limits.COMPARED_BYTES), path)
+
+
+def common_findings(source: Source, options: Options, team: Team) -> list[str]:
+    """The doubts that the numbers have raised on any rank."""
+    own = findings_of(source) - ({INFINITE} if not options.superlevel else set())
+    counts = team.totals(*(int(doubt in own) for doubt in FINDINGS))
+    return [doubt for doubt, count in zip(FINDINGS, counts, strict=True) if count]
 
 
 def _are_copies(path: str, team: Team) -> bool:

@@ -1,6 +1,6 @@
 """The attributes by which NetCDF packs and masks a variable, and marks coordinates. Zarr has them too."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -8,10 +8,11 @@ import numpy as np
 from .._arrays import Array
 from .._errors import InputError
 from .boxes import Variable, chunks_of
+from .findings import INFINITE, ROUNDED, has_inf, is_rounded
 
 ATTRIBUTES = (
     "scale_factor", "add_offset", "_FillValue", "missing_value",
-    "valid_range", "valid_min", "valid_max", "_Unsigned",
+    "valid_range", "valid_min", "valid_max", "_Unsigned", "signtype",
 )  # fmt: skip
 
 #: The attributes that name the variables which only describe another.
@@ -34,19 +35,16 @@ def referred_to(attributes: Mapping[str, Any]) -> set[str]:
     return {name for key in REFERENCES if key in attributes for name in text_of(attributes[key]).split()}
 
 
-def unpacked(
-    name: str, data: Any, attributes: Mapping[str, Any], axes: Sequence[str] = (), is_netcdf: bool = False
-) -> Any:
+def unpacked(name: str, data: Any, attributes: Mapping[str, Any], is_netcdf: bool = False) -> Any:
     """The values that a variable stands for, with inf for those that are missing or not valid."""
-    if data.shape is None or data.dtype.kind not in "iuf":
+    if data.shape is None or data.dtype.kind not in "iuf" or not (attributes or is_netcdf):
         return data
-    notes = [f"axes ({', '.join(axes)})"] if axes else []
+    notes, doubts, findings = list[str](), list[str](), set[str]()
+    numbers = _numbers(name, attributes, doubts)
     stored = meant = np.dtype(data.dtype).newbyteorder("=")
-    sign = {"true": "u", "false": "i"}.get(text_of(attributes.get("_Unsigned", "")).lower(), stored.kind)
-    if stored.kind != "f" and sign != stored.kind:
+    if stored.kind != "f" and (sign := _sign(stored, attributes, numbers)) != stored.kind:
         meant = np.dtype(f"{sign}{stored.itemsize}")
         notes.append(f"read as {meant}")
-    numbers = _numbers(name, attributes, notes)
     if is_netcdf and "_FillValue" not in numbers and stored.str[1:] in _DEFAULT_FILLS:
         numbers["_FillValue"] = np.array([_DEFAULT_FILLS[stored.str[1:]]], stored)
     scale, shift = (numbers.pop(key, [None])[0] for key in ATTRIBUTES[:2])
@@ -59,6 +57,8 @@ def unpacked(
     fills = [fill for key in ATTRIBUTES[2:4] for fill in numbers.get(key, ())]
     least = numbers.get("valid_range", numbers.get("valid_min", [-np.inf]))[0]
     most = numbers.get("valid_range", numbers.get("valid_max", [np.inf]))[-1]
+    if least > most:
+        raise InputError(f"no sample of {name} is valid, since its valid range is {least:g} to {most:g}")
     dtype = np.result_type(meant, np.float32, *factors) if factors or numbers else meant
 
     def read(box: Any) -> Array:
@@ -75,6 +75,10 @@ def unpacked(
             values[(bounded < least) | (bounded > most)] = np.inf
         for fill in fills:
             values[np.isnan(samples) if np.isnan(fill) else samples == fill] = np.inf
+        if meant.kind != "f" and meant.itemsize == 8 and is_rounded(samples[values < np.inf]):
+            findings.add(ROUNDED)
+        if has_inf(samples) and np.inf not in fills and most == np.inf:
+            findings.add(INFINITE)
         return values
 
     notes += [f"scaled by {scale:g}"] if scale is not None else []
@@ -82,13 +86,40 @@ def unpacked(
     missing = list(dict.fromkeys(f"of {fill:g}" for fill in fills))
     missing += [f"outside {least:g} to {most:g}"] if _bounds(numbers) else []
     notes += [f"samples {' or '.join(missing)} never enter"] if missing else []
-    return Variable(tuple(data.shape), dtype, read, chunks=chunks_of(data), notes=tuple(notes))
+    return Variable(
+        tuple(data.shape),
+        dtype,
+        read,
+        chunks=chunks_of(data),
+        resident=getattr(data, "resident", 0),
+        notes=tuple(notes),
+        doubts=tuple(doubts),
+        has_mask=bool(missing),
+        findings=findings,
+    )
 
 
-def _numbers(name: str, attributes: Mapping[str, Any], notes: list[str]) -> dict[str, Array]:
+def _sign(stored: np.dtype[Any], attributes: Mapping[str, Any], numbers: Mapping[str, Array]) -> str:
+    """Classic NetCDF has only signed integers. An attribute, or a valid range beyond them, says otherwise."""
+    signs = {"true": "u", "false": "i", "unsigned": "u", "signed": "i"}
+    for key in ("_Unsigned", "signtype"):
+        if sign := signs.get(text_of(attributes.get(key, "")).lower().rstrip("_")):
+            return sign
+    bounds = [numbers[key] for key in _bounds(numbers)]
+    is_scaled = numbers.keys() & ATTRIBUTES[:2] and any(bound.dtype.kind == "f" for bound in bounds)
+    if stored.kind == "u" or is_scaled:
+        return stored.kind
+    least = numbers.get("valid_range", numbers.get("valid_min", [0]))[0]
+    most = numbers.get("valid_range", numbers.get("valid_max", [0]))[-1]
+    top = np.iinfo(stored).max
+    has_wrapped = "valid_range" in numbers and most < 0
+    return "u" if least >= 0 and (has_wrapped or top < most <= 2 * top + 1) else "i"
+
+
+def _numbers(name: str, attributes: Mapping[str, Any], doubts: list[str]) -> dict[str, Array]:
     """The attributes that are numbers, as vectors. Some programs write them as text."""
     found = {}
-    for key in ATTRIBUTES[:-1]:
+    for key in ATTRIBUTES[:-2]:
         if key not in attributes:
             continue
         value = np.ravel(attributes[key])
@@ -103,7 +134,8 @@ def _numbers(name: str, attributes: Mapping[str, Any], notes: list[str]) -> dict
         if is_valid:
             found[key] = value
         else:
-            notes.append(f"its {key} {text_of(attributes[key])!r} ignored")
+            text = text_of(attributes[key])
+            doubts.append(f"the {key} of {name} is {text!r}, which is ignored; to mask samples, correct it")
     return found
 
 
@@ -116,4 +148,7 @@ def _as_samples(value: Array, stored: np.dtype[Any], meant: np.dtype[Any]) -> Ar
     if stored.kind == "f":
         with np.errstate(over="ignore"):
             return value.astype(stored)
-    return value.astype(meant) if value.dtype.kind != "f" and meant != stored else value
+    if value.dtype.kind == "f" or meant == stored:
+        return value
+    fits = np.iinfo(stored).min <= value.min() and value.max() <= np.iinfo(stored).max
+    return value.astype(meant) if fits else value

@@ -8,13 +8,14 @@ from importlib import import_module
 from .._errors import InputError
 from .._options import Options, label
 from .._parallel.team import Team
-from . import selection
+from . import framing, selection
 from .signatures import Recognised, recognise, refuse_foreign, unless_text
 from .sources import Source
 
-_ARRAY = ("columns", "triangle")
+_FRAME = ("frame",)
+_ARRAY = ("columns", "triangle", *_FRAME)
 _ARRAYS = ("dataset", *_ARRAY)
-_TEXT = (*_ARRAY, "frame", "drop_isolated")
+_TEXT = (*_ARRAY, "drop_isolated")
 
 #: For each format: the module and the function of its reader, and the options that it honours beside `kind`.
 _READERS: dict[str, tuple[str, str, tuple[str, ...]]] = {
@@ -23,20 +24,20 @@ _READERS: dict[str, tuple[str, str, tuple[str, ...]]] = {
     ".npz": ("numpy_files", "read_npz", _ARRAYS),
     "MATLAB": ("matlab", "read_mat", _ARRAYS),
     "PHAT": ("phat", "read_phat", ()),
-    "DIPHA": ("dipha", "read_dipha", ()),
+    "DIPHA": ("dipha", "read_dipha", _FRAME),
     "text": ("text", "read_text", _TEXT),
     "PLY": ("text_formats.ply", "read_ply", _TEXT),
     "spreadsheet": ("spreadsheets", "read_spreadsheet", ("dataset", *_TEXT)),
     "raw": ("volumes.headerless", "read_raw", ("shape", "dtype", *_ARRAY)),
     "Zarr": ("volumes.zarr_store", "open_zarr", _ARRAYS),
     "classic NetCDF": ("volumes.netcdf", "read_classic", _ARRAYS),
-    "folder": ("volumes.slices", "read_slices", ()),
+    "folder": ("volumes.slices", "read_slices", ("dataset", *_FRAME)),
     "PNG": ("volumes.png", "read_png", ()),
-    "TIFF": ("volumes.tiff", "read_tiff", ()),
-    "NIfTI-1": ("volumes.nifti", "read_nifti", ()),
-    "NIfTI-2": ("volumes.nifti", "read_nifti", ()),
-    "MRC": ("volumes.mrc", "read_mrc", ()),
-    "NRRD": ("volumes.nrrd", "read_nrrd", ()),
+    "TIFF": ("volumes.tiff", "read_tiff", ("dataset", *_FRAME)),
+    "NIfTI-1": ("volumes.nifti", "read_nifti", _FRAME),
+    "NIfTI-2": ("volumes.nifti", "read_nifti", _FRAME),
+    "MRC": ("volumes.mrc", "read_mrc", _FRAME),
+    "NRRD": ("volumes.nrrd", "read_nrrd", _FRAME),
 }
 _MAY_BE_COMPRESSED = ("text", "raw", "NIfTI-1", "NIfTI-2", "MRC")
 
@@ -53,9 +54,12 @@ def open_source(path: str, options: Options | None = None, team: Team | None = N
     selection.allow_only(options, file.form, *_READERS[file.form][2])
     with ExitStack() as stack:
         source = _read(path, file, options, team or Team(), stack)
+        is_table = file.form in ("text", "PLY", "spreadsheet")  # their readers apply all options themselves
+        if not is_table:
+            source = framing.framed(source, options)
         if options.kind not in (None, source.kind):
             raise InputError(f"{label('kind')} is {options.kind}, but this {what} holds {source.kind} input")
-        if file.form not in ("text", "PLY", "spreadsheet"):  # their readers have done so
+        if not is_table:
             selection.require_applied(source, options)
         yield source
 
@@ -75,13 +79,15 @@ def _with_options(path: str, file: Recognised, options: Options) -> Recognised:
 
 def _read(path: str, file: Recognised, options: Options, team: Team, stack: ExitStack) -> Source:
     """Call the format's reader with what it needs. A file that has to stay open is left on the `stack`."""
-    module, function, honoured = _READERS[file.form]
+    module, function, _ = _READERS[file.form]
     read = getattr(import_module(f".{module}", __package__), function)
     match file.form:
         case "HDF5" | "Zarr":
             return stack.enter_context(read(path, options))
         case "NIfTI-1" | "NIfTI-2" | "MRC":
             return read(path, file)
+        case "DIPHA" | "PNG" | "NRRD":
+            return read(path)
         case "raw":
             return read(path, file, options)
         case "PHAT":
@@ -93,4 +99,4 @@ def _read(path: str, file: Recognised, options: Options, team: Team, stack: Exit
         case "text":
             with unless_text(file.head, os.path.getsize(path)):
                 return read(path, options)
-    return read(path, options) if honoured else read(path)
+    return read(path, options)

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from itertools import islice
 from typing import Any
 
@@ -11,13 +12,15 @@ import h5py
 from .._errors import InputError
 from .._files.opening import open_hdf5, read_head
 from .._options import Options
-from . import arrays, boxes, conventions, matlab
+from . import arrays, boxes, conventions, dimensions, matlab, placement
 from .binary import Layout, decoding
+from .dimensions import Dimension
 from .raw import RawFile
 from .sources import Source
 from .storage import require_stored
 
 _CACHE_SLOTS = 10007  # a prime, well above the number of chunks that the cache usually holds
+_MINC = "minc-2.0"
 _NO_VARIABLE = "This is a netCDF dimension but not a netCDF variable"
 
 
@@ -28,6 +31,8 @@ def open_source(path: str, options: Options) -> Iterator[Source]:
             is_netcdf = _is_netcdf(file)
             root = _Group(file, is_netcdf)
             is_result = "dim_0" in root and str(file.attrs.get("format")) == "pms-mpi/pairs"
+            if options.dataset is None and _MINC in root:
+                options = replace(options, dataset=f"{_MINC}/image/0/image")
         if is_result and options.dataset is None:
             raise InputError("is a result of pms-mpi, not an input; look at it with pms-mpi show or plot")
         origin = "MATLAB 7.3" if read_head(path, 6) == b"MATLAB" else "NetCDF-4" if is_netcdf else "HDF5"
@@ -84,18 +89,47 @@ class _Group(Mapping[str, Any]):
             if not isinstance(found, h5py.Dataset):
                 raise InputError(f"{name} is not a dataset")
             require_stored(name, found)
-            axes = _axes(found) if self._is_netcdf else []
+            if found.name.startswith(f"/{_MINC}/image/") and name == "image":
+                return _minc_image(self._group, found)
+            axes, stored = _dimensions(found, self._is_netcdf), found.attrs.get(placement.ATTRIBUTE)
             data = _for_boxes(self._group, name, found)
             if "MATLAB_class" in attributes:
                 return matlab.dense_variable(data, attributes)
-            if attributes or self._is_netcdf:
-                return conventions.unpacked(name, data, attributes, axes, self._is_netcdf)
+            data = dimensions.located(conventions.unpacked(name, data, attributes, self._is_netcdf), axes)
+            if (
+                name == "image" and isinstance(stored, str) and '"is_one_frame"' in stored
+            ):  # `convert` wrote it
+                return boxes.described(data, placement=placement.Placement.from_json(stored, data.shape))
             return data
 
 
-def _axes(variable: h5py.Dataset) -> list[str]:
-    scales = variable.attrs.get("DIMENSION_LIST", ())
-    return [variable.file[some[0]].name.rpartition("/")[2] if len(some) else "?" for some in scales]
+def _dimensions(variable: h5py.Dataset, is_netcdf: bool) -> list[Dimension]:
+    """NetCDF's dimensions are HDF5's dimension scales. Plain HDF5 may also label its axes."""
+    if not is_netcdf:
+        labels = variable.attrs.get("DIMENSION_LABELS", ())
+        return [Dimension(conventions.text_of(label) or "?") for label in labels]
+    found = []
+    for scales in variable.attrs.get("DIMENSION_LIST", ()):
+        if not len(scales):
+            found.append(Dimension("?"))
+            continue
+        scale = variable.file[scales[0]]
+        has_values = _NO_VARIABLE not in str(scale.attrs.get("NAME"))
+        found.append(Dimension(scale.name.rpartition("/")[2], scale.attrs, scale if has_values else None))
+    return found
+
+
+def _minc_image(group: h5py.Group, image: h5py.Dataset) -> boxes.Variable:
+    from .volumes import minc
+
+    def names(dataset: h5py.Dataset) -> list[str]:
+        return conventions.text_of(dataset.attrs.get("dimorder", "")).replace(",", " ").split()
+
+    known = group.file[_MINC].get("dimensions", {})
+    axes = [Dimension(name, known[name].attrs if name in known else {}) for name in names(image)]
+    limits = {key: (group[key], names(group[key])) for key in minc.LIMITS if key in group}
+    attributes = {"signtype": "unsigned" if image.dtype.kind == "u" else "signed__", **image.attrs}
+    return minc.image(_for_boxes(group, "image", image), attributes, axes, limits)
 
 
 def _for_boxes(group: h5py.Group, name: str, dataset: h5py.Dataset) -> Any:

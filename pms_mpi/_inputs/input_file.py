@@ -10,7 +10,8 @@ from .. import _limits
 from .._arrays import texts
 from .._files.atomic import replacing
 from .._files.hdf5_out import create_hdf5
-from .sources import Source, StoredArray, Vector
+from . import placement
+from .sources import ImageSource, Source, StoredArray, Vector
 
 _SLABS_A_BOX = 16
 
@@ -38,6 +39,8 @@ def _copy(file: h5py.File, source: Source) -> Iterator[None]:
                 yield
         elif part is not None:
             file[group + name] = part
+    if isinstance(source, ImageSource) and source.placement.axes:
+        file["image"].attrs[placement.ATTRIBUTE] = source.placement.to_json()
 
 
 def _copy_array(file: h5py.File, name: str, array: StoredArray) -> Iterator[None]:
@@ -52,10 +55,11 @@ def _copy_array(file: h5py.File, name: str, array: StoredArray) -> Iterator[None
     if axis and step < shape[axis]:
         side = int((_limits.SLAB / step) ** (1 / axis))
         chunks = (*(_even(extent, side) for extent in shape[:-1]), step)
-    dataset = file.create_dataset(name, shape, np.float64, chunks=chunks)
+    is_wide = array.dtype.kind in "iu" and array.dtype.itemsize == 8  # doubles cannot hold all of these
+    dataset = file.create_dataset(name, shape, array.dtype if is_wide else np.float64, chunks=chunks)
     for start in range(0, shape[axis], step):
         box = (slice(None),) * axis + (slice(start, min(start + step, shape[axis])),)
-        dataset[box] = array.read(box)
+        dataset[box] = array.stored(box) if is_wide else array.read(box)
         yield
 
 

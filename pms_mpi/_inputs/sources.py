@@ -1,8 +1,8 @@
 """What an input holds, described without reading its bulk."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -12,7 +12,9 @@ from .._arrays import Array, Lazy
 from .._errors import InputError
 from .._primitives.polling import poll
 from .._words import counted
-from .boxes import chunks_of, ranges_of
+from .boxes import Variable, chunks_of, ranges_of
+from .findings import INFINITE, ROUNDED, has_inf, is_rounded
+from .placement import Placement
 
 NUMPY_AXES = 64
 
@@ -33,12 +35,20 @@ class Vector:
         self.dtype: np.dtype[Any] = data.dtype
         self.chunk = max(chunks_of(data))  # fewer elements are no cheaper to read
         self.is_packed = isinstance(data, Lazy) and data.resident > 0
+        self.findings: set[str] = getattr(data, "findings", set())
+        self._becomes_doubles = name in ("values", "lengths")  # the other vectors count or name cells
 
     def __len__(self) -> int:
         return self._length
 
     def read(self, start: int, stop: int, out: Array | None = None) -> Array:
         """A slice in its stored type. HDF5 may read it into `out`. It may be a view of the user's array."""
+        numbers = self._read(start, stop, out)
+        if self._becomes_doubles and is_rounded(numbers):
+            self.findings.add(ROUNDED)
+        return numbers
+
+    def _read(self, start: int, stop: int, out: Array | None) -> Array:
         if start >= stop:
             return np.empty(0, self.dtype)
         poll()
@@ -86,6 +96,8 @@ class StoredArray:
             raise InputError(f"{name} has {len(self.shape)} axes, and no array can have over {NUMPY_AXES}")
         is_array = isinstance(data, np.ndarray)
         self.is_fortran = np.isfortran(data) if is_array else getattr(data, "is_fortran", False)
+        self.findings: set[str] = getattr(data, "findings", set())  # the doubts that its reads have raised
+        self.doubts_inf = False  # whether a sample of inf is one of those
 
     @property
     def dtype(self) -> np.dtype[Any]:
@@ -100,9 +112,14 @@ class StoredArray:
         """In its own type and any layout. It may be a view of the user's array, so do not change it."""
         poll()
         try:
-            return np.asarray(self._data[box])
+            samples = np.asarray(self._data[box])
         except OSError as error:
             raise InputError(f"{self.name} cannot be read: {error}") from None
+        if is_rounded(samples):
+            self.findings.add(ROUNDED)
+        if self.doubts_inf and has_inf(samples):
+            self.findings.add(INFINITE)
+        return samples
 
     def read(self, box: slice | tuple[slice, ...]) -> Array:
         """As `stored`, but as doubles in C order."""
@@ -246,12 +263,30 @@ class ImageSource(_ArraySource):
     image: StoredArray
     construction: str | None = None  # "cells" if the format says that its samples are top cells
     periodic: tuple[int, ...] = ()  # the axes that wrap round, if the format says so
+    placement: Placement = field(default_factory=Placement)
+    has_mask: bool = False  # whether inf stands for the samples that the file marks as missing
+    #: For a stack of arrays whose frames need not be images: what makes an input of a frame and an origin.
+    interpret_frame: "Callable[[Variable, str], Source] | None" = None
+
+    @classmethod
+    def of_variable(cls, data: Variable, origin: str) -> Self:
+        notes = filter(None, [origin, *data.notes])
+        return cls.of(data, notes, data.doubts, placement=data.placement, has_mask=data.has_mask)
 
     def contents(self) -> dict[str, Any]:
         return {"image": self.image, "construction": self.construction}
 
 
 Source = BoundarySource | PointsSource | DistancesSource | SparseSource | ImageSource
+
+
+def findings_of(source: Source) -> set[str]:
+    """The doubts that the numbers which this rank has read so far have raised."""
+    if isinstance(source, SparseSource):
+        return {ROUNDED} if is_rounded(source.lengths) else set()
+    parts = [part for part in source.contents().values() if isinstance(part, StoredArray | Vector)]
+    return set().union(*(part.findings for part in parts))
+
 
 #: The kinds of input that are one array.
 ARRAY_SOURCES: dict[str, type[PointsSource | DistancesSource | ImageSource]] = {

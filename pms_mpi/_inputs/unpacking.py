@@ -15,15 +15,20 @@ from .._errors import InputError
 from .._primitives.polling import poll
 from .._words import size
 from .binary import IN_PARTS, Layout, decoding, require_length, require_memory
+from .findings import SURPLUS
 from .raw import RawFile
 from .signatures import open_compressed
 
 #: An array that is unpacked whole is refused from its header beyond so many bytes.
 UNPACKED_BYTES = 2**36
 
+#: As an offset, this says that the samples are the last bytes of their file or stream.
+AT_END = -1
+
 _Opener = Callable[[], AbstractContextManager[Any]]
 _PIECE = 2**20
 _TAIL_BYTES = 2**24  # so much is unpacked beyond an array, to reach the stream's checksum
+_LINE_ENDS = (b"", b"\n", b"\r\n")  # editors and scripts add these to a file
 
 
 def deferred(name: str, form: str, layout: Layout, decode: Callable[[], Array], scratch: int = 0) -> Lazy:
@@ -54,6 +59,7 @@ class Streamed(Lazy):
     """`first(count)` unpacks only so many layers along the slowest axis, and keeps nothing."""
 
     first: Callable[[int], Array] = field(kw_only=True)
+    findings: set[str] = field(kw_only=True)
 
 
 def streamed(
@@ -61,20 +67,32 @@ def streamed(
 ) -> Streamed:
     """An array at an offset in a compressed stream. If it `is_last`, nothing may follow it."""
 
+    findings = set[str]()
+
+    def start() -> int:
+        if offset != AT_END:
+            return offset
+        with opener() as stream:
+            length = sum(map(len, iter(lambda: _read_on(stream, _PIECE), b"")))
+        return max(0, length - layout.nbytes)
+
     def decode() -> Array:
         with opener() as stream:
-            array = _read(stream, offset, layout)
-            if stream.read(_TAIL_BYTES) and is_last:
-                raise InputError(f"holds more than the {array.nbytes:,} bytes of its shape and type")
+            array = _read(stream, start(), layout)
+            tail = _read_on(stream, _TAIL_BYTES)
+        if tail and is_last:
+            raise InputError(f"holds more than the {array.nbytes:,} bytes of its shape and type")
+        if tail not in _LINE_ENDS:
+            findings.add(SURPLUS)
         return array
 
     def first(count: int) -> Array:
         part, slowest = list(layout.shape), -1 if layout.order == "F" else 0
         part[slowest] = min(count, part[slowest])
         with decoding(form), opener() as stream:
-            return _read(stream, offset, layout._replace(shape=tuple(part)))
+            return _read(stream, start(), layout._replace(shape=tuple(part)))
 
-    return Streamed(**vars(deferred(name, form, layout, decode)), first=first)
+    return Streamed(**vars(deferred(name, form, layout, decode)), first=first, findings=findings)
 
 
 def samples_at(
@@ -82,6 +100,8 @@ def samples_at(
 ) -> Lazy:
     """The samples after a header. Any compression begins at byte `start`, and `offset` counts from there."""
     if not compression:
+        if offset == AT_END:
+            offset = max(0, os.path.getsize(path) - start - layout.nbytes)
         end, length = start + offset + layout.nbytes, os.path.getsize(path)
         if is_last and length > end:
             raise InputError(f"is damaged: its {form} header declares {end:,} bytes, but it has {length:,}")
@@ -95,6 +115,31 @@ def samples_at(
                 yield stream
 
     return streamed("the image", form, opener, offset, layout, is_last)
+
+
+def surplus(path: str, form: str, compression: str, end: int) -> list[str]:
+    """A doubt if the file goes on after its samples. Of a compressed one, only unpacking shows that."""
+    spare = 0 if compression else os.path.getsize(path) - end
+    if spare <= 0:
+        return []
+    with open(path, "rb") as file:
+        if os.pread(file.fileno(), 3, end) in _LINE_ENDS:
+            return []
+    return [f"{spare:,} bytes follow the samples that the {form} header declares, and are left out"]
+
+
+def _read_on(stream: Any, count: int) -> bytes:
+    """gzip takes whatever follows a stream, once its checksum has passed, for a second and damaged one."""
+    poll()
+    pieces, length = [], 0
+    try:
+        while length < count and (piece := stream.read1(count - length)):
+            pieces.append(piece)
+            length += len(piece)
+    except OSError as error:
+        if "Not a gzipped file" not in str(error):
+            raise
+    return b"".join(pieces)
 
 
 def _read(stream: Any, offset: int, layout: Layout) -> Array:

@@ -13,6 +13,11 @@ class Places(ABC):
     shape: tuple[int, ...] = ()  # of the grid that the cells lie on, if there is one
     periods: Array  # for each coordinate, the length after which the space repeats, or 0; may be empty
     starts_with_x = True  # whether the first coordinate is the one that ParaView calls x, and not the last
+    overlay = ""  # says how the axes lie in VTK, if it is known where VTK's own reader puts the input
+
+    def overlaid(self, corners: Array) -> Array:
+        """The x, y and z of some corners, where there is an `overlay`."""
+        return corners
 
     @abstractmethod
     def corners(self, degree: int, cells: Array) -> Array:

@@ -6,7 +6,7 @@ import pytest
 
 import pms_mpi
 from support.netcdf import netCDF4
-from support.volumes import assert_image, assert_refused
+from support.volumes import assert_doubt, assert_image, assert_refused
 
 STORED = np.random.default_rng(0).integers(-100, 100, (4, 5, 6))
 STORED[1, 1, 1:4] = -99, -98, 7
@@ -80,7 +80,7 @@ def test_attributes_as_other_programs_write_them(path):
     with h5py.File(path, "w") as file:
         attributes = file.create_dataset("image", data=STORED.astype("i2")).attrs
         attributes.update(scale_factor="0.5", valid_range=[-10.0, 10.0], missing_value="none")
-    assert "'none' ignored" in assert_image(path, np.where(abs(STORED) > 20, np.inf, STORED / 2)).origin
+    assert_doubt(path, np.where(abs(STORED) > 20, np.inf, STORED / 2), "'none', which is ignored")
     with h5py.File(path, "a") as file:
         file["image"].attrs["scale_factor"] = [1, 2]
     assert_refused(path, "scale_factor of image must be one number")

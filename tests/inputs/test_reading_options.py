@@ -94,7 +94,8 @@ def test_columns(write, path):
 def test_option_that_a_format_cannot_honour(option, path):
     flag = next(iter(option)).replace("_", "-")
     np.save(path, GREY)
-    assert_refused(path, f"--{flag}. does not apply to this .npy file", **option)
+    subject = "the array" if flag == "frame" else "this .npy file"
+    assert_refused(path, f"--{flag}. does not apply to {subject}", **option)
     Image.fromarray(GREY).save(path, "PNG")
     assert_refused(path, f"--{flag}. does not apply to this PNG file", **option)
 

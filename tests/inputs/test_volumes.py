@@ -189,7 +189,8 @@ def test_nrrd_header_for_a_file_of_another_program(path):
     path.write_text(f"{header}data file: scan.bin\n")
     assert_refused(path, "its data file .*scan.bin: cannot be opened")
     path.with_name("scan.bin").write_bytes(b"title\nabc" + VOLUME.tobytes())
-    assert_refused(path, "declares 1,008 bytes, but it has 1,017")
+    with open_source(str(path)) as source:
+        assert "9 bytes follow" in source.doubts[0]
     for skips in ("line skip: 1\nbyteskip: 3\n", "byte skip: -1\n"):
         path.write_text(f"{header}{skips}data file: scan.bin\n")
         assert_image(path, VOLUME.T)

@@ -10,6 +10,8 @@ from ..._errors import InputError
 from ..._options import Options, label
 from .. import arrays
 from ..binary import Layout
+from ..boxes import described
+from ..placement import Axis, Placement, along
 from ..selection import points_of_triangle
 from ..signatures import Recognised
 from ..sources import Source
@@ -44,6 +46,9 @@ def read_raw(path: str, file: Recognised, options: Options) -> Source:
     origin = f"raw {ending}" + ", the last axis fastest" * (len(shape) > 1)
     kind = options.kind or ("distances" if is_triangle else "points" if options.columns else "image")
     data = samples_at(path, "raw samples", file.compression, 0, layout, is_last=True)
+    if kind == "image" and len(shape) <= 3:
+        axes = tuple(Axis(step=along(direction)) for direction in reversed(range(len(shape))))
+        data = described(data, placement=Placement(axes))
     source = arrays.interpret("the array", data, kind, origin, options=options, triangle="lower")
     if _TEXT.fullmatch(file.head):
         doubt = f"the file looks like text, but is read as raw {dtype.name}; for text, leave out --dtype"

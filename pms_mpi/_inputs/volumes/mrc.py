@@ -1,6 +1,5 @@
 """MRC and CCP4 maps. mrcfile reads the header."""
 
-import os
 from typing import Any
 
 import numpy as np
@@ -8,10 +7,12 @@ import numpy as np
 from ..._errors import InputError
 from ..._extras import require
 from ..binary import Layout, decoding
+from ..placement import Axis, Placement, along, finite
 from ..signatures import Recognised
 from ..sources import ImageSource
-from ..unpacking import samples_at
+from ..unpacking import samples_at, surplus
 
+_IMAGE_STACK = 0  # among the space groups
 _IMOD_STAMP = 1146047817  # at byte 152. Flags follow, and the lowest says that bytes are signed.
 
 
@@ -33,9 +34,23 @@ def read_mrc(path: str, file: Recognised) -> ImageSource:
     is_stamped = file.head[208:211] == b"MAP"  # else only its length shows that it is MRC at all
     layout = Layout(dtype, shape)
     samples = samples_at(path, "MRC", file.compression, offset, layout, is_last=not is_stamped)
-    spare = 0 if file.compression else os.path.getsize(path) - offset - layout.nbytes
-    doubts = [f"{spare:,} bytes follow the samples that the MRC header declares, and are left out"]
-    return ImageSource.of(samples, notes, doubts if spare else ())
+    doubts = surplus(path, "MRC", file.compression, offset + layout.nbytes)
+    return ImageSource.of(samples, notes, doubts, placement=_placement(header, len(shape)))
+
+
+def _placement(header: Any, count: int) -> Placement:
+    """VTK takes columns, rows and sections for x, y and z, whichever axes of the cell they lie along."""
+    cell = zip(header.cella.item(), (header.mx, header.my, header.mz), strict=True)
+    sizes = [finite(length / int(steps)) if steps else 0.0 for length, steps in cell]
+    order = [int(header[key]) - 1 for key in ("mapc", "mapr", "maps")]
+    order = order if sorted(order) == [0, 1, 2] else [0, 1, 2]
+    axes = [Axis(spacing=abs(sizes[order[k]]), step=along(k, sizes[k])) for k in range(3)]
+    starts = zip(header.origin.item(), (header.nxstart, header.nystart, header.nzstart), sizes, strict=True)
+    origin = tuple(finite(place) + int(start) * (size or 1.0) for place, start, size in starts)
+    if header.ispg == _IMAGE_STACK:
+        axes[2] = Axis("a stack of images (the MRC space group is 0)", step=axes[2].step)
+    axes.append(Axis("a stack of volumes", step=along(2, int(header.mz) * axes[2].step[2])))
+    return Placement(tuple(axes[:count][::-1]), origin, "\N{LATIN CAPITAL LETTER A WITH RING ABOVE}")
 
 
 def _has_unsigned_bytes(header: Any, head: bytes) -> bool:

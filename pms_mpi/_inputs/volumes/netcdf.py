@@ -5,10 +5,12 @@ from typing import Any
 import numpy as np
 
 from ..._options import Options
-from .. import arrays, conventions
+from .. import arrays, conventions, dimensions
 from ..binary import Layout, decoding
+from ..dimensions import Dimension
 from ..raw import RawFile
 from ..sources import Source
+from . import minc
 
 
 def read_classic(path: str, options: Options) -> Source:
@@ -21,9 +23,19 @@ def read_classic(path: str, options: Options) -> Source:
     auxiliary = {name for name, (_, axes, _) in headers.items() if axes in ((), (name,))}
     auxiliary = auxiliary.union(*(conventions.referred_to(attributes) for *_, attributes in headers.values()))
 
+    def dimension(name: str) -> Dimension:
+        place, axes, attributes = headers.get(name, ((), (), {}))
+        return Dimension(name, attributes, raw.array(*place) if axes == (name,) else None)
+
     def variable(name: str) -> Any:
         place, axes, attributes = headers[name]
-        return conventions.unpacked(name, raw.array(*place), attributes, axes, is_netcdf=True)
+        data, own = raw.array(*place), list(map(dimension, axes))
+        limits = {
+            key: (raw.array(*headers[key][0]), headers[key][1]) for key in minc.LIMITS if key in headers
+        }
+        if name == "image" and (limits or "MINC" in conventions.text_of(attributes.get("varid", ""))):
+            return minc.image(data, attributes, own, limits)
+        return dimensions.located(conventions.unpacked(name, data, attributes, is_netcdf=True), own)
 
     return arrays.choose(arrays.Members(list(headers), variable, auxiliary), options, "classic NetCDF")
 
@@ -35,6 +47,6 @@ def _header(variable: Any) -> tuple[tuple[Any, ...], tuple[str, ...], dict[str, 
         mapped = mapped.base
     offset = data.ctypes.data - mapped.ctypes.data if data.size else 0
     pitch = data.strides[0] if variable.isrec and len(data) > 1 else None
-    keys = (*conventions.ATTRIBUTES, *conventions.REFERENCES)
+    keys = (*conventions.ATTRIBUTES, *conventions.REFERENCES, *dimensions.ATTRIBUTES, *minc.ATTRIBUTES)
     attributes = {key: getattr(variable, key) for key in keys if hasattr(variable, key)}
     return (offset, Layout(data.dtype, data.shape), pitch), tuple(variable.dimensions), attributes

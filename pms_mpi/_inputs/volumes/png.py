@@ -1,7 +1,8 @@
 """PNG images, through Pillow."""
 
+import struct
 import warnings
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 
@@ -11,6 +12,8 @@ from ..._errors import InputError
 from ..._extras import require
 from ..._primitives.polling import poll
 from ..binary import Layout, decoding
+from ..boxes import Variable, described
+from ..placement import Axis, Placement, along
 from ..sources import ImageSource
 from ..unpacking import deferred
 from . import channels
@@ -19,10 +22,10 @@ _GREY, _PALETTE = 0, 3  # among the colour types
 
 
 def read_png(path: str) -> ImageSource:
-    return ImageSource.of(samples(path), ["PNG"])
+    return ImageSource.of_variable(samples(path), "PNG")
 
 
-def samples(path: str) -> Lazy:
+def samples(path: str) -> Variable:
     decoder = require("PIL.PngImagePlugin", "images").PngImageFile
     with decoding("PNG", quiet=True), open(path, "rb") as stream:
         depth, colour_type = stream.read(26)[24:]
@@ -32,6 +35,15 @@ def samples(path: str) -> Lazy:
         header = decoder(stream)
         if header.n_frames > 1:
             raise InputError("is an animation; save its frames as a TIFF stack")
+        chunks = _chunks(stream)
+    doubts = []
+    if colour_type == _GREY and b"tRNS" in chunks:
+        doubts.append(
+            "one grey is marked as transparent, but its pixels count like the others; "
+            "to mask them, save the image as .npy with inf for them"
+        )
+    if b"pCAL" in chunks:
+        doubts.append("its calibration (pCAL) is left out, and the stored values are used")
     shape = height, width = header.height, header.width
     dtype = np.dtype({1: bool, 16: np.uint16}.get(depth, np.uint8) if colour_type == _GREY else np.uint8)
 
@@ -49,7 +61,20 @@ def samples(path: str) -> Lazy:
         return greys
 
     pixel_bytes = dtype.itemsize if colour_type in (_GREY, _PALETTE) else 4  # in Pillow's own copy
-    return deferred("the image", "PNG", Layout(dtype, shape), decode, scratch=pixel_bytes * height * width)
+    image = deferred("the image", "PNG", Layout(dtype, shape), decode, scratch=pixel_bytes * height * width)
+    upright = Placement((Axis(step=along(1)), Axis(step=along(0)))).mirrored(0, height)  # as VTK shows it
+    return described(image, doubts=tuple(doubts), placement=upright)
+
+
+def _chunks(stream: BinaryIO) -> set[bytes]:
+    """The names of the chunks before the samples. Pillow skips those that it does not know."""
+    names = set[bytes]()
+    stream.seek(8)
+    while b"IDAT" not in names:
+        length, name = struct.unpack(">I4s", stream.read(8))
+        names.add(name)
+        stream.seek(length + 4, 1)
+    return names
 
 
 def _rows(picture: Any, dtype: np.dtype[Any], is_grey: bool) -> Lazy:

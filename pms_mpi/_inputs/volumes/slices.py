@@ -13,23 +13,28 @@ from typing import Any
 from ..._arrays import Array, Lazy
 from ..._errors import InputError, about
 from ..._files.opening import read_head
+from ..._options import Options
 from ..._primitives.polling import poll
 from ..._words import counted, listed
 from .. import boxes, numpy_files
+from ..boxes import Variable, described
+from ..placement import Axis, Placement, along
+from ..selection import refuse_options
 from ..signatures import form_of
 from ..sources import ImageSource, require_numbers
-from . import png, tiff
+from . import channels, png, tiff
 
 _READERS: dict[str, Callable[[str], Lazy]] = {
     "PNG": png.samples,
-    "TIFF": tiff.samples,
+    "TIFF": tiff.plane,
     ".npy": numpy_files.array,
 }
 _OPEN_FILES = 64  # slices that are kept open, well within a process's limit
+_MOST_NOTES = 4
 _NUMBER = re.compile(r"([0-9]+)")
 
 
-def read_slices(folder: str) -> ImageSource:
+def read_slices(folder: str, options: Options) -> ImageSource:
     forms = _forms(folder)
     counts = Counter(form for form in forms.values() if form in _READERS)
     if not counts:
@@ -43,17 +48,46 @@ def read_slices(folder: str) -> ImageSource:
     for name in others:
         if _pattern(name) in patterns:
             raise InputError(f"{name} is named like the slices, but is no {form} file; mend or remove it")
-    layers = _layers(folder, names, _READERS[form])
-    notes = [f"folder of {counted(len(names), form + ' slice')} along axis 0, from {names[0]} to {names[-1]}"]
-    doubts = _numbering(names, notes)
+    first = os.path.join(folder, names[0])
+    with about(names[0]):
+        linked = tiff.linked_files(first) if form == "TIFF" else set()
+        is_linked = len(linked) > 1 and linked >= set(names)
+        image = tiff.samples(first, options.dataset) if is_linked else None
+    if image is not None:
+        notes, doubts = [f"folder of {len(linked)} OME-TIFF files, in the order of their metadata"], []
+    else:
+        refuse_options(options, "this folder of slices", "dataset")
+        image = _stacked(_layers(folder, names, _READERS[form]))
+        slices = counted(len(names), f"{form} slice")
+        notes = [f"folder of {slices} along axis 0, from {names[0]} to {names[-1]}"]
+        doubts = _numbering(names, notes)
+        if len(linked) > 1:
+            doubts.append(f"only some slices are linked to {names[0]} by its OME metadata, which is ignored")
+    notes += image.notes
     if others:
         notes.append(f"left out: {listed(others)}")
     if images := [name for name in others if forms[name] in _READERS]:
         cause = f"only the {form} files are slices, not {listed(images)}"
         doubts.append(f"{cause}; keep one format in the folder")
+    doubts += image.doubts
+    return ImageSource.of(image, notes, doubts, placement=image.placement, has_mask=image.has_mask)
+
+
+def _stacked(layers: list[Variable]) -> Variable:
+    """The volume, with all that its slices say. VTK spaces them as their columns."""
+    notes = list(dict.fromkeys(note for layer in layers for note in layer.notes))
+    doubts = list(dict.fromkeys(doubt for layer in layers for doubt in layer.doubts))
     if len(types := sorted({layer.dtype.name for layer in layers})) > 1:
         doubts.append(f"the slices have the types {listed(types)}, and are not brought to one scale")
-    return ImageSource.of(boxes.stacked(layers, (len(layers),)), notes, doubts)
+    own = layers[0].placement
+    axes = (Axis(step=along(2, own.axes[1].step[0])), *own.axes) if own.axes else ()
+    return described(
+        boxes.stacked(layers, (len(layers),)),
+        notes=tuple(notes) if len(notes) <= _MOST_NOTES else ("each slice scaled as its own tags say",),
+        doubts=tuple(doubts),
+        placement=Placement(axes, own.origin, own.unit),
+        has_mask=any(layer.has_mask for layer in layers),
+    )
 
 
 def _forms(folder: str) -> dict[str, str]:
@@ -104,13 +138,18 @@ def _numbering(names: list[str], notes: list[str]) -> list[str]:
     return []
 
 
-def _layers(folder: str, names: list[str], reader: Callable[[str], Lazy]) -> list[Lazy]:
+def _layers(folder: str, names: list[str], reader: Callable[[str], Lazy]) -> list[Variable]:
     """Every header is checked now. Of many slices, only the latest stay open and decoded."""
 
-    def opened(name: str) -> Lazy:
+    def opened(name: str) -> Variable:
         with about(name):
-            layer = reader(os.path.join(folder, name))
+            layer = described(reader(os.path.join(folder, name)))
             require_numbers("the slice", layer)
+            while len(layer.shape) > 2 and 1 in layer.shape:
+                axis = layer.shape.index(1)
+                layer = described(
+                    layer, **vars(channels.grey(layer, axis)), placement=layer.placement.without(axis)
+                )
             if len(layer.shape) != 2:
                 raise InputError(f"a slice has two axes, but this has shape {layer.shape}")
         return layer

@@ -1,139 +1,145 @@
-"""TIFF images and stacks. Plain samples are read by position, and compressed ones a page at a time."""
+"""TIFF images and stacks: which pages make an image, and how they are put together."""
 
-import logging
-import math
 import os
-import re
-import warnings
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
-from functools import lru_cache, partial
+from collections import defaultdict
+from itertools import groupby
 from typing import Any
 
-from ..._arrays import Array, Lazy
+from ..._arrays import Lazy
 from ..._errors import InputError
 from ..._extras import require
+from ..._options import Options, label
+from ..._words import counted, listed
 from .. import boxes
-from ..binary import SHRUNK, Layout, decoding, require_length, require_memory
-from ..raw import RawFile
+from ..binary import decoding
+from ..boxes import Variable, described
 from ..sources import ImageSource
-from ..unpacking import deferred
-from . import channels
+from . import channels, tiff_axes, tiff_values
+from .tiff_pages import Reader, complaints
 
-_LOSSES = re.compile("missing|reshape|no pages|invalid offset|failed to read")  # among tifffile's warnings
-
-
-def read_tiff(path: str) -> ImageSource:
-    return ImageSource.of(samples(path), ["TIFF"])
+#: tifffile's kinds of series that come from the way in which a file was written, and not from its metadata.
+_PAGES = ("generic", "uniform")
+_SLABS = ("shaped", *_PAGES)
 
 
-def samples(path: str) -> Lazy:
+def read_tiff(path: str, options: Options) -> ImageSource:
+    return ImageSource.of_variable(samples(path, options.dataset), "TIFF")
+
+
+def plane(path: str) -> Variable:
+    """A file of a folder of slices, without any others that its OME metadata links to it."""
+    return samples(path, is_ome=False)
+
+
+def linked_files(path: str) -> set[str]:
+    """The names of the files that hold the OME images of this one."""
+    with decoding("TIFF"), complaints(), require("tifffile", "images").TiffFile(path) as file:
+        pages = [page for series in file.series if series.kind == "ome" for page in series.pages]
+        return {os.path.basename(page.parent.filehandle.path) for page in pages if page is not None}
+
+
+def samples(path: str, dataset: str | None = None, is_ome: bool | None = None) -> Variable:
     tifffile = require("tifffile", "images")
-    with decoding("TIFF"), _complaints(), tifffile.TiffFile(path) as file:
-        stack = [series for series in file.series if not series.keyframe.is_reduced]
-        if len({(series.shape, series.axes) for series in stack}) != 1:
-            shapes = ", ".join(str(series.shape) for series in stack[:4]) or "none"
-            raise InputError(f"must hold one image, or a stack of equal ones, but its shapes are: {shapes}")
-        reader = _Reader(path, file, stack)
-        layers = [_greys(reader.samples(series), series, file.is_imagej) for series in stack]
-    image = boxes.stacked(layers, (len(layers),)) if len(layers) > 1 else layers[0]
+    with decoding("TIFF"), complaints(), tifffile.TiffFile(path, is_ome=is_ome) as file:
+        found, left_out = _series(tifffile, file)
+        images = _images([series for series in found if not series.keyframe.is_mask])
+        number = _chosen(images, dataset)
+        slabs, masks = images[number], [series for series in found if series.keyframe.is_mask]
+        reader = Reader(path, file, slabs)
+        parts = [tiff_values.values(reader.samples(series), series) for series in slabs]
+        image = _joined(parts)
+        notes = [f"image {number} of 0 to {len(images) - 1}"] * (len(images) > 1)
+        notes += [f"{len(parts)} slabs joined along axis 0"] * (1 < len(parts) < image.shape[0])
+        notes += [note for part in parts for note in part.notes]
+        doubts = [doubt for part in parts for doubt in part.doubts] + tiff_values.side_files(path)
+        if masks := [series for series in masks if series.shape[-2:] == image.shape[-2:]]:
+            image = tiff_values.masked(image, _joined([reader.samples(series) for series in masks]))
+            notes.append("samples outside its mask never enter")
+        placement = tiff_axes.placement(file, max(slabs, key=lambda series: series.ndim), image.shape)
+    if left_out:
+        doubts.append(
+            f"left out: {counted(left_out, 'page')} that the file's metadata does not count in the image; "
+            "to reduce all pages, save them as one stack"
+        )
+    if len(types := sorted({series.dtype.name for series in slabs})) > 1:
+        doubts.append(f"the pages have the types {listed(types)}, and are not brought to one scale")
     with decoding("TIFF"):
         channels.probe(image)
-    return image
+    return described(
+        image,
+        notes=tuple(dict.fromkeys(notes)),
+        doubts=tuple(dict.fromkeys(doubts)),
+        placement=placement,
+        has_mask=bool(masks) or any(part.has_mask for part in parts),
+    )
 
 
-class _Reader:
-    """Picks the cheapest way to read each series. The arrays that it returns work after `file` is closed."""
+def _series(tifffile: Any, file: Any) -> tuple[list[Any], int]:
+    """The file's series and masks at full size, and the number of such pages that are in none of them."""
+    found = [series for series in file.series if not series.keyframe.is_reduced]
+    is_plain = all(series.kind in _PAGES for series in found)
+    used = 0 if is_plain else sum(map(_own_pages, found))
+    if not is_plain and used >= len(file.pages):
+        return found, 0
+    pages = [page for page in (page.aspage() for page in file.pages) if page.shape and not page.is_reduced]
+    if is_plain:  # tifffile sorts such pages by their compression, and looks at only some
+        coarse = {level.keyframe.shape for series in found for level in series.levels[1:]}
+        kept = [page for page in pages if page.shape not in coarse]
+        inner = [series for series in found if series.keyframe.is_subifd]
+        return _runs(tifffile, kept) + inner, len(pages) - len(kept)
+    is_one_page = len(found) == 1 and found[0].size == found[0].keyframe.size
+    if is_one_page and len(pages) > 1 and len({page.shape for page in pages}) == 1:  # as tiffcp joins them
+        return _runs(tifffile, pages), 0
+    return found, max(0, len(pages) - used)
 
-    def __init__(self, path: str, file: Any, stack: list[Any]) -> None:
-        self._path, self._file, self._raw = path, file, RawFile(path)
-        self._has_few_pages = sum(map(len, stack)) <= boxes.FEW_LAYERS
-        kept = max(1, boxes.CACHE_BYTES // max(1, stack[0].keyframe.nbytes))
-        self._decoded = lru_cache(kept)(_decode)
 
-    def samples(self, series: Any) -> Lazy:
-        shape = tuple(series.shape)
-        if series.dataoffset is not None:
-            return self._plain(series.dataoffset, series, shape)
-        pages = list(series.pages)
-        for page in pages:
-            if page is not None and page.parent is self._file:
-                require_length(_end(page), os.path.getsize(self._path))
-        axes = next((k for k in range(len(shape)) if math.prod(shape[:k]) == len(pages)), None)
-        is_regular = series.transform is None and all(
-            page is not None and page.size * len(pages) == series.size for page in pages
+def _own_pages(series: Any) -> int:
+    if series.is_multifile:
+        return sum(page is not None and page.parent is series.parent for page in series.pages)
+    return int(series.size // max(1, series.keyframe.size))
+
+
+def _runs(tifffile: Any, pages: list[Any]) -> list[Any]:
+    """A series for each run of pages that are stored and scaled alike."""
+    runs = [list(run) for _, run in groupby(pages, lambda page: (page.hash, tiff_values.coding(page)))]
+    return [
+        tifffile.TiffPageSeries(
+            run, (len(run), *run[0].shape), run[0].dtype, f"I{run[0].axes}", kind="generic"
         )
-        if axes is None or not is_regular or (self._has_few_pages and not series.keyframe.is_final):
-            decode = partial(_decode_all, series, self._file)
-            return deferred("the image", "TIFF", Layout(series.dtype, shape), decode)
-        if not series.keyframe.is_final:
-            require_memory("a page", series.keyframe.nbytes)
-        layers = [self._page(page, series, shape[axes:]) for page in pages]
-        return boxes.stacked(layers, shape[:axes]) if axes else layers[0]
-
-    def _plain(self, offset: int, series: Any, shape: tuple[int, ...]) -> Lazy:
-        return self._raw.array(offset, Layout(series.dtype.newbyteorder(self._file.byteorder), shape))
-
-    def _page(self, page: Any, series: Any, shape: tuple[int, ...]) -> Lazy:
-        if page.is_final and page.parent is self._file and page.dtype == series.dtype:
-            return self._plain(page.dataoffsets[0], series, shape)
-        decoded = self._decoded
-        return Lazy(shape, series.dtype, lambda box: decoded(page, shape)[box], chunks=shape)
+        for run in runs
+    ]
 
 
-def _decode(page: Any, shape: tuple[int, ...]) -> Array:
-    handle = page.parent.filehandle
-    with decoding("TIFF"), _complaints(), closing(handle):
-        if os.path.getsize(handle.path) < _end(page):
-            raise InputError(SHRUNK)
-        handle.open()
-        samples: Array = page.asarray(maxworkers=1).reshape(shape)
-    return samples
+def _images(found: list[Any]) -> list[list[Any]]:
+    """The series of each image. Those that only the writing has parted are slabs of one, if they fit."""
+    images = defaultdict(list)
+    for number, series in enumerate(found):
+        shape = tuple(n for n, letter in zip(series.shape, series.axes, strict=True) if letter not in "SC")
+        layer = shape[1:] if len(shape) > 2 else shape
+        images[(series.name, layer) if series.kind in _SLABS else number].append(series)
+    return list(images.values())
 
 
-def _decode_all(series: Any, file: Any) -> Array:
-    with _complaints(), closing(file.filehandle):
-        file.filehandle.open()
-        samples: Array = series.asarray(maxworkers=1)
-    return samples
+def _chosen(images: list[list[Any]], dataset: str | None) -> int:
+    numbers, names = list(map(str, range(len(images)))), [slabs[0].name for slabs in images]
+    if dataset is None and len(images) == 1:
+        return 0
+    if dataset in numbers or (dataset and names.count(dataset) == 1):
+        return (numbers if dataset in numbers else names).index(dataset)
+    if not images:
+        raise InputError("holds no image at full size")
+    shapes = [" x ".join(map(str, slabs[0].shape)) for slabs in images]
+    held = listed(f"{k} ({f'{names[k]}, ' if names[k] else ''}{shape})" for k, shape in enumerate(shapes))
+    cause = "holds several images, and not one stack of equal ones"
+    raise InputError(
+        f"{cause if dataset is None else f'has no image {dataset}'}; "
+        f"choose with {label('dataset')} among {held}"
+    )
 
 
-def _end(page: Any) -> int:
-    """The byte after the last of a page's strips or tiles."""
-    return int(max(map(sum, zip(page.dataoffsets, page.databytecounts, strict=True)), default=0))
-
-
-def _greys(samples: Lazy, series: Any, is_imagej: bool) -> Lazy:
-    page = series.keyframe
-    for axis in reversed(range(len(series.axes))):
-        if series.axes[axis] in "SC":  # the samples of a pixel, and a microscope's channels
-            has_alpha = series.axes[axis] == "S" and tuple(page.extrasamples) in ((1,), (2,))
-            samples = channels.grey(samples, axis, has_alpha)
-    if page.photometric == 3 and not is_imagej:  # a palette; ImageJ's is only for display
-        palette = page.colormap >> 8 if page.colormap.max() > 255 else page.colormap
-        samples = channels.through_palette(samples, palette)
-    return samples
-
-
-@contextmanager
-def _complaints() -> Iterator[None]:
-    """tifffile logs what is wrong with a file, and goes on with the pages that it could find."""
-    faults = []
-
-    def note(record: logging.LogRecord) -> bool:
-        if record.levelno >= logging.ERROR or _LOSSES.search(record.getMessage()):
-            faults.append(re.sub(r"^<.*?> ", "", record.getMessage()))
-        return False
-
-    logger = logging.getLogger("tifffile")
-    level = logger.level
-    logger.setLevel(logging.WARNING)
-    logger.addFilter(note)
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            yield
-    finally:
-        logger.removeFilter(note)
-        logger.setLevel(level)
-        if faults:
-            raise InputError(f"is a truncated or damaged TIFF file: {faults[0]}") from None
+def _joined(parts: list[Any]) -> Lazy:
+    """Pages are stacked, and slabs of several pages are laid end to end."""
+    layer = min(part.shape[1:] if len(part.shape) > 2 else part.shape for part in parts)
+    if len(parts) == 1:
+        return parts[0]
+    return boxes.joined([boxes.stacked([part], (1,)) if part.shape == layer else part for part in parts])

@@ -7,7 +7,7 @@ import struct
 import zipfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -15,19 +15,16 @@ from ..._arrays import Array, Lazy
 from ..._errors import InputError
 from ..._extras import require
 from ..._options import Options, label
-from .. import arrays, conventions
+from .. import arrays, conventions, dimensions
 from ..binary import decoding, require_memory
-from ..boxes import Variable, ranges_of, slices_of
+from ..boxes import described, ranges_of, slices_of
+from ..dimensions import Dimension
 from ..signatures import ZARR_METADATA
 from ..sources import Source
-from . import channels
+from . import ome_zarr
+from .ome_zarr import Pyramid
 
-
-class _Pyramid(NamedTuple):
-    """An OME image at several scales."""
-
-    levels: list[str]  # their paths in the store, the finest first
-    axes: list[tuple[str, str]]  # the name and the type of each
+_LEVEL_DEPTH = 3  # folders between an OME image and one of its levels, at most
 
 
 @contextmanager
@@ -35,19 +32,33 @@ def open_zarr(path: str, options: Options) -> Iterator[Source]:
     zarr = require("zarr", "formats")
     with decoding("Zarr", quiet=True):
         if os.path.isdir(path):
-            store, top = zarr.storage.LocalStore(path, read_only=True), ""
+            folder, top, pyramid = _enclosing(zarr, path)
+            store = zarr.storage.LocalStore(folder, read_only=True)
         else:
-            store, top = zarr.storage.ZipStore(path, mode="r"), _top(path)
+            store, top, pyramid = zarr.storage.ZipStore(path, mode="r"), _top(path), None
         root = zarr.open(store=store, path=top, mode="r")
     with closing(store):
         with decoding("Zarr", quiet=True):
-            item = _item("the array", root, None)
+            item = _item("the array", root, pyramid, {})
         if isinstance(item, arrays.Members):
             yield arrays.choose(item, options, "Zarr")
         elif options.dataset is not None:
             raise InputError(f"{label('dataset')} is for a group, but this is a single Zarr array")
         else:
             yield arrays.interpret("the array", item, options.kind, "Zarr", options=options)
+
+
+def _enclosing(zarr: Any, path: str) -> tuple[str, str, Pyramid | None]:
+    """The store's folder and the path in it. A level of an OME image is described by a group above it."""
+    folder = path = os.path.realpath(path)
+    for _ in range(_LEVEL_DEPTH):
+        folder = os.path.dirname(folder)
+        if not any(os.path.isfile(os.path.join(folder, name)) for name in ZARR_METADATA):
+            break
+        pyramid = ome_zarr.pyramid_of(zarr.open(zarr.storage.LocalStore(folder, read_only=True), mode="r"))
+        if pyramid and (top := os.path.relpath(path, folder)) in pyramid.levels:
+            return folder, top, pyramid
+    return path, "", None
 
 
 def _top(path: str) -> str:
@@ -62,14 +73,14 @@ def _top(path: str) -> str:
     return top
 
 
-def _item(name: str, node: Any, pyramid: _Pyramid | None) -> Any:
+def _item(name: str, node: Any, pyramid: Pyramid | None, siblings: dict[str, Any]) -> Any:
     if hasattr(node, "shape"):
         data = _samples(name, node)
         if pyramid and node.path in pyramid.levels:
-            return _level(data, pyramid, pyramid.levels.index(node.path))
-        return _variable(name, data, node)
-    pyramid = _pyramid(node) or pyramid
-    members, auxiliary = dict(sorted(node.members())), set()
+            return ome_zarr.level(data, pyramid, node.path)
+        return _variable(name, data, node, siblings)
+    pyramid = ome_zarr.pyramid_of(node) or pyramid
+    members, auxiliary = dict(sorted(node.members())), ome_zarr.auxiliary(node)
     for key, member in members.items():
         auxiliary |= conventions.referred_to(member.attrs)
         is_coarse = pyramid and not f"{pyramid.levels[0]}/".startswith(f"{member.path}/")
@@ -78,7 +89,7 @@ def _item(name: str, node: Any, pyramid: _Pyramid | None) -> Any:
 
     def opened(key: str) -> Any:
         with decoding("Zarr", quiet=True):
-            return _item(key, members[key], pyramid)
+            return _item(key, members[key], pyramid, members)
 
     return arrays.Members(list(members), opened, auxiliary)
 
@@ -105,34 +116,25 @@ def _axes(array: Any) -> list[str]:
     return list(map(str, names))
 
 
-def _variable(name: str, data: Lazy, array: Any) -> Any:
+def _variable(name: str, data: Lazy, array: Any, siblings: dict[str, Any]) -> Any:
     """xarray stores _FillValue as Zarr 2's own fill value. In Zarr 3 it writes a floating one in Base64."""
     attributes = dict(array.attrs)
     if "_ARRAY_DIMENSIONS" in attributes and array.metadata.zarr_format == 2 and array.fill_value is not None:
         attributes.setdefault("_FillValue", array.fill_value)
     if isinstance(fill := attributes.get("_FillValue"), str) and len(fill) == 12 and fill.endswith("="):
         attributes["_FillValue"] = struct.unpack("<d", base64.b64decode(fill))[0]
-    return conventions.unpacked(name, data, attributes, _axes(array))
+    variable = described(conventions.unpacked(name, data, attributes))
+    if "_FillValue" not in array.attrs and attributes.get("_FillValue") == 0:
+        doubt = (
+            f"the zeros of {name} are masked, as xarray does where Zarr's fill value is 0; "
+            "if they are samples, set fill_value to null in its .zarray"
+        )
+        variable = described(variable, doubts=(*variable.doubts, doubt))
+    return dimensions.located(variable, [_dimension(axis, siblings.get(axis)) for axis in _axes(array)])
 
 
-def _pyramid(group: Any) -> _Pyramid | None:
-    scales = group.attrs.get("ome", group.attrs).get("multiscales")
-    if not isinstance(scales, list) or not scales or "datasets" not in scales[0]:
-        return None
-    levels = [f"{group.path}/{level['path']}".strip("/") for level in scales[0]["datasets"]]
-    types = {"c": "channel", "t": "time"}
-    axes = [{"name": axis} if isinstance(axis, str) else axis for axis in scales[0].get("axes", "tczyx")]
-    typed = [(axis["name"], axis.get("type") or types.get(axis["name"], "")) for axis in axes]
-    return _Pyramid(levels, typed)
-
-
-def _level(data: Lazy, pyramid: _Pyramid, number: int) -> Variable:
-    """Channels are no axis of the image, and neither is a single time."""
-    axes = pyramid.axes[-len(data.shape) :]
-    for axis in reversed(range(len(axes))):
-        if axes[axis][1] == "channel" or (axes[axis][1] == "time" and data.shape[axis] == 1):
-            data = channels.grey(data, axis)
-            del axes[axis]
-    which = f"level {number}" if number else "the finest"
-    notes = f"{which} of {len(pyramid.levels)} OME scales", f"axes ({', '.join(name for name, _ in axes)})"
-    return Variable(**vars(data), notes=notes, kind="image")
+def _dimension(name: str, coordinates: Any) -> Dimension:
+    if not hasattr(coordinates, "shape") or _axes(coordinates) != [name]:
+        return Dimension(name)
+    is_numeric = np.dtype(coordinates.dtype).kind in "iuf"
+    return Dimension(name, coordinates.attrs, _samples(name, coordinates) if is_numeric else None)

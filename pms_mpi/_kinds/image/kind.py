@@ -11,6 +11,7 @@ from ..._capacity import Need, available
 from ..._engines.contract import Engine
 from ..._engines.loop import Job
 from ..._errors import InputError
+from ..._inputs import placement
 from ..._inputs.sources import ImageSource
 from ..._options import Options, label
 from ..._parallel.layout import Layout
@@ -44,6 +45,7 @@ class Image(Kind[ImageSource]):
         self._fits_bricks = has_names and 0 not in self._shape and sys.byteorder == "little"
         if source.construction and not options.construction:
             self.options = replace(options, construction=source.construction)
+        source.image.doubts_inf = options.superlevel and not source.has_mask
         if options.periodic or source.periodic:
             self._wrap()
 
@@ -87,6 +89,8 @@ class Image(Kind[ImageSource]):
         attributes.update(superlevel=self.options.superlevel, shape=list(self._shape))
         if axes := self.options.periodic:
             attributes["periods"] = [extent * (k in tuple(axes)) for k, extent in enumerate(self._shape)]
+        if self.source.placement.axes:
+            attributes[placement.ATTRIBUTE] = self.source.placement.to_json()
         return attributes
 
     def cell_widths(self, degree: int) -> dict[str, int]:

@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from ..._arrays import Array
+from ..._inputs import placement
 from ..._results import wrapping
 from ..._results.diagrams import Diagrams, recorded_option
 from ..._results.places import Places
@@ -24,6 +25,18 @@ class GridPlaces(Places):
         self.starts_with_x = bool(re.search(r"\((NIfTI|NRRD)", attributes["taken_for"]))
         is_dual = recorded_option(attributes, "construction") == "cells"
         self._origin = np.where(is_dual & (np.array(self.shape) > 1), -0.5, 0.0)
+        if placement.ATTRIBUTE in attributes:
+            self._placement = placement.Placement.from_json(attributes[placement.ATTRIBUTE], self.shape)
+            self.overlay = _overlay(self._placement, self.shape)
+
+    def overlaid(self, corners: Array) -> Array:
+        places = np.broadcast_to(self._placement.origin, (*corners.shape[:-1], 3)).copy()
+        for axis, positions in zip(self._placement.axes, np.moveaxis(corners, -1, 0), strict=True):
+            if ticks := axis.ticks:  # beyond the ends, the steps are even
+                inside = positions.clip(0, len(ticks) - 1)
+                positions = np.interp(inside, np.arange(len(ticks)), ticks) + positions - inside
+            places += positions[..., None] * axis.step
+        return places
 
     def corners(self, degree: int, cells: Array) -> Array:
         """Corner i of a cube is at the far end of its j-th axis if bit j of i is set."""
@@ -40,3 +53,17 @@ class GridPlaces(Places):
         """Two opposite corners of the box round the cubes."""
         cells = wrapping.unwrapped_cubes(cells, self.periods)
         return np.array([cells.min(axis=0) // 2, (cells.max(axis=0) + 1) // 2]) + self._origin
+
+
+def _overlay(placed: placement.Placement, shape: tuple[int, ...]) -> str:
+    """Empty unless each axis that is longer than one has a direction of its own."""
+    names = {}
+    for number, (axis, extent) in enumerate(zip(placed.axes, shape, strict=True)):
+        if extent > 1:
+            direction = int(np.argmax(np.abs(axis.step)))
+            if direction in names or not axis.step[direction]:
+                return ""
+            names[direction] = f"{'xyz'[direction]} is axis {number}" + " reversed" * (
+                axis.step[direction] < 0
+            )
+    return ", ".join([*(names[direction] for direction in sorted(names)), "as VTK's reader places the input"])

@@ -38,13 +38,19 @@ def write(path: str, result: Diagrams) -> str:
     if not cycles:
         raise InputError(f"has no cycle that can be written: {reason}; take the cells from Result.cycles")
     order = slice(None, None, 1 if places.starts_with_x else -1)
-    meshes = [_mesh(cycle, space.corners(cycle)[..., order]) for cycle in cycles]
+
+    def corners(cycle: Cycle) -> Array:
+        if places.overlay:
+            return places.overlaid(places.corners(cycle.degree, cycle.cells))
+        return space.corners(cycle)[..., order]
+
+    meshes = [_mesh(cycle, corners(cycle)) for cycle in cycles]
     with replacing(path) as temporary, open(temporary, "wb") as file:
         _grid(file, cycles, meshes)
     axes = ", ".join(f"{x} is {name}" for x, name in zip("xyz", space.names[order], strict=False))
     remarks = [
         f"{counted(len(cycles), 'cycle')} of {counted(sum(len(c.cells) for c in cycles), 'cell')}, for VTK",
-        space.shape and axes,
+        space.shape and (places.overlay or axes),
         space.note,
         beyond and f"some are left out, since {reason}",
         summaries.omitted_note(result.attributes).lower(),

@@ -1,0 +1,92 @@
+"""What a file says about the axes of its image: what each means, how long a voxel is, and where it lies."""
+
+import json
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple, Self
+
+from .._errors import InputError
+
+#: The name of the attribute that holds a placement, in a result and on a converted image.
+ATTRIBUTE = "placement"
+TIME = "time"
+COMPONENTS = "the components of a vector"
+
+Point = tuple[float, ...]
+NOWHERE: Point = (0.0, 0.0, 0.0)
+
+
+class Axis(NamedTuple):
+    meaning: str = ""  # empty for an axis of space; else `TIME`, or a phrase such as "a stack of images"
+    spacing: float = 0.0  # the voxel size that the file states, or 0 if it states none
+    step: Point = NOWHERE  # from one sample to the next, in the x, y and z of VTK's reader of the file
+    ticks: tuple[float, ...] = ()  # if the samples are unevenly spaced, how many steps each is from the first
+
+
+class Placement(NamedTuple):
+    """The steps give the order of the axes and any mirroring. VTK does not always go by the voxel size."""
+
+    axes: tuple[Axis, ...] = ()  # one for each of the image's, or none if the file says nothing
+    origin: Point = NOWHERE  # where VTK's reader puts the first sample
+    unit: str = ""  # of the voxel sizes, as the file spells it
+    is_one_frame: bool = False  # whether the file has a time axis of length one that the image lacks
+
+    @property
+    def time_axis(self) -> int | None:
+        return next((k for k, axis in enumerate(self.axes) if axis.meaning == TIME), None)
+
+    def without(self, number: int, position: int = 0) -> Self:
+        """The placement of the layer at a position along one axis."""
+        if not self.axes:
+            return self
+        axis = self.axes[number]
+        steps = axis.ticks[position] if axis.ticks else position
+        return self._replace(
+            axes=self.axes[:number] + self.axes[number + 1 :],
+            origin=tuple(start + steps * step for start, step in zip(self.origin, axis.step, strict=True)),
+            is_one_frame=self.is_one_frame or axis.meaning == TIME,
+        )
+
+    def mirrored(self, number: int, extent: int) -> Self:
+        """With the samples along one evenly spaced axis in the opposite order."""
+        axes = list(self.axes)
+        axes[number] = axes[number]._replace(step=tuple(0.0 - step for step in axes[number].step))
+        return self._replace(axes=tuple(axes), origin=self.without(number, extent - 1).origin)
+
+    def to_json(self) -> str:
+        return json.dumps(self._asdict() | {"axes": [axis._asdict() for axis in self.axes]})
+
+    @classmethod
+    def from_json(cls, text: Any, shape: Sequence[int]) -> Self:
+        """The placement that was stored for an image of this shape."""
+        try:
+            record = json.loads(text)
+            axes = tuple(
+                Axis(str(axis["meaning"]), float(axis["spacing"]), _point(axis["step"]), _ticks(axis, extent))
+                for axis, extent in zip(record["axes"], shape, strict=True)
+            )
+            return cls(axes, _point(record["origin"]), str(record["unit"]), bool(record["is_one_frame"]))
+        except (ValueError, TypeError, KeyError):
+            cause = f"its attribute {ATTRIBUTE} does not describe an image of shape {tuple(shape)}"
+            raise InputError(f"{cause}; delete that attribute") from None
+
+
+def along(direction: int, length: float = 1.0) -> Point:
+    """A step along x, y or z, which are 0, 1 and 2. Any other direction gives no step."""
+    return tuple((finite(length) or 1.0) if k == direction else 0.0 for k in range(3))
+
+
+def finite(number: Any) -> float:
+    """Headers mark a length that is not known with NaN or 0. Here it is 0."""
+    return float(number) if math.isfinite(number) else 0.0
+
+
+def _point(numbers: Any) -> Point:
+    x, y, z = map(finite, numbers)
+    return x, y, z
+
+
+def _ticks(axis: dict[str, Any], extent: int) -> tuple[float, ...]:
+    if len(axis["ticks"]) not in (0, extent):
+        raise ValueError
+    return tuple(map(finite, axis["ticks"]))
