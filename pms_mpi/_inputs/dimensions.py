@@ -47,7 +47,7 @@ def located(data: Any, dimensions: Sequence[Dimension]) -> Any:
     if not dimensions or len(dimensions) != len(data.shape or ()):
         return data
     variable: Variable = described(data)
-    axes, origin, units, doubts = list[Axis](), [0.0] * 3, set(), []
+    axes, origin, units = list[Axis](), [0.0] * 3, set()
     for number, dimension in reversed(list(enumerate(dimensions))):
         if dimension.meaning == TIME:
             axes.insert(0, Axis(TIME))
@@ -56,10 +56,8 @@ def located(data: Any, dimensions: Sequence[Dimension]) -> Any:
         axis, places = Axis(dimension.meaning, step=along(direction)), _places(dimension, data.shape[number])
         gaps = np.diff(places)
         if not ((gaps > 0).all() or (gaps < 0).all()):
-            doubts.append(
-                f"the coordinates of axis {number}, {dimension.name}, are out of order, but samples that are "
-                "stored side by side count as neighbours; sort the variable along that axis"
-            )
+            turns = (gaps + 180) % 360 - 180 if dimension.text("units").startswith("degree") else gaps
+            axis = axis._replace(is_sorted=not turns.min() < 0 < turns.max())
         elif len(gaps):
             step = float(gaps.mean())
             ticks = (places - places[0]) / step
@@ -77,7 +75,6 @@ def located(data: Any, dimensions: Sequence[Dimension]) -> Any:
     return described(
         variable,
         notes=(f"axes ({', '.join(dimension.name for dimension in dimensions)})", *variable.notes),
-        doubts=(*variable.doubts, *doubts * (len(axes) > 1)),
         placement=Placement(tuple(axes), tuple(origin), "".join(units)),
     )
 

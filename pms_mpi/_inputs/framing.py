@@ -60,7 +60,7 @@ def take_frame(stack: ImageSource, number: int) -> Source:
 
 
 def framed(source: Source, options: Options) -> Source:
-    """The frame that the options choose, if any, with a doubt for each axis of it that is not space."""
+    """The frame that the options choose, if any, with a doubt for each axis that is not ordinary space."""
     if options.frame is not None:
         if not isinstance(source, ImageSource):
             raise InputError(f"{label('frame')} does not apply to this {source.describe()}")
@@ -75,5 +75,10 @@ def framed(source: Source, options: Options) -> Source:
             doubts.append(
                 f"axis {number} is {axis.meaning}, of length {extent:,}, but counts as an axis of space; "
                 f"to reduce one layer of it, {remedy}"
+            )
+        if not axis.is_sorted:
+            doubts.append(
+                f"the coordinates of axis {number} are out of order, but samples that are stored side by "
+                "side count as neighbours; sort the variable along that axis"
             )
     return replace(source, doubts=tuple(doubts))

@@ -21,6 +21,7 @@ class Axis(NamedTuple):
     spacing: float = 0.0  # the voxel size that the file states, or 0 if it states none
     step: Point = NOWHERE  # from one sample to the next, in the x, y and z of VTK's reader of the file
     ticks: tuple[float, ...] = ()  # if the samples are unevenly spaced, how many steps each is from the first
+    is_sorted: bool = True  # false if the file's coordinates along it both rise and fall
 
 
 class Placement(NamedTuple):
@@ -61,10 +62,7 @@ class Placement(NamedTuple):
         """The placement that was stored for an image of this shape."""
         try:
             record = json.loads(text)
-            axes = tuple(
-                Axis(str(axis["meaning"]), float(axis["spacing"]), _point(axis["step"]), _ticks(axis, extent))
-                for axis, extent in zip(record["axes"], shape, strict=True)
-            )
+            axes = tuple(_axis(*each) for each in zip(record["axes"], shape, strict=True))
             return cls(axes, _point(record["origin"]), str(record["unit"]), bool(record["is_one_frame"]))
         except (ValueError, TypeError, KeyError):
             cause = f"its attribute {ATTRIBUTE} does not describe an image of shape {tuple(shape)}"
@@ -86,7 +84,8 @@ def _point(numbers: Any) -> Point:
     return x, y, z
 
 
-def _ticks(axis: dict[str, Any], extent: int) -> tuple[float, ...]:
-    if len(axis["ticks"]) not in (0, extent):
+def _axis(record: dict[str, Any], extent: int) -> Axis:
+    ticks, step = tuple(map(finite, record["ticks"])), _point(record["step"])
+    if len(ticks) not in (0, extent):
         raise ValueError
-    return tuple(map(finite, axis["ticks"]))
+    return Axis(str(record["meaning"]), finite(record["spacing"]), step, ticks, bool(record["is_sorted"]))

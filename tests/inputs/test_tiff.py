@@ -41,6 +41,11 @@ def test_slabs_are_one_volume(cuts, options, path):
     assert bars(write(path, *np.split(HOLLOW, cuts), **options))[2] == [[0, 9]]
 
 
+def test_slabs_that_tifffile_takes_for_colours(path):
+    colour = {"photometric": "rgb", "planarconfig": "separate"}
+    assert_plain(write(path, (STACK[:3], colour), (STACK[3:7], colour), STACK[7:9], STACK[9]), STACK)
+
+
 @pytest.mark.parametrize("metadata", [{}, None])
 def test_appended_slabs(metadata, path):
     tifffile.imwrite(path, STACK[:5])

@@ -154,7 +154,7 @@ def test_netcdf_dimensions(form, path):
     assert sizes(assert_plain(path, VOLUME[:, 4], frame=4, kind="image")) == ([2.5, 2.5], "km")
     with netCDF4.Dataset(path, "a") as file:
         file["x"][:] = [4, 5, 6, 0, 1, 2, 3]
-    assert_doubt(path, VOLUME[:, 0], "axis 2, x, are out of order", frame=0)
+    assert_doubt(path, VOLUME[:, 0], "axis 1 are out of order", frame=0)
 
 
 @pytest.mark.parametrize("version", [1, 2])

@@ -33,6 +33,15 @@ def oriented(samples, orientation):
     return tiff(samples, extratags=[(274, "H", 1, orientation, False)])
 
 
+def ome_tiff(path):
+    """With an element for each plane, as Bio-Formats writes it. VTK's reader needs that."""
+    sizes = 'SizeX="7" SizeY="9" SizeZ="12" SizeC="1" SizeT="1" PhysicalSizeX="2" PhysicalSizeY="3"'
+    planes = "".join(f'<TiffData IFD="{k}" FirstZ="{k}" PlaneCount="1"/>' for k in range(12))
+    pixels = f'<Pixels DimensionOrder="XYZCT" Type="uint8" {sizes} PhysicalSizeZ="4">{planes}</Pixels>'
+    text = f'<?xml version="1.0"?><OME><Image ID="Image:0">{pixels}</Image></OME>'
+    tifffile.imwrite(path, VOLUME, description=text, metadata=None)
+
+
 def nifti(samples, *sizes):
     affine = np.diag([*sizes, 1.0])
     affine[:3, 3] = 50, 60, 70
@@ -66,7 +75,6 @@ def netcdf(form, **coordinates):
 
 
 SIZED = {"resolution": (5, 2), "resolutionunit": "centimeter"}
-OME = {"axes": "ZYX", "PhysicalSizeX": 2, "PhysicalSizeY": 3, "PhysicalSizeZ": 4}
 PLACED = {"space_origin": [10, 20, 30], "space_directions": np.diag([2, -3, 4])}
 EVEN = {"z": 30 + 4 * np.arange(12), "y": 20 + 3 * np.arange(9), "x": 10 + 2 * np.arange(7)}
 UNEVEN = EVEN | {"z": np.arange(12) ** 2, "y": 20 - 3 * np.arange(9)}
@@ -81,10 +89,11 @@ FILES = {
     "sized.tif": (tiff(VOLUME, **SIZED), "TIFF", (8, 10, 6)),
     "sized-picture.tif": (tiff(PICTURE, **SIZED), "TIFF", (4, 15, 0)),
     "imagej.tif": (tiff(VOLUME, imagej=True, resolution=(5, 2), metadata={"axes": "ZYX"}), "TIFF", (4, 2, 3)),
-    "tiled.tif": (tiff(PICTURE, tile=(16, 16)), "TIFF", (2, 3, 0)),
-    **{f"oriented{k}.tif": (oriented(PICTURE, k), "TIFF", (2, 8, 0)) for k in range(1, 9)},
-    **{f"orientedstack{k}.tif": (oriented(VOLUME, k), "TIFF", (4, 6, 3)) for k in (1, 3, 4)},
-    "sized.ome.tif": (tiff(VOLUME, metadata=OME), "OMETIFF", (8, 6, 12)),
+    "tiled.tif": (tiff(np.pad(PICTURE, [(0, 20), (0, 23)]), tile=(16, 16)), "TIFF", (2, 3, 0)),
+    "upright.tif": (oriented(PICTURE, 1), "TIFF", (2, 3, 0)),
+    "turned.tif": (oriented(PICTURE, 6), "TIFF", (2, 8, 0)),
+    "upside-down.tif": (oriented(VOLUME, 4), "TIFF", (4, 6, 3)),
+    "sized.ome.tif": (ome_tiff, "OMETIFF", (8, 6, 12)),
     "plain.nii": (nifti(VOLUME, 1, 1, 1), "NIFTIImage", (3, 2, 4)),
     "mirrored.nii": (nifti(VOLUME, -1, 1, 1), "NIFTIImage", (3, 2, 2)),
     "sized.nii.gz": (nifti(VOLUME, 2, -3, 4), "NIFTIImage", (6, 6, 8)),

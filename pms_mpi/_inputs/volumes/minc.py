@@ -30,7 +30,7 @@ def image(
     names = [dimension.name for dimension in dimensions]
     if len(names) != len(data.shape):
         raise InputError(f"is damaged: its MINC image has shape {data.shape}, but the dimensions {names}")
-    notes = ("MINC", f"axes ({', '.join(names)})")
+    notes: tuple[str, ...] = ("MINC", f"axes ({', '.join(names)})")
     variable = described(data, kind="image", notes=notes, placement=_placement(dimensions))
     if data.dtype.kind not in "iu":
         return variable

@@ -103,7 +103,7 @@ def _placement(header: dict[str, Any]) -> Placement:
     units = [unit for unit, axis in zip(_each(header, "units", ""), axes, strict=True) if axis.spacing]
     placement = Placement(tuple(axes), origin, [*header.get("space units", ()), *units, ""][0])
     for number, axis in enumerate(axes):
-        if axis.step[1] and space in _LEFT_HANDED and header["encoding"] == "raw":
+        if axis.step[1] and space in _LEFT_HANDED and not _COMPRESSIONS.get(header["encoding"]):
             placement = placement.mirrored(number, int(header["sizes"][number]))
     return placement
 

@@ -46,16 +46,21 @@ def samples(path: str, dataset: str | None = None, is_ome: bool | None = None) -
         number = _chosen(images, dataset)
         slabs, masks = images[number], [series for series in found if series.keyframe.is_mask]
         reader = Reader(path, file, slabs)
-        parts = [tiff_values.values(reader.samples(series), series) for series in slabs]
+        greys = [series for series in slabs if "S" not in series.axes]
+        parts = [tiff_values.values(reader.samples(each), each, _axes(each, bool(greys))) for each in slabs]
         image = _joined(parts)
         notes = [f"image {number} of 0 to {len(images) - 1}"] * (len(images) > 1)
         notes += [f"{len(parts)} slabs joined along axis 0"] * (1 < len(parts) < image.shape[0])
         notes += [note for part in parts for note in part.notes]
         doubts = [doubt for part in parts for doubt in part.doubts] + tiff_values.side_files(path)
-        if masks := [series for series in masks if series.shape[-2:] == image.shape[-2:]]:
-            image = tiff_values.masked(image, _joined([reader.samples(series) for series in masks]))
+        if own := [series for series in masks if series.shape[-2:] == image.shape[-2:]]:
+            image = tiff_values.masked(image, _joined([reader.samples(series) for series in own]))
             notes.append("samples outside its mask never enter")
-        placement = tiff_axes.placement(file, max(slabs, key=lambda series: series.ndim), image.shape)
+        elif masks:
+            doubts.append("a mask of another size than the image is left out; save it at the image's size")
+        placement = tiff_axes.placement(
+            file, max(greys or slabs, key=lambda series: series.ndim), image.shape
+        )
     if left_out:
         doubts.append(
             f"left out: {counted(left_out, 'page')} that the file's metadata does not count in the image; "
@@ -70,7 +75,7 @@ def samples(path: str, dataset: str | None = None, is_ome: bool | None = None) -
         notes=tuple(dict.fromkeys(notes)),
         doubts=tuple(dict.fromkeys(doubts)),
         placement=placement,
-        has_mask=bool(masks) or any(part.has_mask for part in parts),
+        has_mask=bool(own) or any(part.has_mask for part in parts),
     )
 
 
@@ -135,6 +140,11 @@ def _chosen(images: list[list[Any]], dataset: str | None) -> int:
         f"{cause if dataset is None else f'has no image {dataset}'}; "
         f"choose with {label('dataset')} among {held}"
     )
+
+
+def _axes(series: Any, is_among_greys: bool) -> str:
+    """Unless it is told otherwise, tifffile writes a slab of three or four pages as the planes of a colour."""
+    return "IYX" if is_among_greys and (series.kind, series.axes) == ("shaped", "SYX") else series.axes
 
 
 def _joined(parts: list[Any]) -> Lazy:

@@ -10,7 +10,7 @@ from ..placement import TIME, Axis, Placement, along, finite
 
 _SPACE = "XYZIQ"  # the last two are tifffile's letters for a sequence of pages, and for an unknown axis
 _ORIENTATION, _PIXEL_SCALE = 274, 33550
-_BOTTOM_LEFT = 4
+_TOP_LEFT = 1  # under any other orientation VTK reverses the rows, and does no more
 _MILLIMETRES = {2: 25.4, 3: 10.0}  # in an inch and in a centimetre, by the codes of ResolutionUnit
 _MICRONS = "\N{MICRO SIGN}m"
 _METRES = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, _MICRONS: 1e-6, "nm": 1e-9, "\xc5": 1e-10, "pm": 1e-12}
@@ -45,7 +45,7 @@ def placement(file: Any, series: Any, shape: tuple[int, ...]) -> Placement:
             name, step = "Z" if direction == 2 else letter, along(2, lengths["Z"] * pages)
         axes.append(Axis(meaning, 0.0 if meaning else abs(finite(sizes.get(name, 0))), step))
     placed = Placement(tuple(axes), unit=unit)
-    if len(shape) > 1 and page.tags.valueof(_ORIENTATION) == _BOTTOM_LEFT:
+    if len(shape) > 1 and page.tags.valueof(_ORIENTATION, _TOP_LEFT) != _TOP_LEFT:
         return placed.mirrored(len(shape) - 2, shape[-2])
     return placed
 

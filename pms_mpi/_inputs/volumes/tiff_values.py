@@ -33,11 +33,12 @@ def coding(page: Any) -> tuple[Any, ...]:
     return page.is_mask, palette, _calibration(page), *tags
 
 
-def values(samples: Lazy, series: Any) -> Variable:
+def values(samples: Lazy, series: Any, axes: str) -> Variable:
+    """`axes` has tifffile's letter for each axis of the samples."""
     page = series.keyframe
-    for axis in reversed(range(len(series.axes))):
-        if series.axes[axis] in "SC":  # the samples of a pixel, and a microscope's channels
-            has_alpha = series.axes[axis] == "S" and tuple(page.extrasamples) in ((1,), (2,))
+    for axis in reversed(range(len(axes))):
+        if axes[axis] in "SC":  # the samples of a pixel, and a microscope's channels
+            has_alpha = axes[axis] == "S" and tuple(page.extrasamples) in ((1,), (2,))
             samples = channels.grey(samples, axis, has_alpha)
     attributes, doubts = _gdal(page), [_PHOTOMETRIC[key] for key in _PHOTOMETRIC if key == page.photometric]
     calibration = _calibration(page)
