@@ -64,6 +64,14 @@ def test_time_is_named_and_frames_count_along_it(form, path):
         assert framing.frame_count(source) == count
 
 
+def test_single_time_is_the_only_frame(path):
+    tifffile.imwrite(path, SERIES[:1], ome=True, metadata={"axes": "TZYX"})
+    assert_plain(path, SERIES[0], frame=0)
+    path.write_bytes(nibabel.Nifti1Image(SERIES[..., :1], np.eye(4)).to_bytes())
+    assert_plain(path, SERIES[..., 0], frame=0)
+    assert_refused(path, "there is 1 frame in time", frame=1)
+
+
 def test_frames_without_a_time_axis(path):
     np.save(path, np.asfortranarray(SERIES))
     assert_plain(path, SERIES[3], frame=3)

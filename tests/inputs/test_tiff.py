@@ -84,6 +84,8 @@ def test_pages_beyond_the_metadata(path):
 
     assert_plain(joined(1), STACK)
     assert_doubt(joined(2), STACK[:2], "left out: 8 pages")
+    write(path, *STACK, description="ImageJ=1.54\nimages=5\nslices=5\n", metadata=None)
+    assert_doubt(path, STACK[:5], "left out: 5 pages")
 
 
 def test_coarser_pages_are_named_unless_they_are_marked(path):

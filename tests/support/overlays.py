@@ -34,11 +34,11 @@ def oriented(samples, orientation):
 
 
 def ome_tiff(path):
-    """With an element for each plane, as Bio-Formats writes it. VTK's reader needs that."""
+    """The reader in VTK crashes unless the element TiffData has a child."""
     sizes = 'SizeX="7" SizeY="9" SizeZ="12" SizeC="1" SizeT="1" PhysicalSizeX="2" PhysicalSizeY="3"'
-    planes = "".join(f'<TiffData IFD="{k}" FirstZ="{k}" PlaneCount="1"/>' for k in range(12))
+    planes = '<TiffData><UUID FileName="sized.ome.tif">urn:uuid:1</UUID></TiffData>'
     pixels = f'<Pixels DimensionOrder="XYZCT" Type="uint8" {sizes} PhysicalSizeZ="4">{planes}</Pixels>'
-    text = f'<?xml version="1.0"?><OME><Image ID="Image:0">{pixels}</Image></OME>'
+    text = f'<?xml version="1.0"?><OME UUID="urn:uuid:1"><Image ID="Image:0">{pixels}</Image></OME>'
     tifffile.imwrite(path, VOLUME, description=text, metadata=None)
 
 

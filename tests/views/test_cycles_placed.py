@@ -40,7 +40,8 @@ def test_cycles_surround_the_feature_also_after_a_conversion(name, tmp_path):
 
 
 def test_frame_lies_where_its_pages_do(tmp_path):
-    tifffile.imwrite(tmp_path / "series.tif", [VOLUME] * 2, imagej=True, metadata={"axes": "TZYX"})
+    series = np.stack([VOLUME] * 2)
+    tifffile.imwrite(tmp_path / "series.tif", series, imagej=True, metadata={"axes": "TZYX"})
     assert_round(exported(tmp_path / "series.tif", frame=1), (4, 2, 15))
 
 

@@ -95,6 +95,8 @@ def _series(tifffile: Any, file: Any) -> tuple[list[Any], int]:
     is_one_page = len(found) == 1 and found[0].size == found[0].keyframe.size
     if is_one_page and len(pages) > 1 and len({page.shape for page in pages}) == 1:  # as tiffcp joins them
         return _runs(tifffile, pages), 0
+    if len(found) == 1 and len(only := found[0]) > used:  # tifffile gives all pages to ImageJ's stack
+        found = [tifffile.TiffPageSeries(pages[:used], only.shape, only.dtype, only.axes, kind=only.kind)]
     return found, max(0, len(pages) - used)
 
 
@@ -143,7 +145,7 @@ def _chosen(images: list[list[Any]], dataset: str | None) -> int:
 
 
 def _axes(series: Any, is_among_greys: bool) -> str:
-    """Unless it is told otherwise, tifffile writes a slab of three or four pages as the planes of a colour."""
+    """Unless told otherwise, tifffile writes a slab of three or four pages as the planes of a colour."""
     return "IYX" if is_among_greys and (series.kind, series.axes) == ("shaped", "SYX") else series.axes
 
 

@@ -44,7 +44,8 @@ def placement(file: Any, series: Any, shape: tuple[int, ...]) -> Placement:
             pages = math.prod(n for other, n in stored[number + 1 :] if other not in "YXS")
             name, step = "Z" if direction == 2 else letter, along(2, lengths["Z"] * pages)
         axes.append(Axis(meaning, 0.0 if meaning else abs(finite(sizes.get(name, 0))), step))
-    placed = Placement(tuple(axes), unit=unit)
+    is_one_frame = series.kind == "ome" and "T" not in series.axes  # OME's metadata always counts the times
+    placed = Placement(tuple(axes), unit=unit, is_one_frame=is_one_frame)
     if len(shape) > 1 and page.tags.valueof(_ORIENTATION, _TOP_LEFT) != _TOP_LEFT:
         return placed.mirrored(len(shape) - 2, shape[-2])
     return placed
