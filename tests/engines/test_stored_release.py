@@ -7,6 +7,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import pms_mpi
+from pms_mpi._inputs.findings import INFINITE
 from support import commands, limits, paths
 from support.compare import assert_same_diagrams
 
@@ -60,7 +61,8 @@ def test_old_result_is_shown_and_drawn_as_a_new_one(name, tmp_path, monkeypatch)
     limits.lower(monkeypatch, BRICK_POINTS=8, BRICK_SAMPLES=30)
     monkeypatch.chdir(DATA)
     fresh = commands.saved(tmp_path, path, **options | WHOLE.get(name, {}), cycles=2)
-    assert commands.output("show", stored) == commands.output("show", fresh)
+    shown = commands.output("show", fresh).replace(f"warning: {INFINITE}\n", "")  # that release lacks it
+    assert commands.output("show", stored) == shown
     picture = ["--kind", "barcode"] if path == "matrix.h5" else ["--kind", "cycles", "--input", path]
     for result, figure in ((stored, "old.png"), (fresh, "new.png")):
         commands.output("plot", result, *picture, "-o", tmp_path / figure)
