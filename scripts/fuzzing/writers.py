@@ -247,3 +247,7 @@ WRITERS: dict[str, Writer] = {
     writer.__name__.replace("_", "-"): writer
     for writer in (table, edges, off, obj, ply, vtk, xyz, pdb, lammps, perseus, matrix_market)
 }
+
+
+def any_of(targets: Sequence[str]) -> Writer:
+    return lambda draw: WRITERS[draw.one_of(targets)](draw)

@@ -20,7 +20,7 @@ def fuzzing(monkeypatch):
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("target", TARGETS)
 def test_trials_pass_but_a_wrong_answer_does_not(fuzzing, target, tmp_path):
-    trials, writer, generator = fuzzing.trials, fuzzing.writers.WRITERS[target], random.Random(0)
+    trials, writer, generator = fuzzing.trials, fuzzing.writers.any_of([target]), random.Random(0)
     seeds = list(trials.seeds(writer, generator))
     for data in seeds + [trials.edited(seed, generator) for seed in seeds * 2]:
         trials.run(writer, data, tmp_path / "input")
