@@ -6,7 +6,9 @@ import numpy as np
 
 from .._arrays import Array, offsets_of
 from .._errors import InputError
-from .._primitives.polling import poll, polled
+from .._primitives.polling import poll
+
+_POLL_EVERY = 2**12
 
 
 def boundary_of(filtration: Iterable[tuple[list[int], float]]) -> tuple[Array, Array, Array, Array]:
@@ -52,8 +54,10 @@ def boundary_of(filtration: Iterable[tuple[list[int], float]]) -> tuple[Array, A
 def _flattened(filtration: Iterable[tuple[list[int], float]]) -> tuple[Array, Array, Array]:
     """All vertices in turn, how many each simplex has, and the values."""
     vertices, sizes, values = list[int](), list[int](), list[float]()
-    for simplex, value in polled(filtration):
+    for simplex, value in filtration:  # not `polled`: its batches of lists keep the garbage collector busy
         vertices += simplex
         sizes.append(len(simplex))
         values.append(value)
+        if not len(values) % _POLL_EVERY:
+            poll()
     return np.array(vertices, np.int64), np.array(sizes, np.int64), np.array(values, np.float64)
