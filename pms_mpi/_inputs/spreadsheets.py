@@ -18,6 +18,7 @@ from .sources import Source
 from .tables.log import Log, quoted
 from .tables.names import ends_in
 from .text import read_rows
+from .text.decoding import without_typography
 from .text.dialect import Dialect, is_missing, is_number
 
 #: What a cell costs once it is read. Every one between the first and the last does, even if it is empty.
@@ -156,5 +157,6 @@ def _is_numeric(cell: Any) -> bool:
 def _field(cell: Any) -> str:
     if isinstance(cell, float):
         return repr(cell).removesuffix(".0")
-    text = _BREAKS.sub(" ", str(cell))
+    text = str(cell)
+    text = _BREAKS.sub(" ", text if text.isascii() else without_typography(text))
     return '"{}"'.format(text.replace('"', '""')) if '"' in text or text.endswith(";") else text

@@ -42,6 +42,7 @@ def read(path, **options):
         [[None, "Survey"], [], [None, "x", "y"], *([None, *row] for row in R)],
         [["x", "day", "y", "seen"], *([x, datetime.date(2024, 5, 1), y, True] for x, y in R)],
         [["x", "y", "note"], [*R[0], 'two\nlines, "quoted"'], *R[1:]],
+        [["\N{MINUS SIGN}0", 0], ["\N{FULLWIDTH DIGIT THREE}", 0], *R[2:]],
     ],
 )
 def test_points(rows, save):

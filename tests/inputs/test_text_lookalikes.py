@@ -19,8 +19,9 @@ SCALAR = "# name: n\n# type: scalar\n4\n\n\n"
     ids=["Octave", "notes"],
 )
 def test_one_matrix_under_its_name_is_a_table(text):
-    source = read(text)
-    assert content(source) == POINTS and not source.doubts
+    for end in ("\n", "  \n"):
+        source = read(text.replace("\n", end))
+        assert content(source) == POINTS and not source.doubts
 
 
 @pytest.mark.parametrize(
@@ -110,3 +111,29 @@ def test_units_under_the_header_of_edges(units, delimiter, names, order):
 def test_units_under_the_header_of_points(header):
     source = read(f"{header}\n7,0,0\n5,3,0\n9,3,4\n2,0,4\n")
     assert content(source) == POINTS and source.names == list("7592") and not source.doubts
+
+
+@pytest.mark.parametrize("name", ["", "Summe"])
+def test_row_of_totals_is_doubted(name):
+    text = f"name,x,y\na,0.1,2\nb,3.2,5\nc,7,-1\n{name},10.3,6\n"
+    assert "line 5 is taken for a point, but holds the sums" in read(text).doubts[0]
+    assert not read(text, columns="x,y").doubts
+    assert not read("x,y\n0,0\n3,0\n0,4\n3,4\n").doubts
+
+
+@pytest.mark.parametrize("name", ["SAN JOSÉ", "San José.", "San  José", "San Jose\N{COMBINING ACUTE ACCENT}"])
+def test_vertices_that_are_spelled_alike_are_doubted(name):
+    text = f"source,target\nSan José,Lima\nLima,Quito\nQuito,{name}\n"
+    source = read(text)
+    assert source.vertices == 4 and "on line 4, are taken for two vertices" in source.doubts[0]
+    assert not read(text, columns="source,target").doubts
+
+
+def test_line_break_within_a_field_is_named():
+    with pytest.raises(InputError, match="quote does not close on line 2"):
+        read('source,target,length\na,"b\nc",1\nc,d,2\nd,a,3\n')
+
+
+def test_vertices_in_brackets_are_no_units():
+    source = read('source,target\n"(0, 0)","(0, 1)"\n"(0, 1)","(1, 1)"\n')
+    assert content(source) == ("triplets", [[0, 1, 1], [1, 2, 1]]) and not source.doubts

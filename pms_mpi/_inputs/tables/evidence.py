@@ -110,5 +110,13 @@ def attribute_of_scan(table: Array) -> str | None:
     return None
 
 
+@np.errstate(over="ignore", invalid="ignore")
+def ends_with_totals(table: Array) -> bool:
+    """Whether the last row sums up the others. A small cloud of a few round numbers may do so by chance."""
+    if len(table) < 4 or table.shape[1] < 2 or len(np.unique(sample_of(table[:-1]))) < 5:
+        return False
+    return bool(table[-1].any() and np.allclose(table[:-1].sum(axis=0), table[-1], rtol=1e-5, atol=0))
+
+
 def _first(mask: Array) -> list[tuple[int, int]]:
     return [divmod(int(np.argmax(mask)), mask.shape[1])] if mask.any() else []

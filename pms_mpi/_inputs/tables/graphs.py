@@ -1,6 +1,7 @@
 """From the columns of an edge list to sparse distances: vertices get numbers, and each edge one length."""
 
 import re
+import unicodedata
 from collections import Counter
 
 import numpy as np
@@ -9,7 +10,7 @@ from ..._arrays import Array
 from ..._errors import InputError
 from ..._options import Options
 from ..._primitives.polling import poll, polled
-from ..._words import counted
+from ..._words import counted, listed
 from ..sources import SparseSource
 from .evidence import integral
 from .grid import Grid
@@ -104,9 +105,25 @@ def _named(grid: Grid, columns: list[int], options: Options, log: Log) -> _Numbe
                 f"{grid.place(0)} is taken for an edge, but may be a header; give --columns with its "
                 "names if it is a header, or --columns 0,1 if it is an edge"
             )
+    if not options.columns and (alike := _spelled_alike(others)):
+        log.doubts.append(
+            f"{listed(map(quoted, alike))}, on {grid.place(words.index(alike[1]) // 2)}, are taken for two "
+            "vertices, but differ only in case, spaces, a final stop or the coding of a letter; "
+            "write them alike, or confirm the table with --columns"
+        )
     number = {name: k for k, name in enumerate(names)}
     ends = np.fromiter(map(number.__getitem__, polled(words)), np.int64, len(words))
     return len(names), ends.reshape(-1, 2).T.copy(), names
+
+
+def _spelled_alike(names: list[str]) -> tuple[str, str] | None:
+    """The first two names that may be one, typed in two ways."""
+    seen: dict[str, str] = {}
+    for name in polled(names):
+        key = " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
+        if seen.setdefault(key, name) != name:
+            return seen[key], name
+    return None
 
 
 def _shortest(grid: Grid, ends: Array, lengths: Array, log: Log) -> Array:

@@ -47,6 +47,8 @@ def interpret(grid: Grid, options: Options, log: Log) -> Source:
         doubt_coordinates(grid, columns, log)
     if kind != "distances" and grid.is_printed and not options.columns:
         _doubt_first_row(grid, table, log)
+        if kind == "points":
+            _doubt_last_row(grid, table, log)
     labels = None if kind == "image" else row_names(grid, columns)
     if kind == "distances" and labels is None:
         labels = _column_names(grid, columns)
@@ -149,4 +151,14 @@ def _doubt_first_row(grid: Grid, table: Array, log: Log) -> None:
         log.doubts.append(
             f"{grid.place(0)} is taken for data, but may {'count the rows' if counts else 'be a header'}; "
             "if so, start it with #; if not, confirm the table with --columns"
+        )
+
+
+def _doubt_last_row(grid: Grid, table: Array, log: Log) -> None:
+    """Warn of a row of totals, unless its label has shown it already."""
+    place = grid.place(len(table) - 1)
+    if evidence.ends_with_totals(table) and not any(doubt.startswith(f"{place} ") for doubt in log.doubts):
+        log.doubts.append(
+            f"{place} is taken for a point, but holds the sums of the rows above it; "
+            "remove it, or confirm the table with --columns"
         )

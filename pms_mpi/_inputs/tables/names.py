@@ -27,10 +27,10 @@ LENGTHS = (
     re.compile(r"(edge[ _.]?)?(weight|cost|value|val)s?|w", re.I),
 )
 
-#: What stands under a name and is no name itself: nothing, a rule, anything in brackets, or a common unit.
-UNIT = re.compile(
-    r"|:?[-=_\N{EN DASH}\N{EM DASH}]+:?|[\[(].*[\])]|[%°Å]|°[CF]|[kcdmnpuµμ]?m|[mnpuµμ]?s|px|deg|rad|a\.u\."
-)
+#: What stands for no unit at all: nothing or dashes, perhaps in brackets.
+BLANK = re.compile(r"[\[(:]?[-\N{EN DASH}\N{EM DASH}]*[\]):]?")
+#: What stands under a name and is no name itself: a blank, anything in brackets, or a common unit.
+UNIT = re.compile(rf"{BLANK.pattern}|[\[(].*[\])]|[%°Å]|°[CF]|[kcdmnpuµμ]?m|[mnpuµμ]?s|px|deg|rad|a\.u\.")
 
 #: The names of the two ends of an edge, and of a third column that would show them to be something else.
 _CERTAIN = [("source|src|origin", "target|tgt|trg|destination|dest|dst|sink", "-"), ("from", "to", "-")]

@@ -102,7 +102,10 @@ class Body(Grid):
         cause, widths = max(shapes.items(), key=lambda shape: np.count_nonzero(shape[1] == self.widths))
         row = int(np.argmax(self.widths != widths))
         found = counted(int(self.widths[row]), "value")
-        raise InputError(f"{self.place(row)} has {found}, but {cause.format(widths[row])}")
+        written, advice = self._text.split(b"\n", self.lines[row] + 1), ""
+        if opened := [line for line in self.lines[: row + 1] if written[line].count(b'"') % 2]:
+            advice = f"; a quote does not close on line {opened[0]}, and a field may not hold a line break"
+        raise InputError(f"{self.place(row)} has {found}, but {cause.format(widths[row])}{advice}")
 
     def has_cells(self, width: int) -> bool:
         """Whether the rows with fewer values have the delimiters for so many cells."""

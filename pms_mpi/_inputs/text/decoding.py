@@ -65,15 +65,19 @@ def plain_text(path: str, notes: list[str]) -> bytes:
     if encoding != "UTF-8":
         notes.append(encoding)
     if encoding != "UTF-8" or not data.isascii():
-        text = _decode(data, encoding, notes)
-        for fancy, plain in _PLAIN.items():
-            text = text.replace(fancy, plain)
-        text = _FULL_WIDTH.sub(lambda run: unicodedata.normalize("NFKC", run[0]), text)
-        text = _DASH_AS_SIGN.sub("-", text) if "\N{EN DASH}" in text else text
-        data = _WIDE_SPACE.sub(" ", text).encode()
+        data = without_typography(_decode(data, encoding, notes)).encode()
     if b"\r" in data:  # Python's csv module doubles the carriage return on Windows
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return b"".join([b"\n", data.replace(b"\f", b" ").rstrip(b"\x1a"), b"\n"])
+
+
+def without_typography(text: str) -> str:
+    """With plain signs, digits, quotes and spaces."""
+    for fancy, plain in _PLAIN.items():
+        text = text.replace(fancy, plain)
+    text = _FULL_WIDTH.sub(lambda run: unicodedata.normalize("NFKC", run[0]), text)
+    text = _DASH_AS_SIGN.sub("-", text) if "\N{EN DASH}" in text else text
+    return _WIDE_SPACE.sub(" ", text)
 
 
 def without_comments(text: bytes, notes: list[str]) -> tuple[bytes, str]:

@@ -86,7 +86,7 @@ def _holds_units(fields: list[str], header: list[str]) -> bool:
         return False
     fields, ends = fields + [""] * (len(header) - len(fields)), names.ends_in(header)
     vertices = [fields[ends.first], fields[ends.second]] if ends else []
-    if vertices and all(names.UNIT.fullmatch(vertex) and not vertex.isalpha() for vertex in vertices):
+    if vertices and all(names.BLANK.fullmatch(vertex) for vertex in vertices):
         return True
     pairs = zip(fields, header, strict=True)
     lengths = [field for field, name in pairs if any(pattern.fullmatch(name) for pattern in names.LENGTHS)]

@@ -12,7 +12,7 @@ _TABLES = [("matrix", "rows"), ("float matrix", "rows"), ("scalar", ""), ("float
 
 
 def read(text: bytes, options: Options) -> None:
-    variables = [tuple(part.decode() for part in parts) for parts in _VARIABLE.findall(text)]
+    variables = [tuple(part.decode().strip() for part in parts) for parts in _VARIABLE.findall(text)]
     if len(variables) == 1 and variables[0][1:] in _TABLES:
         return
     held = listed(f"{name[:40]} ({kind[:40]})" for name, kind, _ in variables)

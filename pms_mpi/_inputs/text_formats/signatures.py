@@ -40,7 +40,7 @@ _DISTINCT = {
     "vtk": r"\s*+(?i:# vtk DataFile<line><line>\s*+ASCII\s++DATASET\s++(?:POLYDATA|UNSTRUCTURED_GRID))",
     "octave": (
         r"(?:\s++|[#%](?! name: )<line>)*+(?<=\n)[#%] name: <line>[#%] type: "
-        r"(?:(?:\w++ )*(?:scalar|bool)\n|<line>[#%] (?:rows|ndims|nnz|length|elements|size|base)[:,])"
+        r"(?:(?:\w++ )*(?:scalar|bool)<end>|<line>[#%] (?:rows|ndims|nnz|length|elements|size|base)[:,])"
     ),
     "netpbm": r"\s*+P[123][\s#]",
 }
