@@ -1,11 +1,12 @@
 """The cycles of a result: which bars get one, and how they are stored."""
 
+from collections.abc import Callable
 from typing import Protocol
 
 import numpy as np
 
 from .. import _limits
-from .._arrays import Array, Keys, offsets_of
+from .._arrays import Array, Keys, Lazy, offsets_of
 from .._inputs.sources import StoredArray
 from .._parallel.team import Team
 from .._results.bars import Bars, values_of
@@ -27,15 +28,29 @@ class Traceable(Protocol):
 
 
 def cycle_datasets(
-    complex_: Traceable, bars: list[Bars], count: int, points: StoredArray | None, team: Team
-) -> dict[str, Array]:
-    """Collective. For the `count` longest bars of each degree from 1 up. Rank 0's datasets count."""
+    complex_: Traceable,
+    top_cycle: Callable[[int], Lazy | None],
+    bars: list[Bars],
+    count: int,
+    points: StoredArray | None,
+    team: Team,
+) -> tuple[list[Bars], dict[str, Array]]:
+    """Collective. For the `count` longest bars of each degree from 1 up. Rank 0's datasets count.
+
+    A `top_cycle` stays spread over the ranks, so its cells come back with the bars instead.
+    """
     datasets: dict[str, Array] = {}
+    bars = list(bars)
     for degree in range(1, len(bars)):
         team.profile.activity.degrees, records = [degree], bars[degree].records
         diagram = values_of(records)
         first = int(team.allgather_ints(len(diagram))[: team.rank].sum())
         chosen, cycles = _choose(diagram, first, count, team), []
+        if len(chosen) and (block := top_cycle(degree)) is not None:
+            bars[degree] = bars[degree]._replace(cells={**bars[degree].cells, "cycles/cells": block})
+            datasets[f"dim_{degree}/cycles/bars"] = chosen
+            datasets[f"dim_{degree}/cycles/offsets"] = np.array([0, team.total(len(block))], np.int64)
+            continue
         if len(chosen):
             mine = np.sort(chosen[(chosen >= first) & (chosen < first + len(diagram))])
             places = np.argsort(np.argsort(chosen))
@@ -52,7 +67,7 @@ def cycle_datasets(
             group["vertices"] = np.unique(cells)
             group["points"] = _rows_of(points, group["vertices"])
         datasets |= {f"dim_{degree}/cycles/{name}": array for name, array in group.items()}
-    return datasets
+    return bars, datasets
 
 
 def _choose(diagram: Array, first: int, count: int, team: Team) -> Keys:

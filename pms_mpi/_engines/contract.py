@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Generator, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from .._arrays import Array
+from .._arrays import Array, Lazy
 from .._results.bars import Bars
 from .history import Figures, History
 
@@ -83,3 +83,7 @@ class Engine(ABC):
     @abstractmethod
     def traceable(self) -> "Traceable":
         """What cycles are traced in, after a complete reduction."""
+
+    def top_cycle(self, degree: int) -> Lazy | None:
+        """If a degree's only cycle is known to be all its cells, this rank's block of the result's rows."""
+        return None

@@ -93,7 +93,10 @@ def _add_cycles(outcome: Outcome, engine: Engine, job: Job, count: int, points: 
     team = job.team
     with team.profile.phase("cycles"), suppress(Abandoned):
         with job.stops.abandonable():
-            datasets = cycle_datasets(engine.traceable(), outcome.bars, count, points, team)
+            bars, datasets = cycle_datasets(
+                engine.traceable(), engine.top_cycle, outcome.bars, count, points, team
+            )
+        outcome.bars[:] = bars
         outcome.others.update(datasets)
         return
     outcome.attributes.update(complete=False, lacks_only_cycles=True)

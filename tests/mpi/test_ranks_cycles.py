@@ -2,6 +2,8 @@
 
 import pytest
 
+from pms_mpi._cycles import datasets
+from pms_mpi._kinds.image import torus
 from support import complexes, limits, polls
 from support.bricks import SLOW, porous
 from support.collective import shared_verdict
@@ -58,3 +60,18 @@ def test_one_rank_abandons_the_tracing(comm, mpi_tmp_path):
     with shared_verdict(comm):
         assert comm.rank or partial.attributes["lacks_only_cycles"]
     check(comm, polls.GRID, **options)
+
+
+@pytest.mark.parametrize("construction", CONSTRUCTIONS)
+def test_the_top_cycle_of_a_torus_is_spread_and_not_traced(construction, comm, monkeypatch):
+    limits.lower(monkeypatch, BRICK_SAMPLES=300)
+    image, held, traced = noise((12, 12, 12), construction=construction, periodic="all"), [], []
+    top_cubes, representatives = torus.top_cubes, datasets.representatives
+    monkeypatch.setattr(torus, "top_cubes", lambda *given: held.append(top_cubes(*given)) or held[0])
+    monkeypatch.setattr(
+        datasets, "representatives", lambda *given: traced.append(1) or representatives(*given)
+    )
+    with shared_verdict(comm):
+        result = solve(image, cycles=1, comm=comm)
+        assert len(traced) == 2 and held[0].nbytes <= 1.2 * 8 * 12**3 / comm.size
+        assert comm.rank or len(set(map(tuple, result.cycles[3][0].tolist()))) == 12**3

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, Protocol
 
-from ..._arrays import Array, Keys
+from ..._arrays import Array, Keys, Lazy
 from ..._parallel.team import Team
 from ..._results.bars import Bars
 from .found import Found
@@ -34,6 +34,7 @@ class Bricked(ABC):
     forms: list[Form]
     reported: list[int]  # for each degree of the result that can have finite bars, that of the pieces
     layout: dict[str, Any]  # for a checkpoint's manifest: what it takes to cut the same bricks again
+    can_abandon_bricks = False  # whether `reduce_brick` leaves no trace if a poll raises Stop in it
 
     def choose_degrees(self, top: int) -> None:
         """Set `reported` and `forms` for a manifold of this dimension."""
@@ -90,6 +91,10 @@ class Bricked(ABC):
     @abstractmethod
     def attributes(self, team: Team) -> dict[str, Any]:
         """For the result file."""
+
+    def top_cycle(self, degree: int, numbers: range, team: Team) -> Lazy | None:
+        """As `Engine.top_cycle`. This rank's share of the bricks is `numbers`."""
+        return None
 
     @abstractmethod
     def tracing(self, numbers: range, team: Team) -> Tracing:

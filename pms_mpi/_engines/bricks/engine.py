@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..._arrays import Array, Keys
+from ..._arrays import Array, Keys, Lazy
 from ..._errors import InputError
 from ..._options import label
 from ..._parallel.layout import Layout
@@ -68,14 +68,15 @@ class InBricks(Engine):
         bricks, team = self._bricks, self._team
         while not self._merging.is_done:
             yield None
-            self._merging.advance(self._job.stops.is_urgent)
-            self._rounds += 1
+            has_advanced = self._merging.advance(self._job.stops.is_urgent)
+            self._rounds += has_advanced
             if bricks.starts_again(team):
                 self._merging = Merging(bricks, team)
                 self._merging.distribute(self._workers)
             if not self._merging.is_busy:
                 bricks.release()
-            yield Standing(bricks.count - self._merging.reduced, bricks.count, (), "bricks")
+            if has_advanced:
+                yield Standing(bricks.count - self._merging.reduced, bricks.count, (), "bricks")
         if team.total(sum(self._merging.columns())):
             for standing in Schedule(self._state or self._hand_over(), self._job.options).steps():
                 team.profile.activity.degrees = degrees = range(len(bricks.reported))
@@ -133,6 +134,9 @@ class InBricks(Engine):
 
         tracing = self._bricks.tracing(self._numbers, self._team)
         return TracedBricks(tracing, self._pairs, self._merging.found.shift, self._team)
+
+    def top_cycle(self, degree: int) -> Lazy | None:
+        return self._bricks.top_cycle(degree, self._numbers, self._team)
 
     def _hand_over(self) -> State[Remainder]:
         """Give the iteration the columns that are left in the piece of all bricks."""

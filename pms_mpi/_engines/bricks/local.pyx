@@ -13,6 +13,8 @@ from .found cimport Snapshot
 from ..._primitives.keys cimport before
 from .piece cimport DUAL_GRAPH, GRAPH, MATRIX, Degree
 
+from ..._primitives.polling import Stop, Stoppable
+
 cdef enum:
     CELL_WORK = 16  # a row or a column takes about as long as adding so many entries
     AHEAD = 8  # columns whose lows are being fetched
@@ -26,16 +28,20 @@ cdef struct Row:
     uint8_t is_global
 
 
-def reduce_locally(Piece piece, Found found, double allowance):
+def reduce_locally(Piece piece, Found found, double allowance, is_urgent=None):
     """Reduce every degree of a piece, the graphs first.
 
     An edge that is sure to be in the spanning forest is a death, so it is dropped from the rows of the matrix
     above (compression). In a dual graph it is a birth, so its column in the matrix below is cleared.
+
+    Once a stop `is_urgent`, this raises Stop. The piece is then valid, and keeps its count of `joins`.
     """
     cdef vector[uint8_t] in_forest
     cdef vector[Cell] keys, none
     cdef int number, neighbour
     cdef Degree degree
+    cdef Snapshot snapshot
+    cdef size_t given
     for number, degree in enumerate(piece.degrees):
         if degree.form in (GRAPH, DUAL_GRAPH):
             keys.clear()
@@ -48,7 +54,14 @@ def reduce_locally(Piece piece, Found found, double allowance):
                     _leave_out(piece.degrees[neighbour], none, keys)
     for number, degree in enumerate(piece.degrees):
         if degree.form == MATRIX:
-            reduce_matrix(piece, number, found, allowance)
+            given, snapshot = degree.entries.size(), found.snapshot(number)
+            try:
+                with Stoppable(is_urgent):
+                    reduce_matrix(piece, number, found, allowance)
+            except Stop:
+                degree.entries.resize(given)
+                found.rewind(number, snapshot)
+                raise
     piece.joins = 0
 
 

@@ -38,6 +38,7 @@ class Merging:
         self._runs: deque[range] = deque()  # the bricks that this rank has yet to reduce
         self._large = self.count  # a piece of so many bricks is reduced at once, to bound the memory
         self.reduced, self.is_busy, self.is_done = 0, True, False
+        self._progress: list[int] = []  # totals over the ranks, of which any finished step changes one
 
     @property
     def pieces(self) -> list[Piece]:
@@ -79,8 +80,12 @@ class Merging:
             passed += len(gap)
         self._agree_on_progress()
 
-    def advance(self, is_urgent: Callable[[], bool]) -> None:
-        """Collective. One round: a quota of work on each rank's bricks, or else one merge across ranks."""
+    def advance(self, is_urgent: Callable[[], bool]) -> bool:
+        """Collective. One round: a quota of work on each rank's bricks, or else one merge across ranks.
+
+        Returns False if a stop cut it short before any rank had got further.
+        """
+        before = self._progress
         if self.is_busy:
             enough = self.found.work + _limits.WORK_QUOTA
             with self._team.profile.phase("bricks"):
@@ -95,9 +100,11 @@ class Merging:
                 self.harvest()
         else:
             with self._team.profile.phase("merge"):
-                self._merge_across()
+                with suppress(Stop):
+                    self._merge_across(is_urgent)
                 self.harvest()
         self._agree_on_progress()
+        return self._progress != before
 
     def harvest(self) -> None:
         """Move the bars and the logged pairs that the kernels have found into arrays."""
@@ -135,21 +142,25 @@ class Merging:
 
     def _step(self, is_urgent: Callable[[], bool]) -> None:
         run, stack = self._runs[0], self._stack
+        due = None
         if len(stack) > 1 and (not run or _level(stack[-1].first) < _level(run.start)):
             stack[-2].absorb(stack.pop())
             is_large = stack[-1].stop - stack[-1].first >= self._large
             if stack[-1].joins >= _JOINS or is_large or (not run and len(stack) == 1):
-                reduce_locally(stack[-1], self.found, _limits.LOCAL_WORK)
+                due = stack[-1]
         else:
             with Stoppable(is_urgent):
                 self._bricks.prepare(run)
-            stack.append(self._bricks.reduce_brick(run, self.found))
+            with Stoppable(is_urgent if self._bricks.can_abandon_bricks else None):
+                stack.append(self._bricks.reduce_brick(run, self.found))
             self._runs[0] = run[1:]
         if not self._runs[0] and len(stack) == 1:
             self._runs.popleft()
             self._resting.append(stack.pop())
+        if due:
+            reduce_locally(due, self.found, _limits.LOCAL_WORK, is_urgent)
 
-    def _merge_across(self) -> None:
+    def _merge_across(self, is_urgent: Callable[[], bool]) -> None:
         """The later piece of each chosen couple goes to the rank of the earlier one."""
         team, mine = self._team, {piece.first: piece for piece in self._resting}
         parts, receiver, following = [np.empty(0, np.uint8)] * team.size, None, None
@@ -167,7 +178,10 @@ class Merging:
             following = following or Piece.unpacked(packed, self._bricks.forms)
             del packed
             receiver.absorb(following)
-            reduce_locally(receiver, self.found, _limits.LOCAL_WORK)
+        elif self._resting and self._resting[0].stop - self._resting[0].first == self.count:
+            receiver = self._resting[0]  # a stop has cut the last merge short
+        if receiver is not None:
+            reduce_locally(receiver, self.found, _limits.LOCAL_WORK, is_urgent)
 
     def _places(self) -> list[list[int]]:
         """All ranks' pieces in their order: rows of the first brick, the stop and the rank."""
@@ -176,8 +190,12 @@ class Merging:
 
     def _agree_on_progress(self) -> None:
         covered = sum(piece.stop - piece.first for piece in self.pieces)
-        self.reduced, runs, pieces = self._team.totals(covered, len(self._runs), len(self.pieces))
-        self.is_busy, self.is_done = runs > 0, not runs and pieces == 1
+        joins = sum(piece.joins for piece in self.pieces)
+        self._progress = self._team.totals(
+            covered, len(self._runs), len(self.pieces), joins, self.found.pairs
+        )
+        self.reduced, runs, pieces, joins, _ = self._progress
+        self.is_busy, self.is_done = runs > 0, not runs and pieces == 1 and not joins
 
 
 def _level(number: int) -> int:

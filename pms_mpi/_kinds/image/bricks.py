@@ -27,6 +27,8 @@ from .tiling import Tiling, plan_splits
 class ImageBricks(Bricked):
     """The pieces are those of the `Sweep`."""
 
+    can_abandon_bricks = True
+
     def __init__(
         self, source: ImageSource, options: Options, max_dim: int, splits: Sequence[int] | None = None
     ) -> None:
@@ -132,6 +134,17 @@ class ImageBricks(Bricked):
         from .tracing import ImageTracing
 
         return ImageTracing(self.sweep, self.tiling, numbers, self.match)
+
+    def top_cycle(self, degree: int, numbers: range, team: Team) -> Lazy | None:
+        from .torus import top_cubes
+        from .tracing import cells_of
+
+        sweep = self.sweep
+        if not degree == len(sweep.wrapped) == len(sweep.extents):
+            return None
+        names = top_cubes(sweep, self.tiling, numbers, self._samples, team)
+        shape = (len(names), len(sweep.image.shape))
+        return Lazy(shape, np.dtype(np.int64), lambda part: cells_of(sweep, names[part]))
 
     def attributes(self, team: Team) -> dict[str, Any]:
         last = max(team.joined(np.array([self.sweep.last])).tolist())

@@ -8,7 +8,8 @@ from libcpp.vector cimport vector
 
 from ..._primitives.typedefs cimport int32_t, int64_t, popcount, trailing_zeros, uint8_t
 from ..._engines.bricks.local cimport reduce_graph, reduce_matrix
-from ..._engines.bricks.found cimport Found
+from ..._engines.bricks.found cimport Found, Snapshot
+from ..._primitives.polls cimport poll_after
 from ..._primitives.keys cimport Cell, before, sort_cells
 from ..._engines.bricks.piece cimport DUAL_GRAPH, GRAPH, MATRIX, Degree, Piece
 from .matching cimport ABSENT, MOST_AXES, SAME_SITE, SMALLER, Matching
@@ -32,7 +33,7 @@ cdef class Morse:
     cdef vector[uint8_t] _in_forest
     cdef vector[int32_t] _known, _path
     cdef vector[int32_t] _sums  # lists of rows, each descending and ended by -1; the first is empty
-    cdef int64_t _filled, _rows
+    cdef int64_t _filled, _rows, _credit
     cdef vector[int32_t] _faces  # by span and code: the steps from a cube to those whose sum it is
 
     def __init__(self, Matching matching, forms):
@@ -40,7 +41,22 @@ cdef class Morse:
         self._critical.resize(matching.axes + 1)
 
     def reduce_brick(self, int32_t number, Found found, double allowance):
-        """What local reduction leaves of the brick that has just been matched."""
+        """What local reduction leaves of the brick that has just been matched.
+
+        If a poll raises an exception, `found` is left as it was.
+        """
+        cdef vector[Snapshot] snapshots
+        cdef int k
+        for k in range(self._matching.axes):
+            snapshots.push_back(found.snapshot(k))
+        try:
+            return self._reduce(number, found, allowance)
+        except BaseException:
+            for k in range(self._matching.axes):
+                found.rewind(k, snapshots[k])
+            raise
+
+    cdef Piece _reduce(self, int32_t number, Found found, double allowance):
         cdef Piece piece = Piece(number, number + 1, self._forms)
         cdef Degree degree
         cdef int k
@@ -241,6 +257,7 @@ cdef class Morse:
         matrix.columns.reserve(self._cubes(dim + 1).size())
         matrix.entries.reserve(4 * self._critical[dim + 1].size())
         for cell in self._critical[dim + 1]:
+            poll_after(&self._credit, 10 * width)
             cube, faces = cell.last * sites + cell.first, self._faces.data() + cell.last * CODES * width
             for k in range(width):
                 if self._known[cube + faces[k]] < 0:
@@ -323,6 +340,7 @@ cdef class Morse:
             if (one & other) < 0:
                 break
             filled, first, second = filled + (one != other), first + (one >= other), second + (other >= one)
+        poll_after(&self._credit, 20 + 4 * (filled - start))
         if filled == start:
             return 0
         self._filled = filled + 1

@@ -30,17 +30,7 @@ class ImageTracing:
         )
 
     def name_cells(self, dim: int, names: Keys) -> Keys:
-        """Each cell's centre in doubled coordinates, which are 0 along an axis of length one."""
-        sweep = self._sweep
-        axes, cells = len(sweep.extents), np.zeros((len(names), len(sweep.image_strides)), np.int64)
-        position, low_bits = names >> 2 * axes, ~names if sweep.is_dual else names
-        for bit, axis in zip(range(axes - 1, -1, -1), np.flatnonzero(sweep.image_strides), strict=True):
-            owner, position = np.divmod(position, sweep.image_strides[axis])
-            step = (low_bits >> axes + bit & 1) * (1 - 2 * (low_bits >> bit & 1))
-            cells[:, axis] = 2 * owner - 1 - step if sweep.is_dual else 2 * owner + step
-            if axes - 1 - bit in sweep.wrapped:
-                cells[:, axis] %= 2 * sweep.image.shape[axis]
-        return cells
+        return cells_of(self._sweep, names)
 
     def _read(self, number: int) -> None:
         """Cache a brick, and with it those that lie in the same chunks of the file."""
@@ -55,3 +45,16 @@ class ImageTracing:
         assert brick is not None
         self._match_samples(self._matching, number, brick.samples())
         return self._matching
+
+
+def cells_of(sweep: Sweep, names: Keys) -> Keys:
+    """Each cell's centre in doubled coordinates, which are 0 along an axis of length one."""
+    axes, cells = len(sweep.extents), np.zeros((len(names), len(sweep.image_strides)), np.int64)
+    position, low_bits = names >> 2 * axes, ~names if sweep.is_dual else names
+    for bit, axis in zip(range(axes - 1, -1, -1), np.flatnonzero(sweep.image_strides), strict=True):
+        owner, position = np.divmod(position, sweep.image_strides[axis])
+        step = (low_bits >> axes + bit & 1) * (1 - 2 * (low_bits >> bit & 1))
+        cells[:, axis] = 2 * owner - 1 - step if sweep.is_dual else 2 * owner + step
+        if axes - 1 - bit in sweep.wrapped:
+            cells[:, axis] %= 2 * sweep.image.shape[axis]
+    return cells

@@ -154,3 +154,16 @@ def test_convert_says_how_to_wrap_its_copy(tmp_path):
     path, copy = perseus(tmp_path, (-3, 5, -4)), tmp_path / "copy.h5"
     assert "reduce it with --periodic 0,2" in call("convert", path, copy).stderr
     assert_identical(pms_mpi.persistence(copy, periodic="0,2"), pms_mpi.persistence(path))
+
+
+@pytest.mark.parametrize("construction", CONSTRUCTIONS)
+@pytest.mark.parametrize("superlevel", [False, True])
+def test_the_top_cycle_reaches_the_file(construction, superlevel, tmp_path, monkeypatch):
+    limits.lower(monkeypatch, BRICK_SAMPLES=12, SLAB=7)
+    image = images.noise((5, 1, 4), construction=construction, periodic=[0, 2], superlevel=superlevel)
+    path = jobs.write_input(tmp_path / "input.h5", {"image": image.samples})
+    flags = ["--periodic", "0,2", "--construction", construction, *["--superlevel"] * superlevel]
+    assert main(path, *flags, "--cycles", 1).returncode == 0
+    result = pms_mpi.load(tmp_path / "input.pairs.h5")
+    assert result.cycles[2][0].shape == (20, 3)
+    assert_true_cycles(result, image)
