@@ -1,9 +1,11 @@
 """The contents of a result, which its pictures and exports read."""
 
 import json
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, overload
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._arrays import Array, pieces
 
@@ -17,6 +19,13 @@ def cycle_points(result: "Diagrams", degree: int) -> tuple[Array, Array]:
     """The points that the cycles of a degree use: their numbers, ascending, and their coordinates."""
     group = result._group(f"dim_{degree}")
     return group["cycles/vertices"], group["cycles/points"]
+
+
+def _reached(ends: Array, values: Array) -> Any:
+    """How many of the ends are at most each value. None is at most NaN."""
+    if not values.ndim:  # this needs no sort
+        return np.count_nonzero(ends <= values)
+    return np.where(np.isnan(values), 0, np.searchsorted(np.sort(ends), values, "right"))
 
 
 class Diagrams:
@@ -116,8 +125,16 @@ class Diagrams:
         """The figures of each iteration, if they were recorded: the file's group `history`. Else empty."""
         return self._group("history")
 
-    def betti(self, value: float) -> list[int]:
+    @overload
+    def betti(self, value: float) -> list[int]: ...
+
+    @overload
+    def betti(self, value: Sequence[float] | Array) -> Array: ...
+
+    def betti(self, value: ArrayLike) -> list[int] | Array:
         """For each degree, the number of bars that the sweep has reached at a value, and not yet ended.
+
+        Several values give an array, with a row for each value and a column for each degree.
 
         A partial result raises ValueError, since bars may be missing at any value. So does one whose
         `min_persistence` is above 0.
@@ -125,6 +142,8 @@ class Diagrams:
         >>> import pms_mpi
         >>> pms_mpi.persistence(image=[[0, 0, 0], [0, 9, 0], [0, 0, 0]]).betti(5)
         [1, 1]
+        >>> pms_mpi.persistence(image=[[0, 0, 0], [0, 9, 0], [0, 0, 0]]).betti([-1, 5, 9]).tolist()
+        [[0, 0], [1, 1], [1, 0]]
         """
         if not self.complete:
             raise ValueError(
@@ -136,12 +155,13 @@ class Diagrams:
                 f"a result with min_persistence={self.min_persistence} has no Betti numbers: short bars, "
                 "which count too, are left out. Compute it again without min_persistence (--min-persistence)"
             )
-        counts, sign = [], -1 if self._attributes.get("superlevel") else 1
-        for diagram, essential in zip(self.diagrams, self.essential, strict=True):
+        sign = -1 if self._attributes.get("superlevel") else 1
+        values = sign * np.asarray(value, np.float64)
+        counts = np.zeros((*values.shape, len(self.diagrams)), np.int64)
+        for degree, (diagram, essential) in enumerate(zip(self.diagrams, self.essential, strict=True)):
             births, deaths = sign * diagram.T
-            alive = (births <= sign * value) & ((deaths > sign * value) | essential)
-            counts.append(int(np.count_nonzero(alive)))
-        return counts
+            counts[..., degree] = _reached(births, values) - _reached(deaths[~essential], values)
+        return counts if values.ndim else counts.tolist()
 
     def _group(self, group: str) -> dict[str, Array]:
         paths = ((path.partition("/"), array) for path, array in self._datasets.items())

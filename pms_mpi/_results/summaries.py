@@ -55,10 +55,12 @@ def census(result: Diagrams, degree: int) -> str:
     """A line such as "H1: 12 bars, 2 essential"."""
     least, most = essential_bounds(result, degree)
     bars = counted(len(result.diagrams[degree]), "bar" if result.complete else "certain bar")
-    return f"H{degree}: {bars}, {span(least, most) if most > least else f'{least:,}'} essential"
+    return f"H{degree}: {bars}, {span(least, most)} essential"
 
 
 def span(least: int, most: int) -> str:
+    if least == most:
+        return f"{least:,}"
     return f"{least:,} or more" if most == UNBOUNDED else f"{least:,} to {most:,}"
 
 

@@ -100,3 +100,8 @@ def test_help_names_the_options():
 
 def test_version():
     assert re.search(r"\d+\.\d+", jobs.succeed("--version").stdout)
+
+
+def test_equal_bounds_on_the_essential_classes_are_one_number(tmp_path):
+    path = jobs.write_input(tmp_path / "input.h5", {"image": [[1, 2], [3, 4]]})
+    assert "H0: 0 certain bars, 1 essential" in jobs.succeed(path, "--max-iterations", 0).stdout

@@ -1,6 +1,7 @@
 """The result: its file as plain h5py sees it, saving and loading, and Betti numbers."""
 
 import h5py
+import numpy as np
 import pytest
 from hypothesis import given
 
@@ -91,3 +92,15 @@ def test_betti_numbers_are_those_of_the_subcomplex(filtration):
     values = sorted(filtration.values or range(len(filtration)))
     for value in values[:: len(values) // 3 + 1] + values[-1:]:
         assert result.betti(value) == textbook.betti(filtration, value)
+
+
+@pytest.mark.parametrize("superlevel", [False, True])
+def test_betti_of_several_values_has_a_row_for_each(superlevel):
+    sign = -1 if superlevel else 1
+    ring = sign * np.array([[0, 1, 0], [0, 9, 0], [0, 1, 0]])
+    result = pms_mpi.persistence(image=ring, superlevel=superlevel)
+    values = sign * np.array([9, -1, 0, 0.5, 1, np.inf, -np.inf, np.nan])
+    expected = [[1, 0], [0, 0], [2, 0], [2, 0], [1, 1], [1, 0], [0, 0], [0, 0]]
+    assert result.betti(values).tolist() == [result.betti(value) for value in values] == expected
+    assert result.betti([sign]).tolist() == [[1, 1]]
+    assert result.betti([]).shape == (0, 2)
