@@ -1,12 +1,12 @@
 """The command line."""
 
 import gc
-import io
 import os
 import sys
 
 from .. import _installed
 from .._alarm import Alarm
+from .streams import outlive_readers
 
 _SERIAL_COMMANDS = ("show", "plot", "convert")
 
@@ -14,8 +14,7 @@ _SERIAL_COMMANDS = ("show", "plot", "convert")
 def main() -> int:
     # No step here uses BLAS, and a pool of threads in each of many ranks only slows their start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # a name may not fit the locale
+    outlive_readers()
     if not _installed.is_compiled():
         from .._parallel.launcher import launched_rank
 

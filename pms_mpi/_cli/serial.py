@@ -1,6 +1,5 @@
 """What show, plot and convert share. They run in one process, and never start MPI."""
 
-import os
 import signal
 import sys
 from importlib import import_module
@@ -22,8 +21,6 @@ def run(command: str, argv: list[str]) -> int:
             print(end="", flush=True)
     except SystemExit:  # --help
         pass
-    except BrokenPipeError:  # the reader has seen enough; the flush at exit must not fail again
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except KeyboardInterrupt:  # temporary files are gone by now
         signal.signal(signal.SIGINT, signal.SIG_DFL)
         signal.raise_signal(signal.SIGINT)
