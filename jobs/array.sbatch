@@ -53,8 +53,13 @@ input=${input%$'\r'} # a list from Windows has these line ends, and may begin wi
 input=${input#$'\xef\xbb\xbf'}
 [[ -n $input ]] || refuse "the list $list has no path on line $SLURM_ARRAY_TASK_ID"
 
+checkpoint=$input.checkpoint
+if [[ -d $input ]]; then # beside a folder, however its name ends
+    checkpoint=$(realpath --no-symlinks -- "$input").checkpoint
+fi
+
 "${launcher[@]}" "$python" -m pms_mpi \
-    --checkpoint="$input.checkpoint" --checkpoint-every "$checkpoint_every" --resume "$@" -- "$input" &
+    --checkpoint="$checkpoint" --checkpoint-every "$checkpoint_every" --resume "$@" -- "$input" &
 launched=$!
 
 # Only this shell gets SIGUSR1. The trap cuts `wait` short, so wait again for the launcher's own status.
@@ -64,5 +69,5 @@ while $interrupted; do
     interrupted=false status=0
     wait "$launched" || status=$?
 done
-rmdir -- "$input.checkpoint" 2>/dev/null || true # empty, unless a checkpoint was written
+rmdir -- "$checkpoint" 2>/dev/null || true # empty, unless it holds a checkpoint or another job's claim
 exit "$status"

@@ -34,6 +34,11 @@ if [[ ${1:--} == -* ]]; then
     exit 2
 fi
 
+checkpoint=$1.checkpoint
+if [[ -d $1 ]]; then # beside a folder, however its name ends
+    checkpoint=$(realpath --no-symlinks -- "$1").checkpoint
+fi
+
 # The launcher takes this shell's place, so it gets SIGUSR1 and passes it on to the ranks.
 exec "${launcher[@]}" "$python" -m pms_mpi \
-    --checkpoint "$1.checkpoint" --checkpoint-every "$checkpoint_every" --resume "$@"
+    --checkpoint="$checkpoint" --checkpoint-every "$checkpoint_every" --resume "$@"

@@ -4,7 +4,8 @@
 #     sbatch requeue.sbatch INPUT [OPTION...]
 #
 # The options are those of pms-mpi. The checkpoint is in INPUT.checkpoint, unless --checkpoint names a folder.
-# Only a stop (status 75) leads to a requeue: an error or a plain scancel ends the job.
+# Only a stop (status 75) leads to a requeue: an error or a plain scancel ends the job, and so does another
+# job's claim on the checkpoint folder.
 
 # ---- Site settings. Options given to sbatch override the #SBATCH lines. ----
 #SBATCH --job-name=pms-mpi
@@ -37,6 +38,9 @@ if [[ ${1:--} == -* ]]; then
 fi
 
 checkpoint=$1.checkpoint previous=
+if [[ -d $1 ]]; then # beside a folder, however its name ends
+    checkpoint=$(realpath --no-symlinks -- "$1").checkpoint
+fi
 for argument in "$@"; do
     if [[ $previous == --checkpoint || $argument == --checkpoint=* ]]; then
         checkpoint=${argument#--checkpoint=}

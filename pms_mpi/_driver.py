@@ -3,7 +3,7 @@
 import json
 import os
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from ._alarm import Alarm
 from ._arrays import no_keys, texts
 from ._capacity import Need, require_room
 from ._engines import loop
+from ._engines.claim import Claim, claimed
 from ._engines.contract import Outcome, run_attributes
 from ._engines.loop import Job, Observer
 from ._engines.stops import Stops, is_interruption
@@ -52,9 +53,18 @@ def opened(
 
 
 def compute(
-    source: Source | None, name: str | None, options: Options, team: Team, alarm: Alarm, observer: Observer
+    source: Source | None,
+    name: str | None,
+    options: Options,
+    team: Team,
+    alarm: Alarm,
+    observer: Observer,
+    claim: Claim | None = None,
 ) -> Output | None:
-    """Collective. A sequential baseline runs on rank 0 alone, and the others get None."""
+    """Collective. A sequential baseline runs on rank 0 alone, and the others get None.
+
+    A caller that writes the result holds a `claim` on the checkpoint folder. For others it is made here.
+    """
     ranks, stops = team.size, Stops(options, alarm, team)
     if source is None:
         stops.must_stop()
@@ -68,7 +78,8 @@ def compute(
     kind = kind_for(source, options) if source else None
     options = kind.options if kind else options
     description = _description(kind) if kind else ""
-    outcome = _reduce(kind, description, team, stops, observer) if kind else None
+    with nullcontext(claim) if claim or not kind else claimed(options.checkpoint, team, stops) as claim:
+        outcome = _reduce(kind, description, team, stops, observer, claim) if kind and claim else None
     attributes, bars, others = outcome or _unstarted(kind, options)
     if options.history:
         others |= {f"costs/{name}": array for name, array in gather_costs(team).items()}
@@ -110,14 +121,14 @@ def stall(attributes: dict[str, Any]) -> list[str]:
 
 
 def _reduce(
-    kind: Kind[Any], description: str, team: Team, stops: Stops, observer: Observer
+    kind: Kind[Any], description: str, team: Team, stops: Stops, observer: Observer, claim: Claim
 ) -> Outcome | None:
     """Returns None if a stop came before the reduction could start."""
     options, checkpoints = kind.options, None
     if options.checkpoint is not None:
         from ._engines.checkpoint import Checkpoints
 
-        checkpoints = Checkpoints(options.checkpoint, options, team)
+        checkpoints = Checkpoints(options.checkpoint, claim, options, kind.spelled_out, team)
     job = Job(options, team, stops, checkpoints, observer)
     with suppress(Abandoned):
         with stops.abandonable():

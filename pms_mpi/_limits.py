@@ -68,6 +68,10 @@ AXES = 12
 #: A part of a checkpoint has about so many pairs, or entries of columns, at most. One rank reads it whole.
 PART_ENTRIES = 2**19
 
+#: A job renews the claim on its checkpoint folder this often. One that is not renewed lapses after so long.
+CLAIM_BEAT_SECONDS = 0.5
+CLAIM_SECONDS = 40.0
+
 #: Elements read from a file at a time.
 SLAB = 2**18
 

@@ -4,13 +4,14 @@ import sys
 
 import numpy as np
 
-from .. import _driver
+from .. import _driver, _limits
 from .._arrays import Array
 from .._capacity import available
 from .._errors import RankError, Report
 from .._inputs.sources import Source
 from .._options import Options
 from .._parallel.profile import PHASES
+from .._parallel.team import Team
 from .._results.diagrams import recorded_option
 from .._results.output import Output
 from .._results.summaries import has_started, omitted_note, shortfall, span
@@ -67,6 +68,17 @@ def summary(result: Output, output: str, kept: str | None, seconds: float) -> st
 def warn(name: str, *doubts: str) -> None:
     for doubt in doubts:
         print(printable(f"pms-mpi: warning: {name}: {doubt}"), file=sys.stderr, flush=True)
+
+
+def unclaimed(folder: str, team: Team) -> int:
+    """Say that a stop came before the job had its checkpoint folder. Returns the exit status."""
+    if team.is_root:
+        warn(
+            folder,
+            "the stop came while this job waited for the claim of an earlier one to lapse, which takes "
+            f"{_limits.CLAIM_SECONDS:g} s; nothing was done or written",
+        )
+    return STOPPED
 
 
 def costs(figures: dict[str, Array]) -> str:

@@ -8,7 +8,8 @@ from functools import partial
 
 from .. import _driver
 from .._alarm import Alarm
-from .._engines.stops import is_interruption
+from .._engines.claim import Claim, claimed
+from .._engines.stops import Stops, is_interruption
 from .._errors import about
 from .._inputs.common import open_common
 from .._inputs.formats import open_source
@@ -31,6 +32,14 @@ def plan(arguments: argparse.Namespace, ranks: int) -> None:
 
 def run(arguments: argparse.Namespace, team: Team, alarm: Alarm) -> int:
     """Collective. Returns the exit status."""
+    options = options_of(arguments)
+    with claimed(options.checkpoint, team, Stops(options, alarm, team)) as claim:
+        return (
+            _reduce(arguments, team, alarm, claim) if claim else report.unclaimed(arguments.checkpoint, team)
+        )
+
+
+def _reduce(arguments: argparse.Namespace, team: Team, alarm: Alarm, claim: Claim) -> int:
     (name,), options = arguments.inputs, options_of(arguments)
     speaks = team.is_root and not arguments.quiet
     output = arguments.output or destination.default_output(name)
@@ -41,11 +50,11 @@ def run(arguments: argparse.Namespace, team: Team, alarm: Alarm) -> int:
             if team.is_root:
                 with progress.aside():
                     report.warn(name, *(source.doubts if source else ()))
-                    destination.require_place(output, name, source, options)
+                    destination.require_place(output, name, source, options, claim)
                     if not arguments.output and (other := overwriting.other_input(output, name)):
                         report.warn(output, f"this result of {other} will be replaced; -o names another file")
-            result = _driver.compute(source, name, options, team, alarm, progress)
-        kept = destination.write(result, output, team)
+            result = _driver.compute(source, name, options, team, alarm, progress, claim)
+        kept = destination.write(result, output, team, claim)
     if team.is_root and result is not None:
         report.warn(name, *_driver.stall(result.attributes))
     if kept and not speaks:

@@ -1,6 +1,7 @@
 """Saving a reduction between two iterations, and taking it up again on any number of ranks."""
 
 import json
+from collections.abc import Callable
 from typing import Any
 
 from .._arrays import Array
@@ -11,16 +12,29 @@ from .._parallel.agreement import require_shared
 from .._parallel.layout import Layout
 from .._parallel.team import Team
 from .checkpoint_folder import CheckpointFolder
+from .claim import Claim
 from .contract import Snapshot
+
+Settings = dict[str, Any]
 
 
 class Checkpoints:
     """Every method is collective."""
 
-    def __init__(self, path: str, options: Options, team: Team) -> None:
-        """Refuses, before any work, a folder that cannot be used or a checkpoint that does not fit."""
-        self._folder, self._team = CheckpointFolder(path), team
-        self._settings = options.settings()
+    def __init__(
+        self,
+        path: str,
+        claim: Claim,
+        options: Options,
+        spelled_out: Callable[[Settings], Settings],
+        team: Team,
+    ) -> None:
+        """Refuses, before any work, a folder that cannot be used or a checkpoint that does not fit.
+
+        Settings are compared as they are `spelled_out`.
+        """
+        self._folder, self._claim, self._team = CheckpointFolder(path, claim), claim, team
+        self._settings, self._spelled_out = options.settings(), spelled_out
         manifest = self._inspect(options.resume) if team.is_root else None
         self.manifest: dict[str, Any] | None = json.loads(team.texts(json.dumps(manifest))[0])
         require_shared(team, "checkpoint folder", path, self._folder.new_folder_name())
@@ -49,6 +63,7 @@ class Checkpoints:
     def save(self, snapshot: Snapshot, iterations: int) -> None:
         """Make the ranks' snapshots the current checkpoint."""
         team = self._team
+        self._claim.confirm()
         folder = team.texts(self._folder.new_folder_name())[0]
         manifest: dict[str, Any]
         manifest = {"input": snapshot.fingerprint, "settings": self._settings, "side": snapshot.side}
@@ -62,6 +77,7 @@ class Checkpoints:
         except BaseException:  # here or on another rank
             for number in parts:
                 self._folder.discard_part(folder, number)
+            self._claim.confirm()  # a job that took over may have removed the parts' folder
             raise
         if team.is_root:
             self._folder.commit(manifest)
@@ -75,8 +91,9 @@ class Checkpoints:
     def _inspect(self, resume: bool) -> dict[str, Any] | None:
         """The manifest to resume from."""
         path = self._folder.path
+        self._folder.remove_drafts()
         try:
-            path.mkdir(parents=True, exist_ok=True)
+            path.mkdir(exist_ok=True)  # each of several inputs has a folder within the one that is claimed
         except OSError as error:
             raise InputError(f"the checkpoint folder {path} cannot be made: {error.strerror}") from None
         require_writable(str(path / "checkpoint.json"))
@@ -92,10 +109,11 @@ class Checkpoints:
         # An option that the manifest does not name counts as its default. If that is --min-persistence,
         # the checkpoint holds all pairs, so it suits any value.
         implied = Options().settings() | {"min_persistence": self._settings["min_persistence"]}
-        for name, value in (implied | manifest["settings"]).items():
-            if self._settings.get(name) != value:
+        earlier, now = implied | manifest["settings"], self._spelled_out(self._settings)
+        for name, value in self._spelled_out(earlier).items():
+            if now.get(name) != value:
                 raise InputError(
                     f"the checkpoint in {path} was made with other options: "
-                    f"{label(name)} was {value}, and is now {self._settings.get(name)}"
+                    f"{label(name)} was {earlier[name]}, and is now {self._settings.get(name)}"
                 )
         return manifest

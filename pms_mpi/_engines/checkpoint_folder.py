@@ -4,6 +4,7 @@
     DIR/parts-XXXXXXXX/N.npz   named arrays from rank N, or beyond the last rank a further part from any
 
 Parts are flushed to disk before the manifest is renamed into place, and older ones are removed only then.
+The job's claim is confirmed at the last moment before a rename or a removal, when its objects are fixed.
 """
 
 import hashlib
@@ -22,6 +23,7 @@ import numpy as np
 from .._arrays import Array
 from .._errors import InputError
 from .._files.atomic import flush, remove_leftovers, replacing, writing
+from .claim import Claim
 
 FORMAT = "pms-mpi/checkpoint"
 #: Version 4 has no lunes, and keeps all pairs in rank 0's part. Version 3 stores no rows of a Rips column,
@@ -32,8 +34,8 @@ _PARTS = re.compile(r"parts-[0-9a-f]{8}")
 
 
 class CheckpointFolder:
-    def __init__(self, path: str) -> None:
-        self.path = Path(path)
+    def __init__(self, path: str, claim: Claim) -> None:
+        self.path, self._claim = Path(path), claim
         self._manifest = self.path / "checkpoint.json"
 
     def read_manifest(self) -> dict[str, Any] | None:
@@ -83,16 +85,28 @@ class CheckpointFolder:
     def commit(self, manifest: dict[str, Any]) -> None:
         """Make the parts in manifest["folder"] the current checkpoint."""
         manifest = {"format": FORMAT, "format_version": FORMAT_VERSION, **manifest}
-        flush(self.path / manifest["folder"])
-        with replacing(str(self._manifest)) as temporary, open(temporary, "w") as file:
-            json.dump({**manifest, "sha256": _checksum(manifest)}, file, indent=1)
+        self._claim.confirm()
+        try:
+            flush(self.path / manifest["folder"])
+            with replacing(str(self._manifest)) as temporary, open(temporary, "w") as file:
+                json.dump({**manifest, "sha256": _checksum(manifest)}, file, indent=1)
+                self._claim.confirm()  # a job that takes over after this removes the temporary file
+        except OSError:
+            self._claim.confirm()  # to name the true cause
+            raise
         self.remove_parts(keep=manifest["folder"])
 
     def remove_parts(self, keep: str | None) -> None:
         """Remove older checkpoints, and what a killed job left of a newer one."""
-        for entry in self.path.iterdir():
+        entries = list(self.path.iterdir())
+        self._claim.confirm()
+        for entry in entries:
             if _PARTS.fullmatch(entry.name) and entry.name != keep:
                 shutil.rmtree(entry, ignore_errors=True)
+
+    def remove_drafts(self) -> None:
+        """Remove the manifests that earlier jobs were writing, so that none can become current any more."""
+        self._claim.confirm()
         remove_leftovers(str(self._manifest))
 
     @contextmanager

@@ -50,6 +50,10 @@ class Kind(ABC, Generic[Taken]):
         """What the result records of the input. The engine adds what it finds."""
         return {"kind": self.source.kind}
 
+    def spelled_out(self, record: dict[str, Any]) -> dict[str, Any]:
+        """Some run's recorded options, in a form that is equal for all that mean the same for this input."""
+        return record | {"max_dim": self.default_max_dim} if record["max_dim"] is None else record
+
     def cell_widths(self, degree: int) -> dict[str, int]:
         """The datasets that name the cells of a degree's bars, each with the width of its rows."""
         return simplex_widths(degree)

@@ -9,6 +9,7 @@ from contextlib import contextmanager, suppress
 
 import pytest
 
+from pms_mpi._engines.claim import _holding
 from support import jobs
 from support.batch import AWKWARD, SCRIPTS, Problem, paused_ranks, pausing, write_program
 
@@ -190,3 +191,25 @@ def test_slurm_reads_every_directive(script):
     first_command = next(k for k, line in enumerate(lines) if line and not line.startswith("#"))
     assert any(line.startswith("#SBATCH --signal=B:USR1@") for line in lines[:first_command])
     assert not any(line.startswith("#SBATCH") for line in lines[first_command:])
+
+
+@pytest.mark.parametrize("name", ["slices/", "slices//", "slices/."])
+@pytest.mark.parametrize("script", ["one-node", "many-nodes", "requeue", "array"])
+def test_the_checkpoint_of_a_folder_lies_beside_it(batch, script, name):
+    (batch.folder / "slices").mkdir()
+    (batch.folder / "list").write_text(name)
+    batch.stand_in("srun", 'printf "%s\\n" "$@"')
+    job = batch.run(script, "list" if script == "array" else name, SLURM_ARRAY_TASK_ID=1)
+    assert f"--checkpoint={batch.folder.resolve()}/slices.checkpoint" in job.stdout.splitlines()
+
+
+@pytest.mark.parametrize("script", ["requeue", "array"])
+def test_a_double_submission_is_refused_and_not_requeued(batch, script):
+    problem = Problem(batch.folder)
+    (batch.folder / "list").write_text(str(problem.input))
+    with _holding(str(problem.checkpoint)) as first:
+        job = batch.run(script, "list" if script == "array" else problem.input, SLURM_ARRAY_TASK_ID=1)
+        assert os.listdir(problem.checkpoint) == [first.name]
+    assert_status(job, 2)
+    assert "in use by another job" in job.stderr
+    assert batch.requests == [] and not problem.output.exists()

@@ -25,8 +25,9 @@ def is_finished(
     attributes = overwriting.attributes_of(output)
     if not attributes.get("complete") or attributes.get("format_version") != result_file.FORMAT_VERSION:
         return False
-    earlier = Options().record() | json.loads(attributes.get("options", "{}"))
-    now = kind_for(source, options).options.record()
+    kind = kind_for(source, options)
+    earlier = kind.spelled_out(Options().record() | json.loads(attributes.get("options", "{}")))
+    now = kind.spelled_out(kind.options.record())
     if any(earlier[key] != now[key] for key, option in OPTIONS.items() if option.role != "pacing"):
         return False
     if CHECKSUM in attributes:

@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 from ... import _driver
 from ..._alarm import Alarm
+from ..._engines.claim import Claim
 from ..._engines.loop import Observer
 from ..._engines.stops import Stops, is_interruption
 from ..._errors import InputError, about
@@ -38,6 +39,7 @@ COMPARED_BYTES = 2**18
 class Task(NamedTuple):
     number: int  # the input's position on the command line
     facts: dict[str, str]  # the checksums of the file that rank 0 sees, if there are other ranks
+    claim: str  # the name of the job's claim in the checkpoint folder, if there is one
 
 
 @dataclass
@@ -54,6 +56,7 @@ class Outcome:
 def attempt(arguments: argparse.Namespace, alarm: Alarm, task: Task) -> Outcome:
     name, options, outcome = arguments.inputs[task.number], options_of(arguments), Outcome()
     output = destination.default_output(name, arguments.output)
+    claim = Claim(options.checkpoint or "", task.claim)
     if options.checkpoint:
         path = os.fsencode(os.path.realpath(output))
         own = f"{os.path.basename(output).removesuffix('.pairs.h5')[:50]}-{zlib.crc32(path):08x}"
@@ -62,23 +65,37 @@ def attempt(arguments: argparse.Namespace, alarm: Alarm, task: Task) -> Outcome:
         with about(name):
             if task.facts and task.facts != checksums.of_file(name, COMPARED_BYTES):
                 raise InputError(f"{os.path.abspath(name)} on {node_name()} is not the file that rank 0 sees")
-            _reduce(name, output, options, arguments, alarm, outcome)
+            try:
+                _reduce(name, output, options, arguments, alarm, claim, outcome)
+            finally:
+                if options.checkpoint and not arguments.dry_run:
+                    _tidy(options.checkpoint, outcome.state == "reduced", claim)
     except Exception as error:
         is_refused = isinstance(error, InputError)
         outcome.state, outcome.status = "failed", 2 if is_refused else 1
         outcome.text = report.failure(error, "" if is_refused else f"{name}: ")
-    if options.checkpoint and not arguments.dry_run:
-        if outcome.state == "reduced":
-            shutil.rmtree(options.checkpoint, ignore_errors=True)
-        with suppress(OSError):
-            os.rmdir(options.checkpoint)
     if not arguments.dry_run and (stops := Stops(options, alarm, Team())).must_stop():
         outcome.stopped_by = stops.stopped_by
     return outcome
 
 
+def _tidy(folder: str, is_reduced: bool, claim: Claim) -> None:
+    """Remove the checkpoint folder of an input if it is empty, or no longer needed."""
+    claim.confirm()
+    if is_reduced:
+        shutil.rmtree(folder, ignore_errors=True)
+    with suppress(OSError):
+        os.rmdir(folder)
+
+
 def _reduce(
-    name: str, output: str, options: Options, arguments: argparse.Namespace, alarm: Alarm, outcome: Outcome
+    name: str,
+    output: str,
+    options: Options,
+    arguments: argparse.Namespace,
+    alarm: Alarm,
+    claim: Claim,
+    outcome: Outcome,
 ) -> None:
     team, started = Team(), time.monotonic()
     with ExitStack() as stack:
@@ -98,15 +115,15 @@ def _reduce(
         if arguments.dry_run:
             outcome.state, outcome.text = "planned", _plan(source, options, output)
             return
-        destination.require_place(output, name, source, options)
+        destination.require_place(output, name, source, options, claim)
         if other := overwriting.other_input(output, name):
             outcome.doubts.append(f"its result replaces {output}, which was that of {other}")
-        result = _driver.compute(source, name, options, team, alarm, _BeforeReading(checksum))
+        result = _driver.compute(source, name, options, team, alarm, _BeforeReading(checksum), claim)
         assert result is not None
         if has_started(result.attributes):
             result.attributes[CHECKSUM] = checksum()
         outcome.doubts += _driver.stall(result.attributes)
-    if kept := destination.write(result, output, team):
+    if kept := destination.write(result, output, team, claim):
         outcome.doubts.append(f"the earlier, complete result is kept as {kept}")
     outcome.state = "reduced" if result.attributes["complete"] else "partial"
     outcome.is_cut = is_interruption(result.attributes["stopped_by"])

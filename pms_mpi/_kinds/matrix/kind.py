@@ -1,5 +1,7 @@
 """A filtration that is given as its boundary matrix."""
 
+from typing import Any
+
 from ..._arrays import index_type
 from ..._capacity import Need
 from ..._engines.contract import Engine
@@ -33,6 +35,10 @@ class Matrix(Kind[BoundarySource]):
         from .complex import MatrixComplex
 
         return Iteration(MatrixComplex(self.source, self.options, job.team), job)
+
+    def spelled_out(self, record: dict[str, Any]) -> dict[str, Any]:
+        """The highest degree is not known before the matrix is read."""
+        return record
 
     def cell_widths(self, degree: int) -> dict[str, int]:
         return {"pairs": 2}

@@ -15,7 +15,7 @@ from ..clouds import CloudKind
 from . import distances
 from .filtration import RipsSource, needs_only_forest
 from .lunes.memory import is_dense, stored_bytes, working_bytes
-from .points import Cloud, box_sides, has_kernel, is_euclidean
+from .points import FEW_POINTS, Cloud, box_sides, has_kernel, is_euclidean
 
 _MOST_DEGREE = 8  # that the kernels of the lunes have room for
 _FEW_AXES = 4
@@ -54,7 +54,7 @@ class Rips(CloudKind[RipsSource]):
             return self._memory_by_lunes(self.options.workers(ranks), self.options.holders(ranks), job)
         source, count, holders = self.source, self.count, self.options.holders(ranks)
         is_forest = needs_only_forest(self.options)  # the number of edges then does not matter
-        held, least, likely = self._sizes(may_sample=not is_forest and bool(job or not source.is_packed))
+        held, least, likely = self._sizes(may_sample=not is_forest and self._may_sample(job))
         own = held + 100 * count + held * isinstance(source, PointsSource)  # the tree has a copy
         if is_forest:
             entries = 48 * len(source.lengths) / holders if isinstance(source, SparseSource) else 0
@@ -101,7 +101,7 @@ class Rips(CloudKind[RipsSource]):
         """Points under a norm need no edges, so a job is spared counting them."""
         source, count = self.source, self.count
         has_tree = isinstance(source, PointsSource) and has_kernel(self.options.metric)
-        held, least, likely = self._sizes(may_sample=not has_tree if job else not source.is_packed)
+        held, least, likely = self._sizes(may_sample=not (job and has_tree) and self._may_sample(job))
         own, root = working_bytes(count, likely, self.max_dim, workers)
         advice = f"Give a --threshold, or a lower one, or take fewer points{self._alternative()}."
         if has_tree:  # which has two more copies of the points
@@ -110,6 +110,10 @@ class Rips(CloudKind[RipsSource]):
         reading, kept = (24, 8 * count**2) if is_dense(count, likely) else (100, 24 * likely)
         worker = held + max(own, reading * likely / holders)
         return Need(workers, held + 32 * count + 16 * least / holders, worker, root, advice, node=kept)
+
+    def _may_sample(self, job: Job | None) -> bool:
+        """A dry run unpacks nothing, and a job does not count the edges of a few points, which all fit."""
+        return not (self.points and self.count <= FEW_POINTS) if job else not self.source.is_packed
 
     def _sizes(self, may_sample: bool) -> tuple[int, float, float]:
         """The bytes of the input that every rank holds, and the least and the likely number of edges."""
@@ -122,7 +126,7 @@ class Rips(CloudKind[RipsSource]):
         held = 8 * self.count * self.axes
         if threshold == np.inf or not may_sample:
             return held, pairs * (threshold == np.inf), pairs
-        is_sampled = self.count > 2**10 and held < 2**31
+        is_sampled = 0 < held < 2**31
         likely = Cloud(source.points, self.options).estimate_edges(threshold) if is_sampled else 0.0
         return held, likely / _SAMPLE_ERROR, likely
 

@@ -13,6 +13,7 @@ from ..._errors import InputError
 from ..._inputs.sources import StoredArray
 from ..._options import Metric, Options, label
 from ..._primitives.polling import poll
+from ..clouds import name_of
 from .edges import add_tile, tiles
 from .listing import EdgeList
 from .lunes.kernels import Space, tree_order
@@ -20,7 +21,9 @@ from .lunes.kernels import Space, tree_order
 #: The metrics that have a kernel, by SciPy's names.
 NORMS = ("euclidean", "minkowski", "sqeuclidean", "cityblock", "chebyshev")
 
-_ALIASES = {"manhattan": "cityblock", "l1": "cityblock", "l2": "euclidean"}  # scikit-learn's names
+#: The edges of up to so many points are counted, and those of more are estimated from a sample.
+FEW_POINTS = 2**10
+
 _SAMPLE = 64
 _RUN = 64  # neighbouring points, whose edges one rank lists
 _LARGEST = 1e150
@@ -37,7 +40,7 @@ class Cloud:
         self.points = points[:, None] if points.ndim == 1 else points
         if not max(points.max(initial=0), -points.min(initial=0)) <= _LARGEST:
             raise _out_of_range(table.name, self.points)
-        self.metric, self.sides = _name_of(metric), box_sides(options, self.points.shape[1])
+        self.metric, self.sides = name_of(metric), box_sides(options, self.points.shape[1])
         self.is_squared = is_euclidean(metric)  # whether the kernels compare the squares of the lengths
         if self.metric in NORMS:
             if not points.size:  # the kernel needs an axis
@@ -76,11 +79,11 @@ class Cloud:
         return power
 
     def estimate_edges(self, threshold: float) -> float:
-        """From the neighbours of a few points, of which there must be some."""
+        """From the neighbours of a sample, or of all if there are few. There must be some points."""
         if threshold == math.inf:
             return len(self.points) * (len(self.points) - 1) / 2
         count, most, near = len(self.points), self.greatest_power(threshold), 0
-        picks = np.linspace(0, count, min(count, _SAMPLE), endpoint=False).astype(int)
+        picks = np.linspace(0, count, count if count <= FEW_POINTS else _SAMPLE, endpoint=False).astype(int)
         space = self.space(np.arange(count, dtype=np.int32)) if self.metric in NORMS else None
         row = np.empty((1, count + -count % 64))
         for pick in picks:
@@ -119,7 +122,7 @@ class Cloud:
 
 def box_sides(options: Options, axes: int) -> tuple[float, ...]:
     """As `Options.sides`. Refuses a metric in which the nearest image cannot be found one axis at a time."""
-    if options.box and _name_of(options.metric) not in NORMS:
+    if options.box and name_of(options.metric) not in NORMS:
         raise InputError(
             f"{label('box')} measures to the nearest image, which is known only for the metrics "
             f"{', '.join(NORMS)}; {label('metric')} is {options.metric_name}"
@@ -128,16 +131,11 @@ def box_sides(options: Options, axes: int) -> tuple[float, ...]:
 
 
 def has_kernel(metric: Metric | None) -> bool:
-    return _name_of(metric) in NORMS
+    return name_of(metric) in NORMS
 
 
 def is_euclidean(metric: Metric | None) -> bool:
-    return _name_of(metric) in ("euclidean", "minkowski")
-
-
-def _name_of(metric: Metric | None) -> str:
-    name = "" if callable(metric) else (metric or "euclidean").lower()
-    return _ALIASES.get(name, name)
+    return name_of(metric) == "euclidean"
 
 
 def _wrapped(points: Array, sides: tuple[float, ...]) -> Array:

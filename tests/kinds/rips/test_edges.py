@@ -94,6 +94,19 @@ def test_edges_are_estimated_from_a_sample(metric, threshold):
     assert need.node / 24 == pytest.approx(np.count_nonzero(pdist(points, metric) <= threshold), rel=0.2)
 
 
+@pytest.mark.parametrize("count", [1, 30, 1024])
+@pytest.mark.parametrize("metric", ["euclidean", "braycurtis"])
+def test_a_dry_run_counts_the_edges_of_few_points(metric, count):
+    points = np.random.default_rng(0).random((count, 2))
+    edges = np.count_nonzero(pdist(points, metric) <= 0.2)
+
+    def need(**options):
+        return plan(array_source("points", points), Options(metric=metric, **options), [1])[1][0]
+
+    assert need(threshold=0.2, side="cohomology").node == pytest.approx(24 * edges)
+    assert need(threshold=0.2).worker >= need(threshold=0).worker + 32 * edges
+
+
 @pytest.mark.parametrize("form", FORMS)
 def test_a_forest_gives_what_all_edges_give(form, monkeypatch):
     """With ties, missing edges and vertex values. A history needs all edges."""

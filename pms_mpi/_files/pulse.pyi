@@ -1,0 +1,6 @@
+from typing import final
+
+@final
+class Pulse:
+    def __init__(self, path: str, seconds: float) -> None: ...
+    def stop(self) -> None: ...
