@@ -8,7 +8,7 @@ and the rows may be taken in any order: from the highest where they can, since m
 cimport cython
 from libc.math cimport INFINITY
 from libc.string cimport memcpy
-from libcpp.algorithm cimport pop_heap, push_heap
+from libcpp.algorithm cimport make_heap, pop_heap, push_heap
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
@@ -32,6 +32,7 @@ cdef enum:
 cdef enum:
     TIMED_ROWS = 16  # the clock is read once for so many rows
     SPARE_KEYS = 512  # a list with room for more gives it back when its chain is cleared
+    COPIED_CELLS = 16  # a longer sum is not copied into those that hold it, but linked
 
 cdef Key NONE = Key(-INFINITY, -1)
 
@@ -46,7 +47,8 @@ cdef class Chain:
 
     The chain is the sum of its heap, of the rows that are `kept`, of the `foreign` rows whose pairs are not
     known here, and of what is `pending`: replies from other ranks, and columns that list it in their
-    `waiters`.
+    `waiters`. The cells whose boundaries it sums are those `summed`, and those of the reduced columns whose
+    places are `linked`.
 
     There are three kinds. The column of a pair has the birth as its `low`. A request is reduced for another
     rank, its `home`. A trial tests whether a cycle bounds, and ends once it is sure not to reach zero.
@@ -55,7 +57,7 @@ cdef class Chain:
     cdef Key floor, ceiling, low, highest
     cdef vector[Packed] heap
     cdef vector[Key] kept, foreign, summed
-    cdef vector[int64_t] waiters
+    cdef vector[int64_t] waiters, linked
     cdef size_t tidy_size
     cdef int64_t number, home, number_at_home, pending
     cdef bint is_queued, is_returned
@@ -76,6 +78,7 @@ cdef class Chain:
         _clear(self.foreign)
         _clear(self.summed)
         self.waiters.clear()
+        self.linked.clear()
         self.tidy_size, self.highest = 0, Key(-INFINITY, -1)
 
     cdef int tidy(self) except -1:
@@ -143,6 +146,7 @@ cdef class Tracer:
     cdef vector[pair[Key, int64_t]] _queue  # a heap of the chains that can go on, by negated ceiling
     cdef KeyMap _places  # by column: its place in the next two, or until then -2 - its chain's number
     cdef vector[vector[Key]] _reduced, _sums
+    cdef vector[vector[int64_t]] _links
     cdef vector[vector[Key]] _outgoing
     cdef vector[Key] _faces
     cdef vector[Key] _star  # the rows of one star, off the heap of the chain that is being reduced
@@ -332,10 +336,35 @@ cdef class Tracer:
     cdef int _add_reduced(self, Chain this, Key row, Key column, int64_t place) except -1:
         poll_after(&self._credit, 20 * self._reduced[place].size())
         if self._keeps_columns:
-            poll_after(&self._credit, 20 * self._sums[place].size())
-            this.summed.insert(this.summed.end(), self._sums[place].begin(), self._sums[place].end())
+            if self._links[place].empty() and self._sums[place].size() <= COPIED_CELLS:
+                this.summed.insert(this.summed.end(), self._sums[place].begin(), self._sums[place].end())
+            else:
+                this.linked.push_back(place)
             this.summed.push_back(column)
         return this.add(self._reduced[place], row.name)
+
+    cdef int _unlink(self, Chain this) except -1:
+        """Move the cells of the linked columns into `summed`.
+
+        A column links only to earlier places. So taking the last first, each is met once, with its parity.
+        """
+        cdef vector[int64_t]* heap = &this.linked
+        cdef int64_t place, link
+        cdef bint is_odd
+        make_heap(heap.begin(), heap.end())
+        while not heap.empty():
+            place, is_odd = heap.front(), False
+            while not heap.empty() and heap.front() == place:
+                is_odd = not is_odd
+                pop_heap(heap.begin(), heap.end())
+                heap.pop_back()
+            if is_odd:
+                poll_after(&self._credit, 20 * self._sums[place].size() + 100 * self._links[place].size())
+                this.summed.insert(this.summed.end(), self._sums[place].begin(), self._sums[place].end())
+                for link in self._links[place]:
+                    heap.push_back(link)
+                    push_heap(heap.begin(), heap.end())
+                this.bound()
 
     cdef bint _ends_in(self, vector[Key]& faces, Key row) noexcept:
         """Whether a boundary is reduced as it stands."""
@@ -378,6 +407,7 @@ cdef class Tracer:
 
     cdef int _report(self, Chain request, int kind) except -1:
         cdef Key head = Key(kind, request.number_at_home)
+        self._unlink(request)
         request.tidy()
         _pack(self._outgoing[request.home], head, request.kept, request.foreign, request.summed)
         request.kept.clear()
@@ -389,6 +419,8 @@ cdef class Tracer:
         if this.home != self._rank:
             self._report(this, LAST_REPLY)
         else:
+            if this.is_returned:
+                self._unlink(this)
             this.tidy()
         if this.low.name >= 0:
             self._store(this)
@@ -413,6 +445,7 @@ cdef class Tracer:
         self._reduced.push_back(this.kept)
         if self._keeps_columns:
             self._sums.push_back(this.summed)
+            self._links.push_back(this.linked)
         for number in this.waiters:
             waiter = self._chains[number]
             waiter.pending -= 1
