@@ -189,10 +189,12 @@ def test_stop_while_the_input_is_compared_spares_the_checkpoint(tmp_path, monkey
     assert_identical(result, textbook_result(image))
 
 
-def test_signal_ends_a_round_after_the_brick_at_hand(tmp_path):
+def test_signal_ends_a_round_between_two_bricks(tmp_path):
     image = porous((9, 9, 9))
     path = jobs.write_input(tmp_path / "input.h5", {"image": image.samples})
-    prelude = faults.prelude(BRICK, faults.receive, int(signal.SIGUSR1), call=5, limits={"BRICK_SAMPLES": 27})
+    prelude = faults.prelude(
+        BRICK, faults.receive, int(signal.SIGUSR1), call=5, after=True, limits={"BRICK_SAMPLES": 27}
+    )
     job = jobs.run(path, prelude=prelude)
     assert job.returncode == 75, job.stderr
     assert "PARTIAL result: 5 of 64 bricks" in job.stdout
