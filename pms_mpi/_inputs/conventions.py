@@ -109,7 +109,8 @@ def _sign(stored: np.dtype[Any], attributes: Mapping[str, Any], numbers: Mapping
     is_scaled = numbers.keys() & ATTRIBUTES[:2] and any(bound.dtype.kind == "f" for bound in bounds)
     if stored.kind == "u" or is_scaled:
         return stored.kind
-    least = numbers.get("valid_range", numbers.get("valid_min", [0]))[0]
+    unstated = 0 if stored.itemsize == 1 else -1  # a wider type needs both bounds to show it
+    least = numbers.get("valid_range", numbers.get("valid_min", [unstated]))[0]
     most = numbers.get("valid_range", numbers.get("valid_max", [0]))[-1]
     top = np.iinfo(stored).max
     has_wrapped = "valid_range" in numbers and most < 0

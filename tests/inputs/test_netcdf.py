@@ -56,13 +56,25 @@ def test_packed_and_filled(form, path):
         {"missing_value": np.int16([-99, -98])},
         {"valid_range": np.int16([-50, 50]), "scale_factor": 2.0},
         {"valid_min": np.int16(0)},
+        {"valid_max": np.int32(40000), "missing_value": np.int16(7)},
         {"dtype": "f4", "valid_max": np.float32(7)},
         {"dtype": "i1", "_Unsigned": "true", "fill": -99, "valid_range": np.int8([5, -20])},
         {"dtype": "f4", "fill": np.nan, "stored": np.where(STORED == 7, np.nan, STORED)},
         {"dtype": "f4", "stored": STORED[:3]},
         {"dtype": "i2", "stored": STORED[:3]},
     ],
-    ids=["single", "missing", "range", "min", "max", "unsigned", "nan", "unwritten-f4", "unwritten-i2"],
+    ids=[
+        "single",
+        "missing",
+        "range",
+        "min",
+        "wide",
+        "max",
+        "unsigned",
+        "nan",
+        "unwritten-f4",
+        "unwritten-i2",
+    ],
 )
 def test_masks(case, form, path):
     values = write(path, form, **case)
