@@ -105,7 +105,8 @@ def test_command_writes_the_partial_result_and_says_how_much_is_settled(tmp_path
     counts = result.estimate["essential_counts"]
     assert any(least < most for least, most in counts)
     for degree, (line, pairs, (least, most)) in enumerate(zip(degrees, result.pairs, counts, strict=True)):
-        assert re.fullmatch(rf"  H{degree}: {len(pairs)} certain bars?, {least} to {most} essential", line)
+        bounds = f"{least} to {most}" if least < most else least
+        assert re.fullmatch(rf"  H{degree}: {len(pairs)} certain bars?, {bounds} essential", line)
     unsettled = len(result.estimate["cells"])
     share = re.fullmatch(
         rf"PARTIAL result: (.*)% of the columns are settled, and {unsettled} are not", partial
