@@ -33,8 +33,6 @@ def representatives(
     started = [tracer.start(rows, deaths[k], births[k]) for k, rows in zip(mine, boundaries, strict=True)]
     _run(tracer, team)
     found = {int(k): reduction.rows() for k, reduction in zip(mine, started, strict=True)}
-    if len(lasting):
-        found |= _closed(below, births, lasting, team)
     cycles = _shared(found, len(births), team)
 
     parts = _parts(below, cycles, births, team)
@@ -46,6 +44,8 @@ def representatives(
     for k, tried in trials.items():
         found[k] = np.concatenate([parts[k][0], *(part for part, trial in tried if len(trial.rows()))])
     del tracer, started, trials, cycles, parts
+    if len(lasting):  # these are connected as they stand, since deaths alone make no cycle
+        found |= _closed(below, births, lasting, team)
     return _tightened(here, _shared(found, len(births), team), births, deaths, team)
 
 
@@ -88,10 +88,14 @@ def _parts(below: Incidences, cycles: list[Array], births: Array, team: Team) ->
     held, sizes, faces = below.boundaries(_joined(cycles))
     names = team.joined(np.ascontiguousarray(faces["name"]))
     sizes, names = csc.arranged(team.joined(sizes), names, np.argsort(team.joined(held)))
-    cuts, parts = offsets_of(np.array([*map(len, cycles)], np.int64)), []
+    cuts = offsets_of(np.array([*map(len, cycles)], np.int64))
+    parts: list[list[Array]] = []
     for cycle, birth, some_sizes, some_names in zip(
         cycles, births["name"], pieces(sizes, cuts), pieces(names, offsets_of(sizes)[cuts]), strict=True
     ):
+        if not len(cycle):
+            parts.append([])
+            continue
         labels = components(some_sizes, some_names)
         labels[labels == labels[np.argmax(cycle["name"] == birth)]] = -1
         order = np.argsort(labels, kind="stable")

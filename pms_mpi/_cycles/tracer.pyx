@@ -32,7 +32,7 @@ cdef enum:
 cdef enum:
     TIMED_ROWS = 16  # the clock is read once for so many rows
     SPARE_KEYS = 512  # a list with room for more gives it back when its chain is cleared
-    COPIED_CELLS = 16  # a longer sum is not copied into those that hold it, but linked
+    COPIED_CELLS = 4  # a longer sum is not copied into those that hold it, but linked
 
 cdef Key NONE = Key(-INFINITY, -1)
 
@@ -418,10 +418,11 @@ cdef class Tracer:
         self._open -= 1
         if this.home != self._rank:
             self._report(this, LAST_REPLY)
-        else:
-            if this.is_returned:
-                self._unlink(this)
+        elif this.is_returned:
+            self._unlink(this)
             this.tidy()
+        else:
+            keep_odd(this.kept)  # a cell that is summed twice does no harm until the end
         if this.low.name >= 0:
             self._store(this)
         if this.is_returned:
