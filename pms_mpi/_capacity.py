@@ -27,6 +27,7 @@ class Need(NamedTuple):
     advice: str  # what to do if it does not fit
     node: float = 0  # on top of these, once for each node
     node_least: float = 0  # the part of that which is certain
+    caveat: str = ""  # a sentence for a dry run, on what the estimates assume or cannot tell
 
 
 def require_room(need: Need, team: Team) -> None:

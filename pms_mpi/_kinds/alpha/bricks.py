@@ -21,13 +21,13 @@ from ..._results.bars import Bars
 from .cloud import Cloud, plan_heights
 from .directory import Directory
 from .names import Names
+from .rounding import without_rounding
 from .simplices import LAST_NAME, Simplices
 from .stars import Stars
 from .voronoi import Voronoi
 
 _POINT_WORK = 300  # an eighth of what a point takes: a round needs several bricks, or ranks wait too long
 _SALTS = 32
-_ROUNDING = 2.0**-49  # of the largest coordinate: a bar's length if each point is off by a few last bits
 
 
 class AlphaBricks(Bricked):
@@ -51,13 +51,12 @@ class AlphaBricks(Bricked):
         self.choose_degrees(axes)
         shares = Layout.even(team, workers, self.count).bounds
         self._labels = Layout(team, np.array([*cloud.starts(cloud.heights[1]), len(cloud.points)])[shares])
-        self._last_value = 0.0
+        self._last_value, self._rounding_bars = 0.0, 0
         self._name_anew()
 
     def new_found(self) -> Found:
         least, axes = self._options.min_persistence or 0.0, self._cloud.axes
         found = Found([least if k in self.reported else math.inf for k in range(axes)], 0, LAST_NAME)
-        found.rounding = _ROUNDING * self._cloud.magnitude
         found.tracked = sum(1 << axes - degree for degree, count in enumerate(self._essential()) if count)
         if self._options.cycles:
             found.logged = sum(1 << k for k in self.reported[0 if self._is_periodic else 1 :])
@@ -119,6 +118,8 @@ class AlphaBricks(Bricked):
         return np.column_stack([self._essential()] * 2)
 
     def bars(self, degree: int, records: Array, essential: int) -> Bars:
+        count, records = len(records), without_rounding(records, self._cloud, self._names)
+        self._rounding_bars += count - len(records)
         cells = {
             "birth_cell": self._directory.vertices(degree, records["name"], self._labels),
             "death_cell": self._directory.vertices(degree + 1, records["death_name"], self._labels),
@@ -127,7 +128,8 @@ class AlphaBricks(Bricked):
 
     def attributes(self, team: Team) -> dict[str, Any]:
         last = float(team.allreduce(np.maximum, np.array([self._last_value]))[0])
-        return {"top_dim": self._cloud.axes, "last_value": last}
+        attributes = {"top_dim": self._cloud.axes, "last_value": last}
+        return attributes | ({"rounding_bars": bars} if (bars := team.total(self._rounding_bars)) else {})
 
     def tracing(self, numbers: range, team: Team) -> Tracing:
         from .tracing import AlphaTracing

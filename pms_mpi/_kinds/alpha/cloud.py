@@ -19,7 +19,6 @@ from .stars import Stars
 
 _LEAF_POINTS = 16
 _SAMPLED = 1024  # points for each brick in the sample whose medians cut the cloud
-_LARGEST = 1e300  # beyond it, a radius might overflow
 _FRAMES = {
     2: [(0, 24, 0), (-24, -16, 0), (24, -16, 0)],
     3: [(16, 16, 16), (16, -16, -16), (-16, 16, -16), (-16, -16, 16)],
@@ -39,12 +38,15 @@ class Cloud:
     box they are wrapped, and rounded to a grid on which adding a side is exact.
     """
 
+    LARGEST = 1e300  # beyond it, a radius might overflow
+
     def __init__(
         self, table: StoredArray, sides: Sequence[float], heights: Sequence[int], workers: int, team: Team
     ) -> None:
         self.axes, self.heights, self.bricks = table.shape[1], heights, 1 << heights[0]
         with team.profile.phase("read"):
-            points = self._read(table, sides, Layout.even(team, workers, table.shape[0]))
+            self._rows = Layout.even(team, workers, table.shape[0])
+            points = self._read(table, sides, self._rows)
         with team.profile.phase("order"):
             cuts = tree.plan_cuts(_sample(points, table.shape[0], self.bricks, team), heights[0])
             points, edges = tree.by_brick(points, cuts)
@@ -69,6 +71,10 @@ class Cloud:
         """The first labels of the nodes of a height."""
         return list(self.nodes["start"][(1 << height) - 1 :: 2 << height].tolist())
 
+    def magnitudes(self, labels: Array) -> Array:
+        """Collective. For each of some points, the largest number that its place was worked out from."""
+        return self._rows.look_up(self._magnitudes, self.points["id"][labels])
+
     def kernels(self, names: Names) -> tuple[Stars, Simplices]:
         """The diameter is a safe limit: bars end by half of it, and the frame enters after ten times it."""
         stars = Stars(self.points, self.nodes, self._frame, self.sides.tolist())
@@ -79,12 +85,15 @@ class Cloud:
         places, points["id"] = points["x"][:, : self.axes], np.arange(layout.start, layout.stop)
         if len(points):
             places[...] = table.read_in_slabs((slice(layout.start, layout.stop), slice(None)))
-        most = max(places.max(initial=0), -places.min(initial=0))
-        if not most <= _LARGEST:
-            row, column = np.argwhere(~(np.abs(places) <= _LARGEST))[0]
+        self._magnitudes = np.full(len(points), max(sides, default=0.0))
+        for along in places.T:
+            np.maximum(self._magnitudes, np.abs(along), out=self._magnitudes)
+        most = self._magnitudes.max(initial=0)
+        if not most <= self.LARGEST:
+            row, column = np.argwhere(~(np.abs(places) <= self.LARGEST))[0]
             shown = "NaN" if np.isnan(places[row, column]) else places[row, column]
             raise InputError(f"{table.name} has {shown} in row {layout.start + row}, column {column}")
-        #: The largest number that a coordinate was worked out from, as far as can be told.
+        #: The largest of all `magnitudes`.
         self.magnitude = float(layout.team.allreduce(np.maximum, np.array([max([most, *sides])]))[0])
         exponent = math.frexp(max(sides) if sides else self.magnitude)[1]
         self.scale, self.sides = math.ldexp(1, exponent), np.zeros(3)

@@ -1,5 +1,7 @@
 """The alpha filtration of points in the plane or in space."""
 
+from functools import cached_property
+
 from ... import _limits
 from ..._capacity import Need
 from ..._engines.contract import Engine
@@ -48,7 +50,19 @@ class Alpha(CloudKind[PointsSource]):
         worker = brick * min(count, _limits.BRICK_POINTS) + kept * count / workers
         root = merging if count > _limits.BRICK_POINTS else 0
         advice = "Use more nodes, drop short bars with --min-persistence, or take fewer points."
-        return Need(workers, 64 * count / workers, worker, root, advice, node=44 * count)
+        caveat = "" if job else self._caveat
+        return Need(workers, 64 * count / workers, worker, root, advice, node=44 * count, caveat=caveat)
+
+    @cached_property
+    def _caveat(self) -> str:
+        from .evenness import unevenness
+
+        if self.count and not self.source.is_packed and (cause := unevenness(self.source.points, self.sides)):
+            return (
+                f"A dry run cannot tell what this cloud needs: a sample of it {cause}. "
+                "The figures are for evenly spread points, and it may need many times as much."
+            )
+        return "The figures are for evenly spread points. A part on a curve or a surface can need far more."
 
     def engine(self, job: Job) -> Engine:
         from ..._engines.bricks.engine import InBricks
