@@ -3,7 +3,7 @@
 import os
 import sys
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager, closing, nullcontext
 from functools import partial
 from typing import TYPE_CHECKING, Any, Literal, Protocol
@@ -57,11 +57,16 @@ def persistence(
     max_dim: int | None = None,
     all_pairs: bool = False,
     min_persistence: float | None = None,
-    cycles: int | None = None,
+    cycles: int | str | None = None,
+    births: str | Sequence[float | None] | None = None,
+    deaths: str | Sequence[float | None] | None = None,
+    cycle_slack: float | None = None,
     threshold: float | None = None,
     metric: Metric | None = None,
     filtration: str = "rips",
-    box: float | str | Sequence[float] | None = None,
+    box: float | str | Sequence[float] | Sequence[Sequence[float]] | Any = None,
+    radii: str | int | Mapping[Any, float] | Sequence[float] | Any = None,
+    squared: bool = False,
     periodic: int | str | Sequence[int] | None = None,
     construction: Literal["vertices", "cells"] | None = None,
     superlevel: bool = False,

@@ -3,13 +3,17 @@
 import math
 import os
 import re
-from collections.abc import Callable, Iterable
+import zlib
+from collections.abc import Callable, Iterable, Mapping
 from numbers import Integral, Real
 from typing import Any, NamedTuple
 
 import numpy as np
 
 _UNBOUNDED = 2**62
+
+#: The least and the greatest value, both included. None leaves an end open.
+Range = tuple[float | None, float | None]
 
 
 class OptionType(NamedTuple):
@@ -51,6 +55,28 @@ def _length(value: Any) -> float:
 def _threshold(value: Any) -> float | None:
     _require(_is_number(value) and not math.isnan(value))
     return None if value == math.inf else float(value)
+
+
+def _count_or_all(value: Any) -> int | str:
+    if isinstance(value, str) and value == "all":
+        return value
+    _require(count := _count(value))
+    return count
+
+
+def _share(value: Any) -> float:
+    _require(_is_number(value) and 0 <= float(value) < 1)
+    return abs(float(value))
+
+
+def _range(value: Any) -> Range:
+    """An end at the infinity on its own side is open too."""
+    ends = [end.strip() or None for end in value.split(":")] if isinstance(value, str) else value
+    low, high = (
+        limit if end is None else float(end) for end, limit in zip(ends, (-math.inf, math.inf), strict=True)
+    )
+    _require(low <= high)
+    return None if low == -math.inf else low, None if high == math.inf else high
 
 
 def _seconds(value: Any) -> float:
@@ -102,10 +128,44 @@ def _dtype(value: Any) -> str:
     return str(np.dtype(value).str)
 
 
-def _box(value: Any) -> tuple[float, ...]:
-    sides = tuple(math.nan if isinstance(item, bool) else float(item) for item in _items(value))
-    _require(all(1e-150 < side < 1e150 for side in sides))
-    return sides
+def _box(value: Any) -> str | tuple[float, ...]:
+    """Only the points' count of coordinates tells sides from vectors, so `Box.of` checks the rest."""
+    if isinstance(value, str) and value.strip() == "file":
+        return "file"
+    items = _items(value)
+    if not isinstance(value, str) and np.ndim(items) == 2:
+        _require(len(items) == len(items[0]) <= 3)
+        items = [item for row in items for item in row]
+    numbers = tuple(math.nan if isinstance(item, bool) else float(item) + 0.0 for item in items)
+    may_be_vectors = len(numbers) in (4, 9) and all(abs(number) < 1e150 for number in numbers)
+    _require(may_be_vectors or all(1e-150 < side < 1e150 or side == math.inf for side in numbers))
+    return numbers
+
+
+class ForEachPoint:
+    """An array as the value of an option. Its text stands for it in a record, and between ranks."""
+
+    def __init__(self, array: Any) -> None:
+        self.array = np.ascontiguousarray(array, np.float64)
+
+    def __str__(self) -> str:
+        return f"an array of {len(self.array)} with the checksum {zlib.crc32(self.array.data):08x}"
+
+
+def _radii(value: Any) -> Any:
+    """Radii by species, a column, or an array. The kind refuses a negative radius, where it can name it."""
+    if isinstance(value, str) and "=" in value:
+        pairs = [[part.strip() for part in item.split("=")] for item in _items(value)]
+    elif isinstance(value, Mapping):
+        pairs = [[str(name), radius] for name, radius in value.items()]
+    elif isinstance(value, str | Integral):
+        return _columns([value])[0]
+    else:
+        _require(isinstance(value, ForEachPoint) or (np.ndim(value) == 1 and not np.ma.is_masked(value)))
+        return value if isinstance(value, ForEachPoint) else ForEachPoint(value)
+    radii = {name: float(radius) for name, radius in pairs}
+    _require(radii and len(radii) == len(pairs) and all(radii))
+    return dict(sorted(radii.items()))
 
 
 def _axes(value: Any) -> str | tuple[int, ...]:
@@ -115,6 +175,9 @@ def _axes(value: Any) -> str | tuple[int, ...]:
 
 SWITCH = OptionType(bool, "is true or false,", bool, default=False)
 LENGTH = OptionType(_length, "is a finite number from 0 up,", float)
+COUNT_OR_ALL = OptionType(_count_or_all, "is a whole number from 1 up, or all,")
+SHARE = OptionType(_share, "is a number from 0 up to less than 1,", float)
+RANGE = OptionType(_range, "is a range LOW:HIGH, of which either end may be left out, or a pair,")
 THRESHOLD = OptionType(_threshold, "is a number,", float)
 SECONDS = OptionType(_seconds, "is a number of seconds, or HH:MM:SS,")
 METRIC = OptionType(lambda f: f if callable(f) else _text(f), "is a function or one of SciPy's metrics,")
@@ -123,5 +186,8 @@ FOLDER = OptionType(_folder, "is the path of a folder,")
 COLUMNS = OptionType(_columns, "lists names, or numbers from 0, such as x,y,z;")
 SHAPE = OptionType(lambda value: tuple(map(_count, _items(value))), "lists the extents, such as 64,128,128;")
 DTYPE = OptionType(_dtype, "is a real type, such as uint8, float32 or >i2 (big-endian);")
-BOX = OptionType(_box, "is a positive length, or one for each axis, as in 20,20,35;")
+BOX = OptionType(
+    _box, "is a positive length, one for each axis as in 20,20,inf, the box's vectors in a row, or file;"
+)
+RADII = OptionType(_radii, "gives each species once, as in Si=0.375,O=1.275, or is a column or an array;")
 AXES = OptionType(_axes, "is all, or lists axes from 0, such as 0,2;")

@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple
 from . import _option_types as types
 from ._errors import InputError
 from ._kinds import KINDS
-from ._option_types import SWITCH, OptionType, one_of, whole_number
+from ._option_types import SWITCH, OptionType, Range, one_of, whole_number
 
 Metric = str | Callable[[Any, Any], float]
 
@@ -80,9 +80,19 @@ class Options:
     filtration: str = _points(
         one_of(*_FILTRATIONS, default="rips"), "; ".join(_FILTRATIONS.values()), applies_to=()
     )
-    box: tuple[float, ...] | None = _points(
-        types.BOX, "points lie in a periodic box with this side, or with the sides L,L,L", "L"
+    box: str | tuple[float, ...] | None = _points(
+        types.BOX,
+        "points lie in a periodic box with this side; with the sides L,L,L, where inf does not wrap; "
+        "with these vectors, one after another; or in that of the file",
+        "L|file",
     )
+    radii: Any = _points(
+        types.RADII,
+        "for alpha, the points are balls: Si=0.375,O=1.275 by element or type, or a column's name",
+        "RADII",
+        applies_to=("alpha",),
+    )
+    squared: bool = _points(SWITCH, "for alpha, give squared radii, as GUDHI does", applies_to=("alpha",))
 
     construction: str | None = _image(
         one_of("vertices", "cells"),
@@ -98,8 +108,22 @@ class Options:
     min_persistence: float | None = _result(
         types.LENGTH, "keep only essential bars, and those longer than P", "P"
     )
-    cycles: int | None = _result(
-        whole_number(1), "find a cycle for the N longest bars of each degree from 1 up", "N", role="extra"
+    cycles: int | str | None = _result(
+        types.COUNT_OR_ALL,
+        "find a cycle for the N longest bars of each degree from 1 up, or for all",
+        "N|all",
+        role="extra",
+    )
+    births: Range | None = _result(
+        types.RANGE, "find cycles only for bars born in this range", "A:B", role="extra"
+    )
+    deaths: Range | None = _result(types.RANGE, "and that die in this one", "C:D", role="extra")
+    cycle_slack: float | None = _result(
+        types.SHARE,
+        "for a tighter cycle, let it use the cells of this share of its bar's life (default: 0)",
+        "S",
+        role="extra",
+        implied=0.0,
     )
 
     method: str = _method(
@@ -146,6 +170,9 @@ class Options:
                 raise InputError(f"{label(name)} {OPTIONS[name].type.expected} not {value!r}") from None
         if self.checkpoint is None and (self.resume or self.checkpoint_every is not None):
             raise InputError(f"{label('resume')} and {label('checkpoint_every')} need {label('checkpoint')}")
+        for name in ("births", "deaths", "cycle_slack") if self.cycles is None else ():
+            if values[name] not in (None, 0):
+                raise InputError(f"{label(name)} is about cycles, so it needs {label('cycles')}")
         if self.is_baseline and self.checkpoint is not None:
             raise InputError(f"{label('checkpoint')} needs the method pms or pms-strict")
         if self.compress and self.method != "pms-strict":
@@ -165,7 +192,7 @@ class Options:
 
     def record(self) -> dict[str, Any]:
         """What repeats the run, in a form that JSON holds unchanged."""
-        values = vars(self) | {"metric": self.metric_name}
+        values = self._plain()
         return {
             name: OPTIONS[name].implied if value is None else list(value) if type(value) is tuple else value
             for name, value in values.items()
@@ -177,8 +204,13 @@ class Options:
 
     def shared(self) -> dict[str, str]:
         """What all ranks must agree on, for a message. Each may have its own path to the checkpoint."""
-        values = vars(self) | {"metric": self.metric_name, "checkpoint": self.checkpoint and "given"}
+        values = self._plain() | {"checkpoint": self.checkpoint and "given"}
         return {label(name): "not given" if value is None else str(value) for name, value in values.items()}
+
+    def _plain(self) -> dict[str, Any]:
+        """The values, with a text in place of a function or an array."""
+        radii = str(self.radii) if isinstance(self.radii, types.ForEachPoint) else self.radii
+        return vars(self) | {"metric": self.metric_name, "radii": radii}
 
     @property
     def is_baseline(self) -> bool:
@@ -189,13 +221,6 @@ class Options:
         if callable(self.metric):
             return f"function {getattr(self.metric, '__name__', type(self.metric).__name__)}"
         return self.metric
-
-    def sides(self, axes: int) -> tuple[float, ...]:
-        """The sides of the periodic box, for points with so many coordinates. Empty if there is no box."""
-        box = self.box or ()
-        if len(box) not in (0, 1, axes):
-            raise InputError(f"{label('box')} has {len(box)} sides, but the points have {axes} coordinates")
-        return box * axes if len(box) == 1 else box
 
     def require_bricks(self, what: str) -> None:
         """Refuse the options that need one whole complex."""

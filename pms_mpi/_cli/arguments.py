@@ -1,6 +1,7 @@
 """The arguments of the main command."""
 
 import argparse
+import re
 from collections.abc import Iterable
 from functools import partial
 from typing import NoReturn
@@ -9,6 +10,7 @@ from .._errors import InputError
 from .._options import DEFAULTS, OPTIONS, Options, flag
 from .._version import VERSION
 
+_NEGATIVE = re.compile(r"-(\.?\d|inf\b)")
 _EXAMPLES = """\
 files that are read, told apart by their contents:
   any kind           HDF5, MATLAB .mat, NumPy .npy and .npz, Zarr
@@ -42,6 +44,7 @@ class Parser(argparse.ArgumentParser):
     def __init__(self, prog: str, description: str, epilog: str, usage: str | None = None) -> None:
         formatter = argparse.RawDescriptionHelpFormatter
         super().__init__(prog, usage, description, epilog, formatter_class=formatter, allow_abbrev=False)
+        self._negative_number_matcher = _NEGATIVE  # argparse would take a range such as -20:5 for a flag
 
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see {self.prog} --help)")

@@ -14,7 +14,7 @@ from .._parallel.profile import PHASES
 from .._parallel.team import Team
 from .._results.diagrams import recorded_option
 from .._results.output import Output
-from .._results.summaries import has_started, omitted_note, shortfall, span
+from .._results.summaries import has_started, omitted_note, rounding_note, shortfall, span
 from .._words import counted, printable, size
 
 STOPPED = 75  # the exit status EX_TEMPFAIL: try again later
@@ -31,8 +31,7 @@ def summary(result: Output, output: str, kept: str | None, seconds: float) -> st
         else:
             least, most = result.others["estimate/essential_counts"][degree]
             lines.append(f"  H{degree}: {counted(bars, 'certain bar')}, {span(least, most)} essential")
-    if note := omitted_note(attributes):
-        lines.append(note)
+    lines += filter(None, [omitted_note(attributes), rounding_note(attributes)])
     if not attributes["complete"]:
         unsettled, cells = attributes["unsettled"], attributes.get("cells")
         if "estimate/unopened" in result.others or not unsettled:
@@ -118,6 +117,7 @@ def plan(name: str, source: Source, options: Options, ranks: int) -> str:
         lines.append(f"With more ranks, each but rank 0: {', '.join(larger)}.")
     if source.is_packed:
         lines.append("The file is compressed and was not unpacked, so these figures are for the worst case.")
+    lines += [need.caveat] * bool(need.caveat)
     cause, limit = available()
     least = size(need.least)
     lines.append(f"A rank that holds columns needs at least {least}; here {cause} is {size(limit)}.")

@@ -114,7 +114,9 @@ def _lines(result: Result, gist: dict[str, Any]) -> Iterator[str]:
         if result.attributes.get("lacks_only_cycles"):
             bars = "no bar is missing"
         yield f"PARTIAL result, stopped by {gist['stopped_by']} with {lack}: {bars}"
-    if note := summaries.omitted_note(result.attributes):
+    for note in filter(
+        None, [summaries.omitted_note(result.attributes), summaries.rounding_note(result.attributes)]
+    ):
         yield f"{note} (--min-persistence)"
     noun = kind_of(result).cell_noun
     for degree in gist["degrees"]:

@@ -1,5 +1,6 @@
 """The loop that drives either engine. It owns the stops, the checkpoints, the history and the progress."""
 
+import sys
 from contextlib import closing, suppress
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -70,7 +71,9 @@ def run(engine: Engine, job: Job, points: StoredArray | None) -> Outcome:
     outcome.attributes.update(iterations=engine.iterations, resumed_at=resumed_at)
     outcome.others.update(history.datasets() if history else {})
     if options.cycles and outcome.attributes["complete"]:
-        _add_cycles(outcome, engine, job, options.cycles, points)
+        _add_cycles(
+            outcome, engine, job, sys.maxsize if options.cycles == "all" else int(options.cycles), points
+        )
     if job.checkpoints and outcome.attributes["complete"]:
         job.checkpoints.supersede()
     return outcome

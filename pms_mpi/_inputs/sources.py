@@ -243,6 +243,9 @@ class PointsSource(_ArraySource):
 
     kind = "points"
     points: StoredArray
+    species: Array | None = None  # of atoms: a text for each, its element or its type
+    radii: StoredArray | None = None  # the column that the option names
+    box: Array | None = None  # the file's: a row for each of its vectors, of zeros if that does not wrap
 
     def __post_init__(self) -> None:
         if len(shape := self.points.shape) > 2:

@@ -1,9 +1,14 @@
 """What the kinds of filtration on a point cloud have in common."""
 
+import math
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
+from .._box import Box
+from .._errors import InputError
 from .._inputs.sources import PointsSource
-from .._options import Metric, Options
+from .._options import Metric, Options, label
 from .._results.diagrams import Diagrams
 from .._results.places import PointPlaces
 from .base import Kind, Taken
@@ -15,31 +20,39 @@ _ALIASES = {"manhattan": "cityblock", "l1": "cityblock", "l2": "euclidean", "min
 class CloudKind(Kind[Taken]):
     """Its cells are simplices on the `points`. An input without coordinates has none of those."""
 
-    sides: tuple[float, ...] = ()  # of the periodic box
+    box = Box.of(None, 1)
 
     def __init__(self, source: Taken, options: Options) -> None:
         super().__init__(source, options)
         if isinstance(source, PointsSource):
             self.points = source.points
             self.count, self.axes = (*source.points.shape, 1)[:2]
-            self.sides = options.sides(self.axes)
+            if options.box == "file":
+                if source.box is None:
+                    raise InputError(f"{label('box')} is file, but this input gives no box for its points")
+                self.options = replace(options, box=source.box.tolist() if source.box.any() else None)
+            self.box = Box.of(self.options.box, self.axes)
 
     def box_phrase(self) -> str:
-        sides = " x ".join(f"{side:.15g}" for side in self.sides)
-        return sides and f", in a periodic box of {sides}"
+        return f", in {self.box.describe()}" if self.box else ""
 
     def attributes(self) -> dict[str, Any]:
         attributes = super().attributes()
         if self.points:
             attributes["shape"] = [self.count, self.axes]
-        return attributes | ({"periods": list(self.sides)} if self.sides else {})
+        if self.box and self.box.sides:
+            attributes["periods"] = [side if side < math.inf else 0.0 for side in self.box.sides]
+        elif self.box:
+            attributes["lattice"] = self.box.vectors.ravel().tolist()
+        return attributes
 
     def spelled_out(self, record: dict[str, Any]) -> dict[str, Any]:
         box, metric = record["box"], record["metric"]
-        box = box[:1] if box and len(set(box)) == 1 else box
+        with suppress(InputError):  # the box of a run on other points may not fit these
+            box = box and Box.of(box, self.box.axes).vectors.tolist()
         is_function = metric and metric.startswith("function ")
         return super().spelled_out(record) | {
-            "box": box,
+            "box": box or None,
             "metric": metric if is_function else name_of(metric),
         }
 

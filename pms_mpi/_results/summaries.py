@@ -28,6 +28,12 @@ def omitted_note(attributes: dict[str, Any]) -> str:
     return f"Finite bars of length {f'up to {length:.15g}' if length else 'zero'} are left out"
 
 
+def rounding_note(attributes: dict[str, Any]) -> str:
+    """A line that counts the bars of an alpha complex that were left out as rounding errors, if any were."""
+    count = attributes.get("rounding_bars")
+    return f"Left out: {counted(count, 'bar')} that the rounding of coordinates can explain" if count else ""
+
+
 def longest(diagram: Array, count: int) -> Keys:
     """The rows of the longest bars, longest first. Of equal ones, the earlier comes first."""
     keys = -lengths(diagram)

@@ -9,14 +9,14 @@ from support.computed import assert_identical, solve
 from support.cycles import assert_same_cycles
 
 
+@pytest.mark.parametrize("is_weighted", [False, True])
 @pytest.mark.parametrize("shape", [*alphas.SHAPES, "box"])
-def test_diagrams_are_gudhis(shape, comm, monkeypatch):
+def test_diagrams_are_gudhis(shape, is_weighted, comm, monkeypatch):
     seed = 100 * comm.size + len(shape)
-    example = (
-        alphas.random_periodic(seed, monkeypatch)
-        if shape == "box"
-        else alphas.random_alpha(seed, monkeypatch, shape)
-    )
+    if shape == "box":
+        example = (alphas.random_box if is_weighted else alphas.random_periodic)(seed, monkeypatch)
+    else:
+        example = (alphas.random_weighted if is_weighted else alphas.random_alpha)(seed, monkeypatch, shape)
     limits.lower(monkeypatch, BRICK_POINTS=2 if shape == "box" else 8, SHARED_BYTES=0 if seed % 2 else 2**27)
     with shared_verdict(comm):
         result = solve(example, coordinator="auto" if seed % 3 else "dedicated", comm=comm)

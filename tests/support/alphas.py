@@ -25,9 +25,13 @@ class Alpha:
     def tree(self):
         import gudhi
 
-        tree = gudhi.AlphaComplex(points=self.points, precision="exact").create_simplex_tree()
-        for cell, square in list(tree.get_simplices()):
-            tree.assign_filtration(cell, square**0.5)
+        radii = self.options.get("radii")
+        weights = None if radii is None else np.square(radii)
+        tree = gudhi.AlphaComplex(
+            points=self.points, weights=weights, precision="exact"
+        ).create_simplex_tree()
+        for cell, square in [] if self.options.get("squared") else list(tree.get_simplices()):
+            tree.assign_filtration(cell, np.sign(square) * abs(square) ** 0.5)
         return tree
 
     def peer_diagrams(self):
@@ -42,28 +46,49 @@ class Alpha:
 
     def tolerance(self, bars):
         """For each bar, what rounding may do to it."""
-        return 1e-14 * np.abs(self.points).max(initial=0) + 1e-11 * np.where(bars < np.inf, bars, 0).max(
-            axis=1
-        )
+        values = np.abs(np.where(bars < np.inf, bars, 0)).max(axis=1)
+        ball, is_squared = np.max(self.options.get("radii", 0)), self.options.get("squared")
+        size = np.hypot(values**0.5 if is_squared else values, ball)
+        error = 1e-14 * self.magnitude() + 1e-11 * size
+        return 2 * size * error if is_squared else error * (1 + 100 * bool(ball))
+
+    def magnitude(self):
+        return np.abs(self.points).max(initial=0)
 
 
 @dataclass(frozen=True)
 class Periodic(Alpha):
-    """GUDHI has no periodic alpha complex. So it is given the box and those round it, in general position."""
+    """GUDHI has no periodic alpha complex. So it is given the box and those round it, in general position.
+
+    A tilted box comes with the nearly upright `vectors` of its lattice, of which two layers are taken.
+    """
+
+    vectors: np.ndarray | None = None
 
     def named_filtration(self):
         """One of each simplex's translates, with the value of one at a point in the middle box."""
         count, axes = self.points.shape
-        sides, shifts = np.broadcast_to(self.options["box"], axes), lattice(3, axes).astype(int) - 1
-        tiled = Alpha((self.points % sides + shifts[:, None] * sides).reshape(-1, axes)).tree()
+        vectors, layers = self.vectors, 2
+        if vectors is None:
+            sides = np.broadcast_to(self.options["box"], axes)
+            vectors, layers = np.diag(sides)[sides < np.inf], 1
+        shifts = lattice(2 * layers + 1, len(vectors)).astype(int) - layers
+        wrapped = self.points - np.floor(self.points @ np.linalg.pinv(vectors)) @ vectors
+        options = dict(self.options)
+        if "radii" in options:
+            options["radii"] = np.tile(options["radii"], len(shifts))
+        tiled = Alpha((wrapped + (shifts @ vectors)[:, None]).reshape(-1, axes), options).tree()
 
         def translate(cell):
             corners = sorted((vertex % count, *shifts[vertex // count]) for vertex in cell)
             return tuple((corner[0], *np.subtract(corner[1:], corners[0][1:]).tolist()) for corner in corners)
 
-        found = {}
+        found, limit = {}, np.inf
+        if len(vectors) < axes:  # later cells are at the tiling's hull, and all bars have ended by then
+            limit = np.linalg.norm(np.ptp(wrapped, axis=0)) + np.linalg.norm(vectors)
         for cell, value in tiled.get_filtration():
-            if any(vertex // count == len(shifts) // 2 for vertex in cell) and translate(cell) not in found:
+            is_middle = any(vertex // count == len(shifts) // 2 for vertex in cell)
+            if is_middle and value <= limit and translate(cell) not in found:
                 faces = [translate(face) for face in combinations(cell, len(cell) - 1) if face]
                 found[translate(cell)] = value, faces
         numbers = {cell: number for number, cell in enumerate(found)}
@@ -75,20 +100,30 @@ class Periodic(Alpha):
         return names, Filtration(columns, [len(cell) - 1 for cell in found], values)
 
     def peer_diagrams(self):
-        degree = self.options.get("max_dim", self.points.shape[1])
+        axes = self.points.shape[1]
+        is_open = (
+            np.inf in np.ravel(self.options["box"])
+            or len(np.eye(axes) if self.vectors is None else self.vectors) < axes
+        )
+        degree = self.options.get("max_dim", axes - is_open)
         return textbook.barcode(self.named_filtration()[1], max_dim=degree).diagrams
 
-    def tolerance(self, bars):
-        return super().tolerance(bars) + 1e-12 * np.max(self.options["box"])
+    def magnitude(self):
+        box = np.abs(self.options["box"])
+        return super().magnitude() + 100 * np.max(box, initial=0, where=box < np.inf)
 
 
 def assert_close(found, expected, tolerance):
     """Each bar is near one of the others, or is so short that rounding may have made it."""
     assert len(found) == len(expected)
     for degree, (ours, theirs) in enumerate(zip(found, expected, strict=True)):
-        ours, theirs = (np.where(bars < np.inf, bars, -1) for bars in (ours, theirs))
-        is_long = [np.abs(np.diff(bars)[:, 0]) > 4 * tolerance(bars) for bars in (ours, theirs)]
-        is_near = np.abs(ours[:, None] - theirs).max(axis=2, initial=0) <= tolerance(ours)[:, None]
+        errors = tolerance(ours), tolerance(theirs)
+        ours, theirs = (np.where(bars < np.inf, bars, -1e30) for bars in (ours, theirs))
+        is_long = [
+            np.abs(np.diff(bars)[:, 0]) > 4 * error
+            for bars, error in zip((ours, theirs), errors, strict=True)
+        ]
+        is_near = np.abs(ours[:, None] - theirs).max(axis=2, initial=0) <= errors[0][:, None]
         gains = is_near * (is_long[0][:, None].astype(int) + is_long[1])
         matched = gains[linear_sum_assignment(gains, maximize=True)].sum()
         assert matched == is_long[0].sum() + is_long[1].sum(), f"H{degree}"
@@ -162,6 +197,45 @@ def random_periodic(seed, monkeypatch):
     lower_limits(rng, monkeypatch)
     options = {"max_dim": rng.randint(0, 4)} if rng.random() < 0.25 else {}
     return Periodic(points + rng.choice([0, -0.5, 3]) * sides, {"box": sides.tolist(), **options})
+
+
+def random_radii(count, size, draw):
+    """All alike, of two species, or so unlike that many points are hidden."""
+    choices = [1], [0.25, 0.75], [0, 0.5, 1, 1.5], draw.random(count), 3 * draw.random(count) ** 4
+    return size * draw.choice(choices[draw.integers(len(choices))], count)
+
+
+def random_weighted(seed, monkeypatch, shape=None):
+    """By squared values, since near zero a root would magnify the rounding of GUDHI's weights."""
+    example, draw = random_alpha(seed, monkeypatch, shape), np.random.default_rng(seed)
+    count, axes = example.points.shape
+    size = 2.0 ** np.round(np.log2(np.ptp(example.points, axis=0).max() / count ** (1 / axes) or 1))
+    return Alpha(
+        example.points, example.options | {"radii": random_radii(count, size, draw), "squared": True}
+    )
+
+
+def random_box(seed, monkeypatch):
+    """A box that is tilted or partly open or both, perhaps with balls, and given by long vectors."""
+    rng, draw = random.Random(f"box {seed}"), np.random.default_rng(seed)
+    axes = rng.choice([2, 3])
+    points = draw.normal(size=(rng.randint(4, 20 if axes == 2 else 6), axes))
+    wraps = draw.permutation(np.arange(axes) < rng.choice([axes, axes, axes - 1, 1]))
+    options = {"radii": random_radii(len(points), 0.3, draw)} if rng.random() < 0.5 else {}
+    lower_limits(rng, monkeypatch)
+    if rng.random() < 0.25:
+        return Periodic(points, options | {"box": np.where(wraps, draw.uniform(1, 2, axes), np.inf)})
+    turn = np.linalg.qr(draw.normal(size=(axes, axes)))[0] if rng.random() < 0.5 else np.eye(axes)
+    vectors = (np.eye(axes) + np.tril(draw.uniform(-0.5, 0.5, (axes, axes)))) @ turn
+    box = np.zeros((axes, axes))
+    box[wraps] = unimodular(wraps.sum(), draw) @ vectors[wraps]
+    return Periodic(points, options | {"box": box}, vectors[wraps])
+
+
+def unimodular(size, draw):
+    """A matrix of whole numbers that turns a basis of a lattice into another."""
+    lower, upper = np.eye(size) + np.tril(draw.integers(-2, 3, (2, size, size)), -1)
+    return draw.permutation(lower @ upper.T)
 
 
 def lower_limits(rng, monkeypatch):

@@ -151,4 +151,4 @@ def _bars(result: Output) -> str:
 def _plan(source: Source, options: Options, output: str) -> str:
     description, (need,) = _driver.plan(source, options, [1])
     memory = f"{'at worst' if source.is_packed else 'about'} {size(need.root + need.worker + need.node)}"
-    return f"{description}; {memory} of memory; would write {output}"
+    return f"{description}; {memory} of memory; would write {output}" + f". {need.caveat}" * bool(need.caveat)

@@ -19,12 +19,10 @@ cdef class Found:
     cdef vector[double] _least
     cdef readonly int shift
     cdef public int logged, tracked
-    cdef public double rounding
     cdef int64_t _mirror
     cdef public int64_t pairs, work
 
     cdef int _note(self, int degree, const Cell* birth, const Cell* death) except -1
-    cdef bint _is_rounding(self, double birth, double death) noexcept
     cdef Snapshot snapshot(self, int degree) noexcept
     cdef int rewind(self, int degree, Snapshot snapshot) except -1
     cdef int _tidy(self, int dim) except -1
@@ -41,8 +39,6 @@ cdef class Found:
         if self.logged | self.tracked:
             self._note(degree, birth, death)
         if death.value - birth.value > self._least[degree]:
-            if self.rounding and self._is_rounding(birth.value, death.value):
-                return 0
             self.bars[degree].emplace_back()
             bar = &self.bars[degree].back()
             if self._mirror < 0:

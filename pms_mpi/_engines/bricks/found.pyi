@@ -8,7 +8,6 @@ class Found:
     work: int
     logged: int
     tracked: int
-    rounding: float
     shift: int
     def __init__(self, least: Sequence[float], shift: int, mirror: int) -> None: ...
     @property

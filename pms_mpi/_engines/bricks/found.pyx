@@ -1,6 +1,6 @@
 """The bars and the pairs that local reduction has found."""
 
-from libc.math cimport INFINITY, fabs
+from libc.math cimport INFINITY
 
 from ..._primitives.keys cimport array_of, copy_odd, extend, records_of, sort_cells
 from .piece cimport Degree, Piece
@@ -8,9 +8,6 @@ from .piece cimport Degree, Piece
 import numpy as np
 
 from ..._primitives.keys import BAR
-
-cdef double COMPUTED = 2.0**-38  # the most that two computed values can be off together, as a share of them
-cdef double SLIGHT = 2.0**-10
 
 
 cdef class Found:
@@ -22,9 +19,6 @@ cdef class Found:
 
     A piece does not report the cells that it drops unpaired. So in each dimension with a bit in `tracked`, a
     cell is listed when it is offered and again when it is paired. The essential ones are then listed once.
-
-    `rounding` is the error of the numbers from which values are computed. A bar that this error can explain
-    is left out, but only if it is also short relative to its own values: tiny structures keep their bars.
     """
 
     def __init__(self, least, int shift, int64_t mirror):
@@ -42,10 +36,6 @@ cdef class Found:
             self.log[degree].push_back(death.name if self._mirror < 0 else last - birth.name)
         self.offer(degree, birth)
         return self.offer(degree + 1, death)
-
-    cdef bint _is_rounding(self, double birth, double death) noexcept:
-        cdef double size = max(fabs(birth), fabs(death))
-        return death - birth <= min(self.rounding + COMPUTED * size, SLIGHT * size)
 
     cdef Snapshot snapshot(self, int degree) noexcept:
         return Snapshot(

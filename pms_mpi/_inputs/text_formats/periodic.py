@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._arrays import Array
+from ..._box import Box
 from ..._options import Options
 from ..._words import listed
 
@@ -30,18 +31,20 @@ def box_doubts(cell: Cell, columns: Mapping[str, int | None], options: Options) 
     """Warnings if --box is not the file's box. `columns` maps each column read to its axis, or to None."""
     if all(axis is None for axis in columns.values()):
         return []
-    given = options.sides(len(columns))
+    numbers = options.box if isinstance(options.box, tuple) else ()
+    box = Box.of(numbers, len(columns))
+    given = (box.sides or (math.nan,) * box.axes) if box else ()
     try:
         sides = _sides(cell, columns)
     except _UnusableError as cause:
         if given:
-            return [f"--box {_typed(options.box or ())} is used, but it is not the file's box: {cause}"]
+            return [f"--box {_typed(numbers)} is used, but it is not the file's box: {cause}"]
         return [f"{_IGNORED}; --box cannot give it, since {cause}"] * _matters(cell, columns)
     if not given:
         return [f"{_IGNORED}; to measure across them, compute with --box {_typed(sides)}{cell.caveat}"]
     if all(math.isclose(*pair, rel_tol=_AGREE) for pair in zip(given, sides, strict=True)):
         return []
-    return [f"--box {_typed(options.box or ())} is used, but the file's box is --box {_typed(sides)}"]
+    return [f"--box {_typed(numbers)} is used, but the file's box is --box {_typed(sides)}"]
 
 
 def axes_of(names: Sequence[str], suffixes: Sequence[str] = ("",)) -> dict[str, int | None]:

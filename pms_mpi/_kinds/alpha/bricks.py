@@ -13,12 +13,11 @@ from ..._engines.bricks.found import Found
 from ..._engines.bricks.local import reduce_locally
 from ..._engines.bricks.piece import Piece
 from ..._errors import InputError
-from ..._inputs.sources import PointsSource
 from ..._options import Options
 from ..._parallel.layout import Layout
 from ..._parallel.team import Team
 from ..._results.bars import Bars
-from .cloud import Cloud, plan_heights
+from .cloud import Balls, Cloud, plan_heights
 from .directory import Directory
 from .names import Names
 from .rounding import without_rounding
@@ -38,20 +37,20 @@ class AlphaBricks(Bricked):
     _has_clash: bool
 
     def __init__(
-        self, source: PointsSource, options: Options, max_dim: int, team: Team, saved: dict[str, Any] | None
+        self, balls: Balls, options: Options, max_dim: int, team: Team, saved: dict[str, Any] | None
     ) -> None:
-        count, axes = source.points.shape
+        count, axes = balls.centres.shape
         self._options, workers = options, options.workers(team.size)
         bits = max(1, _limits.SIMPLEX_BITS - count.bit_length())
         self.layout = {"heights": plan_heights(count), "name_bits": bits, "salt": 0}
         self.layout |= {name: saved[name] for name in self.layout} if saved else {}
-        self._cloud = cloud = Cloud(source.points, options.sides(axes), self.layout["heights"], workers, team)
-        self.count, self._is_periodic = cloud.bricks, options.box is not None
+        self._cloud = cloud = Cloud(balls, self.layout["heights"], workers, team)
+        self.count, self._is_periodic = cloud.bricks, bool(balls.box)
         self.max_dim = max_dim
         self.choose_degrees(axes)
         shares = Layout.even(team, workers, self.count).bounds
         self._labels = Layout(team, np.array([*cloud.starts(cloud.heights[1]), len(cloud.points)])[shares])
-        self._last_value, self._rounding_bars = 0.0, 0
+        self._last_value, self._rounding_bars = -math.inf, 0
         self._name_anew()
 
     def new_found(self) -> Found:
@@ -66,7 +65,8 @@ class AlphaBricks(Bricked):
         from ..._parallel.digest import digest
 
         points = self._cloud.points[self._labels.start : self._labels.stop]
-        return f"{digest(team, points['x'].reshape(-1), points['id'])} {self._cloud.scale} {self._cloud.axes}"
+        parts = points["x"].reshape(-1), points["id"], *[points["radius"]] * bool(self._cloud.largest_radius)
+        return f"{digest(team, *parts)} {self._cloud.scale} {self._cloud.axes}"
 
     def prepare(self, numbers: range) -> None:
         stars, simplices = self._kernels = self._kernels or self._cloud.kernels(self._names)
@@ -128,7 +128,7 @@ class AlphaBricks(Bricked):
 
     def attributes(self, team: Team) -> dict[str, Any]:
         last = float(team.allreduce(np.maximum, np.array([self._last_value]))[0])
-        attributes = {"top_dim": self._cloud.axes, "last_value": last}
+        attributes = {"top_dim": self._cloud.axes, "last_value": last if last > -math.inf else 0.0}
         return attributes | ({"rounding_bars": bars} if (bars := team.total(self._rounding_bars)) else {})
 
     def tracing(self, numbers: range, team: Team) -> Tracing:
@@ -137,11 +137,12 @@ class AlphaBricks(Bricked):
         return AlphaTracing(self._cloud, self._names, self._labels)
 
     def _essential(self) -> list[int]:
-        """By degree: the Betti numbers of a torus, or of a ball."""
-        wraps = self._cloud.axes * self._is_periodic
+        """By degree: the Betti numbers of a torus with as many axes as wrap."""
+        wraps = self._cloud.wraps
         return [math.comb(wraps, k) * bool(len(self._cloud.points)) for k in range(self.max_dim + 1)]
 
     def _name_anew(self) -> None:
-        self._names, self._has_clash = Names(self.layout["name_bits"], self.layout["salt"]), False
+        self._names = Names(self.layout["name_bits"], self.layout["salt"], self._cloud.image_bits)
+        self._has_clash = False
         self._directory = Directory(self._names, self._cloud.points, self._cloud.axes)
         self._kernels = None

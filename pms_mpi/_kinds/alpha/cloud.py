@@ -2,23 +2,30 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from ... import _limits
 from ..._arrays import Array, offsets_of, pieces
+from ..._box import Box
 from ..._errors import InputError
 from ..._inputs.sources import StoredArray
 from ..._parallel.layout import Layout
 from ..._parallel.node import replicate
 from ..._parallel.team import Team
 from . import tree
+from .filling import wrap
 from .names import Names
 from .simplices import Simplices
 from .stars import Stars
 
 _LEAF_POINTS = 16
 _SAMPLED = 1024  # points for each brick in the sample whose medians cut the cloud
+#: How many periods apart two vertices of a simplex can lie, in an upright box and in a tilted one. The second
+#: holds because a Voronoi cell spans less than three steps along each vector of a Minkowski basis.
+_REACH = 1, 5
+_LABEL_BITS = 28
 _FRAMES = {
     2: [(0, 24, 0), (-24, -16, 0), (24, -16, 0)],
     3: [(16, 16, 16), (16, -16, -16), (-16, 16, -16), (-16, -16, 16)],
@@ -31,22 +38,30 @@ def plan_heights(count: int) -> list[int]:
     return [above, max(0, math.ceil(math.log2(max(count, 1) / _LEAF_POINTS)) - above)]
 
 
+class Balls(NamedTuple):
+    """What an alpha complex is made of."""
+
+    centres: StoredArray
+    radii: StoredArray | None
+    box: Box
+    is_squared: bool = False  # whether the values are the squares of radii
+
+
 class Cloud:
     """The constructor is collective. Every rank then has the distinct `points` and the `nodes`.
 
     They are divided by `scale`, a power of two, so that no product of coordinates overflows. In a periodic
-    box they are wrapped, and rounded to a grid on which adding a side is exact.
+    box they are wrapped, and rounded to a grid on which a step of the lattice is exact.
     """
 
     LARGEST = 1e300  # beyond it, a radius might overflow
 
-    def __init__(
-        self, table: StoredArray, sides: Sequence[float], heights: Sequence[int], workers: int, team: Team
-    ) -> None:
+    def __init__(self, balls: Balls, heights: Sequence[int], workers: int, team: Team) -> None:
+        table, self.is_squared, self.wraps = balls.centres, balls.is_squared, len(balls.box.vectors)
         self.axes, self.heights, self.bricks = table.shape[1], heights, 1 << heights[0]
         with team.profile.phase("read"):
             self._rows = Layout.even(team, workers, table.shape[0])
-            points = self._read(table, sides, self._rows)
+            points = self._read(balls, self._rows)
         with team.profile.phase("order"):
             cuts = tree.plan_cuts(_sample(points, table.shape[0], self.bricks, team), heights[0])
             points, edges = tree.by_brick(points, cuts)
@@ -56,12 +71,16 @@ class Cloud:
                 points, edges = tree.by_brick(points, cuts)
             self._share(pieces(points, edges)[shares.start : shares.stop], shares.own, team)
         root = self.nodes[len(self.nodes) // 2 - 1]
-        is_open = len(self.points) and not sides
-        low, high = (root["low"], root["high"]) if is_open else (np.zeros(3), self.sides)
-        self._diameter = max(math.dist(low, high), 2.0**-45)
+        self.largest_radius = float(root["radius"]) * self.scale
+        sides, is_tilted = self._lattice.diagonal(), bool(np.tril(self._lattice, -1).any())
+        is_open = (sides == 0) & bool(len(self.points))
+        low, high = np.where(is_open, root["low"], 0), np.where(is_open, root["high"], sides)
+        self._diameter = max(math.dist(low, high), float(root["radius"]), 2.0**-45)
+        self._reach = _REACH[is_tilted]
+        self.image_bits = ((2 * self._reach + 1) ** 3).bit_length()
         self._frame = np.zeros(self.axes + 1, tree.POINT)
-        self._frame["x"] = (low + high) / 2 + self._diameter * np.array(_FRAMES[self.axes])
-        self._frame["id"] = 2**33 + np.arange(self.axes + 1)
+        self._frame["x"] = (low + high) / 2 + self._reach * self._diameter * np.array(_FRAMES[self.axes])
+        self._frame["id"] = (1 << _LABEL_BITS + self.image_bits) + np.arange(self.axes + 1)
 
     def node(self, height: int, number: int) -> int:
         """The place in `nodes` of the node that has this number, from the left, among those of a height."""
@@ -76,33 +95,47 @@ class Cloud:
         return self._rows.look_up(self._magnitudes, self.points["id"][labels])
 
     def kernels(self, names: Names) -> tuple[Stars, Simplices]:
-        """The diameter is a safe limit: bars end by half of it, and the frame enters after ten times it."""
-        stars = Stars(self.points, self.nodes, self._frame, self.sides.tolist())
-        return stars, Simplices(stars, names, self.starts(self.heights[1]), self._diameter, self.scale)
+        """The diameter is a safe limit: all bars have ended by then, and the frame enters far later."""
+        stars = Stars(self.points, self.nodes, self._frame, self._lattice.tolist(), self._reach)
+        starts = self.starts(self.heights[1])
+        return stars, Simplices(stars, names, starts, self._diameter, self.scale, self.is_squared)
 
-    def _read(self, table: StoredArray, sides: Sequence[float], layout: Layout) -> Array:
-        points = np.zeros(layout.stop - layout.start, tree.POINT)
+    def _read(self, balls: Balls, layout: Layout) -> Array:
+        points, table, rows = (
+            np.zeros(len(layout.own), tree.POINT),
+            balls.centres,
+            slice(layout.start, layout.stop),
+        )
         places, points["id"] = points["x"][:, : self.axes], np.arange(layout.start, layout.stop)
         if len(points):
-            places[...] = table.read_in_slabs((slice(layout.start, layout.stop), slice(None)))
-        self._magnitudes = np.full(len(points), max(sides, default=0.0))
+            places[...] = table.read_in_slabs((rows, slice(None)))
+            points["radius"] = balls.radii.read_in_slabs((rows,)) + 0.0 if balls.radii else 0
+        self._magnitudes = np.zeros(len(points))
         for along in places.T:
             np.maximum(self._magnitudes, np.abs(along), out=self._magnitudes)
-        most = self._magnitudes.max(initial=0)
-        if not most <= self.LARGEST:
-            row, column = np.argwhere(~(np.abs(places) <= self.LARGEST))[0]
+        for row in np.flatnonzero(~(self._magnitudes <= self.LARGEST))[:1]:
+            column = np.argmin(np.abs(places[row]) <= self.LARGEST)
             shown = "NaN" if np.isnan(places[row, column]) else places[row, column]
             raise InputError(f"{table.name} has {shown} in row {layout.start + row}, column {column}")
+        for row in np.flatnonzero(~((points["radius"] >= 0) & (points["radius"] <= self.LARGEST)))[:1]:
+            cause = "a radius is a finite number from 0 up"
+            raise InputError(
+                f"the radius in row {layout.start + row} is {points['radius'][row]}, but {cause}"
+            )
+        self._lattice = np.zeros((3, 3))
+        self._lattice[: self.axes, : self.axes] = wrap(places, self._magnitudes, balls.box)
+        unwrapped = (np.abs(places[:, axis]) for axis in range(self.axes) if not self._lattice[axis, axis])
+        sizes = self._magnitudes, points["radius"], *unwrapped
+        most = layout.team.allreduce(np.maximum, np.array([some.max(initial=0) for some in sizes]))
         #: The largest of all `magnitudes`.
-        self.magnitude = float(layout.team.allreduce(np.maximum, np.array([max([most, *sides])]))[0])
-        exponent = math.frexp(max(sides) if sides else self.magnitude)[1]
-        self.scale, self.sides = math.ldexp(1, exponent), np.zeros(3)
-        for axis, side in enumerate(sides):
-            grain = 4 * math.ulp(side)
-            steps = round(side / grain)
-            places[:, axis] = np.rint(np.mod(places[:, axis], side) / grain) % steps * grain
-            self.sides[axis] = math.ldexp(steps * grain, -exponent)
-        np.ldexp(places, -exponent, out=places)
+        self.magnitude = float(most[0])
+        extent = max(*most[1:], np.abs(balls.box.reduced).max(initial=0))
+        if self.is_squared and extent and not 1e-100 < extent < 1e150:
+            raise InputError(f"the cloud's size is {extent:.3g}, which is too far from 1 for squared values")
+        exponent = math.frexp(extent)[1]
+        self.scale, self._lattice = math.ldexp(1, exponent), np.ldexp(self._lattice, -exponent)
+        for numbers in (places, points["radius"]):
+            np.ldexp(numbers, -exponent, out=numbers)
         return points
 
     def _share(self, bricks: list[Array], numbers: range, team: Team) -> None:
@@ -119,6 +152,7 @@ class Cloud:
             left, right, level = level[::2], level[1::2], between[(1 << height) - 1 :: 2 << height]
             level["low"] = np.minimum(left["low"], right["low"])
             level["high"] = np.maximum(left["high"], right["high"])
+            level["radius"] = np.maximum(left["radius"], right["radius"])
             level["start"], level["stop"] = left["start"], right["stop"]
         nodes[:, -1] = between[numbers.start : numbers.stop]
         self.nodes = replicate(team, nodes.reshape(-1))

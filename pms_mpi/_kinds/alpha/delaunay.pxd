@@ -18,7 +18,7 @@ cdef struct Top:
     int32_t vertices[4]
     int32_t across[4]
     int32_t stamp
-    double radius  # -1 until `Stars` has proved it
+    double radius  # signed; minus infinity until `Stars` has proved it
 
 
 cdef struct Ridge:
@@ -45,15 +45,16 @@ cdef class Delaunay:
     cdef int compact(self) except -1
 
     cdef inline void sort_by_id(self, int32_t* vertices, int count) noexcept:
-        """Sort vertices without a branch, which would often be mispredicted. An id takes at most 34 bits."""
+        """Sort vertices without a branch, which would often be mispredicted."""
         cdef int64_t keys[4]
+        cdef int32_t given[4]
         cdef int k, j
         for k in range(count):
-            keys[k] = self.points[vertices[k]].id << 29 | vertices[k]
+            given[k], keys[k] = vertices[k], self.points[vertices[k]].id << 2 | k
             for j in range(k, 0, -1):
                 keys[j - 1], keys[j] = min(keys[j - 1], keys[j]), max(keys[j - 1], keys[j])
         for k in range(count):
-            vertices[k] = keys[k] & (1 << 29) - 1
+            vertices[k] = given[keys[k] & 3]
 
     cdef inline void look_up(self, const int32_t* vertices, int count, const double** corners) noexcept:
         cdef int k

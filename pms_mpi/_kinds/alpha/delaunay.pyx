@@ -1,9 +1,13 @@
 """A Delaunay triangulation that grows a point at a time, within a frame: one simplex that holds all points.
 
+With radii it is the weighted, or regular, triangulation. A point that conflicts with no top is hidden by
+others and is not inserted, and a vertex whose tops are all replaced is hidden from then on.
+
 Points on one sphere are told apart as if each were lifted a little off the paraboloid, the more the higher
 its `id`. That makes no flat simplex, and any two triangulations that have a simplex's points agree on it.
 """
 
+from libc.math cimport INFINITY
 from libc.stdint cimport INT32_MAX
 
 from ..._primitives.typedefs cimport prefetch, uint8_t, uint64_t
@@ -26,7 +30,7 @@ cdef class Delaunay:
         self.size = size
 
     cdef int reset(self, const Point* frame) except -1:
-        cdef Top top = Top([0, 1, 2, 3 if self.size == 4 else INT32_MAX], [-1, -1, -1, -1], 0, -1)
+        cdef Top top = Top([0, 1, 2, 3 if self.size == 4 else INT32_MAX], [-1, -1, -1, -1], 0, -INFINITY)
         cdef const double* corners[4]
         self.points.assign(<Point*>frame, <Point*>frame + self.size)
         self.look_up(top.vertices, self.size, corners)
@@ -40,7 +44,7 @@ cdef class Delaunay:
         self._ridges.clear()
 
     cdef int32_t locate(self, const Point* point) noexcept:
-        """A top that holds a point, by a walk from the last vertex."""
+        """A top that holds a point, by a walk from the last one that was found or made."""
         cdef const double* corners[4]
         cdef const Top* top
         cdef int32_t entered = -1, number = self._last
@@ -55,6 +59,7 @@ cdef class Delaunay:
                     break
                 corners[k] = self.points[top.vertices[k]].x
             else:
+                self._last = number
                 return number
 
     cdef bint conflicts(self, const Top* top, const Point* point) noexcept:
@@ -139,7 +144,7 @@ cdef class Delaunay:
             facet, number = border[n], created[n]
             top, k = tops + number, facet & 3
             top[0] = tops[facet >> 2]
-            top.vertices[k], top.stamp, top.radius = vertex, 0, -1
+            top.vertices[k], top.stamp, top.radius = vertex, 0, -INFINITY
             if top.across[k] >= 0:
                 tops[top.across[k] >> 2].across[top.across[k] & 3] = 4 * number + k
             for turn in range(self.size - 1):
@@ -200,15 +205,16 @@ cdef inline Ridge* _slot(Ridge* ridges, size_t mask, int64_t ends, int32_t stamp
 def predicates(const double[:, ::1] points):
     """For the tests. Of the simplex of all points but the last: its orientation, the side of its sphere on
     which the last lies, its centre and radius, and its `empty_radius`. What is undefined for so many is None.
+    A point is a row of three coordinates and a radius.
     """
     cdef const double* corners[5]
     cdef int k, count = points.shape[0] - 1
-    cdef double[::1] centre = np.empty(3)
+    cdef double[::1] centre = np.empty(4)
     for k in range(count + 1):
         corners[k] = &points[k, 0]
     return (
         orientation(corners, count) if count > 2 else None,
         side(corners, count, corners[count]),
-        (np.asarray(centre), circumradius(corners, count, &centre[0])) if count > 2 else None,
+        (np.asarray(centre)[:3], circumradius(corners, count, &centre[0])) if count > 2 else None,
         empty_radius(corners, count, corners + count, 1) if count < 4 else None,
     )

@@ -1,6 +1,7 @@
 """The alpha filtration of points in the plane or in space."""
 
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from ... import _limits
 from ..._capacity import Need
@@ -11,6 +12,10 @@ from ..._inputs.sources import PointsSource
 from ..._options import Options, label
 from ..._words import counted
 from ..clouds import CloudKind
+from .radii import radii_of
+
+if TYPE_CHECKING:
+    from .cloud import Balls
 
 _MOST_POINTS = 2**28  # with more, too few bits of a simplex's name would be left for its hash
 #: Bytes, by the number of axes: a point of a brick at work; a point's bars and hashed names; its logged
@@ -36,36 +41,43 @@ class Alpha(CloudKind[PointsSource]):
         if count > _MOST_POINTS:
             raise InputError(f"there are {count:,} points, and at most {_MOST_POINTS:,} fit an alpha complex")
         super().__init__(source, options)
-        self.default_max_dim = axes if self.sides else axes - 1
+        self.default_max_dim = max(axes - 1, len(self.box.vectors))
+        self._radii = radii_of(source, options)
 
     def describe(self) -> str:
         points = f"{counted(self.count, 'point')} with {self.axes} coordinates"
-        return f"alpha filtration of {points}, by radius{self.box_phrase()}"
+        weighted, squared = "weighted " * bool(self._radii), "squared " * self.options.squared
+        return f"{weighted}alpha filtration of {points}, by {squared}radius{self.box_phrase()}"
 
     def memory(self, ranks: int, job: Job | None = None) -> Need:
         count, workers = self.count, self.options.workers(ranks)
         brick, kept, logged, cut = _BYTES[self.axes]
         kept += logged * bool(self.options.cycles)
-        merging = cut * count ** (1 - 1 / self.axes) * (3 if self.sides else 1)
+        merging = cut * count ** (1 - 1 / self.axes) * (3 if self.box else 1)
         worker = brick * min(count, _limits.BRICK_POINTS) + kept * count / workers
         root = merging if count > _limits.BRICK_POINTS else 0
         advice = "Use more nodes, drop short bars with --min-persistence, or take fewer points."
         caveat = "" if job else self._caveat
-        return Need(workers, 64 * count / workers, worker, root, advice, node=44 * count, caveat=caveat)
+        return Need(workers, 80 * count / workers, worker, root, advice, node=53 * count, caveat=caveat)
 
     @cached_property
     def _caveat(self) -> str:
         from .evenness import unevenness
 
-        if self.count and not self.source.is_packed and (cause := unevenness(self.source.points, self.sides)):
+        if self.count and not self.source.is_packed and (cause := unevenness(self._balls())):
             return (
                 f"A dry run cannot tell what this cloud needs: a sample of it {cause}. "
                 "The figures are for evenly spread points, and it may need many times as much."
             )
         return "The figures are for evenly spread points. A part on a curve or a surface can need far more."
 
+    def _balls(self) -> "Balls":
+        from .cloud import Balls
+
+        return Balls(self.source.points, self._radii, self.box, self.options.squared)
+
     def engine(self, job: Job) -> Engine:
         from ..._engines.bricks.engine import InBricks
         from .bricks import AlphaBricks
 
-        return InBricks(AlphaBricks(self.source, self.options, self.max_dim, job.team, job.manifest), job)
+        return InBricks(AlphaBricks(self._balls(), self.options, self.max_dim, job.team, job.manifest), job)

@@ -1,12 +1,11 @@
 cimport cython
 
 from ..._primitives.typedefs cimport int64_t, scramble, uint64_t
-from .stars cimport IMAGE_BITS
 
 
 @cython.final
 cdef class Names:
-    cdef readonly int bits
+    cdef readonly int bits, image_bits
     cdef uint64_t _salt
 
     cdef inline bint is_hashed(self, int64_t name) noexcept:
@@ -17,12 +16,12 @@ cdef class Names:
 
     cdef inline int64_t of(self, const int64_t* ids, int count) noexcept:
         """The name of the simplex with these ascending ids. Shifting it by a period changes nothing."""
-        cdef int k, width = self.bits // max(count - 1, 1)
-        cdef int64_t step, code = 0, misfit = 0, start = ids[0] >> IMAGE_BITS << (self.bits + 1)
+        cdef int k, width = self.bits // max(count - 1, 1), shift = self.image_bits
+        cdef int64_t step, code = 0, misfit = 0, start = ids[0] >> shift << (self.bits + 1)
         for k in range(1, count):
             step = ids[k] - ids[k - 1]
-            misfit |= step & 31 | step >> IMAGE_BITS >> width
-            code = code << width | step >> IMAGE_BITS
+            misfit |= step & (1 << shift) - 1 | step >> shift >> width
+            code = code << width | step >> shift
         if not misfit:
             return start | code
         cdef uint64_t mixed = scramble(self._salt + start)

@@ -15,10 +15,13 @@ import numpy as np
 
 
 cdef class Names:
-    """The steps or the hash take so many `bits`. Another `salt` gives other hashes."""
+    """The steps or the hash take so many `bits`. Another `salt` gives other hashes.
 
-    def __init__(self, int bits, uint64_t salt):
-        self.bits, self._salt = bits, scramble(salt + 1)
+    The last `image_bits` of a vertex's id are not part of its label.
+    """
+
+    def __init__(self, int bits, uint64_t salt, int image_bits):
+        self.bits, self._salt, self.image_bits = bits, scramble(salt + 1), image_bits
 
     def of_faces(self, const int64_t[:, ::1] ids):
         """For simplices as rows of ids, the names of their facets."""

@@ -35,9 +35,10 @@ struct Roughly {
 
 // An integer. There is room for a product of six differences, from the least double up to 2^12.
 struct Exact {
+    static constexpr int ROOM = 112;
     int size = 0;  // the highest limb is not zero
     bool is_negative = false;
-    uint64_t limbs[112];
+    uint64_t limbs[ROOM];
 
     Exact() {}
     Exact(const Exact& other) : size(other.size), is_negative(other.is_negative) {

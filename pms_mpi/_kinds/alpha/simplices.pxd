@@ -22,6 +22,13 @@ cdef struct Simplex:
     double value
 
 
+# What the edges at a point have shown: the `first` of their values, and whether a neighbour covers its centre.
+cdef struct Ball:
+    int32_t vertex  # in the mesh, or -1 if the point is hidden
+    bint is_covered
+    double first
+
+
 @cython.final
 cdef class Simplices:
     cdef Stars stars
@@ -31,19 +38,24 @@ cdef class Simplices:
     cdef vector[vector[Simplex]] simplices
     cdef vector[vector[Cell]] cells
     cdef vector[vector[int32_t]] numbers, sources
-    cdef vector[int32_t] rings
+    cdef vector[int32_t] rings, of_points  # the latter has the vertex of each of the node's points
     cdef readonly bint has_clash
     cdef readonly double last_value
     cdef double _limit, _scale
+    cdef bint _is_squared
+    cdef vector[Ball] _balls  # by point of the node
     cdef vector[int64_t] _starts
     cdef vector[int32_t] _bricks, _of_tops, _of_facets  # by vertex, by top, and by 4 tops
     cdef vector[Cell] _spare
-    cdef int64_t _credit
+    cdef int64_t _credit, _mesh_number
 
     cdef object describe(self, int dim, vector[int32_t]& chosen)
     cdef void _ids(self, int dim, int64_t number, int64_t* ids) noexcept
     cdef bint _is_frame(self, int32_t vertex) noexcept
     cdef int32_t _keep(self, int dim, Simplex* simplex, double value) except -1
+    cdef double _value(self, double radius) noexcept
+    cdef Ball* _ball(self, int32_t vertex) noexcept
+    cdef int _list_vertices(self) except -1
     cdef int _list_tops(self) except -1
     cdef int _list_facets(self) except -1
     cdef int _list_edges(self) except -1

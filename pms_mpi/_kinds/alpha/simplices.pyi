@@ -5,13 +5,12 @@ from .names import Names
 from .stars import Stars
 
 LAST_NAME: int
-ID_SHIFT: int
 
 class Simplices:
     has_clash: bool
     last_value: float
     def __init__(
-        self, stars: Stars, names: Names, starts: Sequence[int], limit: float, scale: float
+        self, stars: Stars, names: Names, starts: Sequence[int], limit: float, scale: float, is_squared: bool
     ) -> None: ...
     def work_out(self) -> None: ...
     def listed(self, dim: int) -> tuple[Keys, Array, Keys]: ...

@@ -3,11 +3,12 @@
 
 A simplex enters at the radius of its least sphere, unless that holds the vertex of a coface: then with its
 first coface. So a value needs only the cofaces, and the simplices at a node's points have all of theirs.
+Among balls, the sphere meets them at right angles, and its radius is the signed root of the squared one.
 
 What enters beyond the `limit`, as all simplices at the frame do, is left out. By then no bar is left to end.
 """
 
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, fabs
 from libc.stdint cimport INT32_MAX, uint16_t
 from libcpp.algorithm cimport upper_bound
 
@@ -15,13 +16,11 @@ from ..._primitives.sets cimport KeyMap
 from ..._primitives.polls cimport poll_after
 from ..._primitives.typedefs cimport trailing_zeros
 from ..._primitives.keys cimport sort_cells
-from .delaunay cimport Top, empty_radius
-from .stars cimport IMAGE_BITS
+from .delaunay cimport Top, empty_radius, side
 
 import numpy as np
 
 LAST_NAME = LAST
-ID_SHIFT = <int>IMAGE_BITS  # from a vertex's id to its label
 
 cdef enum:
     PAIRS = 0x1668  # a bit for each set of two of a tetrahedron's vertices
@@ -38,8 +37,9 @@ cdef class Simplices:
     left out, and is the space outside.
     """
 
-    def __init__(self, Stars stars, Names names, starts, double limit, double scale):
-        """`starts` are the bricks' first labels. A radius in the mesh times `scale` is a value."""
+    def __init__(self, Stars stars, Names names, starts, double limit, double scale, bint is_squared):
+        """`starts` are the bricks' first labels. A radius in the mesh times `scale` is a value, or its root."""
+        self._is_squared, self.last_value = is_squared, -INFINITY
         self.stars, self.mesh, self.names, self._starts = stars, stars.mesh, names, starts
         self._limit, self._scale, self.top = limit, scale, stars.mesh.size - 1
         self.simplices.resize(self.top + 1)
@@ -54,18 +54,20 @@ cdef class Simplices:
         cdef int dim
         for dim in range(self.top + 1):
             self.simplices[dim].assign(1, vertex)
-        self._bricks.resize(self.mesh.points.size())
-        for vertex.vertices[0] in range(<int32_t>self.mesh.points.size()):
-            label = self.mesh.points[vertex.vertices[0]].id >> IMAGE_BITS
-            self._bricks[vertex.vertices[0]] = (
+        if self._mesh_number != self.stars.meshes:  # else the mesh has only gained vertices
+            self._mesh_number = self.stars.meshes
+            self._bricks.clear()
+        while self._bricks.size() < self.mesh.points.size():
+            label = self.mesh.points[self._bricks.size()].id >> self.names.image_bits
+            self._bricks.push_back(
                 upper_bound(self._starts.begin(), self._starts.end(), label) - self._starts.begin() - 1
             )
-            if self.stars.owns(vertex.vertices[0]):
-                self._keep(0, &vertex, 0)
+        self._balls.assign(self.stars.stop - self.stars.start, Ball(-1, False, INFINITY))
         self._list_tops()
         self._list_facets()
         if self.top == 3:
             self._list_edges()
+        self._list_vertices()
         for dim in range(self.top + 1):
             self._sort(dim)
 
@@ -99,6 +101,23 @@ cdef class Simplices:
         self.simplices[dim].push_back(simplex[0])
         return self.simplices[dim].size() - 1
 
+    cdef double _value(self, double radius) noexcept:
+        radius *= self._scale
+        return (radius * fabs(radius) if self._is_squared else radius) + 0.0  # never minus zero
+
+    cdef Ball* _ball(self, int32_t vertex) noexcept:
+        return &self._balls[(self.mesh.points[vertex].id >> self.names.image_bits) - self.stars.start]
+
+    cdef int _list_vertices(self) except -1:
+        cdef Simplex vertex = Simplex([0, 0, 0, 0], [0, 0], 0)
+        cdef Ball ball
+        cdef double own
+        self.of_points.clear()
+        for ball in self._balls:
+            vertex.vertices[0] = ball.vertex
+            own = INFINITY if ball.vertex < 0 or ball.is_covered else -self.mesh.points[ball.vertex].radius
+            self.of_points.push_back(self._keep(0, &vertex, min(own, ball.first)))
+
     cdef int _list_tops(self) except -1:
         cdef Simplex simplex
         cdef const Top* top
@@ -110,6 +129,8 @@ cdef class Simplices:
             top = &self.mesh.tops[number]
             for k in range(self.top + 1):
                 simplex.vertices[k] = top.vertices[k]
+                if self.stars.owns(top.vertices[k]):
+                    self._ball(top.vertices[k]).vertex = top.vertices[k]
             self.mesh.sort_by_id(simplex.vertices, self.top + 1)
             self._of_tops[number] = self._keep(self.top, &simplex, top.radius)
 
@@ -122,7 +143,10 @@ cdef class Simplices:
         cdef int32_t number
         cdef double first
         cdef int k, j, own, frame, left, size = self.top  # sets of vertices, or of their facets
-        self._of_facets.assign(4 * self.mesh.tops.size(), 0)
+        self._of_facets.resize(4 * self.mesh.tops.size())
+        for number in self.stars.tops:
+            for k in range(4):
+                self._of_facets[4 * number + k] = 0
         for number in self.stars.tops:
             poll_after(&self._credit, 400)
             top = &self.mesh.tops[number]
@@ -190,16 +214,24 @@ cdef class Simplices:
     ) except -1:
         """Keep a simplex, given the further vertices of its cofaces and the `first` value of those."""
         cdef const double* corners[4]
+        cdef Ball* ball
+        cdef int end
         self.mesh.sort_by_id(simplex.vertices, dim + 1)
         self.mesh.look_up(simplex.vertices, dim + 1, corners)
-        return self._keep(dim, simplex, min(first, empty_radius(corners, dim + 1, apexes, count)))
+        first = min(first, empty_radius(corners, dim + 1, apexes, count))
+        for end in range(2 if dim == 1 and self.stars.is_weighted else 0):
+            if self.stars.owns(simplex.vertices[end]):
+                ball = self._ball(simplex.vertices[end])
+                ball.first = min(ball.first, first)
+                ball.is_covered |= side(corners + end, 1, corners[1 - end]) < 0
+        return self._keep(dim, simplex, first)
 
     cdef int _sort(self, int dim) except -1:
         """Make the `cells`. While they are sorted, `first` is the simplex and `last` packs two bricks."""
         cdef const Simplex* simplex
         cdef KeyMap hashed = KeyMap()
         cdef int64_t ids[4]
-        cdef int64_t number, name, count = self.simplices[dim].size()
+        cdef int64_t number, name, count = self.simplices[dim].size(), start = self.stars.start
         cdef int32_t kept = 0
         self.cells[dim].resize(count)
         cdef Cell* cells = self.cells[dim].data()
@@ -209,12 +241,12 @@ cdef class Simplices:
             self._ids(dim, number, ids)
             name = self.names.of(ids, dim + 1)
             cells[number] = Cell(
-                -self._scale * simplex.value, LAST - name, number,
+                -self._value(simplex.value), LAST - name, number,
                 self._bricks[simplex.vertices[0]] << 16 | self._bricks[simplex.vertices[dim]],
             )
-            if self.names.is_hashed(name) and self.stars.start <= ids[0] >> IMAGE_BITS < self.stars.stop:
+            if self.names.is_hashed(name) and start <= self.names.first_label(name) < self.stars.stop:
                 self._check(dim, ids, hashed.at(name), number)
-        cells[0] = Cell(-2 * self._scale * self._limit, 0, 0, 0)
+        cells[0] = Cell(-self._value(2 * self._limit), 0, 0, 0)
         sort_cells(self.cells[dim], self._spare)
 
         self.numbers[dim].resize(count)

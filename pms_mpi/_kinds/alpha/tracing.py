@@ -11,7 +11,6 @@ from .cloud import Cloud
 from .directory import Directory
 from .incidences import AlphaIncidences
 from .names import Names
-from .simplices import ID_SHIFT
 
 _NODE_HEIGHT = 5  # such a node has a few hundred points, and its halo about as many
 
@@ -36,7 +35,7 @@ class AlphaTracing:
         for node in self._cache.values() if len(names) else ():
             found, _, ids = node[dim]
             hashed = found >> self._names.bits & 1 == 1
-            directory.add(dim, found[hashed], (ids[hashed, 1:] >> ID_SHIFT).astype(np.int32))
+            directory.add(dim, found[hashed], (ids[hashed, 1:] >> self._names.image_bits).astype(np.int32))
         return directory.vertices(dim, names if self._labels.team.is_root else no_keys(), self._labels)[:]
 
     def _read(self, degree: int, number: int) -> tuple[Array, ...]:

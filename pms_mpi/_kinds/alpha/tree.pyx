@@ -17,7 +17,7 @@ cdef extern from "<algorithm>":
         template <class Point> bool operator()(const Point& a, const Point& b) const {
             if (a.x[axis] != b.x[axis]) return a.x[axis] < b.x[axis];
             for (int k = 0; k < 3; ++k) if (a.x[k] != b.x[k]) return a.x[k] < b.x[k];
-            return a.id < b.id;
+            return a.radius != b.radius ? a.radius > b.radius : a.id < b.id;
         }
     };
     """
@@ -29,8 +29,8 @@ cdef extern from "<algorithm>":
     void sort "std::sort"(Point* first, Point* last, Along order) noexcept
     void nth_element "std::nth_element"(Point* first, Point* middle, Point* last, Along order) noexcept
 
-POINT = np.dtype([("x", "f8", 3), ("id", "i8")])
-NODE = np.dtype([("low", "f8", 3), ("high", "f8", 3), ("start", "i8"), ("stop", "i8")])
+POINT = np.dtype([("x", "f8", 3), ("radius", "f8"), ("id", "i8")])
+NODE = np.dtype([("low", "f8", 3), ("high", "f8", 3), ("radius", "f8"), ("start", "i8"), ("stop", "i8")])
 
 
 def plan_cuts(sample, int height):
@@ -57,7 +57,7 @@ def by_brick(given, cuts):
     for k in range(count):
         poll_after(&credit, 60)
         point, node, step = points[k], bricks - 1, bricks // 2
-        point.id = 3  # after any cut at the same place
+        point.radius = -1  # after any cut at the same place
         while step:
             node += step - 2 * step * Along(medians[node].id).precedes(point, medians[node])
             step //= 2
@@ -73,7 +73,8 @@ def by_brick(given, cuts):
 def arrange(brick, nodes):
     """Fill in all but the last of a brick's nodes, and put its points in their order.
 
-    Of equal points only the one with the least `id` stays. Returns how many are left, at the front.
+    Of equal points only the largest stays, and of those the one with the least `id`. Returns how many are
+    left, at the front.
     """
     cdef Point* points = <Point*>records_of(brick, sizeof(Point))
     cdef Node* tree = <Node*>records_of(nodes, sizeof(Node))
@@ -104,10 +105,11 @@ cdef int _build(
     cdef int64_t k, middle = (start + stop) // 2, step = <int64_t>1 << height >> 1
     cdef int axis
     poll_after(credit, 30 * (stop - start))
-    node.start, node.stop = start, stop
+    node.start, node.stop, node.radius = start, stop, 0
     for axis in range(3):
         node.low[axis], node.high[axis] = INFINITY, -INFINITY
     for k in range(start, stop):
+        node.radius = max(node.radius, points[k].radius)
         for axis in range(3):
             node.low[axis] = min(node.low[axis], points[k].x[axis])
             node.high[axis] = max(node.high[axis], points[k].x[axis])

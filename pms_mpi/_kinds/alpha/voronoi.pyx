@@ -11,10 +11,9 @@ from libcpp.vector cimport vector
 from ..._primitives.sets cimport KeyMap
 from ..._primitives.typedefs cimport int32_t, int64_t, prefetch
 from ..._engines.bricks.found cimport Found, Snapshot
-from ..._primitives.keys cimport Bar, Cell, copy_odd
+from ..._primitives.keys cimport Bar, Cell, before, copy_odd
 from ..._engines.bricks.piece cimport DUAL_GRAPH, GRAPH, MATRIX, Degree, Piece
 from .simplices cimport AHEAD, LAST, Simplex, Simplices
-from .stars cimport IMAGE_BITS
 
 import numpy as np
 
@@ -82,7 +81,7 @@ cdef class Voronoi:
                     if cell.first != cell.last or needed.get(name) >= 0 or listed.get(name) == 0:
                         chosen.push_back(k)
             names, _, ids = self._of.describe(dim, chosen)
-            directory.append((names, (ids[:, 1:] >> IMAGE_BITS).astype(np.int32)))
+            directory.append((names, (ids[:, 1:] >> self._of.names.image_bits).astype(np.int32)))
         return directory
 
     cdef size_t _unpaired_before(self, int dim) noexcept:
@@ -136,25 +135,37 @@ cdef class Voronoi:
         matrix.entries.resize(filled)
 
     cdef int _dual_graph(self, Degree graph) except -1:
-        """The rows are the edges that leave the brick, and then its points: the last label first."""
+        """The rows are the brick's vertices and the edges that leave it, merged in their order."""
+        cdef vector[Cell]* vertices = &self._of.cells[0]
+        cdef vector[int32_t] of_leaving, of_vertices = vector[int32_t](1)
         cdef const Simplex* edge
         cdef int32_t ends[2]
-        cdef int64_t label
-        cdef size_t k, leaving = 0
+        cdef int64_t place
+        cdef size_t k, leaving = 0, count = self._of.cells[1].size() - 1
         cdef int end
         graph.columns.assign(self._of.cells[1].begin() + 1, self._of.cells[1].end())
-        for k in range(graph.columns.size()):
-            if graph.columns[k].first != graph.columns[k].last:
+        for k in range(count + 1):
+            if k < count and graph.columns[k].first == graph.columns[k].last:
+                continue
+            while of_vertices.size() < vertices.size():
+                if k < count and before(&graph.columns[k], vertices.data() + of_vertices.size()):
+                    break
+                graph.rows.push_back(vertices.data()[of_vertices.size()])
+                of_vertices.push_back(graph.rows.size() - 1)
+            if k < count:
+                of_leaving.push_back(graph.rows.size())
                 graph.rows.push_back(graph.columns[k])
-        graph.rows.insert(graph.rows.end(), self._of.cells[0].begin() + 1, self._of.cells[0].end())
-        for k in range(graph.columns.size()):
+        cdef vector[int32_t] rows = self._of.of_points
+        for k in range(rows.size()):
+            rows[k] = of_vertices[self._of.numbers[0][rows[k]]]
+        for k in range(count):
             edge = self._of.source(1, k + 1)
             for end in range(2):
-                label = self._of.mesh.points[edge.vertices[end]].id >> IMAGE_BITS
-                if self._of.stars.start <= label < self._of.stars.stop:
-                    ends[end] = graph.rows.size() - 1 - (label - self._of.stars.start)
+                place = self._of.mesh.points[edge.vertices[end]].id >> self._of.names.image_bits
+                if self._of.stars.start <= place < self._of.stars.stop:
+                    ends[end] = rows[place - self._of.stars.start]
                 else:
-                    ends[end], leaving = leaving, leaving + 1
+                    ends[end], leaving = of_leaving[leaving], leaving + 1
             graph.columns[k].first, graph.columns[k].last = ends[0], ends[1]
 
 

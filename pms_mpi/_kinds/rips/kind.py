@@ -30,7 +30,7 @@ class Rips(CloudKind[RipsSource]):
         super().__init__(source, options)
         self._threshold = np.inf if options.threshold is None else options.threshold
         if isinstance(source, PointsSource):
-            box_sides(options, self.axes)
+            box_sides(self.options, self.axes)
         elif isinstance(source, SparseSource):
             self.count = source.vertices
         else:
@@ -88,7 +88,7 @@ class Rips(CloudKind[RipsSource]):
                 bool(self.points)
                 and self.axes <= _FEW_AXES
                 and is_euclidean(self.options.metric)
-                and not self.sides
+                and not self.box
             )
         source = self.source
         if isinstance(source, SparseSource) and len(source.rows) > _limits.HUB_EDGES:

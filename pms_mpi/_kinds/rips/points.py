@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..._arrays import Array
+from ..._box import Box
 from ..._errors import InputError
 from ..._inputs.sources import StoredArray
 from ..._options import Metric, Options, label
@@ -127,7 +128,10 @@ def box_sides(options: Options, axes: int) -> tuple[float, ...]:
             f"{label('box')} measures to the nearest image, which is known only for the metrics "
             f"{', '.join(NORMS)}; {label('metric')} is {options.metric_name}"
         )
-    return options.sides(axes)
+    box = Box.of(options.box, axes)
+    if box.sides is None:
+        raise InputError(f"a tilted {label('box')} needs the alpha filtration")
+    return box.sides if box else ()
 
 
 def has_kernel(metric: Metric | None) -> bool:

@@ -78,8 +78,42 @@ def test_the_unit_does_not_matter(scale):
 
 def test_a_tiny_structure_keeps_its_bars_beside_a_far_point():
     found = solve(Alpha(np.vstack([CUBE * 2.0**-400, [1, 1, 1]]))).diagrams[2] * 2.0**400
-    expected = solve(Alpha(CUBE)).diagrams[2]
-    np.testing.assert_allclose(found, expected[expected[:, 0] < (1 - 2**-10) * expected[:, 1]], rtol=1e-11)
+    np.testing.assert_allclose(found, solve(Alpha(CUBE)).diagrams[2], rtol=1e-11)
+
+
+@pytest.mark.parametrize("box", [None, 100])
+@pytest.mark.parametrize("far", [1e12 + 50, 9.969209968386869e36])
+def test_a_far_point_removes_no_bar(far, box):
+    result = solve(Alpha(np.array([(0, 0), (2, 0), (1, 1.04), (far, 50)]), {"box": box}))
+    assert pytest.approx([1, 1.00076923]) in result.diagrams[1].tolist()
+    assert "rounding_bars" not in result.attributes
+
+
+def test_the_bars_that_rounding_made_are_counted(tmp_path):
+    turn = np.linalg.qr(np.random.default_rng(1).normal(size=(3, 3)))[0]
+    path = jobs.write_input(tmp_path / "input.h5", {"points": 0.1 * lattice(4, 3) @ turn})
+    printed = commands.main(path, "--filtration", "alpha").stdout
+    count = pms_mpi.load(tmp_path / "input.pairs.h5").attributes["rounding_bars"]
+    assert count > 20 and f"Left out: {count} bars that the rounding" in printed
+
+
+@pytest.mark.parametrize("shape", ["cube", "clumps", "square", "torus", "helix", "sphere", "line"])
+def test_a_dry_run_says_what_it_cannot_tell(shape, tmp_path):
+    draw = np.random.default_rng(0)
+    a, b = draw.uniform(0, 2 * np.pi, (2, 2000))
+    points = {
+        "cube": draw.random((2000, 3)),
+        "clumps": draw.normal(size=(2000, 3)) + 10 * draw.integers(2, size=(2000, 3)),
+        "square": draw.random((2000, 2)),
+        "torus": np.column_stack([(2 + np.cos(b)) * np.cos(a), (2 + np.cos(b)) * np.sin(a), np.sin(b)]),
+        "helix": np.column_stack([np.cos(3 * a), np.sin(3 * a), a]),
+        "sphere": alphas.cloud("sphere", 2000, 3, np.random.default_rng(1)),
+        "line": np.outer(a, [1, 0.3]),
+    }[shape]
+    path = jobs.write_input(tmp_path / "input.h5", {"points": points})
+    printed = commands.main(path, "--filtration", "alpha", "--dry-run").stdout
+    assert "evenly spread" in printed
+    assert ("cannot tell" in printed) == (shape in ("torus", "helix", "sphere"))
 
 
 @pytest.mark.parametrize("axes", [2, 3])
@@ -157,6 +191,34 @@ def test_a_brick_needs_few_of_the_other_points(monkeypatch):
     )
     solve(Alpha(np.random.default_rng(0).random((8000, 2))))
     assert len(sizes) == 16 and 500 < max(sizes) < 750
+
+
+@pytest.mark.parametrize("shape", ["line", "circle", "sphere"])
+def test_searches_cost_a_degenerate_cloud_no_more_for_each_point_as_it_grows(shape, monkeypatch):
+    limits.lower(monkeypatch, BRICK_POINTS=250)
+    costs, prepare, draw = {}, AlphaBricks.prepare, np.random.default_rng(0)
+
+    def preparing(own, numbers):
+        prepare(own, numbers)
+        costs[count] = own._kernels[0].searched / count
+
+    monkeypatch.setattr(AlphaBricks, "prepare", preparing)
+    for count in (1600, 16000):
+        points = draw.normal(size=(count, 2 + (shape == "sphere")))
+        points /= np.linalg.norm(points, axis=1, keepdims=True)
+        solve(Alpha(np.outer(draw.random(count), [1, 0.3]) if shape == "line" else points))
+    assert 0 < costs[16000] < 1.5 * costs[1600]
+
+
+@pytest.mark.parametrize("is_weighted", [False, True])
+def test_a_mesh_of_many_bricks_gives_the_same_bars(is_weighted, monkeypatch):
+    draw = np.random.default_rng(0)
+    points = draw.normal(size=(600, 3))
+    points /= np.linalg.norm(points, axis=1, keepdims=True)
+    options = {"radii": np.where(draw.random(600) < 0.5, 0.1, 0.1 + 1e-16)} if is_weighted else {}
+    example = Alpha(points, options | {"squared": True})
+    limits.lower(monkeypatch, BRICK_POINTS=10)
+    assert_close(solve(example).diagrams, example.peer_diagrams(), example.tolerance)
 
 
 def test_short_bars_can_be_left_out():

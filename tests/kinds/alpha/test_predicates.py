@@ -23,14 +23,17 @@ def sign(number):
     return (number > 0) - (number < 0)
 
 
-def centre_of(arrows):
-    """The combination of the arrows that is as far from each tip as from their tail, by Cramer's rule."""
+def centre_of(arrows, drops=(0, 0, 0)):
+    """The combination of the arrows whose squared distance from each tip exceeds that from their tail by the
+    tip's drop, by Cramer's rule.
+    """
     gram = [[dot(a, b) for b in arrows] for a in arrows]
     if not (volume := determinant(gram)):
         return None
     columns = range(len(arrows))
     weights = [
-        determinant([[*row[:k], row[j] / 2, *row[k + 1 :]] for j, row in enumerate(gram)]) for k in columns
+        determinant([[*row[:k], (row[j] - drops[j]) / 2, *row[k + 1 :]] for j, row in enumerate(gram)])
+        for k in columns
     ]
     return [dot(weights, axis) / volume for axis in zip(*arrows, strict=True)]
 
@@ -58,7 +61,7 @@ def test_signs_are_exact_and_centres_accurate(kind, corners):
     draw, sides = np.random.default_rng(0), set()
     for _ in range(25 if kind == "scales" else 120):
         points = hard_points(kind, corners + 1, draw)
-        turn, side, sphere, empty_radius = predicates(points)
+        turn, side, sphere, empty_radius = predicates(np.column_stack([points, np.zeros(len(points))]))
         *arrows, point = (
             [Fraction(x) - Fraction(y) for x, y in zip(p, points[0], strict=True)] for p in points[1:]
         )
@@ -79,3 +82,28 @@ def test_signs_are_exact_and_centres_accurate(kind, corners):
             radii.append(sphere[1])
         assert all(abs(Fraction(radius) ** 2 - square) <= square / 2**38 for radius in radii)
     assert sides >= ({-1, 0, 1} if kind == "lattice" else {-1, 1})
+
+
+@pytest.mark.parametrize("corners", [2, 3, 4])
+@pytest.mark.parametrize("kind", ["general", "lattice", "sphere", "sliver"])
+def test_so_they_are_for_balls_even_where_those_just_touch(kind, corners):
+    draw, near_zero = np.random.default_rng(1), 0
+    for _ in range(80):
+        points = hard_points(kind, corners + 1, draw)
+        radii = draw.choice([0, 0.5, 1, draw.random()], corners + 1)
+        if draw.random() < 0.5:  # all pass through one place, but for rounding
+            radii = np.linalg.norm(points - points[:corners].mean(axis=0), axis=1)
+        turn, side, sphere, empty_radius = predicates(np.column_stack([points, radii]))
+        *arrows, point = (
+            [Fraction(x) - Fraction(y) for x, y in zip(p, points[0], strict=True)] for p in points[1:]
+        )
+        drops = [Fraction(radius) ** 2 - Fraction(radii[0]) ** 2 for radius in radii[1:]]
+        if (exact := centre_of(arrows, drops)) is None:
+            continue
+        power = dot(point, point) - drops[-1] - 2 * dot(point, exact)
+        assert side * (turn if corners == 4 else 1) == sign(power)
+        square = dot(exact, exact) - Fraction(radii[0]) ** 2
+        near_zero += abs(square) < 1e-12
+        for root in [sphere[1]] if corners > 2 else [empty_radius] * (side >= 0):
+            assert abs(Fraction(root) * abs(Fraction(root)) - square) <= abs(square) / 2**28
+    assert near_zero > 5
