@@ -31,7 +31,9 @@ class Box:
 
         An infinite side does not wrap, and nor does a vector of zeros.
         """
-        given = np.array(numbers or [math.inf], np.float64)
+        if not numbers:
+            return cls(np.empty((0, axes)))
+        given = np.array(numbers, np.float64)
         if len(given) in (1, axes):
             if not (given > 0).all():
                 raise InputError(f"the sides of {label('box')} must be positive, not {_typed(given, ',')}")
@@ -70,6 +72,8 @@ class Box:
     @cached_property
     def sides(self) -> tuple[float, ...] | None:
         """The period along each axis, infinite where there is none. None if the lattice is not upright."""
+        if not self:
+            return (math.inf,) * self.axes
         if (np.count_nonzero(self.reduced, axis=1) > 1).any():
             return None
         return tuple(side or math.inf for side in np.abs(self.reduced).sum(axis=0).tolist())

@@ -135,7 +135,7 @@ def _reduce(
             require_room(kind.memory(team.size, job), team)
             observer.begin(description)
             engine = kind.engine(job)
-        return loop.run(engine, job, kind.points)
+        return loop.run(engine, job, kind.vertices)
     return None
 
 

@@ -1,4 +1,7 @@
-"""Making a cycle smaller by flips: a flip adds the boundary of one cell. None changes the cycle's bar."""
+"""Making a cycle smaller by flips: a flip adds the boundary of one cell. None changes the cycle's bar.
+
+For a cycle with slack, the last cell that it may use takes the place of the birth.
+"""
 
 cimport cython
 from libcpp.algorithm cimport sort
@@ -74,11 +77,12 @@ cdef class Flipped:
     def flips(self, Incidences complex_, cells):
         """The flips that this rank finds among the cofaces of some cells, and that are not known yet.
 
-        A flip must not change the bar. So its cell enters before the death, and either the cell enters no
-        later than the birth's star, or all its faces enter before that star.
+        A flip must not change the bar. So its cell enters before the death's star, and either the cell
+        enters no later than the birth's star, or all its faces enter before that star.
         """
         cdef vector[Key] given, cofaces, faces, flips
         cdef Key cell, coface, face, star = complex_.star_of(self._birth)
+        cdef Key ceiling = complex_.star_of(self._death)
         cdef int64_t credit = 0
         cdef bint is_early
         cdef KeyMap seen = KeyMap()
@@ -88,7 +92,7 @@ cdef class Flipped:
             complex_.cofaces(cell, cofaces)
             poll_after(&credit, 200 * (1 + cofaces.size()))
             for coface in cofaces:
-                if not earlier(coface, self._death):
+                if not earlier(coface, ceiling):
                     continue
                 if self._known.get(coface.name) < 0 and seen.add(coface.name):
                     is_early = True

@@ -1,6 +1,7 @@
 from .._arrays import Array, Keys
 
 def keys_of(names: Array, values: Array | float = 0.0) -> Array: ...
+def last_keys_at(values: Array) -> Array: ...
 
 class Incidences:
     rounds: int

@@ -21,6 +21,11 @@ def keys_of(names, values=0.0):
     return keys
 
 
+def last_keys_at(values):
+    """Keys that come after those of all cells with these values."""
+    return keys_of(np.full(len(values), 2**63 - 1), values)
+
+
 cdef class Incidences:
     """One degree: rows are cells of its dimension, and columns those of the next. One rank holds each column.
 

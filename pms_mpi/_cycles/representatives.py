@@ -19,10 +19,11 @@ _PHASE = 6  # rounds after which a flip that gains nothing may be made again
 
 
 def representatives(
-    here: Incidences, below: Incidences, births: Array, deaths: Array, team: Team
+    here: Incidences, below: Incidences, births: Array, lasts: Array, deaths: Array, team: Team
 ) -> list[Array]:
     """Collective. A cycle for each bar. A bar that never dies has the key (inf, -1) as its death.
 
+    A cycle may use the cells up to the star of its key in `lasts`: its birth, or with slack a later key.
     `here` has the incidences of the bars' degree, and `below` those of the degree before.
     """
     is_finite, tracer = deaths["name"] >= 0, Tracer(here, team.rank, team.size, keeps_columns=False)
@@ -30,23 +31,35 @@ def representatives(
 
     held, sizes, faces = here.boundaries(deaths[finite])
     mine, boundaries = finite[held], pieces(faces, offsets_of(sizes))
-    started = [tracer.start(rows, deaths[k], births[k]) for k, rows in zip(mine, boundaries, strict=True)]
+    has_slack = lasts != births
+    started = [
+        tracer.start(rows, deaths[k], None if has_slack[k] else births[k], lasts[k])
+        for k, rows in zip(mine, boundaries, strict=True)
+    ]
     _run(tracer, team)
     found = {int(k): reduction.rows() for k, reduction in zip(mine, started, strict=True)}
     cycles = _shared(found, len(births), team)
 
     parts = _parts(below, cycles, births, team)
+    # The part with the birth is needed. With slack, any part may be the one that makes the cycle last.
+    needed = {k: int(not has_slack[k] or len(parts[k]) == 1) for k in found}
     trials = {
-        k: [(part, tracer.start(part, deaths[k])) for part in parts[k][1:] if deaths["value"][k] < np.inf]
+        k: [
+            (part, tracer.start(part, deaths[k]))
+            for part in parts[k][needed[k] :]
+            if deaths["value"][k] < np.inf
+        ]
         for k in found
     }
     _run(tracer, team)
     for k, tried in trials.items():
-        found[k] = np.concatenate([parts[k][0], *(part for part, trial in tried if len(trial.rows()))])
+        found[k] = np.concatenate(
+            [*parts[k][: needed[k]], *(part for part, trial in tried if len(trial.rows()))]
+        )
     del tracer, started, trials, cycles, parts
     if len(lasting):  # these are connected as they stand, since deaths alone make no cycle
         found |= _closed(below, births, lasting, team)
-    return _tightened(here, _shared(found, len(births), team), births, deaths, team)
+    return _tightened(here, _shared(found, len(births), team), lasts, deaths, team)
 
 
 def _run(tracer: Tracer, team: Team) -> None:
@@ -103,11 +116,9 @@ def _parts(below: Incidences, cycles: list[Array], births: Array, team: Team) ->
     return parts
 
 
-def _tightened(
-    here: Incidences, cycles: list[Array], births: Array, deaths: Array, team: Team
-) -> list[Array]:
+def _tightened(here: Incidences, cycles: list[Array], lasts: Array, deaths: Array, team: Team) -> list[Array]:
     """Flip in rounds, each at the cells that the last one added, until a cycle has explored too many."""
-    flipped = [*map(Flipped, cycles, births, deaths)]
+    flipped = [*map(Flipped, cycles, lasts, deaths)]
     allowed = {k: len(cycle) + _EXPLORED for k, cycle in enumerate(cycles)}
     for turn in range(here.rounds):
         new = {k: flipped[k].explore() for k in allowed}

@@ -163,12 +163,15 @@ cdef class Tracer:
     def is_busy(self):
         return self._open > 0
 
-    def start(self, rows, ceiling, birth=None):
-        """A new chain to reduce. With a `birth` it is the column of that pair, and otherwise a trial."""
+    def start(self, rows, ceiling, birth=None, floor=None):
+        """A new chain to reduce. With a `birth` it is the column of that pair, and otherwise a trial.
+
+        A trial may have a `floor`: the rows before that cell's star are then left as they are.
+        """
         cdef vector[Key] keys
         extend(keys, rows)
-        cdef Key low = NONE if birth is None else Key(birth["value"], birth["name"])
-        cdef Chain this = self._start(keys, Key(ceiling["value"], ceiling["name"]), low)
+        cdef Key low = _key(birth)
+        cdef Chain this = self._start(keys, _key(ceiling), low, low if floor is None else _key(floor))
         this.is_returned = True
         return this
 
@@ -242,8 +245,8 @@ cdef class Tracer:
         self._wake(this)
         return this
 
-    cdef Chain _start(self, vector[Key]& rows, Key ceiling, Key low):
-        cdef Chain this = self._new_chain(self._complex.star_of(low), ceiling, low)
+    cdef Chain _start(self, vector[Key]& rows, Key ceiling, Key low, Key floor):
+        cdef Chain this = self._new_chain(self._complex.star_of(floor), ceiling, low)
         this.add(rows, -1)
         if low.name >= 0:
             self._places.at(ceiling.name)[0] = -2 - this.number
@@ -326,7 +329,7 @@ cdef class Tracer:
             self._complex.faces(column, self._faces)
             if self._ends_in(self._faces, row):
                 return self._add_faces(this, row, column)
-            other = self._start(self._faces, column, row)
+            other = self._start(self._faces, column, row, row)
         else:
             other = self._chains[-2 - place]
         other.waiters.push_back(this.number)
@@ -452,6 +455,10 @@ cdef class Tracer:
             waiter.pending -= 1
             self._add_reduced(waiter, this.low, this.ceiling, place)
             self._wake(waiter)
+
+
+cdef Key _key(record):
+    return NONE if record is None else Key(record["value"], record["name"])
 
 
 cdef inline int _toggle(vector[Key]& keys, Key key) except -1:

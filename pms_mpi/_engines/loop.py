@@ -1,12 +1,12 @@
 """The loop that drives either engine. It owns the stops, the checkpoints, the history and the progress."""
 
-import sys
+from collections.abc import Callable
 from contextlib import closing, suppress
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from .._inputs.sources import StoredArray
+from .._arrays import Array, Keys
 from .._options import Options
 from .._parallel.team import Abandoned, Team
 from .contract import Engine, Outcome, Standing
@@ -15,6 +15,9 @@ from .stops import Stops
 
 if TYPE_CHECKING:
     from .checkpoint import Checkpoints
+
+#: Gives the datasets that describe the vertices of some cells of cycles.
+Vertices = Callable[[Keys], dict[str, Array]]
 
 
 class Observer:
@@ -42,7 +45,7 @@ class Job(NamedTuple):
         return self.checkpoints.manifest if self.checkpoints else None
 
 
-def run(engine: Engine, job: Job, points: StoredArray | None) -> Outcome:
+def run(engine: Engine, job: Job, vertices: Vertices) -> Outcome:
     """Collective. Reduce to the end or to a stop. Raises Abandoned if that cuts `engine.start` short."""
     options, team, stops = job.options, job.team, job.stops
     history = History(team) if options.history else None
@@ -71,9 +74,7 @@ def run(engine: Engine, job: Job, points: StoredArray | None) -> Outcome:
     outcome.attributes.update(iterations=engine.iterations, resumed_at=resumed_at)
     outcome.others.update(history.datasets() if history else {})
     if options.cycles and outcome.attributes["complete"]:
-        _add_cycles(
-            outcome, engine, job, sys.maxsize if options.cycles == "all" else int(options.cycles), points
-        )
+        _add_cycles(outcome, engine, job, vertices)
     if job.checkpoints and outcome.attributes["complete"]:
         job.checkpoints.supersede()
     return outcome
@@ -89,7 +90,7 @@ def _save(engine: Engine, job: Job, history: History | None) -> None:
     job.stops.saved()
 
 
-def _add_cycles(outcome: Outcome, engine: Engine, job: Job, count: int, points: StoredArray | None) -> None:
+def _add_cycles(outcome: Outcome, engine: Engine, job: Job, vertices: Vertices) -> None:
     """If a stop comes first, the outcome becomes a partial one, so that the run will be resumed."""
     from .._cycles.datasets import cycle_datasets
 
@@ -97,7 +98,7 @@ def _add_cycles(outcome: Outcome, engine: Engine, job: Job, count: int, points: 
     with team.profile.phase("cycles"), suppress(Abandoned):
         with job.stops.abandonable():
             bars, datasets = cycle_datasets(
-                engine.traceable(), engine.top_cycle, outcome.bars, count, points, team
+                engine.traceable(), engine.top_cycle, outcome.bars, job.options, vertices, team
             )
         outcome.bars[:] = bars
         outcome.others.update(datasets)

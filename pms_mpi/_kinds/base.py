@@ -5,11 +5,12 @@ from functools import cache
 from importlib import import_module
 from typing import Any, Generic, TypeVar
 
+from .._arrays import Array, Keys
 from .._capacity import Need
 from .._engines.contract import Engine
 from .._engines.loop import Job
 from .._errors import InputError
-from .._inputs.sources import Source, StoredArray
+from .._inputs.sources import Source
 from .._options import DEFAULTS, OPTIONS, Options, label
 from .._results.diagrams import Diagrams, recorded_option
 from .._results.places import Places
@@ -24,7 +25,6 @@ class Kind(ABC, Generic[Taken]):
     default_max_dim: int  # without --max-dim, as far as is known before the input is read
     cell_noun = "simplex"  # what the birth and death cells of a result are
     is_by_diameter = False  # whether a value is a diameter, where DIPHA would give the radius
-    points: StoredArray | None = None  # the coordinates of the vertices, if they have any
 
     def __init__(self, source: Taken, options: Options) -> None:
         """A kind refuses here what it cannot take, and adds to the options what the input implies."""
@@ -57,6 +57,10 @@ class Kind(ABC, Generic[Taken]):
     def cell_widths(self, degree: int) -> dict[str, int]:
         """The datasets that name the cells of a degree's bars, each with the width of its rows."""
         return simplex_widths(degree)
+
+    def vertices(self, cells: Keys) -> dict[str, Array]:
+        """What the result records, beside some cells of cycles, about their vertices."""
+        return {}
 
     @staticmethod
     def places(result: Diagrams) -> Places | None:

@@ -5,9 +5,13 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
+from .. import _limits
+from .._arrays import Array, Keys, texts
 from .._box import Box
 from .._errors import InputError
-from .._inputs.sources import PointsSource
+from .._inputs.sources import PointsSource, StoredArray
 from .._options import Metric, Options, label
 from .._results.diagrams import Diagrams
 from .._results.places import PointPlaces
@@ -20,6 +24,7 @@ _ALIASES = {"manhattan": "cityblock", "l1": "cityblock", "l2": "euclidean", "min
 class CloudKind(Kind[Taken]):
     """Its cells are simplices on the `points`. An input without coordinates has none of those."""
 
+    points: StoredArray | None = None
     box = Box.of(None, 1)
 
     def __init__(self, source: Taken, options: Options) -> None:
@@ -56,6 +61,13 @@ class CloudKind(Kind[Taken]):
             "metric": metric if is_function else name_of(metric),
         }
 
+    def vertices(self, cells: Keys) -> dict[str, Array]:
+        if not isinstance(source := self.source, PointsSource):
+            return {}
+        rows = np.unique(cells)
+        species = {} if source.species is None else {"species": texts(source.species[rows].tolist())}
+        return {"vertices": rows, "points": _rows_of(source.points, rows), **species}
+
     @staticmethod
     def places(result: Diagrams) -> PointPlaces | None:
         return PointPlaces(result) if result.attributes["kind"] == PointsSource.kind else None
@@ -65,3 +77,13 @@ def name_of(metric: Metric | None) -> str:
     """The one name that is used here for a metric, or an empty one for a function."""
     name = "" if callable(metric) else (metric or "euclidean").lower()
     return _ALIASES.get(name, name)
+
+
+def _rows_of(points: StoredArray, rows: Keys) -> Array:
+    """The coordinates of some ascending points."""
+    width, step = (*points.shape, 1)[1], max(points.chunks[0], _limits.SLAB // 4)
+    found = [np.empty((0, width))]
+    for some in np.split(rows, 1 + np.flatnonzero(np.diff(rows // step))) if len(rows) else ():
+        slab = points.read(slice(some[0], some[-1] + 1))
+        found.append(slab.reshape(len(slab), width)[some - some[0]])
+    return np.concatenate(found)

@@ -77,6 +77,10 @@ class Layout:
         asked, starts = self.team.collect_by_rank(pieces(wanted.listed, self.cuts(wanted.listed)))
         return self.team.collect(pieces(answer(asked), starts))[wanted.places(positions)]
 
+    def count_up_to(self, local: Array, values: Array) -> Keys:
+        """For values that all ranks give, how many elements of a spread, sorted array are at most each."""
+        return self.team.allreduce(np.add, np.searchsorted(local, values, "right"))
+
     def look_up(self, local: Array, positions: Array) -> Array:
         """The elements of a spread array at any positions. `local` is this rank's block."""
         return self.ask(positions, lambda asked: local[asked - self.start if self.start else asked])

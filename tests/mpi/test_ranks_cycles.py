@@ -1,10 +1,11 @@
 """On any number of ranks, cycles are true, and those of one process."""
 
+import numpy as np
 import pytest
 
 from pms_mpi._cycles import datasets
 from pms_mpi._kinds.image import torus
-from support import complexes, limits, polls
+from support import alphas, complexes, limits, polls
 from support.bricks import SLOW, porous
 from support.collective import shared_verdict
 from support.computed import solve
@@ -26,6 +27,13 @@ def test_cycles_represent_their_bars(kind, comm, monkeypatch):
         limits.lower(monkeypatch, TRACING_SECONDS=seed % 2, DENSE_ROOM=seed // 2 % 2)
         example, options = random_case(kind, seed, monkeypatch)
         check(comm, example, **options)
+
+
+def test_tight_cycles_in_a_window_of_weighted_points(comm, monkeypatch):
+    limits.lower(monkeypatch, BRICK_POINTS=10)
+    draw = np.random.default_rng(comm.size)
+    example = alphas.Alpha(draw.random((60, 3)), {"radii": draw.random(60) / 8})
+    check(comm, example, cycles="all", cycle_slack=0.4, births=(None, 0.2))
 
 
 @pytest.mark.parametrize("seconds", [0, 60], ids=["rows go at once", "rows go at the end"])

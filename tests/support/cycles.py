@@ -20,6 +20,8 @@ def random_case(kind, seed, monkeypatch):
     options = {"cycles": rng.choice([1, 3, 1000, 1000])}
     if rng.random() < 0.15:
         options["min_persistence"] = rng.choice([0, 0.3])
+    if (extra := random.Random(f"slack {seed}")).random() < 0.5:
+        options["cycle_slack"] = extra.choice([0.1, 0.5, 0.9])
     if kind != "bricks":
         options |= {"side": rng.choice(SIDES), "method": rng.choice(["pms"] * 5 + [*METHODS])}
     if kind == "matrix":
@@ -31,15 +33,19 @@ def random_case(kind, seed, monkeypatch):
 
 
 def assert_true_cycles(result, example):
-    """The longest bars have cycles, and each is a representative of its bar. Returns how many there are."""
-    count, total = json.loads(result.attributes["options"])["cycles"], 0
+    """The chosen bars have cycles, and each is a representative of its bar. Returns how many there are.
+
+    A cycle is closed, has entered at its bar's birth or within its slack, and first bounds at the death.
+    """
+    options, total = json.loads(result.attributes["options"]), 0
+    count, slack = None if options["cycles"] == "all" else options["cycles"], options.get("cycle_slack") or 0
+    sign = -1 if options["superlevel"] else 1
     if isinstance(example, Filtration):  # its cells, and not only their values, must be the bar's
         filtration, names = example, range(len(example))
         times = np.argsort(textbook.filtration_order(example)).tolist()
         bars = [[[times[b], times[d] if d >= 0 else math.inf] for b, d in some] for some in result.pairs]
     else:
         names, filtration = example.named_filtration()
-        sign = -1 if example.arguments().get("superlevel") else 1
         times, bars = filtration.values, [(sign * some).tolist() for some in result.diagrams]
     numbers = {name: number for number, name in enumerate(names)}
     boundaries = [sum(1 << face for face in textbook.faces(column)) for column in filtration.columns]
@@ -48,7 +54,12 @@ def assert_true_cycles(result, example):
         times, bars = _rounded(times, bars)
     for degree in range(1, len(bars)):
         lengths = [0 if birth == death else abs(death - birth) for birth, death in result.diagrams[degree]]
-        assert_array_equal([*result.cycles[degree]], np.argsort(np.negative(lengths), kind="stable")[:count])
+        rows = np.argsort(np.negative(lengths), kind="stable").tolist()
+        for end, name in enumerate(("births", "deaths")):
+            low, high = options.get(name) or (None, None)
+            rows = [row for row in rows if low is None or result.diagrams[degree][row, end] >= low]
+            rows = [row for row in rows if high is None or result.diagrams[degree][row, end] <= high]
+        assert_array_equal([*result.cycles[degree]], rows[:count])
         fillers = [cell for cell, dim in enumerate(filtration.dims) if dim == degree + 1]
         filled, independent = {}, {}
         for cell in sorted(fillers, key=times.__getitem__):
@@ -61,7 +72,12 @@ def assert_true_cycles(result, example):
                 boundary ^= boundaries[cell]
             assert boundary == 0, where
             entered = [times[cell] for cell in cells]
-            assert entered == sorted(entered) and entered[-1] == birth, where
+            assert entered == sorted(entered) and entered[-1] >= birth, where
+            if entered[-1] > birth:
+                first, length = sign * result.diagrams[degree][row, 0], lengths[row]
+                value = cells[-1] if filtration.values is None else filtration.values[cells[-1]]
+                assert slack and 0 < length < math.inf, where
+                assert value <= first + slack * length + 1e-12 * isinstance(example, alphas.Alpha), where
             chain = sum(1 << cell for cell in cells)
             rest, last = _reduced(filled, chain)
             assert (math.inf if rest else last) == death, where
@@ -81,10 +97,10 @@ def assert_same_cycles(result, expected):
 def _rounded(times, bars):
     """Radii that differ by rounding alone become one."""
     levels = np.unique(times)
-    levels = np.append(levels[np.diff(levels, prepend=-1) > 1e-10 * levels], math.inf)
+    levels = np.append(levels[np.diff(levels, prepend=-np.inf) > 1e-10 * np.abs(levels)], math.inf)
 
     def level(values):
-        return levels[np.searchsorted(levels, np.multiply(values, 1 + 1e-10), "right") - 1].tolist()
+        return levels[np.searchsorted(levels, values + 1e-10 * np.abs(values), "right") - 1].tolist()
 
     return level(times), [level(some) for some in bars]
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..._arrays import Array, Keys, member
-from ..._cycles.incidences import Incidences, keys_of
+from ..._cycles.incidences import Incidences, keys_of, last_keys_at
 from ..._parallel.team import Team
 from .complex import Tracing
 
@@ -28,3 +28,6 @@ class TracedBricks:
         names = np.array([fitting[both].pop() for both in bars[["name", "death_name"]].tolist()], np.int64)
         mine = slice(*starts[self._team.rank : self._team.rank + 2])
         return keys_of(names[:, 0], bars["value"])[mine], keys_of(names[:, 1], bars["death_value"])[mine]
+
+    def last_keys(self, values: Array) -> Array:
+        return last_keys_at(values)

@@ -150,10 +150,19 @@ class Complex(Reducible):
         """
 
     def ends(self, degree: int, records: Array) -> tuple[Array, Array]:
-        """With the next two methods, this makes it `Traceable` after `bars`."""
+        """With the next methods, this makes it `Traceable` after `bars`."""
         from ..._cycles.incidences import keys_of
 
         return keys_of(records["name"]), keys_of(records["death_name"])
+
+    def last_keys(self, values: Array) -> Array:
+        from ..._cycles.incidences import keys_of
+
+        return keys_of(self.count_keys(values) - 1)
+
+    @abstractmethod
+    def count_keys(self, values: Array) -> Keys:
+        """For each of some values that all ranks give, the least key beyond the cells that have entered."""
 
     @abstractmethod
     def incidences(self, degree: int) -> "Incidences": ...

@@ -91,6 +91,9 @@ class ImageComplex(ComputedComplex):
         ranks = keys >> self._shift
         return self._layout.look_up(self._values, ranks), self._grid.coordinates(self._sites[ranks])
 
+    def count_keys(self, values: Array) -> Keys:
+        return self._layout.count_up_to(self._values, values) << self._shift
+
     def name_cells(self, dim: int, names: Keys) -> Keys:
         """Doubled coordinates. An axis of length one has 0."""
         is_dual = self._options.construction == "cells"

@@ -199,5 +199,8 @@ class MatrixComplex(Complex):
         pairs = np.stack([births, deaths], axis=1, dtype=np.int64)
         return StoredIncidences(block, pairs, found.held, found.pivots, found.deaths)
 
+    def count_keys(self, values: Array) -> Keys:
+        return self._block.layout.count_up_to(self._block.values.read(), values)
+
     def name_cells(self, dim: int, names: Keys) -> Keys:
         return input_numbers(self._block, names)

@@ -71,5 +71,10 @@ class RipsComplex(ComputedComplex):
         values = self._layout.look_up(self._lengths, ranks) if dim else self._births[keys]
         return values, np.sort(self._vertices[labels], axis=1)
 
+    def count_keys(self, values: Array) -> Keys:
+        return np.array(
+            [*map(self._cells.first_key, self._layout.count_up_to(self._lengths, values))], np.int64
+        )
+
     def name_cells(self, dim: int, names: Keys) -> Keys:
         return np.sort(self._vertices[self._cells.describe(names, dim + 1)[1]], axis=1)

@@ -15,7 +15,7 @@ from ..clouds import CloudKind
 from . import distances
 from .filtration import RipsSource, needs_only_forest
 from .lunes.memory import is_dense, stored_bytes, working_bytes
-from .points import FEW_POINTS, Cloud, box_sides, has_kernel, is_euclidean
+from .points import FEW_POINTS, Cloud, box_of, has_kernel, is_euclidean
 
 _MOST_DEGREE = 8  # that the kernels of the lunes have room for
 _FEW_AXES = 4
@@ -30,7 +30,7 @@ class Rips(CloudKind[RipsSource]):
         super().__init__(source, options)
         self._threshold = np.inf if options.threshold is None else options.threshold
         if isinstance(source, PointsSource):
-            box_sides(self.options, self.axes)
+            box_of(self.options, self.axes)
         elif isinstance(source, SparseSource):
             self.count = source.vertices
         else:
@@ -100,7 +100,7 @@ class Rips(CloudKind[RipsSource]):
     def _memory_by_lunes(self, workers: int, holders: int, job: Job | None) -> Need:
         """Points under a norm need no edges, so a job is spared counting them."""
         source, count = self.source, self.count
-        has_tree = isinstance(source, PointsSource) and has_kernel(self.options.metric)
+        has_tree = isinstance(source, PointsSource) and has_kernel(self.options.metric, self.box)
         held, least, likely = self._sizes(may_sample=not (job and has_tree) and self._may_sample(job))
         own, root = working_bytes(count, likely, self.max_dim, workers)
         advice = f"Give a --threshold, or a lower one, or take fewer points{self._alternative()}."

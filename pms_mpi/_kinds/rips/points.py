@@ -18,6 +18,7 @@ from ..clouds import name_of
 from .edges import add_tile, tiles
 from .listing import EdgeList
 from .lunes.kernels import Space, tree_order
+from .tilted import TiltedBox
 
 #: The metrics that have a kernel, by SciPy's names.
 NORMS = ("euclidean", "minkowski", "sqeuclidean", "cityblock", "chebyshev")
@@ -28,6 +29,7 @@ FEW_POINTS = 2**10
 _SAMPLE = 64
 _RUN = 64  # neighbouring points, whose edges one rank lists
 _LARGEST = 1e150
+_SPARSE = 0.03  # edges, as a share of the square of the points, below which a k-d tree beats tiles
 
 
 class Cloud:
@@ -41,9 +43,16 @@ class Cloud:
         self.points = points[:, None] if points.ndim == 1 else points
         if not max(points.max(initial=0), -points.min(initial=0)) <= _LARGEST:
             raise _out_of_range(table.name, self.points)
-        self.metric, self.sides = name_of(metric), box_sides(options, self.points.shape[1])
-        self.is_squared = is_euclidean(metric)  # whether the kernels compare the squares of the lengths
-        if self.metric in NORMS:
+        box = box_of(options, self.points.shape[1])
+        self.metric, self.sides = name_of(metric), (box.sides or ()) if box else ()
+        self.has_kernel, self._tilted = has_kernel(metric, box), TiltedBox(box) if box.sides is None else None
+        #: Whether the kernels compare the squares of the lengths.
+        self.is_squared = self.has_kernel and is_euclidean(metric)
+        self._cdist: Callable[[Array, Array], Array]
+        if self._tilted:
+            self.points, self._cdist = self._tilted.wrapped(self.points), self._tilted.distances
+            return
+        if self.has_kernel:
             if not points.size:  # the kernel needs an axis
                 self.points, self.sides = np.zeros((len(points), 1)), ()
             elif self.sides:
@@ -85,7 +94,7 @@ class Cloud:
             return len(self.points) * (len(self.points) - 1) / 2
         count, most, near = len(self.points), self.greatest_power(threshold), 0
         picks = np.linspace(0, count, count if count <= FEW_POINTS else _SAMPLE, endpoint=False).astype(int)
-        space = self.space(np.arange(count, dtype=np.int32)) if self.metric in NORMS else None
+        space = self.space(np.arange(count, dtype=np.int32)) if self.has_kernel else None
         row = np.empty((1, count + -count % 64))
         for pick in picks:
             if space:
@@ -98,7 +107,10 @@ class Cloud:
 
     def add_edges(self, edges: EdgeList, turn: range) -> None:
         count = len(self.points)
-        if self.metric not in NORMS:
+        if self._tilted and turn and count and self.estimate_edges(edges.threshold) < _SPARSE * count**2:
+            for entries in self._tilted.near_pairs(self.points, max(edges.threshold, 0), turn):
+                edges.add_entries(*entries)
+        elif not self.has_kernel:
             for rows, columns in tiles(count, turn):
                 add_tile(edges, rows, columns, self._cdist(self.points[rows], self.points[columns]))
                 poll()
@@ -121,21 +133,20 @@ class Cloud:
         return {}
 
 
-def box_sides(options: Options, axes: int) -> tuple[float, ...]:
-    """As `Options.sides`. Refuses a metric in which the nearest image cannot be found one axis at a time."""
-    if options.box and name_of(options.metric) not in NORMS:
+def box_of(options: Options, axes: int) -> Box:
+    """Refuses a metric in which the nearest image is not known."""
+    box = Box.of(options.box, axes)
+    metrics, where = (("euclidean",), " if the box is tilted") if box.sides is None else (NORMS, "")
+    if box and name_of(options.metric) not in metrics:
         raise InputError(
             f"{label('box')} measures to the nearest image, which is known only for the metrics "
-            f"{', '.join(NORMS)}; {label('metric')} is {options.metric_name}"
+            f"{', '.join(metrics)}{where}; {label('metric')} is {options.metric_name}"
         )
-    box = Box.of(options.box, axes)
-    if box.sides is None:
-        raise InputError(f"a tilted {label('box')} needs the alpha filtration")
-    return box.sides if box else ()
+    return box
 
 
-def has_kernel(metric: Metric | None) -> bool:
-    return name_of(metric) in NORMS
+def has_kernel(metric: Metric | None, box: Box) -> bool:
+    return name_of(metric) in NORMS and box.sides is not None
 
 
 def is_euclidean(metric: Metric | None) -> bool:

@@ -16,7 +16,7 @@ from ...._parallel.layout import Layout
 from ...._parallel.team import Team
 from ..filtration import RipsSource, read_edges
 from ..listing import EdgeList
-from ..points import Cloud, has_kernel
+from ..points import Cloud, box_of, has_kernel
 from . import kernels, storage
 from .kernels import Space
 from .memory import Stored, how_stored, is_dense
@@ -72,7 +72,9 @@ class Geometry:
         self._team, self._is_squared = team, False
         self._identity: list[Array] = []  # this rank's part of what tells the input from others
         self._lists: storage.Lists | None = None
-        if isinstance(source, PointsSource) and has_kernel(options.metric):
+        if isinstance(source, PointsSource) and has_kernel(
+            options.metric, box_of(options, (*source.points.shape, 1)[1])
+        ):
             self._take_points(source, options)
         else:
             self._take_edges(source, options)
@@ -81,6 +83,13 @@ class Geometry:
 
     def lengths(self, powers: Array) -> Array:
         return np.sqrt(powers) if self._is_squared else powers
+
+    def powers_within(self, lengths: Array) -> Array:
+        """Powers whose lengths are these, or just less."""
+        if not self._is_squared:
+            return lengths
+        powers = lengths * lengths
+        return np.where(np.sqrt(powers) > lengths, np.nextafter(powers, 0), powers)
 
     def stretched(self, power: float, factor: float) -> float:
         """The power of an edge that is so many times as long."""

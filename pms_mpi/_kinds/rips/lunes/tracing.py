@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...._arrays import Array, Keys
-from ...._cycles.incidences import Incidences, keys_of
+from ...._cycles.incidences import Incidences, keys_of, last_keys_at
 from ...._parallel.team import Team
 from .geometry import Geometry
 from .kernels import Gradient, LuneIncidences, Names
@@ -33,6 +33,9 @@ class LuneTracing:
 
     def ends(self, degree: int, records: Array) -> tuple[Array, Array]:
         return self._keys[degree][records["name"]], self._keys[degree + 1][records["death_name"]]
+
+    def last_keys(self, values: Array) -> Array:
+        return last_keys_at(self._geometry.powers_within(values))
 
     def name_cells(self, dim: int, names: Keys) -> Keys:
         vertices = self._names.vertices(np.ascontiguousarray(names if self._team.is_root else names[:0]), dim)
