@@ -177,6 +177,17 @@ def test_cycles_are_true_whatever_the_bands(name):
     assert checked > 15
 
 
+def test_equal_points_take_no_more_searches_than_different_ones():
+    """The polls count the work. Searching the lune of each tied edge takes the cube of the points."""
+    counts = []
+    for points in (np.zeros((700, 3)), np.random.default_rng(0).random((700, 3))):
+        with polls.counted() as seen:
+            result = pms_mpi.persistence(points=points, time_limit=1e9)
+        counts.append(len(seen))
+        assert len(result.diagrams[0]) == len(np.unique(points, axis=0))
+    assert counts[0] < 3 * counts[1]
+
+
 def test_a_long_sparse_ring_needs_no_square():
     """A bit for each pair would take 20 GB."""
     size = 400_000

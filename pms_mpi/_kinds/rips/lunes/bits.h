@@ -136,6 +136,16 @@ inline Word at_most(const double* numbers, double bound) {
     });
 }
 
+inline Word at_least(const double* numbers, double bound) {
+    return dispatch([=](auto isa) {
+        typedef typename decltype(isa)::Doubles Doubles;
+        const Doubles bounds = bound - Doubles{};
+        Word bits = 0;
+        for (int k = 0; k < 64; k += isa.LANES) bits |= isa.at_most(bounds, *(Doubles*)(numbers + k)) << k;
+        return bits;
+    });
+}
+
 // Transpose a square of 64 by 64 bits, by swapping ever smaller blocks.
 inline void transpose(Word* square) {
     Word mask = 0xFFFFFFFF;

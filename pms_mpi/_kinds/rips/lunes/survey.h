@@ -38,22 +38,24 @@ inline void list_empty_lunes(const Space& space, Vertex a, double most, vector<E
     space.walk(search, [&](Vertex word) {
         double from_a[64], from_guide[64];
         Word open = space.within(a, word, most, from_a) & before(a, word);
-        auto rule_out =
-            [&](Guide guide) {  // A tie goes by the names, so it favours a guide that comes before `a`.
-                Word closed = open & ~at_most(from_a, guide.power) &
-                              ~(word == guide.vertex / 64 ? bit(guide.vertex) : 0);
-                if (__builtin_popcountll(closed) > FEW_OPEN) {
-                    space.powers(guide.vertex, word, most, from_guide);
-                    closed &= guide.vertex < a ? at_most(from_guide, from_a) : ~at_most(from_a, from_guide);
-                } else {
-                    each(closed, word, [&](Vertex b) {
-                        closed ^= space.edge(guide.vertex, b) < Edge::of(from_a[b % 64], a, b) ? 0 : bit(b);
-                    });
-                }
-                poller.after(space.word_cost);
-                open &= ~closed;
-                return closed;
-            };
+        // A tie goes by the names, so it favours a guide that comes before the edge's ends.
+        auto rule_out = [&](Guide guide) {
+            const Word later = open & ~before(guide.vertex + 1, word);
+            const Word earlier = open & before(guide.vertex, word);
+            Word closed = earlier ? earlier & ~at_most(from_a, guide.power) : 0;
+            if (later) closed |= later & at_least(from_a, guide.power);
+            if (__builtin_popcountll(closed) > FEW_OPEN) {
+                space.powers(guide.vertex, word, most, from_guide);
+                closed &= guide.vertex < a ? at_most(from_guide, from_a) : ~at_most(from_a, from_guide);
+            } else {
+                each(closed, word, [&](Vertex b) {
+                    closed ^= space.edge(guide.vertex, b) < Edge::of(from_a[b % 64], a, b) ? 0 : bit(b);
+                });
+            }
+            poller.after(space.word_cost);
+            open &= ~closed;
+            return closed;
+        };
         for (size_t k = 0; open && k < guides.size(); ++k)
             if (rule_out(guides[k]))
                 std::swap(guides[k], guides[k / 2]);  // Those that help move to the front.
