@@ -8,9 +8,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from .. import _limits
-from .sources import Source, StoredArray, Vector
+from .atoms import Ids
+from .sources import PointsSource, Source, StoredArray, Vector
 
 _PLACES = 64  # a sample is taken at so many places
+_WORD_BYTES = 256  # in a sample, a name costs as much time as so many bytes of numbers
 
 
 def of_file(path: str, most: int) -> dict[str, str]:
@@ -33,7 +35,8 @@ def of_file(path: str, most: int) -> dict[str, str]:
 def of_source(source: Source, most: int | None = None) -> dict[str, str]:
     """Checks all the numbers, or a sample of about `most` bytes of each array that is not packed."""
     facts = {"the kind of input": source.kind}
-    for name, part in source.contents().items():
+    radii = {"radii": source.radii} if isinstance(source, PointsSource) and source.radii else {}
+    for name, part in (source.contents() | radii).items():
         if isinstance(part, StoredArray | Vector):
             shape = part.shape if isinstance(part, StoredArray) else (len(part),)
             facts[f"the shape of {name}"] = " x ".join(map(str, shape))
@@ -46,8 +49,19 @@ def of_source(source: Source, most: int | None = None) -> dict[str, str]:
         else:
             facts[name] = str(part)
     if source.names is not None:
-        facts["the checksum of the names"] = of_text(repr(list(source.names)))
+        facts["the checksum of the names"] = _of_words(source.names, most)
     return facts
+
+
+def of_species(source: Source, most: int | None = None) -> dict[str, str]:
+    if not isinstance(source, PointsSource) or source.species is None:
+        return {}
+    return {"the checksum of the species": _of_words(Ids(source.species), most)}
+
+
+def _of_words(words: Sequence[str], most: int | None) -> str:
+    step = 1 if most is None else 1 + _WORD_BYTES * len(words) // most
+    return of_text(repr(list(words if step == 1 else words[::step])))
 
 
 def of_text(text: str) -> str:

@@ -33,7 +33,9 @@ def require_common(source: Source, team: Team, path: str | None = None) -> None:
     if team.size > 1:
         from . import checksums
 
-        require_same(team, "inputs", checksums.of_source(source, _limits.COMPARED_BYTES), path)
+        most = _limits.COMPARED_BYTES
+        facts = checksums.of_source(source, most) | checksums.of_species(source, most)
+        require_same(team, "inputs", facts, path)
 
 
 def common_findings(source: Source, options: Options, team: Team) -> list[str]:

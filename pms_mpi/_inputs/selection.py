@@ -111,9 +111,16 @@ def choose_frame(count: int, options: Options, form: str, noun: str = "frame") -
 
 
 def choose_columns(
-    names: Sequence[str], usual: Sequence[str], options: Options, form: str
+    names: Sequence[str],
+    usual: Sequence[str],
+    options: Options,
+    form: str,
+    besides: Sequence[int | None] = (),
 ) -> tuple[list[int], list[str]]:
-    """The columns that the options name, or else the usual ones, and notes on those used and left out."""
+    """The columns that the options name, or else the usual ones, and notes on those used and left out.
+
+    The columns `besides` are read for something else than coordinates, so they are not said to be left out.
+    """
     if not names:
         raise InputError(f"this {form} file names no columns")
     if not (options.columns or usual):
@@ -121,18 +128,37 @@ def choose_columns(
             f"the columns of this {form} file are {listed(names)}; "
             f"name those that are coordinates with {label('columns')}"
         )
-    chosen = []
-    for column in options.columns or usual:
-        if names.count(column) > 1:
-            raise InputError(f"this {form} file has more than one column {column}; choose by number from 0")
-        if column in names:
-            chosen.append(names.index(column))
-        elif is_count(str(column)) and int(column) < len(names):
-            chosen.append(int(column))
-        else:
-            raise InputError(f"this {form} file has no column {column}; its columns are {listed(names)}")
+    chosen = [_column(names, column, form) for column in options.columns or usual]
     if len(set(chosen)) < len(chosen):
         raise InputError(f"{label('columns')} names a column twice")
-    others = [name for number, name in enumerate(names) if number not in chosen]
+    others = [name for number, name in enumerate(names) if number not in chosen and number not in besides]
     used = f"{'columns' if len(chosen) > 1 else 'column'} {listed([names[number] for number in chosen])} used"
     return chosen, [used] + [f"{listed(others)} left out"] * bool(others)
+
+
+def radii_name(options: Options) -> str | int | None:
+    """The column that the option names, by name or by number, if it names one."""
+    return options.radii if isinstance(options.radii, str | int) else None
+
+
+def radii_column(names: Sequence[str], options: Options, form: str) -> int | None:
+    return None if (name := radii_name(options)) is None else _column(names, name, form)
+
+
+def about_radii(column: int, name: str, coordinates: Sequence[int]) -> tuple[str, list[str]]:
+    """A note on the column of radii, and any doubts. It must be none of the coordinates."""
+    if column in coordinates:
+        raise InputError(f"{label('radii')} names the column {name}, which is also a coordinate")
+    doubt = f"the column {name} is taken for radii as it stands; if it holds diameters, halve them first"
+    return f"radii from column {name}", [doubt] * name.casefold().startswith("diam")
+
+
+def _column(names: Sequence[str], column: str | int, form: str) -> int:
+    """A name wins over a number."""
+    if names.count(column) > 1:
+        raise InputError(f"this {form} file has more than one column {column}; choose by number from 0")
+    if column in names:
+        return names.index(column)
+    if is_count(str(column)) and int(column) < len(names):
+        return int(column)
+    raise InputError(f"this {form} file has no column {column}; its columns are {listed(names)}")

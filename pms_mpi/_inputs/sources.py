@@ -246,6 +246,7 @@ class PointsSource(_ArraySource):
     species: Array | None = None  # of atoms: a text for each, its element or its type
     radii: StoredArray | None = None  # the column that the option names
     box: Array | None = None  # the file's: a row for each of its vectors, of zeros if that does not wrap
+    unit: str = ""  # of length, if the format or the file states it
 
     def __post_init__(self) -> None:
         if len(shape := self.points.shape) > 2:

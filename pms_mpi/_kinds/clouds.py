@@ -45,6 +45,8 @@ class CloudKind(Kind[Taken]):
         attributes = super().attributes()
         if self.points:
             attributes["shape"] = [self.count, self.axes]
+        if isinstance(self.source, PointsSource) and self.source.unit:
+            attributes["unit"] = self.source.unit
         if self.box and self.box.sides:
             attributes["periods"] = [side if side < math.inf else 0.0 for side in self.box.sides]
         elif self.box:

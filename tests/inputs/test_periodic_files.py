@@ -1,4 +1,4 @@
-"""The doubt about a file's periodic box names the option that settles it, or why there is none."""
+"""A file's periodic box is taken on request. The doubt about it names that option, or why it would fail."""
 
 import re
 
@@ -6,6 +6,7 @@ import ase
 import ase.io
 import numpy as np
 import pytest
+from numpy.testing import assert_allclose
 
 import pms_mpi
 from pms_mpi._inputs.formats import open_source
@@ -63,38 +64,59 @@ def doubts(tmp_path):
         (pdb(" 5.12345 6 7.5 90 90 90"), {}, "5.12345,6,7.5"),
     ],
 )
-def test_the_remedy_has_the_files_numbers_and_settles_the_doubt(doubts, text, options, box):
-    assert doubts(text, **options).endswith(f"--box {box}")
+def test_the_files_box_settles_the_doubt(doubts, tmp_path, text, options, box):
+    assert doubts(text, **options).endswith("--box file")
+    assert not doubts(text, **options, box="file")
     assert not doubts(text, **options, box=box)
     assert not doubts(text, **options, box=np.float32(box.split(",")))
-    assert doubts(text, **options, box=9) == f"--box 9 is used, but the file's box is --box {box}"
+    assert re.match("--box 9 is used, but the file has a periodic box of", doubts(text, **options, box=9))
+    periods = pms_mpi.persistence(tmp_path / "input", **options, box="file").attributes["periods"]
+    assert_allclose(periods, np.float64(box.split(",")))
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "box"),
+    [
+        (dump("pp fm pp"), {}, "20,inf,35"),
+        (dump(), {"columns": "x,vx"}, "20,inf"),
+        (dump("xy xz yz pp pp pp", "0 4 1|0 3 0|0 4 0"), {}, "3,0,0,1,3,0,0,0,4"),
+        (dump("xy xz yz pp pp ff", "-1 3 -1|0 3 0|0 4 0"), {"columns": "x,y"}, "3,0,-1,3"),
+        (dump("abc origin pp ff pp", "2 1 0 5|0 3 1 5|1 0 4 5"), {}, "2,1,0,0,0,0,1,0,4"),
+        (xyz('Lattice="2 0 0 1 3 0 0 0 4"'), {}, "2,0,0,3,3,0,2,0,4"),
+        (xyz('Lattice="2 0 0 0 3 0 0 0 4" pbc="T F False"'), {}, "2,inf,inf"),
+        *(
+            (xyz(f'Lattice="2 0 0 0 3 0 0 0 4" pbc={flags} energy=1'), {}, "2,3,inf")
+            for flags in ('"1 1 0"', "[1, 1, 0]", "'.true. .true. .false.'", '"1.0 1.0 0.0"', "T T F")
+        ),
+        (xyz("") + "VEC1 2 0 0|VEC2 0 0 4", {}, "2,inf,4"),
+        (pdb("    2.000    2.000    5.000  90.00  90.00 120.00 P 1"), {}, "2,0,0,-1,1.7320508,0,0,0,5"),
+    ],
+)
+def test_tilted_and_open_boxes_agree_with_their_lattice_alone(doubts, text, options, box):
+    assert doubts(text, **options).endswith("--box file")
+    assert not doubts(text, **options, box="file") and not doubts(text, **options, box=box)
+    for other in (20, 2 * np.float64(box.split(","))):
+        assert "is used, but the file has a periodic box" in doubts(text, **options, box=other)
 
 
 @pytest.mark.parametrize(
     ("text", "options", "cause"),
     [
-        ((DUMPS / "triclinic.dump").read_text(), {}, "triclinic"),
-        ((DUMPS / "general.dump").read_text(), {}, "triclinic"),
-        (dump("pp fm pp"), {}, "open along y"),
-        (dump(), {"columns": "x,vx"}, "no side for vx"),
+        ((DUMPS / "general.dump").read_text(), {"columns": "x,y"}, "tilted towards an axis that is left out"),
         (dump(), {"columns": "x,xu"}, "along one axis"),
+        (dump(), {"columns": "x,y,z,vx"}, "at most three"),
         (dump(box="0 1|0 a|0 1"), {}, "not given as finite numbers"),
-        (xyz('Lattice="2 0 0 1 3 0 0 0 4"'), {}, "triclinic"),
-        (xyz('Lattice="2 0 0 0 3 0 0 0 4" pbc="T F False"'), {}, "open along y and z"),
-        *(
-            (xyz(f'Lattice="2 0 0 0 3 0 0 0 4" pbc={flags} energy=1'), {}, "open along z,")
-            for flags in ('"1 1 0"', "[1, 1, 0]", "'.true. .true. .false.'", '"1.0 1.0 0.0"', "T T F")
-        ),
-        (xyz("") + "VEC1 2 0 0|VEC2 0 0 4", {}, "open along y,"),
+        (xyz('Lattice="2 0 0 4 0 0 0 0 4"'), {}, "flat"),
         (xyz('Lattice="2 3 4"'), {}, "not given as finite numbers"),
         (xyz("Lattice=fcc"), {}, "not given as finite numbers"),
-        (pdb("   52.000   58.600   61.900  90.00  90.00 120.00 P 1"), {}, "triclinic"),
         (pdb("   52.000   58.600"), {}, "not given as finite numbers"),
     ],
 )
 def test_a_box_that_the_option_cannot_give(doubts, text, options, cause):
-    assert re.search(f"is ignored.*--box cannot give it, since .*{cause}", doubts(text, **options))
+    assert re.search(f"is ignored.*--box file cannot give it, since .*{cause}", doubts(text, **options))
     assert re.search(f"^--box 20 is used, but .*{cause}", doubts(text, **options, box=20))
+    with pytest.raises(pms_mpi.InputError, match=f"box cannot be used: .*{cause}"):
+        doubts(text, **options, box="file")
 
 
 @pytest.mark.parametrize(
@@ -109,7 +131,7 @@ def test_a_box_that_the_option_cannot_give(doubts, text, options, cause):
 )
 def test_no_box_is_missed_where_nothing_wraps(doubts, text, options, disagrees):
     assert not doubts(text, **options)
-    assert ("is open along" in doubts(text, **options, box=20)) == disagrees
+    assert ("is open on every side" in doubts(text, **options, box=20)) == disagrees
 
 
 @pytest.mark.parametrize("flags", ['"T T"', "xy", '""'])
@@ -125,7 +147,7 @@ def test_a_space_group_is_not_applied(doubts):
 def test_a_frames_box_counts_only_when_it_is_given(form, tmp_path):
     frames = [ase.Atoms("C2", ATOMS, cell=[side, 20, 35], pbc=True) for side in (50, 20)]
     ase.io.write(tmp_path / "input", frames, format=form)
-    with pytest.warns(pms_mpi.InputWarning, match="--box 20,20,35$"):
+    with pytest.warns(pms_mpi.InputWarning, match="--box file$"):
         assert pms_mpi.persistence(tmp_path / "input", frame=1).diagrams[0][:, 1].min() == 19
-    result = pms_mpi.persistence(tmp_path / "input", frame=1, box="20,20,35")
+    result = pms_mpi.persistence(tmp_path / "input", frame=1, box="file")
     assert (result.diagrams[0][:, 1].min(), result.attributes["doubts"]) == (1, "")

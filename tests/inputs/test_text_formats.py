@@ -90,10 +90,10 @@ RECTANGLES = {
     ),
     "PLY": (PLY, "PLY, columns x, y and z used, nx and red left out, 1 face left out"),
     "VTK": (VTK, "VTK"),
-    "XYZ": (XYZ, "XYZ, elements left out"),
+    "XYZ": (XYZ, "XYZ, unit of length not stated"),
     "XYZ from Fortran": ("4|# 1 2 3|" + rows(" 6 {}.0D0 {}.0D0 {}.0D0 {n}"), "1 further column left out"),
     "PDB": ("HEADER    A|" + "REMARK   1|" * 9000 + PDB + "END", "PDB, 4 ATOM and 0 HETATM records"),
-    "LAMMPS": (DUMP, "LAMMPS dump, columns x, y and z used, id and type left out"),
+    "LAMMPS": (DUMP, "LAMMPS dump, columns x, y and z used, species from column type"),
 }
 
 
@@ -166,7 +166,7 @@ def test_frames_from_ase(path, form, periodic):
 
 def test_columns_of_extended_xyz(path):
     ase.io.write(path, ase.Atoms("C7", CLOUD, momenta=2 * CLOUD), format="extxyz")
-    assert "species, momenta_0, momenta_1 and momenta_2 left out" in read(path).origin
+    assert "used, momenta_0, momenta_1 and momenta_2 left out" in read(path).origin
     assert_allclose(array(read(path, columns="z,momenta_0")), CLOUD[:, [2, 0]] * [1, 2])
 
 

@@ -58,7 +58,7 @@ def test_alternate_locations(records, kept):
     ]
     source = read("\n".join(lines))
     assert content(source) == ("points", [[n, 0, 0] for n in kept])
-    assert ("left out, elements" in source.origin) == (len(kept) < len(records))
+    assert ("alternate location" in source.origin) == (len(kept) < len(records))
 
 
 @pytest.mark.parametrize("pbc", [True, (True, False, True), (False, False, True)])
@@ -68,12 +68,12 @@ def test_cell_vectors_from_ase(pbc, tmp_path):
     for number, frame in enumerate(frames):
         source = read((tmp_path / "input.xyz").read_text(), frame=number)
         assert content(source) == ("points", frame.positions.tolist())
-        assert ("--box 20,30,40" if pbc is True else "open along") in source.doubts[0]
+        assert source.box[source.box.any(axis=1)].tolist() == frame.cell[frame.pbc].tolist()
 
 
 def test_cell_vectors_that_are_counted_as_atoms():
     source = read("4\n\nC 1 2 3\nTv 5 0 0\nTv 0 6 0\nTv 0 0 7\n")
-    assert content(source) == ("points", [[1, 2, 3]]) and source.doubts[0].endswith("--box 5,6,7")
+    assert content(source) == ("points", [[1, 2, 3]]) and (source.box == np.diag([5, 6, 7])).all()
 
 
 @pytest.mark.parametrize(

@@ -14,8 +14,10 @@ from ..._words import storable
 CHECKSUM = "input_checksum"  # the result's attribute
 
 
-def checksum_of(source: Source) -> str:
-    return checksums.of_text(json.dumps(checksums.of_source(source)))
+def checksum_of(source: Source, options: Options) -> str:
+    """Species count only where they decide the radii. A file's box is among the recorded options."""
+    species = checksums.of_species(source) if isinstance(options.radii, dict) else {}
+    return checksums.of_text(json.dumps(checksums.of_source(source) | species))
 
 
 def is_finished(

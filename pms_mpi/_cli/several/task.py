@@ -102,7 +102,7 @@ def _reduce(
         try:
             with nullcontext() if arguments.dry_run else Stops(options, alarm, team).abandonable():
                 source = stack.enter_context(open_source(name, options))
-                checksum = cache(partial(checksum_of, source))
+                checksum = cache(partial(checksum_of, source, options))
                 is_skipped = arguments.resume and is_finished(output, name, source, options, checksum)
         except Abandoned:  # its result may be complete already, so nothing is written
             outcome.state = "waiting"

@@ -1,8 +1,7 @@
 """Text in a known format, such as PLY or XYZ. It is read as that format, or refused by the format's name.
 
 `signatures` knows each format by its start. A reader is imported only when its signature fits, and returns
-None if the text is a plain table after all. `lines` parses numbers for all readers, and `periodic` compares
-the box of a simulation or a crystal with the option.
+None if the text is a plain table after all. `lines` parses numbers for all readers.
 """
 
 from importlib import import_module

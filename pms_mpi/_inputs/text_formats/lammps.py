@@ -8,16 +8,22 @@ from ..._arrays import Array
 from ..._errors import InputError
 from ..._options import Options
 from ..._words import counted, listed
-from ..selection import allow_only, choose_columns, choose_frame
-from ..sources import PointsSource, Source
+from ..atoms import ANGSTROM, Atoms, axes_of
+from ..periodic import Cell
+from ..selection import allow_only, choose_frame
+from ..sources import Source
+from .atom_columns import read_atoms
 from .lines import Lines
-from .periodic import Cell, axes_of, box_doubts
 
 _FORM = "LAMMPS dump"
 
 #: What follows x, y and z in the names of coordinates, best first: u is unwrapped, and s scaled to the box.
 _SUFFIXES = ("", "u", "s", "su")
 _SCALED = ("xs", "ys", "zs", "xsu", "ysu", "zsu")
+#: The unit of length in each style of units.
+_UNITS = {"real": ANGSTROM, "metal": ANGSTROM, "si": "m", "cgs": "cm", "micro": "um", "nano": "nm"}
+_UNITS |= {"lj": "sigma", "electron": "bohr"}
+_FLAT = 1e-5  # of the box's height: a scaled z of six digits gives 0 no more exactly
 
 
 def read(text: bytes, options: Options) -> Source:
@@ -32,40 +38,68 @@ def read(text: bytes, options: Options) -> Source:
         raise lines.fault(line, "there are more lists of atoms than counts of them")
     chosen, notes = choose_frame(len(starts), options, _FORM)
     items = lines.starting(b"ITEM:")
-    start, box, atoms, stop = [*items[items >= starts[chosen]][:4], *[lines.last + 1] * 3][:4]
-    for line, item in ((box, "BOX BOUNDS"), (atoms, "ATOMS")):
+    start, box, header, stop = [*items[items >= starts[chosen]][:4], *[lines.last + 1] * 3][:4]
+    for line, item in ((box, "BOX BOUNDS"), (header, "ATOMS")):
         if not lines.line(line).startswith(f"ITEM: {item}".encode()):
             raise lines.fault(min(line, lines.last), f"ITEM: {item} should stand here")
     (count,) = lines.counts(start + 1, 1, "the count of atoms")
-    rows = lines.filled(atoms + 1, stop)
+    rows = lines.filled(header + 1, stop)
     declared = f"the columns of the {counted(count, 'atom')} of line {start + 1}"
-    lines.require_count(rows, count, atoms, declared)
+    lines.require_count(rows, count, header, declared)
 
-    names = lines.fields(atoms)[2:]
-    usual = _coordinates(names)
-    columns, used = choose_columns(names, usual, options, _FORM)
-    table = lines.table(rows, [len(names)], columns + ([names.index("id")] if "id" in names else []))
-    points, ids = table[:, : len(columns)], None
-    notes += used
-    if scaled := {place: names[column] for place, column in enumerate(columns) if names[column] in _SCALED}:
-        origin, edges = _box(lines, box, atoms)
-        needs = {name: _needed(name, names, edges) for name in scaled.values()}
-        known = {names[column]: points[:, place].copy() for place, column in enumerate(columns)}
-        if others := sorted({name for needed in needs.values() for name in needed} - set(known)):
-            values = lines.table(rows, [len(names)], list(map(names.index, others)))
-            known.update(zip(others, values.T, strict=True))
-        for place, name in scaled.items():
-            points[:, place] = _unscaled({other: known[other] for other in needs[name]}, origin, edges)
-        notes.append(f"{listed(scaled.values())} scaled to the box")
-    if "id" in names:
-        order = np.argsort(table[:, -1], kind="stable")
-        points, numbers = points[order], table[order, -1]
-        notes.append("atoms in the order of their ids")
-        if (np.diff(numbers) > 0).all() and (np.abs(numbers) < 2**53).all():
-            ids = list(map(str, numbers.astype(np.int64).tolist()))
-    lengths = axes_of([names[column] for column in columns], _SUFFIXES)
-    doubts = box_doubts(_cell(lines, box, atoms), lengths, options)
-    return PointsSource.of(np.ascontiguousarray(points), [_FORM, *notes], doubts, names=ids)
+    names = lines.fields(header)[2:]
+    atoms, columns = read_atoms(lines, rows, names, _coordinates(names), options, _FORM, has_numeric_ids=True)
+    atoms.notes[:0] = [_FORM, *notes]
+    atoms.axes = axes_of([names[column] for column in columns], _SUFFIXES)
+    atoms.cell, atoms.unit = _cell(lines, box, header), _unit(lines, start)
+    if any(names[column] in _SCALED for column in columns):
+        _scale(atoms, lines, rows, names, columns, *_box(lines, box, header))
+    if atoms.ids is not None:
+        _sort(atoms, atoms.ids)
+    if _is_flat(atoms, options):
+        atoms.points, atoms.axes = atoms.points[:, :2], (0, 1)
+        atoms.notes.append("z left out as in a simulation in the plane, since it is 0 for all atoms")
+    return atoms.source(options)
+
+
+def _unit(lines: Lines, start: int) -> str:
+    """Only a dump's first frame states its style of units, and only if dump_modify asked for that."""
+    stated = [line for line in lines.starting(b"ITEM: UNITS").tolist() if line < start]
+    return _UNITS.get(" ".join(lines.fields(stated[-1] + 1)), "") if stated else ""
+
+
+def _scale(
+    atoms: Atoms, lines: Lines, rows: Array, names: list[str], columns: list[int], origin: Array, edges: Array
+) -> None:
+    """Turn the fractions of the box among the coordinates into lengths."""
+    scaled = {place: names[column] for place, column in enumerate(columns) if names[column] in _SCALED}
+    needs = {name: _needed(name, names, edges) for name in scaled.values()}
+    known = {names[column]: atoms.points[:, place].copy() for place, column in enumerate(columns)}
+    if others := sorted({name for needed in needs.values() for name in needed} - set(known)):
+        values = lines.table(rows, [len(names)], list(map(names.index, others)))
+        known.update(zip(others, values.T, strict=True))
+    for place, name in scaled.items():
+        atoms.points[:, place] = _unscaled({other: known[other] for other in needs[name]}, origin, edges)
+    atoms.notes.append(f"{listed(scaled.values())} scaled to the box")
+
+
+def _sort(atoms: Atoms, ids: Array) -> None:
+    order = np.argsort(ids, kind="stable")
+    atoms.points, atoms.ids = atoms.points[order], ids[order]
+    atoms.species = None if atoms.species is None else atoms.species[order]
+    atoms.radii = None if atoms.radii is None else atoms.radii[order]
+    atoms.notes.append("atoms in the order of their ids")
+
+
+def _is_flat(atoms: Atoms, options: Options) -> bool:
+    """A simulation in the plane has a thin box that wraps along z too, which would stack copies of it."""
+    wants_plane = options.box == "file" or (isinstance(options.box, tuple) and len(options.box) in (2, 4))
+    edges = atoms.cell.edges if atoms.cell else None
+    if options.columns or not wants_plane or edges is None or list(atoms.axes) != [0, 1, 2]:
+        return False
+    heights = atoms.points[:, 2]
+    is_level = len(heights) > 0 and heights.min() == heights.max() and not edges[:2, 2].any()
+    return bool(is_level and abs(heights[0]) <= _FLAT * abs(edges[2, 2]) and not edges[2, :2].any())
 
 
 def _coordinates(names: list[str]) -> list[str]:

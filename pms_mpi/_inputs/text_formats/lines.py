@@ -15,6 +15,7 @@ BLOCK_LINES = 2**14
 
 _FEED, _SPACE = b"\n "
 _HEADER_BYTES = 2**20
+_WORD_BYTES = 64
 _FIELD = re.compile(rb"[^\0- ]+")
 _COMMENT = re.compile(rb"#[^\n]*")
 
@@ -27,6 +28,13 @@ _TO_PLAIN = bytes(
 
 def without_comments(text: bytes) -> bytes:
     return _COMMENT.sub(b"", text) if b"#" in text else text
+
+
+def decoded(words: Array) -> Array:
+    """An array of bytes as one of texts."""
+    if (codes := words.view(np.uint8)).max(initial=0) < 128:
+        return codes.astype(np.uint32).view(f"U{words.itemsize}")
+    return np.char.decode(words, "utf-8", "replace")
 
 
 def parsed(block: bytes, columns: Sequence[int] | None = None) -> Array | None:
@@ -110,6 +118,18 @@ class Lines:
             wanted = " or ".join(map(str, widths))
             raise self.fault(rows[row], f"it has {counted(found[row], 'field')} instead of {wanted}")
         return self._numbers(rows, columns, finite) if len(rows) else np.empty((0, len(columns)))
+
+    def words(self, rows: Array, width: int, column: int) -> Array:
+        """A column as texts, of lines that `table` has found to have this width. A long one is cut short."""
+        found = [np.empty(0, "S1")]
+        for _, block in self._blocks(rows):
+            codes = np.frombuffer(block + b"\n", np.uint8)
+            blank = codes <= _SPACE
+            turns = (np.flatnonzero(blank[:-1] != blank[1:]) + 1).reshape(-1, width, 2)[:, column]
+            places = turns[:, :1] + np.arange(min(np.diff(turns).max(), _WORD_BYTES))
+            letters = np.where(places < turns[:, 1:], codes.take(places, mode="clip"), 0)
+            found.append(letters.view(f"S{places.shape[1]}").ravel())
+        return decoded(np.concatenate(found))
 
     def sequence(self, rows: Array) -> Array:
         """Every field of lines that are not blank, in turn. They may be infinite."""

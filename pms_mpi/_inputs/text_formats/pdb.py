@@ -6,12 +6,15 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ..._arrays import Array
+from ..._errors import InputError
 from ..._options import Options
 from ..._words import counted
-from ..selection import allow_only, choose_frame
-from ..sources import PointsSource, Source
-from .lines import Lines, parsed
-from .periodic import Cell, axes_of, box_doubts
+from ..atoms import ANGSTROM, Atoms
+from ..periodic import Cell
+from ..selection import about_radii, allow_only, choose_frame, radii_column
+from ..sources import Source
+from . import pqr
+from .lines import Lines, decoded, parsed
 
 _RECORD = re.compile(rb"\n[ \t]*(?:ATOM +|HETATM *)\d+ +\d?[A-Za-z]")
 #: A line that is no record, or that would be an atom but for its name.
@@ -27,6 +30,10 @@ _SPACE = ord(" ")
 #: Columns, from 0.
 _NAME, _LOCATION, _COMPOUND = slice(12, 16), 16, slice(17, 20)
 _RESIDUE, _COORDINATES = slice(21, 27), slice(30, 54)
+_SERIAL, _ELEMENT = slice(6, 11), slice(76, 78)
+#: Programs put radii in the place of either of the last two.
+_NUMBERS = {"x": slice(30, 38), "y": slice(38, 46), "z": slice(46, 54)}
+_NUMBERS |= {"occupancy": slice(54, 60), "bfactor": slice(60, 66)}
 
 
 def read(text: bytes, options: Options) -> Source | None:
@@ -44,17 +51,76 @@ def read(text: bytes, options: Options) -> Source | None:
     chosen, notes = choose_frame(len(parts), options, "PDB", "model")
     rows = rows[models == chosen]
 
-    for row in rows[lines.feeds[rows] - lines.feeds[rows - 1] <= _COORDINATES.stop][:1]:
-        raise lines.fault(row, "it ends before its coordinates do, in column 54")
-    records = sliding_window_view(lines.codes, _COORDINATES.stop)[lines.feeds[rows - 1] + 1]
-    points, kept = _coordinates(lines, rows, records), _in_one_location(records)
-    others = np.count_nonzero(records[kept, 0] == ord("H"))
+    as_pqr = pqr.fields(lines, rows)
+    form, names = ("PQR", pqr.COLUMNS) if as_pqr else ("PDB", list(_NUMBERS))
+    points, kept = _places(lines, rows, as_pqr[2][:, :3] if as_pqr else None)
+    others = np.count_nonzero(lines.codes[lines.feeds[rows[kept] - 1] + 1] == ord("H"))
     notes.append(f"{np.count_nonzero(kept) - others:,} ATOM and {others:,} HETATM records")
     notes += [f"{counted(int((~kept).sum()), 'alternate location')} left out"] * (not kept.all())
-    notes.append("elements left out")
-    cell = _cell(lines.line(cells[max(np.searchsorted(cells, rows[0]) - 1, 0)])) if len(cells) else None
-    doubts = box_doubts(cell, axes_of("xyz"), options) if cell else []
-    return PointsSource.of(points[kept], ["PDB", *notes], doubts)
+    atoms, rows = Atoms(points[kept], [form, *notes], unit=ANGSTROM), rows[kept]
+    if as_pqr:
+        atoms.ids, atoms.species, is_guessed = as_pqr[0][kept], as_pqr[1][kept], True
+    else:
+        atoms.ids, (atoms.species, is_guessed) = _words(_field(lines, rows, _SERIAL)), _elements(lines, rows)
+    atoms.notes += ["elements from the atoms' names where none is written"] * is_guessed
+    if (column := radii_column(names, options, form)) is not None:
+        atoms.notes.append(about_radii(column, names[column], range(3))[0])
+        atoms.radii = as_pqr[2][kept, column] if as_pqr else _numbers(lines, rows, names[column])
+    if len(cells):
+        atoms.cell = _cell(lines.line(cells[max(np.searchsorted(cells, rows[0]) - 1, 0)]))
+    return atoms.source(options)
+
+
+def _places(lines: Lines, rows: Array, spaced: Array | None) -> tuple[Array, Array]:
+    """The coordinates, and which records to keep. A PQR file's `spaced` ones serve if the columns do not."""
+    try:
+        for row in rows[lines.feeds[rows] - lines.feeds[rows - 1] <= _COORDINATES.stop][:1]:
+            raise lines.fault(row, "it ends before its coordinates do, in column 54")
+        records = sliding_window_view(lines.codes, _COORDINATES.stop)[lines.feeds[rows - 1] + 1]
+        return _coordinates(lines, rows, records), _in_one_location(records)
+    except InputError:
+        if spaced is None:
+            raise
+        return spaced, np.ones(len(rows), bool)
+
+
+def _field(lines: Lines, rows: Array, columns: slice) -> Array:
+    """A row of bytes for each line, with spaces beyond its end."""
+    starts, ends = lines.feeds[rows - 1] + 1, lines.feeds[rows]
+    codes = [lines.codes[np.minimum(starts + column, ends)] for column in range(columns.start, columns.stop)]
+    return np.maximum(np.column_stack(codes), _SPACE)
+
+
+def _words(field: Array) -> Array:
+    return np.char.strip(decoded(field.view(f"S{field.shape[1]}").ravel()))
+
+
+def _numbers(lines: Lines, rows: Array, name: str) -> Array:
+    field = _field(lines, rows, _NUMBERS[name])
+    for row in rows[(field == _SPACE).all(axis=1)][:1]:
+        raise lines.fault(row, f"it has no {name}")
+    return _table(rows, np.pad(field, [(0, 0), (1, 0)]), 1)[:, 0]
+
+
+def _elements(lines: Lines, rows: Array) -> tuple[Array, bool]:
+    """Each atom's element, and whether some are taken from the names.
+
+    A name starts with its element, which ends in the second column. Only a hydrogen's long name does not.
+    """
+    written, names = _field(lines, rows, _ELEMENT), _field(lines, rows, _NAME)
+    is_written = _is_letter(written).any(axis=1) & (_is_letter(written) | (written == _SPACE)).all(axis=1)
+    names[(names[:, 0] == ord("H")) & (names[:, 3] != _SPACE), 1] = _SPACE
+    is_late = ~_is_letter(names[:, :2]).any(axis=1)
+    names[is_late, 1] = names[is_late, 2]
+    letters = np.where(is_written[:, None], written, names[:, :2])
+    pairs, which = np.unique(np.where(_is_letter(letters), letters, _SPACE).view("u2"), return_inverse=True)
+    return np.char.capitalize(_words(pairs.view(np.uint8).reshape(-1, 2)))[
+        which.ravel()
+    ], not is_written.all()
+
+
+def _is_letter(codes: Array) -> Array:
+    return ((codes | _SPACE) >= ord("a")) & ((codes | _SPACE) <= ord("z"))
 
 
 def _coordinates(lines: Lines, rows: Array, records: Array) -> Array:
@@ -68,12 +134,17 @@ def _coordinates(lines: Lines, rows: Array, records: Array) -> Array:
     is_valid &= (after <= _SPACE) | (fields[:, 2, 5] == ord("."))
     for row in rows[~is_valid][:1]:
         raise lines.fault(row, "its coordinates should fill columns 31 to 54, eight for each")
+    return _table(rows, fields, 3)
+
+
+def _table(rows: Array, fields: Array, width: int) -> Array:
+    """The numbers in some bytes of each of these lines. A blank must precede each."""
     values = parsed(fields.tobytes())
-    if values is not None and np.isfinite(values).all():
-        return values.reshape(-1, 3)
+    if values is not None and len(values) == width * len(rows) and np.isfinite(values).all():
+        return values.reshape(-1, width)
     feeds = np.diff(rows, prepend=0).tolist()  # the same numbers on the same lines, to word the fault
     spaced = b"".join(b"\n" * count + row.tobytes() for count, row in zip(feeds, fields, strict=True))
-    return Lines(spaced + b"\n", "PDB").table(rows, [3], range(3))
+    return Lines(spaced + b"\n", "PDB").table(rows, [width], range(width))
 
 
 def _in_one_location(records: Array) -> Array:
@@ -109,14 +180,8 @@ def _cell(record: bytes) -> Cell | None:
     if re.match(rb"CRYST1(?: +[01]\.0+){3}", record):
         return None
     if not (found := _CELL.match(record)):
-        return Cell(None, [True] * 3)
+        return Cell(None)
     numbers = np.array([float(field) for field in found.groups()[:6]])
-    with np.errstate(all="ignore"):
-        alpha, beta, gamma = np.cos(np.radians(numbers[3:]))
-        sine = np.sqrt(1 - gamma**2)
-        lean = (alpha - beta * gamma) / sine
-        directions = np.array([[1, 0, 0], [gamma, sine, 0], [beta, lean, np.sqrt(1 - beta**2 - lean**2)]])
-        edges = numbers[:3, None] * directions
     has_symmetry = found[7].replace(b" ", b"") not in (b"", b"P1", b"1")
-    caveat = ", which does not add the copies of the atoms that its space group implies"
-    return Cell(edges, [True] * 3, caveat * has_symmetry)
+    caveat = "the box holds only the atoms that are written, without the copies that its space group implies"
+    return Cell.of_lengths(numbers[:3], numbers[3:], caveat * has_symmetry)

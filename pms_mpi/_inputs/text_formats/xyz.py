@@ -9,10 +9,12 @@ from ..._arrays import Array
 from ..._options import Options
 from ..._primitives.polling import poll
 from ..._words import counted
-from ..selection import allow_only, choose_columns, choose_frame
-from ..sources import PointsSource, Source
+from ..atoms import axes_of
+from ..periodic import Cell
+from ..selection import allow_only, choose_frame, radii_name
+from ..sources import Source
+from .atom_columns import read_atoms
 from .lines import Lines, parsed
-from .periodic import Cell, axes_of, box_doubts
 
 #: A plain comment may speak of properties too, but does not give a name and a type.
 _PROPERTIES = re.compile(r"""(?:^| )"?Properties"? ?= ?["']?([^ "':]+:[A-Z]:[^ "']*)""", re.I)
@@ -37,28 +39,29 @@ def read(text: bytes, options: Options) -> Source:
     chosen, notes = choose_frame(len(frames), options, "XYZ")
     line, count, vectors = frames[chosen]
     rows, comment = np.arange(count) + line + 2, " ".join(lines.fields(line + 1))
-    width = int(lines.widths(rows[:1])[0]) if count else 4
     if properties := _PROPERTIES.search(comment):
-        form = "extended XYZ"
+        form, names = "extended XYZ", _names(lines, line + 1, properties[1])
         allow_only(options, form, "frame", "columns")
-        names = _names(lines, line + 1, properties[1])
-        columns, used = choose_columns(names, list("xyz") * ("z" in names), options, form)
-        width, notes, chosen_names = len(names), notes + used, [names[column] for column in columns]
     else:
-        form, columns, width, chosen_names = "XYZ", [1, 2, 3], max(width, 4), list("xyz")
+        width = int(lines.widths(rows[:1])[0]) if count else 4
+        form, names = "XYZ", ["element", *"xyz", *map(str, range(4, width))]
         allow_only(options, form, "frame")
-        notes += ["elements left out"] + [f"{counted(width - 4, 'further column')} left out"] * (width > 4)
-    cell = _cell(comment)
+    atoms, columns = read_atoms(lines, rows, names, list("xyz") * ("z" in names), options, form)
+    atoms.axes, atoms.cell = axes_of([names[column] for column in columns]), _cell(comment)
+    if not properties:
+        further = len(names) - 4 - (atoms.radii is not None)
+        atoms.notes = [f"{counted(further, 'further column')} left out"] * bool(further)
+        atoms.notes += [f"radii from column {radii_name(options)}"] * (atoms.radii is not None)
     if vectors:
-        cell = _cell_of_vectors(lines, np.arange(vectors) + line + 2 + count)
-        notes.append(f"{counted(vectors, 'cell vector')} left out")
-    doubts = box_doubts(cell, axes_of(chosen_names), options) if cell else []
+        atoms.cell = _cell_of_vectors(lines, np.arange(vectors) + line + 2 + count)
+        atoms.notes.append(f"{counted(vectors, 'cell vector')} taken for the box")
     if not properties and any(_NO_ELEMENT.fullmatch(lines.fields(int(row))[0]) for row in rows[:100]):
-        doubts.append(
+        atoms.doubts.append(
             "a count and one more line are the marks of XYZ, so the first column is taken for elements, "
             "though it holds other numbers; for a table, remove those two lines or start them with #"
         )
-    return PointsSource.of(lines.table(rows, [width], columns), [form, *notes], doubts)
+    atoms.notes[:0] = [form, *notes]
+    return atoms.source(options)
 
 
 def _cell(comment: str) -> Cell | None:
@@ -68,13 +71,13 @@ def _cell(comment: str) -> Cell | None:
     numbers = parsed(re.sub(r"[,\[\]]", " ", lattice[1]).encode()) if lattice[1] else None
     edges = numbers.reshape(3, 3) if numbers is not None and len(numbers) == 9 else None
     if not (pbc := _PBC.search(comment)):
-        return Cell(edges, [True] * 3)
+        return Cell(edges)
     flags = [
         re.sub(r"^\.|\.0*$", "", flag) for flag in re.findall("[^ ,]+", (pbc[1] or pbc[2] or "").lower())
     ]
     if len(flags) in (1, 3) and set(flags) <= set(_WRAPS):
         return Cell(edges, [_WRAPS[flag] for flag in flags] * (3 // len(flags)))
-    return Cell(edges, [True] * 3, ", but only if it wraps along every axis: its pbc is not three of T and F")
+    return Cell(edges, caveat="its pbc is not three of T and F, so the box is taken to wrap along every axis")
 
 
 def _cell_of_vectors(lines: Lines, rows: Array) -> Cell:
