@@ -68,6 +68,7 @@ def persistence(
     radii: str | int | Mapping[Any, float] | Sequence[float] | Any = None,
     squared: bool = False,
     periodic: int | str | Sequence[int] | None = None,
+    spacing: float | str | Sequence[float] | None = None,
     construction: Literal["vertices", "cells"] | None = None,
     superlevel: bool = False,
     side: Literal["auto", "homology", "cohomology"] = "auto",

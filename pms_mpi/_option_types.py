@@ -168,6 +168,14 @@ def _radii(value: Any) -> Any:
     return dict(sorted(radii.items()))
 
 
+def _spacing(value: Any) -> str | tuple[float, ...]:
+    if isinstance(value, str) and value.strip() == "file":
+        return "file"
+    sizes = tuple(math.nan if isinstance(item, bool) else float(item) for item in _items(value))
+    _require(all(1e-100 < size < 1e100 for size in sizes))
+    return sizes
+
+
 def _axes(value: Any) -> str | tuple[int, ...]:
     items = _items(value)
     return "all" if isinstance(value, str) and items == ["all"] else tuple(sorted(set(map(_count, items))))
@@ -190,4 +198,5 @@ BOX = OptionType(
     _box, "is a positive length, one for each axis as in 20,20,inf, the box's vectors in a row, or file;"
 )
 RADII = OptionType(_radii, "gives each species once, as in Si=0.375,O=1.275, or is a column or an array;")
+SPACING = OptionType(_spacing, "is a positive length, one for each axis as in 2,1,1, or file;")
 AXES = OptionType(_axes, "is all, or lists axes from 0, such as 0,2;")

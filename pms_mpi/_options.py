@@ -103,6 +103,9 @@ class Options:
     periodic: str | tuple[int, ...] | None = _image(
         types.AXES, "the axes that wrap round: all, or a list such as 0,2", "AXES"
     )
+    spacing: str | tuple[float, ...] | None = _image(
+        types.SPACING, "the size of a voxel, in the order of the array's axes, or the file's", "A,B,C|file"
+    )
 
     max_dim: int | None = _result(whole_number(0, MAX_DIM), "report H0 to HK (default: all; 1 for Rips)", "K")
     min_persistence: float | None = _result(

@@ -52,6 +52,7 @@ def summary(result: Output, output: str, kept: str | None, seconds: float) -> st
         if checkpoint and not has_started(attributes):
             hint = f"; --resume finds {checkpoint} as it was"
         lines.append(f"Stopped by {attributes['stopped_by']}{hint}")
+    lines += map(printable, attributes.get("hints", "").splitlines())
     if kept:
         lines.append(f"The earlier, complete result is kept as {kept}")
     if attributes["resumed_at"]:

@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Sequence
+from itertools import combinations
 from typing import Any, NamedTuple, Self
 
 from .._errors import InputError
@@ -15,6 +16,18 @@ COMPONENTS = "the components of a vector"
 Point = tuple[float, ...]
 NOWHERE: Point = (0.0, 0.0, 0.0)
 
+_UPRIGHT = 1e-4  # a smaller cosine between two axes is only the rounding of a header
+_SPELLINGS = {
+    1.0: "m meter",
+    1e-2: "cm centimeter",
+    1e-3: "mm millimeter",
+    1e-6: "\N{MICRO SIGN}m \N{GREEK SMALL LETTER MU}m um micron microns micrometer",
+    1e-9: "nm nanometer",
+    1e-10: "\N{LATIN CAPITAL LETTER A WITH RING ABOVE} angstrom",
+    1e-12: "pm picometer",
+}
+_METRES = {unit: metres for metres, units in _SPELLINGS.items() for unit in units.split()}
+
 
 class Axis(NamedTuple):
     meaning: str = ""  # empty for an axis of space; else `TIME`, or a phrase such as "a stack of images"
@@ -22,6 +35,7 @@ class Axis(NamedTuple):
     step: Point = NOWHERE  # from one sample to the next, in the x, y and z of VTK's reader of the file
     ticks: tuple[float, ...] = ()  # if the samples are unevenly spaced, how many steps each is from the first
     is_sorted: bool = True  # false if the file's coordinates along it both rise and fall
+    direction: Point = NOWHERE  # in a sheared grid, its unit vector in the file's own space
 
 
 class Placement(NamedTuple):
@@ -35,6 +49,20 @@ class Placement(NamedTuple):
     @property
     def time_axis(self) -> int | None:
         return next((k for k, axis in enumerate(self.axes) if axis.meaning == TIME), None)
+
+    def is_sheared(self, shape: Sequence[int]) -> bool:
+        """Whether some axes that are longer than one are not at right angles."""
+        long = [axis.direction for axis, extent in zip(self.axes, shape, strict=False) if extent > 1]
+        return _is_sheared(long)
+
+    def directed(self, vectors: Sequence[Sequence[float]]) -> Self:
+        """Given the directions of the first axes, in any lengths. Those of an upright grid are not kept."""
+        points = [_point([*vector, 0, 0, 0][:3]) for vector in vectors]
+        units = [tuple(x / (math.hypot(*point) or 1) for x in point) for point in points]
+        if not _is_sheared(units):
+            return self
+        axes = [axis._replace(direction=unit) for axis, unit in zip(self.axes, units, strict=False)]
+        return self._replace(axes=(*axes, *self.axes[len(axes) :]))
 
     def without(self, number: int, position: int = 0) -> Self:
         """The placement of the layer at a position along one axis."""
@@ -79,6 +107,20 @@ def finite(number: Any) -> float:
     return float(number) if math.isfinite(number) else 0.0
 
 
+def in_one_unit(sizes: Sequence[float], units: Sequence[str]) -> tuple[list[float], str]:
+    """Voxel sizes in the unit of the last that is not 0. A size that cannot be converted becomes 0."""
+    unit = next((own for size, own in zip(sizes[::-1], units[::-1], strict=True) if size), "")
+    ratios = [1.0 if own == unit else _METRES.get(own, 0.0) / _METRES.get(unit, math.inf) for own in units]
+    return [
+        float(f"{size * r:.15g}") if r != 1 else size for size, r in zip(sizes, ratios, strict=True)
+    ], unit
+
+
+def _is_sheared(directions: Sequence[Point]) -> bool:
+    cosines = (sum(x * y for x, y in zip(*both, strict=True)) for both in combinations(directions, 2))
+    return any(abs(cosine) > _UPRIGHT for cosine in cosines)
+
+
 def _point(numbers: Any) -> Point:
     x, y, z = map(finite, numbers)
     return x, y, z
@@ -88,4 +130,5 @@ def _axis(record: dict[str, Any], extent: int) -> Axis:
     ticks, step = tuple(map(finite, record["ticks"])), _point(record["step"])
     if len(ticks) not in (0, extent):
         raise ValueError
-    return Axis(str(record["meaning"]), finite(record["spacing"]), step, ticks, bool(record["is_sorted"]))
+    meaning, direction = str(record["meaning"]), _point(record.get("direction", NOWHERE))
+    return Axis(meaning, finite(record["spacing"]), step, ticks, bool(record["is_sorted"]), direction)

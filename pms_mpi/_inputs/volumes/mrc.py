@@ -1,5 +1,6 @@
 """MRC and CCP4 maps. mrcfile reads the header."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -48,9 +49,20 @@ def _placement(header: Any, count: int) -> Placement:
     starts = zip(header.origin.item(), (header.nxstart, header.nystart, header.nzstart), sizes, strict=True)
     origin = tuple(finite(place) + int(start) * (size or 1.0) for place, start, size in starts)
     if header.ispg == _IMAGE_STACK:
-        axes[2] = Axis("a stack of images (the MRC space group is 0)", step=axes[2].step)
+        axes[2] = axes[2]._replace(meaning="a stack of images (the MRC space group is 0)")
     axes.append(Axis("a stack of volumes", step=along(2, int(header.mz) * axes[2].step[2])))
-    return Placement(tuple(axes[:count][::-1]), origin, "\N{LATIN CAPITAL LETTER A WITH RING ABOVE}")
+    edges = _cell_edges(header)
+    placement = Placement(tuple(axes[:count][::-1]), origin, "\N{LATIN CAPITAL LETTER A WITH RING ABOVE}")
+    return placement.directed([*(edges[k] for k in order), ()][:count][::-1])
+
+
+def _cell_edges(header: Any) -> list[tuple[float, float, float]]:
+    """Their directions, from the cell's angles. Some programs leave a right angle as 0."""
+    angles = (angle if 0 < angle < 180 else 90 for angle in header.cellb.item())
+    alpha, beta, gamma = (math.cos(math.radians(angle)) for angle in angles)
+    sine = math.sqrt(1 - gamma**2)
+    y = (alpha - beta * gamma) / (sine or 1)
+    return [(1, 0, 0), (gamma, sine, 0), (beta, y, math.sqrt(max(0, 1 - beta**2 - y * y)))]
 
 
 def _has_unsigned_bytes(header: Any, head: bytes) -> bool:

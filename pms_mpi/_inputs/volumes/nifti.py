@@ -22,7 +22,7 @@ _VECTORS = (*range(1004, 1011), 2003, 2004, *range(2006, 2010))
 
 
 def read_nifti(path: str, file: Recognised) -> ImageSource:
-    """In the file's own order of axes. Its orientation and voxel size have no bearing on the bars."""
+    """In the file's own order of axes. Its orientation has no bearing on the bars."""
     nibabel = require("nibabel", "images")
     header_type = nibabel.Nifti1Header if file.form == "NIfTI-1" else nibabel.Nifti2Header
     with decoding("NIfTI"):
@@ -66,4 +66,8 @@ def _placement(header: Any, shape: tuple[int, ...]) -> Placement:
         fourth = COMPONENTS  # they belong on the fifth axis, but some programs put them here
     axes += [Axis(fourth), *[Axis(COMPONENTS)] * 3]
     placement = Placement(tuple(axes[: len(shape)]), unit=_UNITS.get(units & 7, ""))
+    if header["sform_code"] > 0:  # the other transform cannot shear
+        placement = placement.directed(
+            [*zip(*(header[f"srow_{x}"][:3].tolist() for x in "xyz"), strict=True)]
+        )
     return placement.mirrored(2, shape[2]) if sizes[0] < 0 and len(shape) > 2 else placement

@@ -12,7 +12,7 @@ from ..._errors import InputError, about
 from ..._extras import require
 from ..._files.opening import read_head
 from ..binary import Layout, decoding
-from ..placement import TIME, Axis, Placement, along, finite
+from ..placement import TIME, Axis, Placement, along, finite, in_one_unit
 from ..sources import ImageSource
 from ..unpacking import AT_END, deferred, samples_at, surplus
 from . import channels
@@ -100,8 +100,14 @@ def _placement(header: dict[str, Any]) -> Placement:
     if len(axes) == 3 and axes[2].meaning and direction == 2:  # VTK stacks these layers along z
         axes[2] = axes[2]._replace(step=along(2, _each(header, "spacings", np.nan)[2]))
     origin = tuple(map(finite, [*header.get("space origin", ()), 0, 0, 0][:3]))
-    units = [unit for unit, axis in zip(_each(header, "units", ""), axes, strict=True) if axis.spacing]
-    placement = Placement(tuple(axes), origin, [*header.get("space units", ()), *units, ""][0])
+    vectors = [() if vector is None else vector for vector in _each(header, "space directions", None)]
+    units = _each(header, "units", "")
+    if space_units := header.get("space units"):  # an axis has the unit of the coordinate that it runs along
+        runs = [int(np.argmax([*map(abs, map(finite, vector)), 0])) for vector in vectors]
+        units = [space_units[min(k, len(space_units) - 1)] for k in runs]
+    sizes, unit = in_one_unit([axis.spacing for axis in axes], units)
+    axes = [axis._replace(spacing=size) for axis, size in zip(axes, sizes, strict=True)]
+    placement = Placement(tuple(axes), origin, unit).directed(vectors)
     for number, axis in enumerate(axes):
         if axis.step[1] and space in _LEFT_HANDED and not _COMPRESSIONS.get(header["encoding"]):
             placement = placement.mirrored(number, int(header["sizes"][number]))

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 from ..._arrays import Lazy
 from ..._words import counted
 from ..boxes import Variable, described
-from ..placement import TIME, Axis, Placement, finite
+from ..placement import TIME, Axis, Placement, finite, in_one_unit
 from . import channels
 
 _TYPES = {"c": "channel", "t": "time"}  # of the axes of early versions, which have only names
@@ -36,13 +36,14 @@ def level(data: Lazy, pyramid: Pyramid, path: str) -> Variable:
     axes = [{"name": axis} if isinstance(axis, str) else axis for axis in scales.get("axes", "tczyx")]
     axes = ([{"name": "?"}] * count + axes)[-count:]
     types = [axis.get("type") or _TYPES.get(axis["name"], "space") for axis in axes]
-    units = {axis.get("unit", "") for axis, kind in zip(axes, types, strict=True) if kind == "space"}
-    sizes = _voxel_size(count, scales, scales["datasets"][number]) if len(units) == 1 else [0.0] * count
+    sizes = _voxel_size(count, scales, scales["datasets"][number])
+    sizes = [size * (kind == "space") for size, kind in zip(sizes, types, strict=True)]
+    sizes, unit = in_one_unit(sizes, [str(axis.get("unit", "")) for axis in axes])
     placed = [
         Axis(spacing=size) if kind == "space" else Axis(TIME if kind == "time" else f"of the type {kind}")
         for kind, size in zip(types, sizes, strict=True)
     ]
-    placement = Placement(tuple(placed), unit=str(units.pop()) if len(units) == 1 else "")
+    placement = Placement(tuple(placed), unit=unit)
     for axis in reversed(range(count)):
         if types[axis] == "channel" or (types[axis] == "time" and data.shape[axis] == 1):
             data, placement = channels.grey(data, axis), placement.without(axis)

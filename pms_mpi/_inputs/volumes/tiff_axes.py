@@ -6,14 +6,13 @@ from typing import Any
 from xml.etree import ElementTree
 
 from ..._extras import require
-from ..placement import TIME, Axis, Placement, along, finite
+from ..placement import TIME, Axis, Placement, along, finite, in_one_unit
 
 _SPACE = "XYZIQ"  # the last two are tifffile's letters for a sequence of pages, and for an unknown axis
 _ORIENTATION, _PIXEL_SCALE = 274, 33550
 _TOP_LEFT = 1  # under any other orientation VTK reverses the rows, and does no more
 _MILLIMETRES = {2: 25.4, 3: 10.0}  # in an inch and in a centimetre, by the codes of ResolutionUnit
 _MICRONS = "\N{MICRO SIGN}m"
-_METRES = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, _MICRONS: 1e-6, "nm": 1e-9, "\xc5": 1e-10, "pm": 1e-12}
 
 
 def placement(file: Any, series: Any, shape: tuple[int, ...]) -> Placement:
@@ -61,18 +60,20 @@ def _voxel_size(file: Any, series: Any) -> tuple[dict[str, float], str]:
     """The sizes along X, Y and Z that the file states, and their unit."""
     page = series.keyframe
     if series.kind == "ome":
-        pixels, sizes = _pixels(file, series), {}
-        unit = pixels.get("PhysicalSizeXUnit", _MICRONS)
-        for letter in "XYZ":
-            own = pixels.get(f"PhysicalSize{letter}Unit", _MICRONS)
-            ratio = 1.0 if own == unit else _METRES.get(own, 0.0) / _METRES.get(unit, math.inf)
-            sizes[letter] = ratio * float(pixels.get(f"PhysicalSize{letter}", 0))
-        return sizes, unit if any(sizes.values()) else ""
+        pixels = _pixels(file, series)
+        units = [pixels.get(f"PhysicalSize{letter}Unit", _MICRONS) for letter in "ZYX"]
+        lengths, unit = in_one_unit(
+            [float(pixels.get(f"PhysicalSize{letter}", 0)) for letter in "ZYX"], units
+        )
+        return dict(zip("ZYX", lengths, strict=True)), unit
     sizes = dict(zip("XY", _pixel(page), strict=True))
     if (imagej := file.imagej_metadata or {}).keys() & {"unit", "spacing"}:
         depth = imagej.get("spacing", 1.0)
-        unit = str(imagej.get("unit", "")).replace("\\u00B5", "\N{MICRO SIGN}")
-        return sizes | {"Z": depth if isinstance(depth, int | float) else 0.0}, unit
+        spelled = (str(imagej.get(key, imagej.get("unit", ""))) for key in ("zunit", "yunit", "unit"))
+        units = [unit.replace("\\u00B5", "\N{MICRO SIGN}") for unit in spelled]
+        depth = depth if isinstance(depth, int | float) else 0.0
+        lengths, unit = in_one_unit([depth, sizes["Y"], sizes["X"]], units)
+        return dict(zip("ZYX", lengths, strict=True)), unit
     if isinstance(scale := page.tags.valueof(_PIXEL_SCALE), tuple):
         return dict(zip("XY", scale, strict=False)), ""
     millimetres = _MILLIMETRES.get(page.resolutionunit, 0.0)

@@ -16,8 +16,9 @@ from ..._inputs.sources import ImageSource
 from ..._options import Options, label
 from ..._parallel.layout import Layout
 from ..._results.diagrams import Diagrams
-from ..._words import listed
+from ..._words import listed, storable
 from ..base import Kind
+from . import spacing
 from .places import GridPlaces
 
 if TYPE_CHECKING:
@@ -48,12 +49,14 @@ class Image(Kind[ImageSource]):
         source.image.doubts_inf = options.superlevel and not source.has_mask
         if options.periodic or source.periodic:
             self._wrap()
+        self._spacing = spacing.chosen(source, options.spacing) if options.spacing else None
 
     def describe(self) -> str:
         sweep = "superlevel" if self.options.superlevel else "sublevel"
         cells = "top cells" if self.options.construction == "cells" else "vertices"
         wraps = f", periodic along {_named(self.options.periodic)}" if self.options.periodic else ""
-        return f"image of {' x '.join(map(str, self._shape))}{wraps}, {sweep} sets, samples as {cells}"
+        sizes = f", spacing {self._spacing}" if self._spacing else ""
+        return f"image of {' x '.join(map(str, self._shape))}{wraps}{sizes}, {sweep} sets, samples as {cells}"
 
     def memory(self, ranks: int, job: Job | None = None) -> Need:
         """It follows the bars, so some bricks are tried. A job does that only if noise would not fit."""
@@ -91,6 +94,10 @@ class Image(Kind[ImageSource]):
             attributes["periods"] = [extent * (k in tuple(axes)) for k, extent in enumerate(self._shape)]
         if self.source.placement.axes:
             attributes[placement.ATTRIBUTE] = self.source.placement.to_json()
+        if self._spacing:
+            attributes.update(spacing=list(self._spacing.sizes), unit=storable(self._spacing.unit))
+        if hints := self._hints():
+            attributes["hints"] = storable("\n".join(hints))
         return attributes
 
     def cell_widths(self, degree: int) -> dict[str, int]:
@@ -99,6 +106,9 @@ class Image(Kind[ImageSource]):
     @staticmethod
     def places(result: Diagrams) -> GridPlaces:
         return GridPlaces(result)
+
+    def _hints(self) -> list[str]:
+        return [] if self._spacing else spacing.hint_if_unused(self.source)
 
     def _is_in_bricks(self, job: Job | None) -> bool:
         """A side, a budget and the paper's methods need the whole complex, as does a checkpoint of that."""
