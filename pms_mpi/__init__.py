@@ -9,10 +9,10 @@ if _installed.is_compiled() or not _installed.hand_over(__name__):
     from ._errors import InputError, InputWarning
     from ._version import VERSION as __version__
 
-__all__ = ["InputError", "InputWarning", "Result", "__version__", "load", "persistence"]
+__all__ = ["InputError", "InputWarning", "Result", "__version__", "frames", "load", "persistence"]
 
 if _TYPE_CHECKING:
-    from ._api import Result, load, persistence
+    from ._api import Result, frames, load, persistence
 else:
     # Imported on first use, so that the command can set up its process before NumPy starts threads.
     def __getattr__(name: str) -> object:

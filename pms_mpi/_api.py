@@ -1,33 +1,35 @@
-"""The Python interface: `persistence` and `load`."""
+"""The Python interface: `persistence`, `frames` and `load`."""
 
+import inspect
 import os
 import sys
-import warnings
-from collections.abc import Iterable, Mapping, Sequence
-from contextlib import AbstractContextManager, closing, nullcontext
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, nullcontext
 from functools import partial
 from typing import TYPE_CHECKING, Any, Literal, Protocol
 
 import numpy as np
 
-from . import _driver
 from ._alarm import Alarm
-from ._engines.loop import Observer
-from ._errors import InputError, InputWarning, about
+from ._calls import result_of, results_of
+from ._errors import InputError, about
 from ._inputs import framing, memory
-from ._inputs.common import open_common, require_common
-from ._inputs.findings import FINDINGS
+from ._inputs.common import compare_copies, open_common, require_common
+from ._inputs.formats import open_series
+from ._inputs.series import Numbered, Series, frame_name
 from ._inputs.sources import ARRAY_SOURCES, ImageSource, Source
-from ._options import READING, Metric, Options, label
+from ._option_types import FRAMES
+from ._options import READING, Metric, Options, label, parsed
 from ._parallel.agreement import require_same
 from ._parallel.team import Team
+from ._primitives.polling import Stoppable
 from ._result import Result
 from ._results import result_file
 
 if TYPE_CHECKING:
     from ._parallel.mpi import Communicator
 
-__all__ = ["Result", "load", "persistence"]
+__all__ = ["Result", "frames", "load", "persistence"]
 
 
 class _SimplexTree(Protocol):
@@ -125,32 +127,96 @@ def persistence(
     arguments = locals()
     with _team(comm) as team, team.together():
         options = Options.among(arguments)
-        team.profile.keeps_phases = options.history
-        name = os.fspath(path) if isinstance(path, str | os.PathLike) else None
-        if team.size > 1:
-            require_same(team, "options", options.shared())
-            require_same(team, "inputs", {"the input": "in memory" if name is None else "a path"})
-        alarm, opener = Alarm(hears_signals=False), partial(_open, arguments, options, team)
-        with about(name), _driver.opened(opener, options, team, alarm) as source:
-            if source and name is None:
+        name, alarm = _name(path, options, team), Alarm(hears_signals=False)
+        with about(name):
+            return result_of(partial(_open_compared, arguments, options, team), name, options, team, alarm)
+
+
+def frames(
+    path: _Input | Sequence[_SimplexTree] = None,
+    *,
+    frame: int | str | slice = "all",
+    comm: "Communicator | None" = None,
+    **arguments: Any,
+) -> list[Result] | Any:  # None on all ranks but the first
+    """Compute the persistent homology of each frame of a trajectory, a stack or a list.
+
+    The arguments are those of `persistence`. The input is the `path` of a file with frames; or `points`,
+    `distances` or `image`, as an array whose first axis counts the frames, or as a list of inputs, which may
+    differ in size. `frame` chooses among them with a slice, or with its text, such as "10::5". Each result
+    has its number in `attributes["frame"]`. A bad frame raises InputError, which names it.
+
+    With `comm`, every rank makes the same call, and the frames are shared among them. Rank 0 gets the list
+    and the others None.
+
+    A rectangle that grows:
+
+    >>> import numpy, pms_mpi
+    >>> corners = numpy.array([[0, 0], [3, 0], [3, 4], [0, 4]])
+    >>> [result.diagrams[1].tolist() for result in pms_mpi.frames(points=[corners, 2 * corners])]
+    [[[4.0, 5.0]], [[8.0, 10.0]]]
+    """
+    bound = inspect.signature(persistence).bind(path, **arguments)
+    bound.apply_defaults()
+    with _team(comm) as team, team.together(), ExitStack() as stack:
+        options, chosen = Options.among(bound.arguments), parsed("frame", FRAMES, frame)
+        name, alarm = _name(path, options, team), Alarm(hears_signals=False)
+        require_same(team, "options", {label("frame"): str(chosen)})
+        with about(name):
+            series = stack.enter_context(_open_series(bound.arguments, chosen, options, team))
+        return results_of(series, chosen, name, options, team, alarm)
+
+
+def _name(path: Any, options: Options, team: Team) -> str | None:
+    """Collective. The input's path, if it has one. All ranks must have been given the like."""
+    name = os.fspath(path) if isinstance(path, str | os.PathLike) else None
+    if team.size > 1:
+        require_same(team, "options", options.shared())
+        require_same(team, "inputs", {"the input": "in memory" if name is None else "a path"})
+    return name
+
+
+def _open_series(
+    arguments: dict[str, Any], chosen: slice, options: Options, team: Team
+) -> AbstractContextManager[Series]:
+    """Collective."""
+    kind, data = _given(arguments)
+    if kind == "path" and isinstance(data, str | os.PathLike):
+        compare_copies(os.fspath(data), team)
+        return open_series(os.fspath(data), options)
+
+    def read(number: int, ranks: Team) -> Source:
+        with _open_compared(arguments | {kind: data[number]}, options, ranks) as source:
+            return source
+
+    count = memory.frame_count(kind, data)
+    require_same(team, "inputs", {"the count of frames": str(count)})
+    for number in range(count)[chosen] if team.size > 1 else ():
+        with about(frame_name(None, number)):
+            read(number, team)
+    return nullcontext(Numbered(count, partial(read, ranks=Team())))
+
+
+@contextmanager
+def _open_compared(arguments: dict[str, Any], options: Options, team: Team) -> Iterator[Source]:
+    """Collective. A file has been compared among the ranks as it was opened."""
+    with _open(arguments, options, team) as source:
+        if not isinstance(arguments["path"], str | os.PathLike):
+            with Stoppable(None):
                 require_common(source, team)
-            for doubt in source.doubts if source and team.is_root else ():
-                warnings.warn(f"{name}: {doubt}" if name else doubt, InputWarning, stacklevel=2)
-            output = _driver.compute(source, name, options, team, alarm, Observer())
-            for warning in _driver.stall(output.attributes) if output and team.is_root else ():
-                if warning in FINDINGS:
-                    warnings.warn(f"{name}: {warning}" if name else warning, InputWarning, stacklevel=2)
-                else:
-                    warnings.warn(warning, RuntimeWarning, stacklevel=2)
-            datasets = output.gathered() if output else {}
-            return Result(output.attributes, datasets) if output and team.is_root else None
+        yield source
 
 
-def _open(arguments: dict[str, Any], options: Options, team: Team) -> AbstractContextManager[Source]:
+def _given(arguments: dict[str, Any]) -> tuple[str, Any]:
+    """The argument that holds the input, and its value."""
     given = [name for name in ("path", "boundary", *ARRAY_SOURCES) if arguments[name] is not None]
     if len(given) != 1:
         raise InputError("give one of: a path, a simplex tree, boundary=, points=, distances=, image=")
-    kind, data = given[0], arguments[given[0]]
+    return given[0], arguments[given[0]]
+
+
+def _open(arguments: dict[str, Any], options: Options, team: Team) -> AbstractContextManager[Source]:
+    kind, data = _given(arguments)
     if kind != "boundary" and (arguments["dims"] is not None or arguments["values"] is not None):
         raise InputError("dims= and values= go with boundary=")
     if kind == "path" and isinstance(data, str | os.PathLike):

@@ -4,6 +4,7 @@ import json
 import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -75,6 +76,8 @@ def compute(
         team.profile.activity = activity
         if source is not None:
             stops = Stops(options, alarm, team)
+    if source and source.frame is not None:  # the option may count from the end
+        options = replace(options, frame=source.frame)
     kind = kind_for(source, options) if source else None
     options = kind.options if kind else options
     description = _description(kind) if kind else ""
@@ -100,6 +103,8 @@ def compute(
         "stopped_by": "" if attributes["complete"] else stops.stopped_by,
         "options": json.dumps(options.record()),
     }
+    if options.frame is not None and options.frame >= 0:
+        attributes["frame"] = options.frame
     if source and source.data_file:
         attributes["input_data_path"] = storable(os.path.abspath(source.data_file))
     with team.profile.phase("collect"):

@@ -19,7 +19,7 @@ Range = tuple[float | None, float | None]
 class OptionType(NamedTuple):
     parse: Callable[[Any], Any]  # gives the plain form of a value, or raises ValueError
     expected: str  # says what is accepted, in a refusal between the option's name and "not VALUE"
-    from_text: type = str  # the command line converts the text to this first
+    from_text: Callable[[str], Any] = str  # the command line converts the text to this first
     choices: tuple[str, ...] | None = None
     default: Any = None
 
@@ -77,6 +77,28 @@ def _range(value: Any) -> Range:
     )
     _require(low <= high)
     return None if low == -math.inf else low, None if high == math.inf else high
+
+
+def _number_or_text(text: str) -> int | str:
+    try:
+        return int(text)
+    except ValueError:
+        return text
+
+
+def _frames(value: Any) -> slice:
+    """A slice, its text, or all. A number stands for that frame alone."""
+    if isinstance(value, str) and value.strip() == "all":
+        return slice(None)
+    if isinstance(value, str):
+        _require(1 <= value.count(":") <= 2)
+        value = slice(*(int(part) if part.strip() else None for part in value.split(":")))
+    if not isinstance(value, slice):
+        number = FRAME.parse(value)
+        return slice(number, number + 1 or None)
+    parts = [None if part is None else FRAME.parse(part) for part in (value.start, value.stop, value.step)]
+    _require(parts[2] != 0)
+    return slice(*parts)
 
 
 def _seconds(value: Any) -> float:
@@ -186,6 +208,12 @@ LENGTH = OptionType(_length, "is a finite number from 0 up,", float)
 COUNT_OR_ALL = OptionType(_count_or_all, "is a whole number from 1 up, or all,")
 SHARE = OptionType(_share, "is a number from 0 up to less than 1,", float)
 RANGE = OptionType(_range, "is a range LOW:HIGH, of which either end may be left out, or a pair,")
+FRAME = OptionType(
+    whole_number(-_UNBOUNDED).parse,
+    "is one whole number here (the main command and pms_mpi.frames take several),",
+    _number_or_text,
+)
+FRAMES = OptionType(_frames, "is a whole number, all, or a slice START:STOP:STEP whose step is not 0,")
 THRESHOLD = OptionType(_threshold, "is a number,", float)
 SECONDS = OptionType(_seconds, "is a number of seconds, or HH:MM:SS,")
 METRIC = OptionType(lambda f: f if callable(f) else _text(f), "is a function or one of SciPy's metrics,")

@@ -61,7 +61,12 @@ class Options:
         one_of("lower", "upper"),
         "the order of distances in one line or column: Ripser's is lower, pdist's upper",
     )
-    frame: int | None = _input(whole_number(0), "which frame or model of a file to use, from 0", "K")
+    frame: int | None = _input(
+        types.FRAME,
+        "which frame or model of a file to use, from 0, or from -1 at its end; "
+        "the main command also takes all, or a slice START:STOP:STEP",
+        "K",
+    )
     drop_isolated: bool = _input(SWITCH, "leave out the numbers that no line of a graph uses")
     shape: tuple[int, ...] | None = _input(
         types.SHAPE, "the extents of a raw binary volume; the last is the fastest", "X,Y,Z"
@@ -159,18 +164,14 @@ class Options:
     checkpoint: str | None = _stopping(types.FOLDER, "on any stop, also write a checkpoint here", "DIR")
     checkpoint_every: float | None = _stopping(types.SECONDS, "and write one at this interval", "T")
     resume: bool = _stopping(
-        SWITCH, "go on from the checkpoint, if there is one; of several inputs, skip the finished ones"
+        SWITCH, "go on from the checkpoint, if there is one; skip the inputs or frames that are finished"
     )
 
     def __post_init__(self) -> None:
         values = vars(self)
         for name, value in values.items():
-            if value is DEFAULTS[name]:
-                continue
-            try:
-                values[name] = OPTIONS[name].type.parse(value)
-            except (ValueError, TypeError, OverflowError, SyntaxError):  # NumPy raises the last for a dtype
-                raise InputError(f"{label(name)} {OPTIONS[name].type.expected} not {value!r}") from None
+            if value is not DEFAULTS[name]:
+                values[name] = parsed(name, OPTIONS[name].type, value)
         if self.checkpoint is None and (self.resume or self.checkpoint_every is not None):
             raise InputError(f"{label('resume')} and {label('checkpoint_every')} need {label('checkpoint')}")
         for name in ("births", "deaths", "cycle_slack") if self.cycles is None else ():
@@ -247,6 +248,13 @@ class Options:
 OPTIONS: dict[str, Option] = {each.name: each.metadata["option"] for each in fields(Options)}
 DEFAULTS: dict[str, Any] = {each.name: each.default for each in fields(Options)}
 READING = tuple(name for name, option in OPTIONS.items() if option.role == "reading")
+
+
+def parsed(name: str, type: OptionType, value: Any) -> Any:
+    try:
+        return type.parse(value)
+    except (ValueError, TypeError, OverflowError, SyntaxError):  # NumPy raises the last for a dtype
+        raise InputError(f"{label(name)} {type.expected} not {value!r}") from None
 
 
 def flag(name: str) -> str:

@@ -7,7 +7,8 @@ from functools import partial
 from typing import NoReturn
 
 from .._errors import InputError
-from .._options import DEFAULTS, OPTIONS, Options, flag
+from .._option_types import FRAMES
+from .._options import DEFAULTS, OPTIONS, Options, flag, parsed
 from .._version import VERSION
 
 _NEGATIVE = re.compile(r"-(\.?\d|inf\b)")
@@ -28,6 +29,7 @@ examples:
   pms-mpi input.h5                              one process; writes input.pairs.h5
   mpirun -n 64 python -m pms_mpi input.h5       the same on 64 ranks
   mpirun -n 64 python -m pms_mpi frames/*.xyz -o results --resume
+  mpirun -n 64 python -m pms_mpi melt.dump --frame all -o results
   pms-mpi cloud.csv --max-dim 2 --threshold 0.5 --cycles 5
   pms-mpi atoms.xyz --filtration alpha --box 40
   pms-mpi scan.nii.gz --superlevel -o scan.pairs.h5
@@ -72,7 +74,10 @@ def add_no_mpi(parser: Parser) -> None:
 
 
 def parse(argv: list[str]) -> argparse.Namespace:
-    """Inputs may stand anywhere among the options. All that follows `--` is inputs."""
+    """Inputs may stand anywhere among the options. All that follows `--` is inputs.
+
+    A --frame that is no number becomes the slice `frames`. A job `is_several` if it may have several results.
+    """
     cut, parser = argv.index("--") if "--" in argv else len(argv), main_parser()
     arguments, others = parser.parse_known_args(argv[:cut])
     if any(word.startswith("-") for word in others):
@@ -80,12 +85,16 @@ def parse(argv: list[str]) -> argparse.Namespace:
     arguments.inputs = [*arguments.inputs, *others, *argv[cut + 1 :]]
     if not arguments.inputs:
         parser.error("the following arguments are required: INPUT")
+    arguments.frames = None
+    if isinstance(arguments.frame, str):
+        arguments.frame, arguments.frames = None, parsed("frame", FRAMES, arguments.frame)
+    arguments.is_several = len(arguments.inputs) > 1 or arguments.frames is not None
     return arguments
 
 
 def options_of(arguments: argparse.Namespace) -> Options:
-    """Several inputs can be resumed without a checkpoint, by their results."""
-    is_by_results = len(arguments.inputs) > 1 and arguments.checkpoint is None
+    """Several inputs or frames can be resumed without a checkpoint, by their results."""
+    is_by_results = arguments.is_several and arguments.checkpoint is None
     return Options.among(vars(arguments) | {"resume": arguments.resume and not is_by_results})
 
 
@@ -100,7 +109,9 @@ def main_parser() -> Parser:
     groups = add_options(parser, OPTIONS)
     dry_run = "say what the input is and the memory it needs; compute nothing"
     groups["input"].add_argument("--dry-run", action="store_true", help=dry_run)
-    output = "default: INPUT with its last suffix replaced by .pairs.h5; for several inputs, a folder"
+    output = (
+        "default: INPUT with its last suffix replaced by .pairs.h5; for several inputs or frames, a folder"
+    )
     groups["result"].add_argument("-o", "--output", metavar="FILE", help=output)
     add = parser.add_argument_group("messages").add_argument
     add("-q", "--quiet", action="store_true", help="print only errors and warnings")

@@ -12,11 +12,12 @@ from .._results import overwriting
 from .._results.output import Output
 
 
-def default_output(name: str, folder: str | None = None) -> str:
+def default_output(name: str, folder: str | None = None, frame: int | None = None) -> str:
     """Beside the input, or in a folder. A suffix of digits numbers a file in a series, so it stays."""
     path = Path(os.path.abspath(name) if Path(name).name in ("", "..") else name)
     keeps_suffix = not path.name or path.suffix[1:].isdecimal()
-    beside = f"{path}.pairs.h5" if keeps_suffix else str(path.with_suffix(".pairs.h5"))
+    suffix = ".pairs.h5" if frame is None else f".{frame:04}.pairs.h5"
+    beside = f"{path}{suffix}" if keeps_suffix else str(path.with_suffix(suffix))
     return os.path.join(folder, os.path.basename(beside)) if folder else beside
 
 

@@ -34,7 +34,7 @@ def run(argv: list[str], alarm: Alarm) -> int:
         if is_dry and not speaks:
             return 0
         with ExitStack() as stack:
-            if isinstance(arguments, argparse.Namespace) and len(arguments.inputs) > 1:
+            if isinstance(arguments, argparse.Namespace) and arguments.is_several:
                 from .several import Several
 
                 is_manager = speaks and place.needs_mpi and not is_dry
@@ -47,7 +47,7 @@ def run(argv: list[str], alarm: Alarm) -> int:
                 if isinstance(arguments, InputError):
                     raise arguments
                 require_same(team, "options", _choices(arguments))
-                if len(arguments.inputs) > 1:
+                if arguments.is_several:
                     status = several.run(team)
                 elif arguments.dry_run:
                     single.plan(arguments, place.size)
@@ -67,6 +67,8 @@ def run(argv: list[str], alarm: Alarm) -> int:
 def _choices(arguments: argparse.Namespace) -> dict[str, str]:
     """What all ranks must have been told alike."""
     choices = {"the number of inputs": str(len(arguments.inputs))} | options_of(arguments).shared()
+    if (frames := arguments.frames) is not None:
+        choices[label("frame")] = f"{frames.start}:{frames.stop}:{frames.step}".replace("None", "")
     for name in ("output", "quiet", "verbose"):
         choices[label(name)] = str(getattr(arguments, name) or "not given")
     return choices

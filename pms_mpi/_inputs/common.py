@@ -17,16 +17,21 @@ from .sources import Source, findings_of
 @contextmanager
 def open_common(path: str, options: Options, team: Team) -> Iterator[Source]:
     """Open a source, and compare it among the ranks unless they all have the very same file."""
-    are_copies = _are_copies(path, team)
-    if are_copies:  # compare the bytes first, since a collective reader must not meet different files
-        from . import checksums
-
-        require_same(team, "inputs", checksums.of_file(path, _limits.COMPARED_BYTES), path)
+    are_copies = compare_copies(path, team)  # first, since a collective reader must not meet different files
     with open_source(path, options, team) as source:
         if are_copies or (source.data_file and _are_copies(source.data_file, team)):
             with Stoppable(None):  # a stop here could write its result over the data file
                 require_common(source, team, path)  # the numbers may lie in other files
         yield source
+
+
+def compare_copies(path: str, team: Team) -> bool:
+    """Whether the ranks have copies of the file. If so, a sample of their bytes must agree."""
+    if are_copies := _are_copies(path, team):
+        from . import checksums
+
+        require_same(team, "inputs", checksums.of_file(path, _limits.COMPARED_BYTES), path)
+    return are_copies
 
 
 def require_common(source: Source, team: Team, path: str | None = None) -> None:

@@ -2,13 +2,16 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import replace
+from functools import partial
 from importlib import import_module
 
 from .._errors import InputError
 from .._options import Options, label
 from .._parallel.team import Team
 from . import framing, selection
+from .series import Series
 from .signatures import Recognised, recognise, refuse_foreign, unless_text
 from .sources import Source
 
@@ -39,6 +42,7 @@ _READERS: dict[str, tuple[str, str, tuple[str, ...]]] = {
     "MRC": ("volumes.mrc", "read_mrc", _FRAME),
     "NRRD": ("volumes.nrrd", "read_nrrd", _FRAME),
 }
+_TABLES = ("text", "PLY", "spreadsheet")  # their readers apply all options themselves
 _MAY_BE_COMPRESSED = ("text", "raw", "NIfTI-1", "NIfTI-2", "MRC")
 
 
@@ -46,22 +50,53 @@ _MAY_BE_COMPRESSED = ("text", "raw", "NIfTI-1", "NIfTI-2", "MRC")
 def open_source(path: str, options: Options | None = None, team: Team | None = None) -> Iterator[Source]:
     """What a file holds. The options in `READING` settle what it does not say. Collective over a `team`."""
     options = options or Options()
-    file = _with_options(path, recognise(path), options)
-    what = "folder of slices" if file.form == "folder" else f"{file.form} file"
-    if file.compression and file.form not in _MAY_BE_COMPRESSED:
-        tool = "gunzip" if file.compression == "gzip" else "bunzip2"
-        raise InputError(f"is a {what} inside {file.compression}; unpack it with {tool} first")
-    selection.allow_only(options, file.form, *_READERS[file.form][2])
+    file = _recognised(path, options)
     with ExitStack() as stack:
         source = _read(path, file, options, team or Team(), stack)
-        is_table = file.form in ("text", "PLY", "spreadsheet")  # their readers apply all options themselves
-        if not is_table:
+        if file.form not in _TABLES:
             source = framing.framed(source, options)
-        if options.kind not in (None, source.kind):
-            raise InputError(f"{label('kind')} is {options.kind}, but this {what} holds {source.kind} input")
-        if not is_table:
-            selection.require_applied(source, options)
+        _require_fit(file, options, source)
         yield source
+
+
+@contextmanager
+def open_series(path: str, options: Options) -> Iterator[Series]:
+    """The frames of a file, each as `open_source` would give it."""
+    options = replace(options, frame=0)  # so a reader refuses a format without frames, or gives a stack
+    file = _recognised(path, options)
+    with ExitStack() as stack:
+        if file.form == "text":
+            from .text.trajectory import TextSeries
+
+            with unless_text(file.head, os.path.getsize(path)):
+                series: Series = stack.enter_context(closing(TextSeries(path, options)))
+        else:
+            series = framing.series_of(_read(path, file, options, Team(), stack), options)
+        series.check = partial(_require_fit, file, options)
+        yield series
+
+
+def _recognised(path: str, options: Options) -> Recognised:
+    """The file's format, which must be able to honour the options."""
+    file = _with_options(path, recognise(path), options)
+    if file.compression and file.form not in _MAY_BE_COMPRESSED:
+        tool = "gunzip" if file.compression == "gzip" else "bunzip2"
+        raise InputError(f"is a {_noun(file)} inside {file.compression}; unpack it with {tool} first")
+    selection.allow_only(options, file.form, *_READERS[file.form][2])
+    return file
+
+
+def _require_fit(file: Recognised, options: Options, source: Source) -> None:
+    if options.kind not in (None, source.kind):
+        raise InputError(
+            f"{label('kind')} is {options.kind}, but this {_noun(file)} holds {source.kind} input"
+        )
+    if file.form not in _TABLES:
+        selection.require_applied(source, options)
+
+
+def _noun(file: Recognised) -> str:
+    return "folder of slices" if file.form == "folder" else f"{file.form} file"
 
 
 def _with_options(path: str, file: Recognised, options: Options) -> Recognised:
@@ -98,5 +133,5 @@ def _read(path: str, file: Recognised, options: Options, team: Team, stack: Exit
                 raise
         case "text":
             with unless_text(file.head, os.path.getsize(path)):
-                return read(path, options)
+                return read(path, options, team)
     return read(path, options)

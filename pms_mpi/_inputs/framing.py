@@ -8,6 +8,7 @@ from .._errors import InputError
 from .._options import Options, label
 from .._words import counted
 from .boxes import Variable, slices_of
+from .series import Numbered, Series
 from .sources import ImageSource, Source
 
 
@@ -24,14 +25,15 @@ def frame_count(stack: ImageSource) -> int:
 def take_frame(stack: ImageSource, number: int) -> Source:
     """One frame as an input of its own. Nothing is read until the frame is."""
     axis, count, array = frame_axis(stack), frame_count(stack), stack.image
-    if number >= count:
+    if not -count <= number < count:
         where = "in time" if axis is None else f"along axis {axis}"
         raise InputError(
             f"{label('frame')} is {number}, but there {'is' if count == 1 else 'are'} "
             f"{counted(count, 'frame')} {where}, counted from 0"
         )
+    number %= count
     if axis is None:
-        return stack
+        return replace(stack, frame=number)
     if len(array.shape) == 1:
         raise InputError(f"{label('frame')} does not apply to an image with one axis")
     shape, chunks = (each[:axis] + each[axis + 1 :] for each in (array.shape, array.chunks))
@@ -56,15 +58,24 @@ def take_frame(stack: ImageSource, number: int) -> Source:
     frame = (stack.interpret_frame or ImageSource.of_variable)(data, stack.origin)
     if isinstance(frame, ImageSource):
         frame = replace(frame, construction=stack.construction)
-    return replace(frame, data_file=stack.data_file)
+    return replace(frame, data_file=stack.data_file, frame=number)
+
+
+def _as_stack(source: Source) -> ImageSource:
+    if not isinstance(source, ImageSource):
+        raise InputError(f"{label('frame')} does not apply to this {source.describe()}")
+    return source
+
+
+def series_of(source: Source, options: Options) -> Series:
+    """All frames of a source, as `framed` gives each."""
+    return Numbered(frame_count(_as_stack(source)), lambda k: framed(source, replace(options, frame=k)))
 
 
 def framed(source: Source, options: Options) -> Source:
     """The frame that the options choose, if any, with a doubt for each axis that is not ordinary space."""
     if options.frame is not None:
-        if not isinstance(source, ImageSource):
-            raise InputError(f"{label('frame')} does not apply to this {source.describe()}")
-        source = take_frame(source, options.frame)
+        source = take_frame(_as_stack(source), options.frame)
     if not isinstance(source, ImageSource):
         return source
     doubts = list(source.doubts)

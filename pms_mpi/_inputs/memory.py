@@ -1,5 +1,6 @@
 """Inputs that a Python caller passes as arrays or as a simplex tree."""
 
+import os
 from typing import Any
 
 import numpy as np
@@ -30,6 +31,34 @@ def array_source(kind: str, data: Any) -> Source:
         entries = entries.copy()
         entries.eliminate_zeros()
     return SparseSource(data.shape[0], entries.row, entries.col, entries.data)
+
+
+def frame_count(name: str, data: Any) -> int:
+    """How many frames an argument has that is a stack or a list. One that is a single input is refused."""
+    if isinstance(data, list | tuple):
+        if any(isinstance(item, str | os.PathLike) for item in data):
+            raise InputError(
+                "the frames of a list are in memory; give files one at a time, or to the command"
+            )
+        is_single = name == "points" and any(
+            isinstance(item, list | tuple) and _is_row(item) for item in data
+        )
+    elif hasattr(data, "shape") and not hasattr(data, "tocoo") and not hasattr(data, "iloc"):
+        shape = tuple(data.shape)
+        has_vectors = len(shape) == 2 and (name == "image" or (name == "distances" and shape[0] != shape[1]))
+        is_single = len(shape) < 3 and not has_vectors
+    else:
+        is_single = True
+    if is_single:
+        raise InputError(
+            f"this {type(data).__name__} is one input, not a stack or a list of frames; "
+            "put it in a list, or pass it to persistence"
+        )
+    return len(data)
+
+
+def _is_row(items: list[Any] | tuple[Any, ...]) -> bool:
+    return bool(items) and np.isscalar(items[0])
 
 
 def _diagonals(matrix: Any) -> SparseSource:

@@ -103,11 +103,15 @@ def choose_frame(count: int, options: Options, form: str, noun: str = "frame") -
             f"from 0 to {count - 1}"
         )
     chosen = options.frame or 0
-    if chosen >= count:
+    if not -count <= chosen < count:
         raise InputError(
             f"{label('frame')} is {chosen}, but this {form} file holds {counted(count, noun)}, counted from 0"
         )
-    return chosen, [f"{noun} {chosen} of 0 to {count - 1}"] * (count > 1)
+    return chosen % count, frame_notes(chosen % count, count, noun)
+
+
+def frame_notes(number: int, count: int, noun: str = "frame") -> list[str]:
+    return [f"{noun} {number} of 0 to {count - 1}"] * (count > 1)
 
 
 def choose_columns(

@@ -159,6 +159,8 @@ class _BaseSource:
     names: Sequence[str] | None = None
     #: The file with the samples, if the input is only their header.
     data_file: str = ""
+    #: Which frame of its input this is, counted from 0, if one was chosen.
+    frame: int | None = None
 
     @property
     def is_packed(self) -> bool:

@@ -64,7 +64,8 @@ def library() -> str:
 
 
 class MpiTeam(Team):
-    def __init__(self, comm: Any) -> None:
+    def __init__(self, comm: Any, naps: bool = False) -> None:
+        """It `naps` in any case if it is part of a team that does."""
         if not isinstance(comm, MPI.Intracomm) or comm == MPI.COMM_NULL:
             raise InputError(f"comm must be an mpi4py intracommunicator that holds this rank, not {comm!r}")
         if not MPI.Is_initialized() or MPI.Is_finalized():
@@ -75,7 +76,7 @@ class MpiTeam(Team):
         self._outgoing = np.zeros((self.size, _HEADER_WIDTH), np.int64)
         self._header_route = routes.header(self.size, self._outgoing[0].nbytes)
         self._blocks, self._naps = False, True
-        self._naps = self._ranks_outnumber_cores()
+        self._naps = self._ranks_outnumber_cores() or naps
         self._blocks = not self.total(self._naps)
 
     def close(self) -> None:
@@ -100,6 +101,21 @@ class MpiTeam(Team):
             if agreed is error:
                 raise
             raise agreed from error
+
+    @contextmanager
+    def split(self, group: int) -> Iterator[Team]:
+        self.barrier()
+        self.broken = True
+        comm = self._comm.Split(group, self.rank)
+        part = MpiTeam(comm, self._naps) if comm.size > 1 else Team()
+        comm.Free()
+        self.broken = False
+        try:
+            yield part
+        finally:
+            self.broken = part.broken
+            if isinstance(part, MpiTeam):
+                part.close()
 
     def _call_off(self) -> None:
         self._header(flag=_ABANDONED)

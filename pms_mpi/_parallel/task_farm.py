@@ -1,4 +1,4 @@
-"""Handing out tasks to the ranks as they come free.
+"""Handing out tasks to the ranks: as they come free, or in fixed shares.
 
 MPI answers nothing, not even a one-sided call, while a rank is inside a kernel. So rank 0 only hands out
 tasks. It leaves its core to a worker: a process that it forks before MPI starts, which works like any rank.
@@ -9,11 +9,12 @@ import os
 import signal
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from multiprocessing.connection import Connection
 from typing import TYPE_CHECKING, Any, cast
 
 from .._alarm import Alarm
+from .profile import Profile
 from .team import Team
 
 if TYPE_CHECKING:
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
 
 _NAP_SECONDS = 1e-3
 
-Work = Callable[[Any], Any]  # from a task to its outcome; neither is None
+Work = Callable[[Any, Team], Any]  # from a task and the team that does it to its outcome; none is None
 Note = Callable[[Any, Any], None]  # is told of a task and its outcome
 
 
@@ -51,7 +52,25 @@ class LocalWorker:
 
         threading.Thread(target=end_with_rank, daemon=True).start()
         while True:
-            pipe.send(work(pipe.recv()))
+            pipe.send(work(pipe.recv(), Team()))
+
+
+def share_out(team: Team, tasks: Sequence[Any], work: Work) -> list[Any]:
+    """Collective. Rank 0's tasks go round the ranks; if they are fewer, neighbouring ranks share each.
+
+    This needs no worker. Rank 0 gets the outcomes in the order of the tasks, each from the first of its team.
+    """
+    tasks = team.from_root(tasks)
+    groups = max(1, min(team.size, len(tasks)))
+    group, outcomes = team.rank * groups // team.size, {}
+    with team.split(group) as part:
+        for place in range(group, len(tasks), groups):
+            part.profile = Profile()  # its figures are those of one task
+            with part.together():
+                outcomes[place] = work(tasks[place], part)
+    shares = team.to_root(outcomes if part.is_root else {})
+    joined = {place: outcome for share in shares for place, outcome in share.items()}
+    return [joined[place] for place in sorted(joined)]
 
 
 def farm_out(
@@ -63,7 +82,7 @@ def farm_out(
     """
     if team.size == 1:
         for task in tasks:
-            note(task, work(task))
+            note(task, work(task, Team()))
         return
     ranks = cast("MpiTeam", team)
     team.barrier()
@@ -73,7 +92,7 @@ def farm_out(
     else:
         outcome = None
         while (task := ranks.ask(outcome)) is not None:
-            outcome = work(task)
+            outcome = work(task, Team())
     team.broken = False
 
 

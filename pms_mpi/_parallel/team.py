@@ -1,7 +1,9 @@
 """The collective operations that the program uses, and their meaning for one process."""
 
+import pickle
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import Any
 
 import numpy as np
 
@@ -115,6 +117,23 @@ class Team:
     def joined(self, array: Array) -> Array:
         """All ranks' arrays joined on every rank."""
         return self.allgather(array)[0]
+
+    def from_root(self, thing: Any) -> Any:
+        """Rank 0's object, which can be pickled, on every rank."""
+        if self.size == 1:
+            return thing
+        return pickle.loads(self.broadcast(np.frombuffer(pickle.dumps(thing), np.uint8)).data)
+
+    def to_root(self, thing: Any) -> list[Any]:
+        """On rank 0, every rank's object, which can be pickled. Elsewhere the list is empty."""
+        pickled = np.frombuffer(b"" if self.is_root else pickle.dumps(thing), np.uint8)
+        parts = self.exchange([pickled] + [pickled[:0]] * (self.size - 1))
+        return [thing, *(pickle.loads(part.data) for part in parts[1:])] if self.is_root else []
+
+    @contextmanager
+    def split(self, group: int) -> Iterator["Team"]:
+        """The team of the ranks that name the same group, in their order."""
+        yield Team()
 
     def texts(self, text: str) -> list[str]:
         """A short text from every rank."""

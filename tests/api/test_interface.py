@@ -40,7 +40,7 @@ def test_signature_follows_the_table_of_options():
         literals = [part for part in (annotation, *get_args(annotation)) if get_origin(part) is Literal]
         if name != "filtration":  # its choices come from the registry of kinds
             assert (get_args(literals[0]) if literals else None) == option.type.choices, name
-        if option.type.from_text is not str:
+        if option.type.from_text in (int, float, bool):
             assert option.type.from_text in (annotation, *get_args(annotation)), name
 
 

@@ -28,6 +28,7 @@ ROWS = [
     ("_kinds",),
     ("_driver", "_views"),
     ("_result",),
+    ("_calls",),
     ("_api",),
     ("_cli", "__init__"),
     ("__main__",),

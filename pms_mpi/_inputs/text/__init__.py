@@ -3,14 +3,16 @@
 A file passes through `decoding` (bytes to plain lines), `dialect` (how fields are written), `header` (the
 lines above the rows) and `body` (the rows, with their `numbers`). Rows of unequal lengths go to `ragged`, and
 the others to the package `tables`. Each step writes what it skipped or assumed in a log. A file in a known
-format, such as PLY, goes to the package `text_formats` instead.
+format, such as PLY, goes to the package `text_formats` instead, and a `trajectory` goes there frame by frame.
 """
 
 import re
+from contextlib import closing
 from dataclasses import replace
 
 from ..._errors import InputError
 from ..._options import Options
+from ..._parallel.team import Team
 from ..selection import refuse_options
 from ..sources import PointsSource, Source
 from ..tables import kinds
@@ -19,6 +21,7 @@ from ..text_formats import read_text_format
 from . import decoding, header, ragged
 from .body import Body
 from .dialect import Dialect, line_number
+from .trajectory import TextSeries
 
 #: The names of scanners' point clouds. A name never decides how a file is read, but it may raise a doubt.
 _SCAN = re.compile(r"(\.(?:xyz[a-z]*|pts))(?:\.gz|\.bz2)?$", re.I)
@@ -26,8 +29,18 @@ _COMMENTED_NAME = re.compile(rb"\n([#%!]\w[^\n]*)")
 _ATTRIBUTES = re.compile(rb"\{(?:'(?:weight|length|distance)': (?:np\.\w+\()?([^\s,(){}]+)\)?)?\}(?=\n)")
 
 
-def read_text(path: str, options: Options) -> Source:
-    """Read a whole file. Without a `kind`, its content must settle what it is."""
+def read_text(path: str, options: Options, team: Team | None = None) -> Source:
+    """Read a file, or the chosen frame of a trajectory, which rank 0 finds. Collective over a `team`."""
+    team = team or Team()
+    with closing(TextSeries(path, options)) as series:
+        number = series.number() if team.is_root else None
+        if chosen := team.from_root(None if number is None else (number, series.bookmark(number))):
+            return series.take(*chosen)
+    return _read_whole(path, options)
+
+
+def _read_whole(path: str, options: Options) -> Source:
+    """Without a `kind`, the file's content must settle what it is."""
     log = Log("text")
     text = decoding.plain_text(path, log.notes)
     if (source := read_text_format(text, options)) is not None:

@@ -5,6 +5,8 @@ import os
 import re
 import unicodedata
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import IO
 
 from ... import _limits
@@ -64,6 +66,11 @@ def plain_text(path: str, notes: list[str]) -> bytes:
     data, encoding = _read(path, notes)
     if encoding != "UTF-8":
         notes.append(encoding)
+    return plain(data, notes, encoding)
+
+
+def plain(data: bytes, notes: list[str], encoding: str = "UTF-8") -> bytes:
+    """As `plain_text`, of some lines that have been read."""
     if encoding != "UTF-8" or not data.isascii():
         data = without_typography(_decode(data, encoding, notes)).encode()
     if b"\r" in data:  # Python's csv module doubles the carriage return on Windows
@@ -73,8 +80,8 @@ def plain_text(path: str, notes: list[str]) -> bytes:
 
 def without_typography(text: str) -> str:
     """With plain signs, digits, quotes and spaces."""
-    for fancy, plain in _PLAIN.items():
-        text = text.replace(fancy, plain)
+    for fancy, simple in _PLAIN.items():
+        text = text.replace(fancy, simple)
     text = _FULL_WIDTH.sub(lambda run: unicodedata.normalize("NFKC", run[0]), text)
     text = _DASH_AS_SIGN.sub("-", text) if "\N{EN DASH}" in text else text
     return _WIDE_SPACE.sub(" ", text)
@@ -100,42 +107,58 @@ def without_comments(text: bytes, notes: list[str]) -> tuple[bytes, str]:
     return bare, last.decode()
 
 
+@contextmanager
+def reading(compression: str) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, EOFError, zlib.error) as error:
+        cause = f"the {compression} data is damaged or cut short" if compression else "cannot be read"
+        raise InputError(f"{cause}: {getattr(error, 'strerror', None) or error}") from None
+
+
+def long_line() -> InputError:
+    return InputError(f"has a line of over {size(_limits.LINE_BYTES)}, which is the limit; {_ADVICE}")
+
+
+def require_fit(length: int) -> int:
+    """Refuse a text of so many bytes if it is too long to be parsed. Returns the most that may be."""
+    cause, memory = available()
+    most = min(_limits.TEXT_BYTES, memory // _COPIES)
+    if length > most:
+        is_fixed = most == _limits.TEXT_BYTES
+        reason = "the limit" if is_fixed else f"all that fits, since {cause} is {size(memory)}"
+        raise InputError(f"holds over {size(most)} of text, which is {reason}; {_ADVICE}")
+    return most
+
+
 def _read(path: str, notes: list[str]) -> tuple[bytes, str]:
     """The bytes and their encoding. A binary file is refused before its bulk is read."""
-    name = ""
-    try:
-        with open(path, "rb") as file:
-            if name := compression_of(file.read(8)):
-                notes.append(name)
-        with open_compressed(path, name) if name else open(path, "rb") as file:
-            encoding = _encoding(file.read(_PROBE_BYTES))
-            file.seek(0)
-            return _within_limits(file, 0 if name else os.path.getsize(path)), encoding
-    except (OSError, EOFError, zlib.error) as error:
-        cause = f"the {name} data is damaged or cut short" if name else "cannot be read"
-        raise InputError(f"{cause}: {getattr(error, 'strerror', None) or error}") from None
+    with reading(""), open(path, "rb") as file:
+        if name := compression_of(file.read(8)):
+            notes.append(name)
+    with reading(name), open_compressed(path, name) if name else open(path, "rb") as file:
+        encoding = encoding_of(file.read(_PROBE_BYTES))
+        file.seek(0)
+        return _within_limits(file, 0 if name else os.path.getsize(path)), encoding
 
 
 def _within_limits(file: IO[bytes], declared: int) -> bytes:
     """All of a file, which is refused as soon as it shows too many bytes or too long a line."""
-    cause, memory = available()
-    most, pieces, total, line = min(_limits.TEXT_BYTES, memory // _COPIES), [], 0, 0
-    while max(total, declared) <= most and (piece := file.read(_PIECE_BYTES)):
+    most, pieces, total, line = require_fit(declared), [], 0, 0
+    while piece := file.read(_PIECE_BYTES):
         ends = [place for place in (piece.find(b"\n"), piece.find(b"\r")) if place >= 0]
         if line + min(ends, default=len(piece)) > _limits.LINE_BYTES:
-            raise InputError(f"has a line of over {size(_limits.LINE_BYTES)}, which is the limit; {_ADVICE}")
+            raise long_line()
         line = len(piece) - 1 - max(piece.rfind(b"\n"), piece.rfind(b"\r")) if ends else line + len(piece)
         pieces.append(piece)
         poll()
-        total += len(piece)
-    if max(total, declared) > most:
-        is_fixed = most == _limits.TEXT_BYTES
-        reason = "the limit" if is_fixed else f"all that fits, since {cause} is {size(memory)}"
-        raise InputError(f"holds over {size(most)} of text, which is {reason}; {_ADVICE}")
+        if (total := total + len(piece)) > most:
+            require_fit(total)
     return b"".join(pieces)
 
 
-def _encoding(start: bytes) -> str:
+def encoding_of(head: bytes) -> str:
+    start = head[:_PROBE_BYTES]
     encoding = next((name for name, marks in _BYTE_ORDER_MARKS.items() if start.startswith(marks)), "UTF-8")
     if encoding == "UTF-8" and start:
         even, odd = start[::2].count(0), start[1::2].count(0)

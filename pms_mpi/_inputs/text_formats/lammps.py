@@ -1,4 +1,4 @@
-"""The atoms of a LAMMPS text dump, in the order of their ids."""
+"""The atoms of a frame of a LAMMPS text dump, in the order of their ids."""
 
 from contextlib import suppress
 
@@ -10,7 +10,7 @@ from ..._options import Options
 from ..._words import counted, listed
 from ..atoms import ANGSTROM, Atoms, axes_of
 from ..periodic import Cell
-from ..selection import allow_only, choose_frame
+from ..selection import allow_only
 from ..sources import Source
 from .atom_columns import read_atoms
 from .lines import Lines
@@ -26,30 +26,27 @@ _UNITS |= {"lj": "sigma", "electron": "bohr"}
 _FLAT = 1e-5  # of the box's height: a scaled z of six digits gives 0 no more exactly
 
 
-def read(text: bytes, options: Options) -> Source:
-    allow_only(options, _FORM, "frame", "columns")
-    lines = Lines(text, _FORM)
+def read(text: bytes, options: Options, skipped: int = 0) -> Source:
+    allow_only(options, _FORM, "columns")
+    lines = Lines(text, _FORM, skipped)
     for line in lines.starting(b"ITEM: NUMBER OF ENTRIES")[:1]:
         raise lines.fault(line, "a local dump holds no atoms; write one of the style atom or custom")
     starts = lines.starting(b"ITEM: NUMBER OF ATOMS")
     if not len(starts):
         raise lines.fault(lines.filled()[-1], "it ends without ITEM: NUMBER OF ATOMS")
-    for line in lines.starting(b"ITEM: ATOMS")[len(starts) :][:1]:
-        raise lines.fault(line, "there are more lists of atoms than counts of them")
-    chosen, notes = choose_frame(len(starts), options, _FORM)
     items = lines.starting(b"ITEM:")
-    start, box, header, stop = [*items[items >= starts[chosen]][:4], *[lines.last + 1] * 3][:4]
+    start, box, header, stop = [*items[items >= starts[0]][:4], *[lines.last + 1] * 3][:4]
     for line, item in ((box, "BOX BOUNDS"), (header, "ATOMS")):
         if not lines.line(line).startswith(f"ITEM: {item}".encode()):
             raise lines.fault(min(line, lines.last), f"ITEM: {item} should stand here")
     (count,) = lines.counts(start + 1, 1, "the count of atoms")
     rows = lines.filled(header + 1, stop)
-    declared = f"the columns of the {counted(count, 'atom')} of line {start + 1}"
+    declared = f"the columns of the {counted(count, 'atom')} of line {start + 1 + skipped}"
     lines.require_count(rows, count, header, declared)
 
     names = lines.fields(header)[2:]
     atoms, columns = read_atoms(lines, rows, names, _coordinates(names), options, _FORM, has_numeric_ids=True)
-    atoms.notes[:0] = [_FORM, *notes]
+    atoms.notes.insert(0, _FORM)
     atoms.axes = axes_of([names[column] for column in columns], _SUFFIXES)
     atoms.cell, atoms.unit = _cell(lines, box, header), _unit(lines, start)
     if any(names[column] in _SCALED for column in columns):

@@ -48,17 +48,20 @@ def parsed(block: bytes, columns: Sequence[int] | None = None) -> Array | None:
 
 
 class Lines:
-    """A text in the format `form`. An argument `rows` always holds line numbers, in ascending order."""
+    """A text in the format `form`. An argument `rows` always holds line numbers, in ascending order.
 
-    def __init__(self, text: bytes, form: str) -> None:
-        self.text, self.form = text, form
+    If the text is a part of its file, a message adds the lines that were `skipped` above it.
+    """
+
+    def __init__(self, text: bytes, form: str, skipped: int = 0) -> None:
+        self.text, self.form, self.skipped = text, form, skipped
         self.codes = np.frombuffer(text, np.uint8)
         #: Line k lies between the feeds k - 1 and k.
         self.feeds = np.flatnonzero(self.codes == _FEED)
         self.last = len(self.feeds) - 1
 
     def fault(self, line: int | np.integer, cause: str) -> InputError:
-        return InputError(f"line {line} of this {self.form} file: {cause}")
+        return InputError(f"line {line + self.skipped} of this {self.form} file: {cause}")
 
     def line(self, line: int | np.integer) -> bytes:
         if line > self.last:
@@ -98,7 +101,9 @@ class Lines:
         """Refuse `rows` unless there are `count` of them. The message says that `line` declares `what`."""
         if len(rows) != count:
             found = f"it is followed by {counted(len(rows), 'line')} instead of {count:,}"
-            end = f"; the first one too many is line {rows[count]}" if len(rows) > count else ""
+            end = (
+                f"; the first one too many is line {rows[count] + self.skipped}" if len(rows) > count else ""
+            )
             raise self.fault(line, f"it declares {what}, but {found}{end}")
 
     def widths(self, rows: Array) -> Array:

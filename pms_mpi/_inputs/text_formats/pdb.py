@@ -1,4 +1,4 @@
-"""The atoms of a PDB file: its ATOM and HETATM records, whose fields have fixed columns and may touch."""
+"""The atoms of a PDB model: its ATOM and HETATM records, whose fields have fixed columns and may touch."""
 
 import re
 
@@ -11,7 +11,7 @@ from ..._options import Options
 from ..._words import counted
 from ..atoms import ANGSTROM, Atoms
 from ..periodic import Cell
-from ..selection import about_radii, allow_only, choose_frame, radii_column
+from ..selection import about_radii, allow_only, radii_column
 from ..sources import Source
 from . import pqr
 from .lines import Lines, decoded, parsed
@@ -36,26 +36,21 @@ _NUMBERS = {"x": slice(30, 38), "y": slice(38, 46), "z": slice(46, 54)}
 _NUMBERS |= {"occupancy": slice(54, 60), "bfactor": slice(60, 66)}
 
 
-def read(text: bytes, options: Options) -> Source | None:
+def read(text: bytes, options: Options, skipped: int = 0) -> Source | None:
     if not _RECORD.search(text):
         return None
-    allow_only(options, "PDB", "frame")
-    lines = Lines(text, "PDB")
+    allow_only(options, "PDB")
+    lines = Lines(text, "PDB", skipped)
     if stray := _STRAY.search(text):
         line = text.count(b"\n", 0, stray.start() + 1)
         cause = "it should start with the name of a record, such as ATOM, in the first column"
         raise lines.fault(line, cause)
     rows, cells = lines.starting(b"ATOM", b"HETATM"), lines.starting(b"CRYST1")
-    breaks = np.union1d(cells, lines.starting(b"MODEL", b"ENDMDL", b"END ", b"END\n"))
-    parts, models = np.unique(np.searchsorted(breaks, rows), return_inverse=True)
-    chosen, notes = choose_frame(len(parts), options, "PDB", "model")
-    rows = rows[models == chosen]
-
     as_pqr = pqr.fields(lines, rows)
     form, names = ("PQR", pqr.COLUMNS) if as_pqr else ("PDB", list(_NUMBERS))
     points, kept = _places(lines, rows, as_pqr[2][:, :3] if as_pqr else None)
     others = np.count_nonzero(lines.codes[lines.feeds[rows[kept] - 1] + 1] == ord("H"))
-    notes.append(f"{np.count_nonzero(kept) - others:,} ATOM and {others:,} HETATM records")
+    notes = [f"{np.count_nonzero(kept) - others:,} ATOM and {others:,} HETATM records"]
     notes += [f"{counted(int((~kept).sum()), 'alternate location')} left out"] * (not kept.all())
     atoms, rows = Atoms(points[kept], [form, *notes], unit=ANGSTROM), rows[kept]
     if as_pqr:
@@ -99,7 +94,7 @@ def _numbers(lines: Lines, rows: Array, name: str) -> Array:
     field = _field(lines, rows, _NUMBERS[name])
     for row in rows[(field == _SPACE).all(axis=1)][:1]:
         raise lines.fault(row, f"it has no {name}")
-    return _table(rows, np.pad(field, [(0, 0), (1, 0)]), 1)[:, 0]
+    return _table(lines, rows, np.pad(field, [(0, 0), (1, 0)]), 1)[:, 0]
 
 
 def _elements(lines: Lines, rows: Array) -> tuple[Array, bool]:
@@ -134,17 +129,17 @@ def _coordinates(lines: Lines, rows: Array, records: Array) -> Array:
     is_valid &= (after <= _SPACE) | (fields[:, 2, 5] == ord("."))
     for row in rows[~is_valid][:1]:
         raise lines.fault(row, "its coordinates should fill columns 31 to 54, eight for each")
-    return _table(rows, fields, 3)
+    return _table(lines, rows, fields, 3)
 
 
-def _table(rows: Array, fields: Array, width: int) -> Array:
+def _table(lines: Lines, rows: Array, fields: Array, width: int) -> Array:
     """The numbers in some bytes of each of these lines. A blank must precede each."""
     values = parsed(fields.tobytes())
     if values is not None and len(values) == width * len(rows) and np.isfinite(values).all():
         return values.reshape(-1, width)
     feeds = np.diff(rows, prepend=0).tolist()  # the same numbers on the same lines, to word the fault
     spaced = b"".join(b"\n" * count + row.tobytes() for count, row in zip(feeds, fields, strict=True))
-    return Lines(spaced + b"\n", "PDB").table(rows, [width], range(width))
+    return Lines(spaced + b"\n", "PDB", lines.skipped).table(rows, [width], range(width))
 
 
 def _in_one_location(records: Array) -> Array:

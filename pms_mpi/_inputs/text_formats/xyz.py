@@ -1,4 +1,4 @@
-"""The atoms of an XYZ file, plain or extended: a count, a comment and a line for each atom, in each frame."""
+"""The atoms of a frame of XYZ, plain or extended: a count, a comment and a line for each atom."""
 
 import re
 from typing import NamedTuple
@@ -7,11 +7,10 @@ import numpy as np
 
 from ..._arrays import Array
 from ..._options import Options
-from ..._primitives.polling import poll
 from ..._words import counted
 from ..atoms import axes_of
 from ..periodic import Cell
-from ..selection import allow_only, choose_frame, radii_name
+from ..selection import allow_only, radii_name
 from ..sources import Source
 from .atom_columns import read_atoms
 from .lines import Lines, parsed
@@ -33,19 +32,17 @@ class _Frame(NamedTuple):
     vectors: int  # lines for the cell's edges, which follow the atoms
 
 
-def read(text: bytes, options: Options) -> Source:
-    lines = Lines(text, "XYZ")
-    frames = _frames(lines)
-    chosen, notes = choose_frame(len(frames), options, "XYZ")
-    line, count, vectors = frames[chosen]
+def read(text: bytes, options: Options, skipped: int = 0) -> Source:
+    lines = Lines(text, "XYZ", skipped)
+    line, count, vectors = _frame(lines)
     rows, comment = np.arange(count) + line + 2, " ".join(lines.fields(line + 1))
     if properties := _PROPERTIES.search(comment):
         form, names = "extended XYZ", _names(lines, line + 1, properties[1])
-        allow_only(options, form, "frame", "columns")
+        allow_only(options, form, "columns")
     else:
         width = int(lines.widths(rows[:1])[0]) if count else 4
         form, names = "XYZ", ["element", *"xyz", *map(str, range(4, width))]
-        allow_only(options, form, "frame")
+        allow_only(options, form)
     atoms, columns = read_atoms(lines, rows, names, list("xyz") * ("z" in names), options, form)
     atoms.axes, atoms.cell = axes_of([names[column] for column in columns]), _cell(comment)
     if not properties:
@@ -60,7 +57,7 @@ def read(text: bytes, options: Options) -> Source:
             "a count and one more line are the marks of XYZ, so the first column is taken for elements, "
             "though it holds other numbers; for a table, remove those two lines or start them with #"
         )
-    atoms.notes[:0] = [form, *notes]
+    atoms.notes.insert(0, form)
     return atoms.source(options)
 
 
@@ -87,25 +84,25 @@ def _cell_of_vectors(lines: Lines, rows: Array) -> Cell:
     return Cell(edges, [edge < len(rows) for edge in range(3)])
 
 
-def _frames(lines: Lines) -> list[_Frame]:
-    """A frame's count may include the cell's vectors, or not."""
+def _frame(lines: Lines) -> _Frame:
+    """The count may include the cell's vectors, or not."""
     filled = lines.filled()
-    frames: list[_Frame] = []
-    place, meaning = 0, "the count of atoms"
-    while place < len(filled):
-        poll()
-        line = int(filled[place])
-        (count,) = lines.counts(line, 1, meaning)
-        first, place = map(int, np.searchsorted(filled, (line + 2, line + 2 + count)))
-        lines.require_count(filled[first:place], count, line, f"{counted(count, 'atom')} after a comment")
-        atoms, vectors = count, 0
-        while atoms > max(0, count - 3) and _VECTOR.match(lines.line(line + 1 + atoms)):
-            atoms, vectors = atoms - 1, vectors + 1
-        while vectors < 3 and _VECTOR.match(lines.line(line + 2 + atoms + vectors)):
-            place, vectors = place + 1, vectors + 1
-        frames.append(_Frame(line, atoms, vectors))
-        meaning = f"line {line} declares {counted(count, 'atom')}, so the end or another frame's count"
-    return frames
+    line = int(filled[0])
+    (count,) = lines.counts(line, 1, "the count of atoms")
+    first, place = map(int, np.searchsorted(filled, (line + 2, line + 2 + count)))
+    lines.require_count(filled[first:place], count, line, f"{counted(count, 'atom')} after a comment")
+    atoms, vectors = count, 0
+    while atoms > max(0, count - 3) and _VECTOR.match(lines.line(line + 1 + atoms)):
+        atoms, vectors = atoms - 1, vectors + 1
+    while vectors < 3 and _VECTOR.match(lines.line(line + 2 + atoms + vectors)):
+        place, vectors = place + 1, vectors + 1
+    for surplus in filled[place:][:1]:
+        declared = f"line {line + lines.skipped} declares {counted(count, 'atom')}"
+        found = " ".join(lines.fields(surplus))[:40]
+        raise lines.fault(
+            surplus, f"{declared}, so the end or another frame's count should stand here, not {found!r}"
+        )
+    return _Frame(line, atoms, vectors)
 
 
 def _names(lines: Lines, line: int, properties: str) -> list[str]:
