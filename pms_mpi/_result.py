@@ -28,20 +28,25 @@ class Result(Diagrams):
 
     def plot(
         self,
-        kind: Literal["diagram", "barcode", "betti", "convergence", "cycles"] = "diagram",
+        kind: Literal["diagram", "barcode", "betti", "histogram", "convergence", "cycles"] = "diagram",
         ax: "Axes | None" = None,
         *,
         input: Any = None,
         degrees: int | Iterable[int] | None = None,
         top: int | None = None,
+        range: tuple[float | None, float | None] | None = None,
+        bins: int | None = None,
     ) -> "Axes":
         """Draw on Matplotlib axes, by default those of a new pyplot figure, and return them.
 
         It needs the extra `plot`. The kind "convergence" needs a result computed with `history=True`.
 
-        The kind "cycles" needs one computed with `cycles=`. It draws the first `top` of each of the
-        `degrees`, by default all, over `input`: the points or the image that was reduced. One that does not
-        fit is left out, with an InputWarning. Axes for three dimensions need `projection="3d"`.
+        The other kinds take the `degrees` to draw, and the `range` of values that the axes span, of which
+        either end may be None. The kind "histogram" counts the finite bars in `bins` by `bins` squares.
+
+        The kind "cycles" needs a result computed with `cycles=`. It draws the first `top` of each degree
+        over `input`: the points or the image that was reduced. One that does not fit is left out, with an
+        InputWarning. Axes for three dimensions need `projection="3d"`.
 
         >>> import pms_mpi
         >>> from matplotlib.figure import Figure
@@ -50,12 +55,12 @@ class Result(Diagrams):
         'filtration value'
         """
         from ._views.plots import draw
-        from ._views.plots.cycles import Request
+        from ._views.plots.request import Request
 
         doubts: list[str] = []
-        ax = draw(self, kind, ax, request=Request(doubts.append, input, degrees, top))
+        ax = draw(self, kind, ax, request=Request(doubts.append, input, degrees, top, range, bins))
         for doubt in doubts:
-            warnings.warn(f"input {doubt}", InputWarning, stacklevel=2)
+            warnings.warn("input " * (kind == "cycles") + doubt, InputWarning, stacklevel=2)
         return ax
 
     def save(self, path: str | os.PathLike[str]) -> None:

@@ -1,5 +1,6 @@
 """What show, plot and convert share. They run in one process, and never start MPI."""
 
+import argparse
 import signal
 import sys
 from importlib import import_module
@@ -34,3 +35,8 @@ def new_parser(command: str, description: str, examples: str) -> Parser:
     parser = Parser(f"pms-mpi {command}", description, f"examples:\n{examples}")
     add_no_mpi(parser)
     return parser
+
+
+def parse_anywhere(parser: Parser, argv: list[str]) -> argparse.Namespace:
+    """Files may stand anywhere among the options. With `--` they must stand together."""
+    return parser.parse_args(argv) if "--" in argv else parser.parse_intermixed_args(argv)

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from functools import cache
 from importlib import import_module
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from .._arrays import Array, Keys
 from .._capacity import Need
@@ -17,6 +17,13 @@ from .._results.places import Places
 from . import KINDS
 
 Taken = TypeVar("Taken", bound=Source)
+
+
+class Quantity(NamedTuple):
+    """What the values of a filtration are, for an axis or a heading. Either part is empty if unknown."""
+
+    name: str = ""
+    unit: str = ""
 
 
 class Kind(ABC, Generic[Taken]):
@@ -64,8 +71,13 @@ class Kind(ABC, Generic[Taken]):
 
     @staticmethod
     def places(result: Diagrams) -> Places | None:
-        """Where the cells of a result's cycles lie, or None if they have no coordinates."""
+        """Where the cells of a result's bars and cycles lie, or None if they have no coordinates."""
         return None
+
+    @staticmethod
+    def quantity(attributes: dict[str, Any]) -> Quantity:
+        """What a result's values are. The attribute `unit` is that of lengths, which they need not be."""
+        return Quantity()
 
 
 def simplex_widths(degree: int) -> dict[str, int]:

@@ -21,6 +21,12 @@ def cycle_points(result: "Diagrams", degree: int) -> tuple[Array, Array]:
     return group["cycles/vertices"], group["cycles/points"]
 
 
+def cycle_species(result: "Diagrams", degree: int) -> tuple[Array, Array | None]:
+    """The numbers of those points, and the species of each if they are atoms."""
+    group = result._group(f"dim_{degree}")
+    return group.get("cycles/vertices", np.empty(0, np.int64)), group.get("cycles/species")
+
+
 def _reached(ends: Array, values: Array) -> Any:
     """How many of the ends are at most each value. None is at most NaN."""
     if not values.ndim:  # this needs no sort

@@ -1,4 +1,4 @@
-"""Where the cells of a result's cycles lie, in the coordinates of its input."""
+"""Where the cells of a result's bars and cycles lie, in the coordinates of its input."""
 
 from abc import ABC, abstractmethod
 
@@ -11,7 +11,9 @@ from .diagrams import Diagrams, cycle_points, recorded_option
 
 class Places(ABC):
     shape: tuple[int, ...] = ()  # of the grid that the cells lie on, if there is one
-    periods: Array  # for each coordinate, the length after which the space repeats, or 0; may be empty
+    spacing: Array | None = None  # of that grid, if one is in force. Coordinates are in samples all the same.
+    unit: str  # of the spacing, or of the coordinates of points; empty if it is not known
+    lattice: wrapping.Lattice  # its rank is 0 if the space does not wrap round
     starts_with_x = True  # whether the first coordinate is the one that ParaView calls x, and not the last
     overlay = ""  # says how the axes lie in VTK, if it is known where VTK's own reader puts the input
 
@@ -30,26 +32,45 @@ class Places(ABC):
     def outline(self, degree: int, cells: Array) -> Array:
         """Rows of coordinates that span as much as the corners do, and take less memory."""
 
+    @abstractmethod
+    def centres(self, cells: Array, points: Array | None) -> Array:
+        """The middle of each of some birth or death cells. Off a grid, that takes the input's `points`."""
+
 
 class PointPlaces(Places):
-    """Simplices on the points that the result has stored with its cycles."""
+    """Cells that are rows of vertices. The result has stored the points of its cycles."""
 
     def __init__(self, result: Diagrams) -> None:
-        self._result = result
-        sides = result.attributes.get("periods") or recorded_option(result.attributes, "box") or []
-        self.periods = np.array(sides)
-        if len(sides) == 1 and any(result.cycles):  # the option may give one side for all axes
-            self.periods = np.resize(sides, cycle_points(result, 1)[1].shape[1])
+        self._result, attributes = result, result.attributes
+        self._known: dict[int, tuple[Array, Array, Array]] = {}
+        self.unit = attributes.get("unit", "")
+        steps = np.array(attributes.get("periods", []))
+        if "lattice" in attributes:
+            steps = np.reshape(attributes["lattice"], (-1, attributes["shape"][1]))
+        elif "shape" not in attributes and (box := recorded_option(attributes, "box")) and any(result.cycles):
+            steps = np.resize(box, cycle_points(result, 1)[1].shape[1])  # an older result has only the option
+        self.lattice = wrapping.Lattice(steps)
 
     def corners(self, degree: int, cells: Array) -> Array:
-        vertices, points = cycle_points(self._result, degree)
+        if degree not in self._known:
+            vertices, points = cycle_points(self._result, degree)
+            self._known[degree] = vertices, points, self.lattice.centre_of(points)
+        vertices, points, centre = self._known[degree]
         places = points[np.searchsorted(vertices, cells)]
-        if not self.periods.any():
-            return places
-        return wrapping.unwrapped_simplices(places, self.periods, wrapping.centre_of(points, self.periods))
+        return self.lattice.unwrapped(places, centre) if self.lattice.rank else places
 
     def outline(self, degree: int, cells: Array) -> Array:
         """Each distinct corner, once."""
-        if self.periods.any():
-            return np.unique(np.concatenate(self.corners(degree, cells).swapaxes(0, 1)), axis=0)
-        return self.corners(degree, np.unique(cells))
+        if not self.lattice.rank:
+            return self.corners(degree, np.unique(cells))
+        places = np.concatenate(self.corners(degree, cells).swapaxes(0, 1))
+        places = places[np.lexsort(places.T)]
+        return places[np.concatenate([[True], (places[1:] != places[:-1]).any(axis=1)])]
+
+    def centres(self, cells: Array, points: Array | None) -> Array:
+        assert points is not None
+        if not self.lattice.rank or not len(cells):
+            return points[cells].mean(axis=1)
+        corners = points[cells]
+        middles = self.lattice.nearest(corners, corners[:, :1]).mean(axis=1)
+        return self.lattice.into_box(middles, self.lattice.centre_of(points))

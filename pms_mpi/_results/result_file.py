@@ -1,7 +1,7 @@
 """The result file: root attributes, and datasets named by their paths."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import h5py
@@ -84,12 +84,15 @@ def read_attributes(path: str) -> dict[str, Any]:
     return attributes
 
 
-def read(path: str) -> tuple[dict[str, Any], dict[str, Array]]:
+def read(path: str, is_wanted: Callable[[str], bool] = bool) -> tuple[dict[str, Any], dict[str, Array]]:
+    """The attributes and the datasets. One whose name is not wanted is left unread, and has no rows."""
     attributes = read_attributes(path)
     datasets: dict[str, Array] = {}
 
     def keep(name: str, item: Any) -> None:
-        if isinstance(item, h5py.Dataset):
+        if isinstance(item, h5py.Dataset) and not is_wanted(name):
+            datasets[name] = np.empty((0, *item.shape[1:]), item.dtype)
+        elif isinstance(item, h5py.Dataset):
             datasets[name] = item.asstr()[()] if item.dtype == object else item[()]
 
     with open_hdf5(path) as file:

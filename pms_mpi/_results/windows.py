@@ -15,3 +15,9 @@ def in_window(diagram: Array, births: Range | None, deaths: Range | None) -> Arr
             values <= (np.inf if high is None else high)
         )
     return is_within
+
+
+def meets(diagram: Array, span: Range | None) -> Array:
+    """Whether each bar reaches into a range of values, whichever way the sweep runs."""
+    low, high = span or (None, None)
+    return in_window(np.sort(diagram, axis=1), (None, high), (low, None))

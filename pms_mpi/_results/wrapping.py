@@ -1,13 +1,102 @@
 """Cells in a space that wraps round, moved by whole periods so that they can be drawn and measured.
 
-Every cell is then in one piece. So is a cycle, along each axis on which it leaves a gap.
+Every cell is then in one piece. So is a cycle, along each edge of the box on which it leaves a gap.
 """
+
+from functools import cached_property
+from itertools import product
 
 import numpy as np
 
 from .._arrays import Array
+from .._box import Box
 
 _LEAST_GAP = 1e-9  # of a period; rounding may part two cells that touch
+
+
+class Lattice:
+    """The steps after which space repeats. A lap is one step along one of them."""
+
+    def __init__(self, steps: Array) -> None:
+        """`steps` are the vectors of a box as rows, or the sides of an upright one, with 0 for an open axis.
+
+        The sides are kept as they are, since points may have too many coordinates for a matrix.
+        """
+        self._steps, self._is_tilted = steps, steps.ndim == 2
+        self._axes = np.flatnonzero(steps.any(axis=1) if self._is_tilted else steps)
+        self.rank = len(self._axes)
+        if self._is_tilted:
+            self._inverse = np.linalg.pinv(steps)
+
+    @cached_property
+    def _reduced(self) -> "Lattice":
+        """The same lattice by its shortest vectors, whose box is as thick as any."""
+        return Lattice(Box(self._steps).reduced) if self._is_tilted else self
+
+    def fractions(self, points: Array) -> Array:
+        """The coordinates of points in laps."""
+        return (
+            points @ self._inverse if self._is_tilted else points[..., self._axes] / self._steps[self._axes]
+        )
+
+    def moved(self, points: Array, laps: Array) -> Array:
+        """The same point and laps always give the same bits, which a product of matrices does not promise."""
+        if self._is_tilted:
+            return points + sum(laps[..., [edge]] * step for edge, step in enumerate(self._steps))
+        shifts = np.zeros((*laps.shape[:-1], len(self._steps)))
+        shifts[..., self._axes] = laps * self._steps[self._axes]
+        return points + shifts
+
+    def centre_of(self, points: Array) -> Array:
+        """In laps. A box has no recorded origin: it is put round the points, or at zero if they fill many."""
+        places = self.fractions(points)
+        return np.where(np.ptp(places, axis=0) < 2, places.min(axis=0) + places.max(axis=0), 1) / 2
+
+    def into_box(self, points: Array, centre: Array) -> Array:
+        return self.moved(points, np.round(centre - self.fractions(points)))
+
+    def wrapped(self, points: Array, centre: Array) -> Array:
+        """Move points into the box round a centre, along each edge on which they span more than one box."""
+        places = self.fractions(points)
+        return self.moved(points, np.round(centre - places) * (np.ptp(places, axis=0) > 1))
+
+    def nearest(self, points: Array, goals: Array) -> Array:
+        """The image of each point that is nearest to its goal."""
+        return self._reduced.moved(points, self._reduced._laps_to(points, goals))
+
+    def unwrapped(self, corners: Array, centre: Array) -> Array:
+        """A cycle as (cells, corners, coordinates), from the box round this centre."""
+        short, firsts = self._reduced, self.into_box(corners[:, :1], centre)
+        laps = short._laps_to(corners, firsts)
+        places = short.fractions(corners) + laps
+        lows, highs = places.min(axis=1), places.max(axis=1)
+        for edge in np.flatnonzero(highs.max(axis=0) - lows.min(axis=0) >= 0.5):
+            laps[..., edge] += _laps(lows[:, edge], highs[:, edge], 1.0)[:, None]
+        return short.moved(corners, laps)
+
+    def repeated(self, points: Array, window: Array) -> Array:
+        """The points and their images, as far as they lie between a window's two corners."""
+        short = self._reduced
+        reach = short.fractions(np.array([*product(*window.T)]))
+        low, high = reach.min(axis=0), reach.max(axis=0)
+        points = short.moved(points, np.ceil(low - short.fractions(points)))
+        found = []
+        for laps in np.ndindex(*(high - low).astype(int) + 1):
+            images = short.moved(points, np.array(laps))
+            found.append(images[((window[0] <= images) & (images <= window[1])).all(axis=1)])
+        return np.concatenate(found)
+
+    def _laps_to(self, points: Array, goals: Array) -> Array:
+        """In a tilted basis rounding may miss the nearest image, so steps are taken while they help."""
+        laps = np.round(self.fractions(goals - points))
+        if not self._is_tilted:
+            return laps
+        trials = np.array([*product((0, -1, 1), repeat=self.rank)])
+        steps = trials @ self._steps
+        squares = (steps**2).sum(axis=1) * (1 + _LEAST_GAP)  # a tie is no reason for a step
+        while (best := (2 * (self.moved(points, laps) - goals) @ steps.T + squares).argmin(axis=-1)).any():
+            laps += trials[best]
+        return laps
 
 
 def unwrapped_cubes(cells: Array, periods: Array) -> Array:
@@ -17,38 +106,6 @@ def unwrapped_cubes(cells: Array, periods: Array) -> Array:
         along, period = cells[:, axis], 2 * periods[axis]
         along += period * _laps(along - (along & 1), along + (along & 1), period)
     return cells
-
-
-def unwrapped_simplices(corners: Array, sides: Array, centre: Array) -> Array:
-    """A cycle as (cells, corners, coordinates), from a box with these sides and this centre."""
-    laps = _laps_to(corners[:, :1], centre, sides)
-    laps = laps + _laps_to(corners, corners[:, :1], sides)
-    places = corners + laps * sides
-    for axis, side in enumerate(sides):
-        laps[..., axis] += _laps(places[..., axis].min(axis=1), places[..., axis].max(axis=1), side)[:, None]
-    return corners + laps * sides
-
-
-def centre_of(points: Array, sides: Array) -> Array:
-    """A box has no recorded origin. It is put round the points, or at zero if they lie in many images."""
-    return np.where(np.ptp(points, axis=0) < 2 * sides, points.min(axis=0) + points.max(axis=0), sides) / 2
-
-
-def wrapped(points: Array, sides: Array, centre: Array) -> Array:
-    """Move points into the box round a centre, along each axis on which they span more than one box."""
-    return points + _laps_to(points, centre, sides) * sides * (np.ptp(points, axis=0) > sides)
-
-
-def repeated(points: Array, sides: Array, window: Array) -> Array:
-    """The points and their images in the next boxes, as far as they lie between a window's two corners."""
-    for axis, step in enumerate(np.diag(sides)):
-        points = np.concatenate([points, points - step, points + step])
-        points = points[(window[0, axis] <= points[:, axis]) & (points[:, axis] <= window[1, axis])]
-    return points
-
-
-def _laps_to(places: Array, goals: Array, sides: Array) -> Array:
-    return np.round((goals - places) / sides)
 
 
 def _laps(low: Array, high: Array, period: float) -> Array:

@@ -139,7 +139,7 @@ def test_the_command_reads_the_input_as_the_run_did(tmp_path, monkeypatch):
     jobs.assert_refused(call(*plot, "--input", moved, "-o", moved), "drawn over")
     moved.write_text(moved.read_text().replace("3", "2"))
     assert "moved.png: has other coordinates" in call(*plot, "--input", moved).stderr
-    monkeypatch.setattr("pms_mpi._cli.plot.WHOLE_BYTES", 10)
+    monkeypatch.setattr("pms_mpi._cli.reopening.WHOLE_BYTES", 10)
     assert "can only be read whole" in call(*plot, "--input", moved).stderr
     assert [len(figure.axes[0].lines) for figure in figures] == [1, 2, 1, 1]
 

@@ -11,7 +11,7 @@ from scipy.spatial.distance import pdist
 
 import pms_mpi
 from pms_mpi import _limits
-from pms_mpi._views.exports import vtu_cycles
+from pms_mpi._views.exports import vtu
 from support import complexes, jobs
 from support.commands import RECTANGLE, call, output, saved
 from support.shapes import OCTAHEDRON, cross_polytope, peaks, rings
@@ -71,7 +71,7 @@ def test_a_result_that_lacks_only_cycles_is_not_said_to_lack_bars(tmp_path):
 
 
 def test_vtu_has_each_cycles_cells_and_bar(tmp_path, monkeypatch):
-    monkeypatch.setattr(vtu_cycles, "_PIECE", 6)
+    monkeypatch.setattr(vtu, "_PIECE", 6)
     points = rings(1, 3)
     path = saved(tmp_path, points=points, threshold=2, cycles=2)
     result, (mesh, said) = pms_mpi.load(path), converted(path)

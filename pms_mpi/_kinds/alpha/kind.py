@@ -1,7 +1,7 @@
 """The alpha filtration of points in the plane or in space."""
 
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ... import _limits
 from ..._capacity import Need
@@ -10,7 +10,9 @@ from ..._engines.loop import Job
 from ..._errors import InputError
 from ..._inputs.sources import PointsSource
 from ..._options import Options, label
+from ..._results.diagrams import recorded_option
 from ..._words import counted
+from ..base import Quantity
 from ..clouds import CloudKind
 from .radii import radii_of
 
@@ -48,6 +50,14 @@ class Alpha(CloudKind[PointsSource]):
         points = f"{counted(self.count, 'point')} with {self.axes} coordinates"
         weighted, squared = "weighted " * bool(self._radii), "squared " * self.options.squared
         return f"{weighted}alpha filtration of {points}, by {squared}radius{self.box_phrase()}"
+
+    @staticmethod
+    def quantity(attributes: dict[str, Any]) -> Quantity:
+        unit, alpha = attributes.get("unit", ""), "\N{GREEK SMALL LETTER ALPHA}"
+        is_weighted = recorded_option(attributes, "radii") is not None
+        if recorded_option(attributes, "squared"):
+            return Quantity(alpha if is_weighted else "squared radius", unit and f"{unit}²")
+        return Quantity(f"signed √{alpha}" if is_weighted else "radius", unit)
 
     def memory(self, ranks: int, job: Job | None = None) -> Need:
         count, workers = self.count, self.options.workers(ranks)

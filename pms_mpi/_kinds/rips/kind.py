@@ -1,5 +1,7 @@
 """The Vietoris-Rips filtration of points or of distances."""
 
+from typing import Any
+
 import numpy as np
 
 from ... import _limits
@@ -10,8 +12,10 @@ from ..._engines.loop import Job
 from ..._errors import InputError
 from ..._inputs.sources import DistancesSource, PointsSource, SparseSource
 from ..._options import Options
+from ..._results.diagrams import recorded_option
 from ..._words import counted
-from ..clouds import CloudKind
+from ..base import Quantity
+from ..clouds import CloudKind, name_of
 from . import distances
 from .filtration import RipsSource, needs_only_forest
 from .lunes.memory import is_dense, stored_bytes, working_bytes
@@ -48,6 +52,11 @@ class Rips(CloudKind[RipsSource]):
         else:
             text = f"{'condensed ' * (len(source.distances.shape) == 1)}distances between {points}"
         return f"Rips filtration of {text}" + f", threshold {self._threshold:g}" * (self._threshold < np.inf)
+
+    @staticmethod
+    def quantity(attributes: dict[str, Any]) -> Quantity:
+        is_length = name_of(recorded_option(attributes, "metric")) in ("euclidean", "cityblock", "chebyshev")
+        return Quantity(unit=attributes.get("unit", "") * is_length)
 
     def memory(self, ranks: int, job: Job | None = None) -> Need:
         if self._takes_lunes(job):

@@ -5,7 +5,7 @@ import numpy as np
 from ..._errors import InputError
 from ..._files.atomic import replacing
 from ..._kinds.base import kind_of
-from ..._results.diagrams import Diagrams
+from ..._results.diagrams import Diagrams, recorded_option
 from ..._results.summaries import has_started
 from ..._words import counted
 
@@ -28,6 +28,8 @@ def write(path: str, result: Diagrams) -> str:
         factor, remark = 0.5, "; values are halved, since DIPHA's Rips filtration is by radius"
     elif attributes.get("superlevel"):
         factor, remark = -1.0, "; values are negated, since DIPHA has only sublevel sets"
+    elif recorded_option(attributes, "squared") or recorded_option(attributes, "radii") is not None:
+        remark = f"; values are as in the result ({kind_of(result).quantity(attributes).name}), not radii"
     parts = []
     for degree, (diagram, essential) in enumerate(zip(result.diagrams, result.essential, strict=True)):
         part = np.empty(len(diagram), _TRIPLE)

@@ -4,10 +4,13 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ..._arrays import Array
+from ..._option_types import Range
 from ..._results import summaries
 from ..._results.diagrams import Diagrams
+from ..._results.windows import meets
 from ..._words import counted
 from ..cycles import Cycle
+from .request import Request
 from .scale import Scale, degrees
 
 _MOST_BARS = 60  # of a degree: more could not be told apart
@@ -15,18 +18,21 @@ _MOST_NAMED = 40  # the bars of more cycles are not labelled with their rows
 _FULL_ROWS = 11  # fewer rows get a lower frame, so that they stay together
 
 
-def draw(result: Diagrams, ax: Axes) -> None:
-    """The longest bars of each degree, in the order of their births."""
-    scale, shown = Scale(result), degrees(result)
-    counts = [min(len(result.diagrams[degree]), _MOST_BARS) for degree in shown]
+def draw(result: Diagrams, ax: Axes, request: Request) -> None:
+    """The longest bars of each degree that reach into the range, in the order of their births."""
+    shown, span = degrees(result, request), request.range
+    scale, diagrams = Scale.of_bars(result, shown, span), [result.diagrams[degree] for degree in shown]
+    diagrams = [diagram[meets(diagram, span)] if span else diagram for diagram in diagrams]
+    counts = [min(len(diagram), _MOST_BARS) for diagram in diagrams]
     heading = max(1.0, sum(counts) / 12)  # the room above a band's bars, in rows
     height = sum(counts) + 1.3 * heading * len(shown)
     row_points = 72 * ax.bbox.height / ax.figure.dpi / height
     width, top = min(4.0, 0.6 * row_points), 0.0
-    for degree, count in zip(shown, counts, strict=True):
-        diagram, colour, label = result.diagrams[degree], f"C{degree}", summaries.census(result, degree)
-        if count < len(diagram):
-            label += f" (the longest {count})"
+    for degree, diagram, count in zip(shown, diagrams, counts, strict=True):
+        colour, label = f"C{degree}", summaries.census(result, degree)
+        parts = [f"the longest {count}"] * (count < len(diagram))
+        parts += [f"{len(diagram):,} in the range"] * (len(diagram) < len(result.diagrams[degree]))
+        label += f" ({' of '.join(parts)})" * bool(parts)
         _heading(ax, 0.015, top + heading / 2, label)
         bars = diagram[np.sort(summaries.longest(diagram, count))]
         bars = bars[np.lexsort((-summaries.lengths(bars), -bars[:, 0] if scale.falls else bars[:, 0]))]
@@ -38,11 +44,13 @@ def draw(result: Diagrams, ax: Axes) -> None:
     _frame(ax, scale, height)
 
 
-def of_cycles(result: Diagrams, ax: Axes, cycles: list[Cycle], colours: list[str]) -> None:
+def of_cycles(
+    result: Diagrams, ax: Axes, cycles: list[Cycle], colours: list[str], span: Range | None
+) -> None:
     """The bars of these cycles, in the same order and colours."""
     ends = np.array([(cycle.birth, cycle.death) for cycle in cycles])
     last = [result.attributes.get("last_value", np.inf)] * any(cycle.essential for cycle in cycles)
-    scale, heading = Scale(result, np.append(ends, last)), max(1.0, len(cycles) / 14)
+    scale, heading = Scale(result, np.append(ends, last), span), max(1.0, len(cycles) / 14)
     shown, firsts, bands, counts = np.unique([cycle.degree for cycle in cycles], True, True, True)
     rows = np.arange(len(cycles)) + heading * (bands + 1) + 0.5
     height = rows[-1] + 1
@@ -50,7 +58,10 @@ def of_cycles(result: Diagrams, ax: Axes, cycles: list[Cycle], colours: list[str
         ax.set_box_aspect(1.4 * height / _FULL_ROWS)
     for degree, first, count in zip(shown, firsts, counts, strict=True):
         total, top = len(result.diagrams[degree]), rows[first] - 0.5 - heading
-        text = f"H{degree}: {f'the longest {count:,} of ' * int(count < total)}{counted(total, 'bar')}"
+        drawn = np.sort(summaries.lengths(ends[first : first + count]))
+        are_longest = np.array_equal(drawn, np.sort(summaries.lengths(result.diagrams[degree]))[-count:])
+        share = f"{'the longest ' * are_longest}{count:,} of " * int(count < total)
+        text = f"H{degree}: {share}{counted(total, 'bar')}"
         _heading(ax, 0.03, top + 0.6 * heading, text)
         if first:
             ax.axhline(top, color="0.85", linewidth=0.8)
@@ -78,7 +89,7 @@ def _bars(
         alike = np.array(colours) == colour
         ax.plot(births[alike], rows[alike], "|", color=colour, markersize=width, markeredgewidth=1)
     for k in np.flatnonzero(np.isinf(bars[:, 1])).tolist():
-        ax.plot(deaths[k], rows[k], ">", color=colours[k], markersize=arrow)
+        ax.plot(deaths[k], rows[k], ">", color=colours[k], markersize=arrow, clip_on=False)
 
 
 def _frame(ax: Axes, scale: Scale, height: float) -> None:

@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ..._results.diagrams import Diagrams
+from .request import Request
 from .scale import Scale, degrees
 
 _MOST_STEPS = 4000  # a curve with more is sampled at so many values, which is finer than the pixels
@@ -16,12 +17,13 @@ _CURVES = {
 _MOST_MARKERS = 50
 
 
-def betti(result: Diagrams, ax: Axes) -> None:
-    scale, most = Scale(result), 0
+def betti(result: Diagrams, ax: Axes, request: Request) -> None:
+    shown = degrees(result, request)
+    scale, most = Scale.of_bars(result, shown, request.range), 0
     exact = result.complete and not result.min_persistence
     sign = -1.0 if scale.falls else 1.0
     low, high = sorted(sign * limit for limit in scale.limits)
-    for degree in degrees(result):
+    for degree in shown:
         births, deaths = np.sort(sign * result.diagrams[degree].T)
         steps = np.unique(np.clip(np.concatenate([[low, high], births, deaths]), low, high))
         if len(steps) > _MOST_STEPS:
@@ -36,7 +38,7 @@ def betti(result: Diagrams, ax: Axes) -> None:
     ax.legend(loc="best", fontsize="small")
 
 
-def convergence(result: Diagrams, ax: Axes) -> None:
+def convergence(result: Diagrams, ax: Axes, _: Request) -> None:
     history = result.history
     for name, label in _CURVES.items():
         ax.plot(history[name], marker="." if result.iterations < _MOST_MARKERS else "", label=label)

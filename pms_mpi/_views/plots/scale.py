@@ -6,29 +6,33 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ..._arrays import Array
+from ..._kinds.base import kind_of
+from ..._option_types import Range
 from ..._results.diagrams import Diagrams
+from ..histogram import HUGE, spanned
+from .request import Request
 
 GUIDE: dict[str, Any] = {"color": "0.55", "linewidth": 0.8, "zorder": 1}
-_HUGE = 1e300  # larger values overflow in Matplotlib, and are drawn as infinite
 _MOST_EMPTY = 6
 
 
 class Scale:
-    """Finite values keep their places. An infinity stands a little beyond them."""
+    """Finite values keep their places. An infinity stands a little beyond them, or at a range's given end."""
 
-    def __init__(self, result: Diagrams, values: Array | None = None) -> None:
-        """The scale spans these values, or those of all bars."""
-        self.falls = bool(result.attributes.get("superlevel"))
-        values = np.concatenate(result.diagrams).ravel() if values is None else values
-        finite = values[np.abs(values) < _HUGE]
-        low, high = (float(finite.min()), float(finite.max())) if len(finite) else (0.0, 1.0)
-        if high - low <= 1e-12 * abs(high):
-            low, high = low - (abs(low) or 1) / 2, high + (abs(high) or 1) / 2
-        gap = (high - low) / 12
-        self._ends = low - gap, high + gap
-        below, above = bool((values <= -_HUGE).any()), bool((values >= _HUGE).any())
-        self.limits = low - gap * (0.5 + below), high + gap * (0.5 + above)
-        self._infinities = [(low - gap, "\N{MINUS SIGN}∞")] * below + [(high + gap, "∞")] * above
+    def __init__(self, result: Diagrams, values: Array, span: Range | None) -> None:
+        """The scale spans the values, as far as the ends of the `span` are open."""
+        self.falls, self._result = bool(result.attributes.get("superlevel")), result
+        finite = values[np.abs(values) < HUGE]
+        low, high = spanned(finite.min(initial=np.inf), finite.max(initial=-np.inf), span)
+        under, over = ((high - low) / 12 * (end is None) for end in span or (None, None))
+        self._ends = low - under, high + over
+        below, above = bool((values <= -HUGE).any()), bool((values >= HUGE).any())
+        self.limits = low - under * (0.5 + below), high + over * (0.5 + above)
+        self._infinities = [(low - under, "\N{MINUS SIGN}∞")] * below + [(high + over, "∞")] * above
+
+    @classmethod
+    def of_bars(cls, result: Diagrams, shown: list[int], span: Range | None) -> "Scale":
+        return cls(result, np.concatenate([result.diagrams[degree] for degree in shown]).ravel(), span)
 
     def place(self, values: Array) -> Array:
         return np.clip(values, *self._ends)
@@ -47,10 +51,22 @@ class Scale:
     def sweep(self, ax: Axes) -> None:
         """Let the horizontal axis run the way the filtration does."""
         ax.set_xlim(self.limits[::-1] if self.falls else self.limits)
-        ax.set_xlabel("filtration value" + ", falling" * self.falls)
+        ax.set_xlabel(titled("filtration value", self._result) + ", falling" * self.falls, parse_math=False)
 
 
-def degrees(result: Diagrams) -> list[int]:
-    """The degrees to draw: all of a few, and of many only those with bars."""
+def titled(word: str, result: Diagrams) -> str:
+    """The label of an axis of values, such as "birth (radius, nm)"."""
+    known = ", ".join(filter(None, kind_of(result).quantity(result.attributes)))
+    return f"{word} ({known})" if known else word
+
+
+def name_plane(ax: Axes, result: Diagrams) -> None:
+    ax.set_xlabel(titled("birth", result), parse_math=False)
+    ax.set_ylabel(titled("death", result), parse_math=False)
+
+
+def degrees(result: Diagrams, request: Request) -> list[int]:
+    """The degrees to draw: those asked for, or else all of a few, and of many only those with bars."""
     diagrams = result.diagrams
-    return [k for k, bars in enumerate(diagrams) if len(bars) or len(diagrams) <= _MOST_EMPTY] or [0]
+    usual = [k for k, bars in enumerate(diagrams) if len(bars) or len(diagrams) <= _MOST_EMPTY] or [0]
+    return request.among(range(len(diagrams))) or usual

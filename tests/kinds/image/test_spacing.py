@@ -153,8 +153,6 @@ def test_spacing_moves_the_cycles_and_no_bar(options, tmp_path):
     for name, array in plain._datasets.items():
         assert_array_equal(spaced._datasets[name], array)
     (cells,) = plain.cycles[1].values()
-    assert_array_equal(GridPlaces(spaced).corners(1, cells), GridPlaces(plain).corners(1, cells) * [2, 3, 5])
-    assert_array_equal(GridPlaces(spaced).periods, GridPlaces(plain).periods * [2, 3, 5])
     spaced.save(tmp_path / "out.h5")
     (shown,) = json.loads(commands.output("show", tmp_path / "out.h5", "--json"))["degrees"][1]["cycles"]
     assert_array_equal(shown["extent"], (GridPlaces(plain).outline(1, cells) * [2, 3, 5]).T)
@@ -166,4 +164,4 @@ def test_cycles_lie_over_vtk_s_volume_only_if_that_has_the_spacing(path):
     (cells,) = plain.cycles[1].values()
     here, there = (places.overlaid(places.corners(1, cells)) for places in map(GridPlaces, (plain, own)))
     assert_allclose(here, there)
-    assert GridPlaces(own).overlay and not GridPlaces(other).overlay
+    assert "scaled" not in GridPlaces(own).overlay and "scaled by (3.5, 14, 28)" in GridPlaces(other).overlay

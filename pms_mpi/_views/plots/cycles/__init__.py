@@ -1,18 +1,22 @@
 """Cycles where they lie, beside their bars, in matching colours."""
 
-from collections.abc import Callable, Iterable
-from numbers import Integral
-from typing import TYPE_CHECKING, Any, NamedTuple
+from itertools import compress
+from typing import TYPE_CHECKING
+
+import numpy as np
 
 from ...._errors import InputError
 from ...._options import label
 from ...._results.diagrams import Diagrams
-from ...._words import listed
-from ...cycles import Cycle, Space, drawable
+from ...._results.windows import meets
+from ...cycles import Cycle, drawable, outlines
+from ...space import Space
+from ..request import Request
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_MOST_CYCLES, _OF_MANY = 50, 10  # a degree with more cycles shows only so many, unless `top` says otherwise
 _WIDTHS = (0.66, 0.34)  # of the cycles and of their bars
 #: Matplotlib's tab10 without its grey, which is the input's, and then darker ones.
 _COLOURS = (
@@ -22,28 +26,20 @@ _COLOURS = (
 )
 
 
-class Request(NamedTuple):
-    """`input` is an array, or has a shape and gives boxes as one does. `warn` is told if it does not fit."""
-
-    warn: Callable[[str], None]
-    input: Any = None
-    degrees: int | Iterable[int] | None = None
-    top: int | None = None
-
-
 class Picture:
     """Making one refuses what cannot be drawn, before there is a figure."""
 
     def __init__(self, result: Diagrams, request: Request) -> None:
         self._result, self._request = result, request
         cycles, places = drawable(result)
-        self._cycles, self._note = _chosen(cycles, request), ""
-        if request.degrees is None and places.periods.any():
-            axes = sum(length > 1 for length in places.shape) or len(places.periods)
+        self._cycles, self._notes = _chosen(cycles, request)
+        if request.degrees is None and places.lattice.rank:
+            axes = sum(length > 1 for length in places.shape) or next(outlines(places, cycles)).shape[1]
             rest = [cycle for cycle in self._cycles if not (cycle.essential and cycle.degree == axes)]
             if 0 < len(rest) < len(self._cycles):
-                self._cycles, self._note = rest, f"the essential H{axes} fills the box, and is left out"
-        self._space = Space(places, self._cycles)
+                self._cycles = rest
+                self._notes.append(f"the essential H{axes} fills the box, and is left out")
+        self._space = Space(places, outlines(places, self._cycles))
         self.projection = "3d" if len(self._space.names) == 3 else "rectilinear"
 
     def draw(self, ax: "Axes") -> "Axes":
@@ -66,20 +62,22 @@ class Picture:
             ax.set_position(left)
             beside = ax.figure.add_axes(right.bounds)
         data, warn = self._request.input, self._request.warn
-        scene.draw(ax, self._result, self._space, self._cycles, colours, data, warn, self._note)
-        barcode.of_cycles(self._result, beside, self._cycles, colours)
+        scene.draw(ax, self._result, self._space, self._cycles, colours, data, warn, self._notes)
+        barcode.of_cycles(self._result, beside, self._cycles, colours, self._request.range)
         return beside
 
 
-def _chosen(cycles: list[Cycle], request: Request) -> list[Cycle]:
-    top, present = request.top, sorted({cycle.degree for cycle in cycles})
-    if top is not None and (isinstance(top, bool) or not isinstance(top, Integral) or top < 1):
-        raise InputError(f"{label('top')} is a whole number from 1 up, not {top!r}")
-    given = present if request.degrees is None else request.degrees
-    degrees = list(given) if isinstance(given, Iterable) else [given]
-    if not degrees or any(degree not in present for degree in degrees):
-        raise InputError(
-            f"the result has cycles in {listed(f'H{degree}' for degree in present)}, "
-            f"so {label('degrees')} is among {present}, not {given!r}"
-        )
-    return [c for k in present if k in degrees for c in [c for c in cycles if c.degree == k][:top]]
+def _chosen(cycles: list[Cycle], request: Request) -> tuple[list[Cycle], list[str]]:
+    """The cycles to draw, and a note on each degree that has too many for one picture."""
+    present = sorted({cycle.degree for cycle in cycles})
+    is_seen = meets(np.array([(cycle.birth, cycle.death) for cycle in cycles]), request.range)
+    chosen, notes = [], []
+    for degree in request.among(present, "the result has cycles in") or present:
+        some = [cycle for cycle in compress(cycles, is_seen) if cycle.degree == degree]
+        top = request.top or (_OF_MANY if len(some) > _MOST_CYCLES else len(some))
+        if request.top is None and top < len(some):
+            notes.append(f"of the {len(some):,} cycles of H{degree}, the {top} with the longest bars")
+        chosen += some[:top]
+    if not chosen:
+        raise InputError(f"no bar that has a cycle reaches into {label('range')}")
+    return chosen, notes

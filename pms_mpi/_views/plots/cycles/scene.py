@@ -13,16 +13,19 @@ from mpl_toolkits.mplot3d.art3d import Poly3DCollection  # type: ignore[import-u
 
 from ...._arrays import Array
 from ...._errors import InputError
-from ...._results import wrapping
 from ...._results.diagrams import Diagrams, cycle_points
-from ...._words import listed
-from ...cycles import Cycle, Space
+from ...._words import listed, printable
+from ...cycles import Cycle, species_of
+from ...space import Space
 from . import backdrop, meshes
 
 _MOST_PIECES = 60_000  # of all cycles, unless that leaves one fewer than the least
 _LEAST_PIECES = 500
 _MOST_PIXELS = {2: 1200, 3: 96}  # along a side of a picture, and of a volume's slice
 _MOST_NUMBERED = 20
+_MOST_APART = 100  # loops that are each a line of their own
+_MOST_ATOMS = 400  # more would hide their cycles
+_ATOMS = ("#d62728", "#f2c14e", "#3b6fd4", "#4daf4a", "#984ea3", "#00bcd4", "#8c564b", "#444444")
 _AZIMUTH = -55  # so the walls at the least x, the greatest y and the least z are at the back
 _CLOSE = 5  # cycles that are together so many times smaller than the input get a close-up
 
@@ -35,41 +38,49 @@ def draw(
     colours: Sequence[str],
     data: Any,
     warn: Callable[[str], None],
-    note: str,
+    remarks: Sequence[str],
 ) -> None:
-    shapes, notes, most = [], [note, space.note], _share(sorted(len(cycle.cells) for cycle in cycles))
+    shapes, notes, most = [], [*remarks, space.note], _share(sorted(len(cycle.cells) for cycle in cycles))
     for cycle in cycles:
-        exact = meshes.pieces(space.corners(cycle), cycle.degree)
+        exact = meshes.pieces(space.place(space.places.corners(cycle.degree, cycle.cells)), cycle.degree)
         shapes.append(meshes.coarsened(exact, most))
         notes += ["large cycles are drawn coarser than they are"] * (len(shapes[-1]) < len(exact))
     bounds = _bounds(np.concatenate([some.reshape(-1, some.shape[2]) for some in shapes]))
     whole = _whole_image(space, bounds) if space.shape else bounds
     window = _window(bounds, whole, bool(space.shape))
+    lattice = space.places.lattice
     if data is not None:
         try:
             data = backdrop.fitting(data, space.shape, result, cycles)
             if space.shape:
                 notes.append(_image(ax, data, space, window, _bounds(shapes[0]).mean(axis=0)))
             else:
-                points, sides = backdrop.sample(data), space.periods
-                if sides.any():
-                    centre = wrapping.centre_of(cycle_points(result, cycles[0].degree)[1], sides)
-                    points = wrapping.wrapped(points, sides, centre)
+                points = backdrop.sample(data)
+                if lattice.rank:
+                    points = lattice.wrapped(
+                        points, lattice.centre_of(cycle_points(result, cycles[0].degree)[1])
+                    )
                 points = space.place(points)
                 whole = _bounds(np.concatenate([points, bounds]))
                 window = _window(bounds, whole, False)
-                seen = wrapping.repeated(points, sides, window) if 0 < len(sides) <= 3 else points
+                seen = (
+                    lattice.repeated(points, window)
+                    if lattice.rank and data.shape[1:] == points.shape[1:]
+                    else points
+                )
                 _points(ax, seen[((seen >= window[0]) & (seen <= window[1])).all(axis=1)])
                 notes += [f"{len(points):,} of {data.shape[0]:,} points"] * (len(points) < data.shape[0])
         except InputError as error:
             warn(f"{error}; the cycles are drawn without it")
-    notes += ["the input repeats beyond the edges at which it wraps"] * bool(space.periods.any())
+    notes += ["the input repeats beyond the edges at which it wraps"] * bool(lattice.rank)
     notes += ["a close-up"] * bool((window[0] > whole[0]).any() or (window[1] < whole[1]).any())
+    shapes, window = [some * space.scale for some in shapes], window * space.scale
     if len(space.axes) == 2:  # a picture's columns run across
         shapes, window = [some[..., ::-1] for some in shapes], window[:, ::-1]
     coloured = list(zip(shapes, colours, strict=True))
     _shells(ax, [pair for pair in coloured if pair[0].shape[1] > 2], 0.55 if space.shape else 0.3)
     _loops(ax, [pair for pair in coloured if pair[0].shape[1] == 2], bool(space.shape) or ax.name == "3d")
+    _atoms(ax, result, space, cycles)
     if 1 < len(cycles) <= _MOST_NUMBERED:
         _numbers(ax, cycles, shapes, colours, window, space)
     _frame(ax, space, window, list(filter(None, dict.fromkeys(notes))))
@@ -121,7 +132,8 @@ def _image(ax: Any, image: Any, space: Space, window: Array, centre: Array) -> s
     if len(space.axes) == 2:
         picture = np.ma.masked_invalid(backdrop.plane(image, box, space.axes, most))
         greys = LinearSegmentedColormap.from_list("greys", ["0.2", "0.97"])
-        ax.imshow(picture, cmap=greys, extent=(*window[:, 1], *window[::-1, 0]), zorder=1)
+        edges = window * space.scale
+        ax.imshow(picture, cmap=greys, extent=(*edges[:, 1], *edges[::-1, 0]), zorder=1)
         return ""
     cuts = np.clip(centre.round(), window[0] + 0.5, window[1] - 0.5).astype(int).tolist()
     tiles, values = [], []
@@ -138,10 +150,10 @@ def _image(ax: Any, image: Any, space: Space, window: Array, centre: Array) -> s
     if len(levels := np.concatenate(values)):
         shades = np.repeat(0.6 + 0.36 * np.asarray(Normalize()(levels))[:, None], 3, axis=1)
         style = {"linewidths": 0, "antialiaseds": False, "rasterized": True}
-        walls = Poly3DCollection(np.concatenate(tiles), facecolors=shades, zorder=1, **style)
+        walls = Poly3DCollection(np.concatenate(tiles) * space.scale, facecolors=shades, zorder=1, **style)
         ax.add_collection(walls, False)
-    places = listed(f"{name} = {cut}" for name, cut in zip(space.names, cuts, strict=True))
-    return f"on the walls, the slices at {places}"
+    places = listed(f"{name} = {cut:.8g}" for name, cut in zip(space.names, cuts * space.scale, strict=True))
+    return f"on the walls, the slices at {places} {space.places.unit}".rstrip()
 
 
 def _shells(ax: Any, shells: list[tuple[Array, str]], opacity: float) -> None:
@@ -162,12 +174,40 @@ def _shells(ax: Any, shells: list[tuple[Array, str]], opacity: float) -> None:
 
 def _loops(ax: Any, loops: list[tuple[Array, str]], has_rim: bool) -> None:
     """A later loop is narrower and lies on top, so that both are seen where two share their edges."""
+    if len(loops) > _MOST_APART:  # one line for each colour is much quicker
+        colours = dict.fromkeys(colour for _, colour in loops)
+        loops = [
+            (np.concatenate([edges for edges, own in loops if own == colour]), colour) for colour in colours
+        ]
     widths, style = np.linspace(2.5, 1.5, len(loops)).tolist(), {"solid_capstyle": "round", "clip_on": False}
     for (edges, colour), width in zip(loops, widths, strict=True):
         path = np.pad(edges, [(0, 0), (0, 1), (0, 0)], constant_values=np.nan).reshape(-1, edges.shape[2])
         if has_rim:
             ax.plot(*path.T, color="white", linewidth=width + 1, zorder=3, in_layout=False, **style)
         ax.plot(*path.T, color=colour, linewidth=width, zorder=4, in_layout=False, **style)
+
+
+def _atoms(ax: Any, result: Diagrams, space: Space, cycles: Sequence[Cycle]) -> None:
+    """If the cycles' vertices are a few atoms, a ball for each, in the colour of its species."""
+    if space.shape or sum(len(cycle.cells) for cycle in cycles) > 2 * _MOST_ATOMS:
+        return
+    atoms: dict[str, set[tuple[float, ...]]] = {}
+    for cycle in cycles:
+        if (species := species_of(result, cycle.degree, cycle.cells.ravel())) is None:
+            return
+        corners = space.place(np.concatenate(space.places.corners(cycle.degree, cycle.cells)))
+        for name, place in zip(species.tolist(), corners.tolist(), strict=True):
+            atoms.setdefault(name, set()).add(tuple(place))
+    if (count := sum(map(len, atoms.values()))) > _MOST_ATOMS or len(atoms) > len(_ATOMS):
+        return
+    style = {"ms": float(np.clip(32 / np.sqrt(count), 3, 9)), "mec": "0.15", "mew": 0.5, "zorder": 4.5}
+    names = sorted(atoms)
+    balls = [
+        ax.plot(*np.array(sorted(atoms[name])).T, "o", color=c, **style)[0]
+        for name, c in zip(names, _ATOMS, strict=False)
+    ]
+    labels = ["type " * name.isdecimal() + printable(name).replace("$", r"\$") for name in names]
+    ax.legend(balls, labels, loc="upper left", fontsize="small", frameon=False, handletextpad=0.2)
 
 
 def _elevation(window: Array) -> float:
@@ -199,12 +239,13 @@ def _numbers(
 
 
 def _frame(ax: Any, space: Space, window: Array, notes: list[str]) -> None:
-    limits, names = window.T.tolist(), space.names
+    limits, names, unit = window.T.tolist(), space.names, space.places.unit
     if len(space.axes) == 2:  # as pictures are shown: rows run down
         limits, names = [limits[0], limits[1][::-1]], names[::-1]
     for letter, limit, name in zip("xyz", limits, names, strict=False):
-        ax.set(**{f"{letter}lim": limit, f"{letter}label": name})
-    ax.locator_params(nbins=5, integer=bool(space.shape), steps=[1, 2, 5, 10])
+        ax.set(**{f"{letter}lim": limit})
+        getattr(ax, f"set_{letter}label")(name + f" ({unit})" * bool(unit), parse_math=False)
+    ax.locator_params(nbins=5, integer=bool(space.shape and (space.scale == 1).all()), steps=[1, 2, 5, 10])
     note = "\n".join(textwrap.fill(note[0].upper() + note[1:], 80) for note in notes)
     if len(names) == 2:
         ax.set_aspect("equal")
