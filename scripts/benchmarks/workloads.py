@@ -12,6 +12,7 @@ import h5py
 import numpy as np
 from scipy.spatial.distance import cdist
 
+from . import silica
 from .filtrations import Array, Filtration, alpha, cubical, rips
 from .samples import generate
 from .timing import ROOT, log
@@ -22,6 +23,7 @@ FAMILIES = {
     "cloud": "Rips, to H2, of N uniform points in a cube, with about 30 neighbours each; no matrix",
     "cube": "N uniform points in a cube, for Rips to H1 or for alpha; no matrix",
     "clumps": "the same in 200 Gaussian clusters, whose widths differ a hundredfold",
+    "silica": "a network of 24 N^3 atoms in a periodic box, for weighted alpha; no matrix",
     "cube4d": "Rips, to H2, of N uniform points in a cube of four dimensions; no matrix",
     "ring": "Rips, to H1, of N points on a noisy circle; no matrix",
     "gridcells": "Rips, to H1, of N points on a noisy flat torus in six dimensions; no matrix",
@@ -136,6 +138,12 @@ class Workload:
 
     def text_file(self) -> Path:
         return self._file(".txt", lambda path: np.savetxt(path, self._samples(), "%.17g"))
+
+    def dump_file(self, frames: int) -> Path:
+        """So many frames of silica, as LAMMPS dumps them."""
+        return self._file(
+            f"-{frames}.dump", lambda path: silica.write_dump(path, self.size, frames, self.seed)
+        )
 
     def _file(self, suffix: str, write: Callable[[Path], None]) -> Path:
         path = self.folder / f"{seeded(self.name, self.seed)}{suffix}"

@@ -268,6 +268,16 @@ def test_alpha_agrees_with_gudhi_and_counts_whole_processes(suite):
     assert record["memory_ratio"] == record["memory"] / record["peer_memory"] > 0.1
 
 
+def test_frames_agree_among_the_ranks_and_an_absent_peer_is_noted(suite, monkeypatch):
+    monkeypatch.setattr("benchmarks.suites.frames.FRAMES", 2)
+    monkeypatch.setenv("HOMCLOUD_PYTHON", "false")
+    one, two = suite("frames silica-2 --rounds 1").values()
+    assert (two["frames"], two["difference"]) == (2, "") and two["over_one_rank"] > 0
+    assert [(other["difference"], other["note"]) for other in one["others"]] == [
+        ("", "HomCloud is not installed")
+    ]
+
+
 def test_alpha_growth_counts_points(suite):
     record = suite("alpha-growth cube-30 --ranks 1")["cube-30 on 1"]
     assert record["points"] == 30 and "alpha" in record["printed"].lower()

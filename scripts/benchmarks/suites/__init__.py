@@ -1,6 +1,19 @@
 """The suites, by name. The first is the default."""
 
-from . import alpha, calls, cycles, growth, locality, matrix, memory, model, race, scaling, specialists
+from . import (
+    alpha,
+    calls,
+    cycles,
+    frames,
+    growth,
+    locality,
+    matrix,
+    memory,
+    model,
+    race,
+    scaling,
+    specialists,
+)
 
 SUITES = {
     "matrix": matrix.MATRIX,
@@ -18,4 +31,5 @@ SUITES = {
     "alpha": alpha.ALPHA,
     "alpha-growth": alpha.ALPHA_GROWTH,
     "alpha-large": alpha.ALPHA_LARGE,
+    "frames": frames.TRAJECTORY,
 }
