@@ -47,6 +47,7 @@ def persistence(
     columns: str | Sequence[str | int] | None = None,
     triangle: Literal["lower", "upper"] | None = None,
     frame: int | None = None,
+    topology: str | os.PathLike[str] | None = None,
     drop_isolated: bool = False,
     shape: str | Sequence[int] | None = None,
     dtype: Any = None,

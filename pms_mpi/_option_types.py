@@ -117,7 +117,7 @@ def _text(value: Any) -> Any:
     return value
 
 
-def _folder(value: Any) -> Any:
+def _path(value: Any) -> Any:
     _require(isinstance(value, str | os.PathLike) and os.fspath(value))
     return os.fspath(value)
 
@@ -218,7 +218,8 @@ THRESHOLD = OptionType(_threshold, "is a number,", float)
 SECONDS = OptionType(_seconds, "is a number of seconds, or HH:MM:SS,")
 METRIC = OptionType(lambda f: f if callable(f) else _text(f), "is a function or one of SciPy's metrics,")
 DATASET = OptionType(_text, "is a name within the file,")
-FOLDER = OptionType(_folder, "is the path of a folder,")
+FOLDER = OptionType(_path, "is the path of a folder,")
+FILE = OptionType(_path, "is the path of a file,")
 COLUMNS = OptionType(_columns, "lists names, or numbers from 0, such as x,y,z;")
 SHAPE = OptionType(lambda value: tuple(map(_count, _items(value))), "lists the extents, such as 64,128,128;")
 DTYPE = OptionType(_dtype, "is a real type, such as uint8, float32 or >i2 (big-endian);")

@@ -67,6 +67,9 @@ class Options:
         "the main command also takes all, or a slice START:STOP:STEP",
         "K",
     )
+    topology: str | None = _input(
+        types.FILE, "a file that names the atoms of an XTC, TRR, DCD or AMBER trajectory", "FILE"
+    )
     drop_isolated: bool = _input(SWITCH, "leave out the numbers that no line of a graph uses")
     shape: tuple[int, ...] | None = _input(
         types.SHAPE, "the extents of a raw binary volume; the last is the fastest", "X,Y,Z"

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,6 +12,10 @@ from .periodic import Cell, box_of
 from .sources import PointsSource, StoredArray
 
 ANGSTROM = "angstrom"
+#: The unit of length in each of LAMMPS' styles of units.
+LAMMPS_UNITS = {"real": ANGSTROM, "metal": ANGSTROM, "si": "m", "cgs": "cm", "micro": "um", "nano": "nm"}
+LAMMPS_UNITS |= {"lj": "sigma", "electron": "bohr"}
+_FLAT = 1e-5  # of the box's height: a scaled z of six digits gives 0 no more exactly
 
 #: The names of a column of species, in small letters. The first that a file has is the default.
 SPECIES_COLUMNS = ("species", "element", "elements", "symbol", "symbols", "typelabel", "type")
@@ -47,6 +51,25 @@ class Atoms:
     cell: Cell | None = None
     unit: str = ""  # empty if the file does not state it
 
+    def sort_by(self, ids: Array) -> None:
+        order = np.argsort(ids, kind="stable")
+        self.points, self.ids = self.points[order], ids[order]
+        self.species = None if self.species is None else self.species[order]
+        self.radii = None if self.radii is None else self.radii[order]
+        self.notes.append("atoms in the order of their ids")
+
+    def flatten(self, options: Options) -> None:
+        """LAMMPS gives a simulation in the plane a thin box that wraps along z, and so would stack copies."""
+        wants_plane = options.box == "file" or (isinstance(options.box, tuple) and len(options.box) in (2, 4))
+        edges = self.cell.edges if self.cell else None
+        if options.columns or not wants_plane or edges is None or list(self.axes) != [0, 1, 2]:
+            return
+        heights, is_prism = self.points[:, 2], not (edges[:2, 2].any() or edges[2, :2].any())
+        is_level = len(heights) > 0 and heights.min() == heights.max()
+        if is_prism and is_level and abs(heights[0]) <= _FLAT * abs(edges[2, 2]):
+            self.points, self.axes = self.points[:, :2], (0, 1)
+            self.notes.append("z left out as in a simulation in the plane, since it is 0 for all atoms")
+
     def source(self, options: Options) -> PointsSource:
         notes, doubts = list(self.notes), list(self.doubts)
         box, about_box = box_of(self.cell, self.axes, options) if self.cell else (None, [])
@@ -63,6 +86,13 @@ class Atoms:
             box=box,
             unit=unit,
         )
+
+
+class Frames(NamedTuple):
+    """An open file of atoms."""
+
+    length: int
+    read: Callable[[int], Atoms]  # any frame, by its number from 0
 
 
 def axes_of(names: Sequence[str], suffixes: Sequence[str] = ("",)) -> list[int | None]:

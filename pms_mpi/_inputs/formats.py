@@ -12,7 +12,7 @@ from .._options import Options, label
 from .._parallel.team import Team
 from . import framing, selection
 from .series import Series
-from .signatures import Recognised, recognise, refuse_foreign, unless_text
+from .signatures import Recognised, molecular, recognise, refuse_foreign, unless_text
 from .sources import Source
 
 _FRAME = ("frame",)
@@ -42,8 +42,13 @@ _READERS: dict[str, tuple[str, str, tuple[str, ...]]] = {
     "MRC": ("volumes.mrc", "read_mrc", _FRAME),
     "NRRD": ("volumes.nrrd", "read_nrrd", _FRAME),
 }
-_TABLES = ("text", "PLY", "spreadsheet")  # their readers apply all options themselves
-_MAY_BE_COMPRESSED = ("text", "raw", "NIfTI-1", "NIfTI-2", "MRC")
+_BARE_ATOMS = ("XTC", "TRR", "DCD", "AMBER NetCDF")  # these need not name any species
+_ATOMS_IN_TEXT = ("GRO", "POSCAR", "LAMMPS data", "CIF")
+_MOLECULES = (*_BARE_ATOMS, *_ATOMS_IN_TEXT)
+_READERS |= dict.fromkeys(_BARE_ATOMS, ("molecules", "read_molecules", ("topology", *_FRAME)))
+_READERS |= dict.fromkeys(_ATOMS_IN_TEXT, ("molecules", "read_molecules", _FRAME))
+_MAY_BE_COMPRESSED = ("text", "raw", "NIfTI-1", "NIfTI-2", "MRC", *_ATOMS_IN_TEXT)
+_TABLES = ("text", "PLY", "spreadsheet", *_MOLECULES)  # their readers apply all options themselves
 
 
 @contextmanager
@@ -70,6 +75,10 @@ def open_series(path: str, options: Options) -> Iterator[Series]:
 
             with unless_text(file.head, os.path.getsize(path)):
                 series: Series = stack.enter_context(closing(TextSeries(path, options)))
+        elif file.form in _MOLECULES:
+            from .molecules import open_frames
+
+            series = stack.enter_context(open_frames(path, file.form, options))
         else:
             series = framing.series_of(_read(path, file, options, Team(), stack), options)
         series.check = partial(_require_fit, file, options)
@@ -108,6 +117,8 @@ def _with_options(path: str, file: Recognised, options: Options) -> Recognised:
             return file._replace(form="raw", compression="")
         if file.form in ("text", "PHAT"):
             return file._replace(form="raw")
+    if file.form == "text" or (options.dataset is None and options.kind in (None, "points")):
+        file = molecular(path, file)
     is_packed_text = file.form == "PLY" and file.compression and b"format ascii" in file.head
     return file._replace(form="text") if is_packed_text else file
 
@@ -123,6 +134,8 @@ def _read(path: str, file: Recognised, options: Options, team: Team, stack: Exit
             return read(path, file)
         case "DIPHA" | "PNG" | "NRRD":
             return read(path)
+        case form if form in _MOLECULES:
+            return read(path, form, options)
         case "raw":
             return read(path, file, options)
         case "PHAT":

@@ -10,6 +10,8 @@ from .._box import Box
 from .._errors import InputError
 from .._options import Options, label
 
+WITHOUT_COPIES = "the box holds the atoms as written, without the copies that its space group implies"
+
 _IGNORED = "the file's periodic box is ignored, so points near opposite faces of it count as far apart"
 _UPRIGHT = 1e-12  # a smaller share of an edge's length is the rounding error of a right angle's cosine
 _AGREE = 1e-6  # boxes agree if they are equal to single precision

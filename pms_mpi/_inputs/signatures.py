@@ -1,5 +1,6 @@
 """The format of a file or a folder, judged by its contents and never by its name."""
 
+import codecs
 import os
 import re
 import struct
@@ -12,13 +13,13 @@ from typing import Any, NamedTuple
 import h5py
 
 from .._errors import InputError
-from .._files.opening import read_head
+from .._files.opening import open_hdf5, read_head
 from .._options import MAX_DIM
 from .binary import decoding
 
 ZARR_METADATA = ("zarr.json", ".zarray", ".zgroup")
 
-_HEAD = 4096
+_HEAD, _TEXT_HEAD = 4096, 2**16
 _COMPRESSIONS = {"gzip": (b"\x1f\x8b", "gzip"), "bzip2": (b"BZh", "bz2")}  # signature and standard module
 _SIGNATURES = {
     "HDF5": (b"\x89HDF\r\n\x1a\n",),
@@ -32,6 +33,13 @@ _SIGNATURES = {
     "classic NetCDF": (b"CDF\x01", b"CDF\x02"),
     "PLY": (b"ply\n", b"ply\r"),
     "spreadsheet": (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1",),
+}
+
+#: An XTC frame gives its count of atoms twice.
+_TRAJECTORIES = {
+    "XTC": rb"\0\0\x07\xcb(?!\0{4})(.{4}).{44}\1",
+    "TRR": rb"\0\0\x07\xc9.{8}GMX_trn_file",
+    "DCD": rb"(T\0\0\0|\0\0\0T)CORD",
 }
 
 _PICTURE = "save it as PNG or TIFF"
@@ -70,7 +78,6 @@ _REFUSED = (
     (rb"LASF.{20}\x01", "a LAS or LAZ point cloud", _POINTS),
     (rb"(#[^\n]*\n)*VERSION .*\nDATA binary", "a binary PCD point cloud", _POINTS),
     (rb"glTF[\x01\x02]\0", "a glTF scene", _POINTS),
-    (rb"(T\0\0\0|\0\0\0T)CORD", "a DCD trajectory", "save one frame as XYZ or PDB"),
     (rb"# vtk DataFile[^\n]*\n[^\n]*\n\s*BINARY", "a binary VTK file", f"{_POINTS}, or its volume as NRRD"),
     (rb"\s*(<\?xml[^>]*>\s*)?<VTKFile", "a VTK XML file", f"{_POINTS}, or its volume as NRRD"),
     (rb"%PDF-\d", "a PDF document", "save the numbers themselves as CSV"),
@@ -111,6 +118,24 @@ def recognise(path: str) -> Recognised:
     return Recognised(form, head)
 
 
+def molecular(path: str, file: Recognised) -> Recognised:
+    """The same file, under the name of its format if it is a text or a NetCDF file that holds atoms so."""
+    form = ""
+    with suppress(InputError, OSError, EOFError, zlib.error):  # the usual reader reports what is wrong
+        if file.form == "text":
+            from .text_formats.signatures import molecular_form
+
+            with open_compressed(path, file.compression) if file.compression else open(path, "rb") as stream:
+                start = stream.read(_TEXT_HEAD).removeprefix(codecs.BOM_UTF8)
+            form = molecular_form(b"\n%b\n" % start.replace(b"\r\n", b"\n"))
+        elif file.form == "HDF5":
+            with decoding("HDF5"), open_hdf5(path) as stored:
+                form = "AMBER NetCDF" * ("AMBER" in str(stored.attrs.get("Conventions")))
+        elif file.form == "classic NetCDF":
+            form = "AMBER NetCDF" * bool(re.search(rb"Conventions\0.{8}[ -~]*AMBER", file.head, re.S))
+    return file._replace(form=form or file.form)
+
+
 def compression_of(head: bytes) -> str:
     return next((name for name, (signature, _) in _COMPRESSIONS.items() if head.startswith(signature)), "")
 
@@ -126,6 +151,8 @@ def form_of(head: bytes) -> str:
         return "NIfTI-1"
     if head[:4] in (b"\x1c\x02\0\0", b"\0\0\x02\x1c") and head[4:8] in (b"n+2\0", b"ni2\0"):
         return "NIfTI-2"
+    if trajectory := next((form for form, start in _TRAJECTORIES.items() if re.match(start, head, re.S)), ""):
+        return trajectory
     signed = next((form for form, starts in _SIGNATURES.items() if head.startswith(starts)), None)
     if signed is None and _is_matlab_4(head):
         return "MATLAB"

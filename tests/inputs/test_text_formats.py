@@ -334,14 +334,7 @@ FROM_MESHIO = {
     "Medit": ("medit", {}),
     "Abaqus": ("abaqus", {}),
 }
-FROM_ASE = {
-    "GRO": "gromacs",
-    "CIF": "cif",
-    "Gaussian cube": "cube",
-    "POSCAR": "vasp",
-    "LAMMPS data": "lammps-data",
-    "XSF": "xsf",
-}
+FROM_ASE = {"Gaussian cube": "cube", "XSF": "xsf"}
 TYPED = {
     "legacy VTK": "# vtk DataFile Version 3.0|a|ASCII|DATASET STRUCTURED_POINTS|DIMENSIONS 1 1 1",
     "GraphML": '<?xml version="1.0"?>|<graphml xmlns="x">|</graphml>',
@@ -351,7 +344,6 @@ TYPED = {
     "JSON": '{"points": [[0, 0], [3, 0]]}',
     "printed array": "[[0. 0.]| [3. 0.]]",
     "PCD": "# .PCD v0.7|VERSION 0.7|FIELDS x y z rgb|SIZE 4 4 4 4|POINTS 1|DATA ascii|1 2 3 4",
-    "mmCIF": "data_1ABC|#|loop_|_atom_site.id|ATOM 1 N N . ALA 1.0 2.0 3.0",
     "MOL2": "# a|@<TRIPOS>MOLECULE|water",
     "SDF": "water|  program||  3  2  0  0  0  0  0  0  0  0999 V2000|",
     "Pajek": '*Vertices 2|1 "a"|2 "b"|*Edges|1 2',

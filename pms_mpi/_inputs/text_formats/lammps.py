@@ -8,7 +8,7 @@ from ..._arrays import Array
 from ..._errors import InputError
 from ..._options import Options
 from ..._words import counted, listed
-from ..atoms import ANGSTROM, Atoms, axes_of
+from ..atoms import LAMMPS_UNITS, Atoms, axes_of
 from ..periodic import Cell
 from ..selection import allow_only
 from ..sources import Source
@@ -20,10 +20,6 @@ _FORM = "LAMMPS dump"
 #: What follows x, y and z in the names of coordinates, best first: u is unwrapped, and s scaled to the box.
 _SUFFIXES = ("", "u", "s", "su")
 _SCALED = ("xs", "ys", "zs", "xsu", "ysu", "zsu")
-#: The unit of length in each style of units.
-_UNITS = {"real": ANGSTROM, "metal": ANGSTROM, "si": "m", "cgs": "cm", "micro": "um", "nano": "nm"}
-_UNITS |= {"lj": "sigma", "electron": "bohr"}
-_FLAT = 1e-5  # of the box's height: a scaled z of six digits gives 0 no more exactly
 
 
 def read(text: bytes, options: Options, skipped: int = 0) -> Source:
@@ -52,17 +48,15 @@ def read(text: bytes, options: Options, skipped: int = 0) -> Source:
     if any(names[column] in _SCALED for column in columns):
         _scale(atoms, lines, rows, names, columns, *_box(lines, box, header))
     if atoms.ids is not None:
-        _sort(atoms, atoms.ids)
-    if _is_flat(atoms, options):
-        atoms.points, atoms.axes = atoms.points[:, :2], (0, 1)
-        atoms.notes.append("z left out as in a simulation in the plane, since it is 0 for all atoms")
+        atoms.sort_by(atoms.ids)
+    atoms.flatten(options)
     return atoms.source(options)
 
 
 def _unit(lines: Lines, start: int) -> str:
     """Only a dump's first frame states its style of units, and only if dump_modify asked for that."""
     stated = [line for line in lines.starting(b"ITEM: UNITS").tolist() if line < start]
-    return _UNITS.get(" ".join(lines.fields(stated[-1] + 1)), "") if stated else ""
+    return LAMMPS_UNITS.get(" ".join(lines.fields(stated[-1] + 1)), "") if stated else ""
 
 
 def _scale(
@@ -78,25 +72,6 @@ def _scale(
     for place, name in scaled.items():
         atoms.points[:, place] = _unscaled({other: known[other] for other in needs[name]}, origin, edges)
     atoms.notes.append(f"{listed(scaled.values())} scaled to the box")
-
-
-def _sort(atoms: Atoms, ids: Array) -> None:
-    order = np.argsort(ids, kind="stable")
-    atoms.points, atoms.ids = atoms.points[order], ids[order]
-    atoms.species = None if atoms.species is None else atoms.species[order]
-    atoms.radii = None if atoms.radii is None else atoms.radii[order]
-    atoms.notes.append("atoms in the order of their ids")
-
-
-def _is_flat(atoms: Atoms, options: Options) -> bool:
-    """A simulation in the plane has a thin box that wraps along z too, which would stack copies of it."""
-    wants_plane = options.box == "file" or (isinstance(options.box, tuple) and len(options.box) in (2, 4))
-    edges = atoms.cell.edges if atoms.cell else None
-    if options.columns or not wants_plane or edges is None or list(atoms.axes) != [0, 1, 2]:
-        return False
-    heights = atoms.points[:, 2]
-    is_level = len(heights) > 0 and heights.min() == heights.max() and not edges[:2, 2].any()
-    return bool(is_level and abs(heights[0]) <= _FLAT * abs(edges[2, 2]) and not edges[2, :2].any())
 
 
 def _coordinates(names: list[str]) -> list[str]:

@@ -10,7 +10,7 @@ from ..._errors import InputError
 from ..._options import Options
 from ..._words import counted
 from ..atoms import ANGSTROM, Atoms
-from ..periodic import Cell
+from ..periodic import WITHOUT_COPIES, Cell
 from ..selection import about_radii, allow_only, radii_column
 from ..sources import Source
 from . import pqr
@@ -178,5 +178,4 @@ def _cell(record: bytes) -> Cell | None:
         return Cell(None)
     numbers = np.array([float(field) for field in found.groups()[:6]])
     has_symmetry = found[7].replace(b" ", b"") not in (b"", b"P1", b"1")
-    caveat = "the box holds only the atoms that are written, without the copies that its space group implies"
-    return Cell.of_lengths(numbers[:3], numbers[3:], caveat * has_symmetry)
+    return Cell.of_lengths(numbers[:3], numbers[3:], WITHOUT_COPIES * has_symmetry)

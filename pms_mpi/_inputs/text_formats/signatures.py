@@ -45,6 +45,16 @@ _DISTINCT = {
     "netpbm": r"\s*+P[123][\s#]",
 }
 
+#: The formats that the package `molecules` reads from their files.
+_MOLECULES = {
+    "CIF": (r"<start>data_\S*+<start>(?:loop_\s|_\w)"),
+    "GRO": (r"\n<line><count><end> *+\d++[A-Za-z][^\n]{10,18}?\d(?: *+-?\d++\.\d{3,}+){3}"),
+    "POSCAR": (
+        r"\n<line><number><end>(?:(?:<number>){3}<line>){3}(?:<line>){1,3}[ \t]*+(?i:direct|cart|[dc]<end>)"
+    ),
+    "LAMMPS data": (r"(?=<later>\d++[ \t]++atoms\b)<later>(?:<number>){2,3}[ \t]++(?:xlo xhi|avec)"),
+}
+
 #: The formats that are not read, by name, each with its pattern and what to do instead.
 REFUSED = {
     "a legacy VTK file of a grid or in binary": (
@@ -70,27 +80,11 @@ REFUSED = {
         r"<start>(?:VERSION<line>)?(?:FIELDS|COLUMNS)<line>SIZE\s",
         "convert it to PLY, as with pcl_pcd2ply IN OUT.ply",
     ),
-    "a CIF or mmCIF structure": (
-        r"<start>data_\S*+<start>(?:loop_\s|_\w)",
-        f"save it as PDB, as with gemmi convert IN OUT.pdb; or for a crystal, {_ATOMS}",
-    ),
     "a MOL2 molecule": (r"<later>@<TRIPOS>", "convert it to XYZ, as with obabel IN -O OUT.xyz"),
     "a MOL or SDF molecule": (r"\n(?:<line>){3}[ \d]{6}[ \d]*+[Vv][23]000", _ATOMS),
-    "a GROMACS structure (GRO)": (
-        r"\n<line><count><end> *+\d++[A-Za-z][^\n]{10,18}?\d(?: *+-?\d++\.\d{3,}+){3}",
-        _ATOMS,
-    ),
     "a Gaussian cube": (
         r"\n(?:<line>){2}(?:<number>){4,5}<end>(?:(?:<number>){4}<end>){3}<count>(?:<number>){4}<end>",
         f"read it with ase.io.cube.read_cube_data, and {_GRID}",
-    ),
-    "a VASP structure (POSCAR)": (
-        r"\n<line><number><end>(?:(?:<number>){3}<line>){3}(?:<line>){1,3}[ \t]*+(?i:direct|cart|[dc]<end>)",
-        _ATOMS,
-    ),
-    "a LAMMPS data file": (
-        r"(?=<later>\d++[ \t]++atoms\b)<later>(?:<number>){2,3}[ \t]++(?:xlo xhi|avec)",
-        "write a dump instead, with the command write_dump all atom OUT.dump",
     ),
     "an XCrySDen structure (XSF)": (
         r"<start>(?:ANIMSTEPS<line>)?(?:CRYSTAL|SLAB|POLYMER)\s++PRIMVEC",
@@ -144,10 +138,21 @@ _LOOSE = {
 def readers_for(text: bytes) -> Iterator[str]:
     """The modules whose signatures fit the text, in order. A format that is not read raises in its turn."""
     yield from (module for module, pattern in _DISTINCT.items() if _compiled(pattern).match(text, 0, _HEAD))
+    if form := molecular_form(text):
+        raise InputError(f"is a {form} file, which is read only in ASCII or UTF-8; save it as that")
     for name, (pattern, remedy) in REFUSED.items():
         if _compiled(pattern).match(text, 0, _HEAD):
             raise InputError(f"is {name}, which is not read; {remedy}")
     yield from (module for module, pattern in _LOOSE.items() if _compiled(pattern).match(text, 0, _HEAD))
+
+
+def molecular_form(text: bytes) -> str:
+    """The format among `_MOLECULES` whose signature fits the text, or an empty name."""
+    if any(_compiled(pattern).match(text, 0, _HEAD) for pattern in _DISTINCT.values()):
+        return ""
+    return next(
+        (form for form, pattern in _MOLECULES.items() if _compiled(pattern).match(text, 0, _HEAD)), ""
+    )
 
 
 @cache
