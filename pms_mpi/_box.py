@@ -37,13 +37,12 @@ class Box:
         if len(given) in (1, axes):
             if not (given > 0).all():
                 raise InputError(f"the sides of {label('box')} must be positive, not {_typed(given, ',')}")
-            vectors = np.diag(np.where(given < math.inf, given, 0) * np.ones(axes))
-        elif len(given) == axes**2 and axes <= 3:
-            vectors = given.reshape(axes, axes)
-            if not np.isfinite(given).all():
-                raise InputError(f"the vectors of {label('box')} must be finite; one of zeros does not wrap")
-        else:
+            return _Upright(tuple(np.resize(given, axes).tolist()))
+        if len(given) != axes**2 or axes > 3:
             raise InputError(f"{label('box')} has {len(given)} sides, but the points have {axes} coordinates")
+        if not np.isfinite(given).all():
+            raise InputError(f"the vectors of {label('box')} must be finite; one of zeros does not wrap")
+        vectors = given.reshape(axes, axes)
         vectors = vectors[vectors.any(axis=1)]
         directions = vectors / np.linalg.norm(vectors, axis=1, keepdims=True)
         if len(vectors) > 1 and np.linalg.svd(directions, compute_uv=False).prod() < _FLATTEST:
@@ -55,15 +54,19 @@ class Box:
 
     def describe(self) -> str:
         """A phrase for the summary."""
-        if (np.count_nonzero(self.vectors, axis=1) == 1).all():
+        if self._is_along_axes:
             return f"a periodic box of {_typed(self.sides or (), ' x ')}"
         vectors = ", ".join(f"({_typed(vector, ', ')})" for vector in self.vectors)
         return f"a periodic box with the vectors {vectors}"
 
     @cached_property
+    def _is_along_axes(self) -> bool:
+        return bool((np.count_nonzero(self.vectors, axis=1) == 1).all())
+
+    @cached_property
     def reduced(self) -> Array:
         """The shortest vectors that make the same lattice, in ascending order: a Minkowski basis."""
-        if (np.count_nonzero(self.vectors, axis=1) == 1).all():
+        if self._is_along_axes:
             return self.vectors[np.argsort(np.abs(self.vectors).sum(axis=1), kind="stable")]
         basis = np.array(_reduced([[*map(Fraction, row)] for row in self.vectors.tolist()]), np.float64)
         is_slight = np.abs(basis) <= _ROUNDING * np.abs(self.vectors).max()
@@ -98,6 +101,20 @@ class Box:
         for row, vector in zip(lattice, vectors, strict=False):
             row[:] = [float(_dot(vector, normal)) for normal in normals]
         return np.array(normals, np.float64) / np.array(lengths)[:, None], lattice / lengths
+
+
+class _Upright(Box):
+    """A box that is given by its sides. It may have thousands of axes, so its vectors are made on demand."""
+
+    def __init__(self, sides: tuple[float, ...]) -> None:
+        self.sides, self.axes, self._is_along_axes = sides, len(sides), True
+
+    def __bool__(self) -> bool:
+        return any(side < math.inf for side in self.sides or ())
+
+    @cached_property
+    def vectors(self) -> Array:  # type: ignore[override]
+        return np.diag(sides := np.array(self.sides))[sides < math.inf]
 
 
 def _typed(numbers: Sequence[float] | Array, between: str) -> str:

@@ -56,7 +56,8 @@ class CloudKind(Kind[Taken]):
     def spelled_out(self, record: dict[str, Any]) -> dict[str, Any]:
         box, metric = record["box"], record["metric"]
         with suppress(InputError):  # the box of a run on other points may not fit these
-            box = box and Box.of(box, self.box.axes).vectors.tolist()
+            given = Box.of(box, self.box.axes)
+            box = given and (list(given.sides) if given.sides else given.vectors.tolist())
         is_function = metric and metric.startswith("function ")
         return super().spelled_out(record) | {
             "box": box or None,

@@ -102,7 +102,7 @@ def write(path):
         return {"_read"}
     if path.suffix == ".h5":
         jobs.write_input(path, GRID)
-        return {"read"}
+        return {"_read"}
     text, functions = {
         ".txt": (CIRCLE, {"_within_limits", "_parse_plain"}),
         ".csv": ("source,target,length\na,b,1\nb,c,2\nc,a,3\n", {"split_all", "_parse_fields", "_named"}),

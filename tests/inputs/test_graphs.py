@@ -76,7 +76,7 @@ def test_edge_without_a_length_is_refused(data):
     ("arguments", "cause"),
     [
         ({"points": nx.cycle_graph(3)}, "as distances="),
-        ({"points": RECTANGLE, "frame": 0}, "frame .* no effect"),
+        ({"points": RECTANGLE, "frame": 0}, "frame .* does not apply to points"),
     ],
 )
 def test_what_has_no_meaning_is_refused(arguments, cause):

@@ -27,7 +27,7 @@ STEPS = {
     "matrix": (
         GRID,
         {"side": "homology"},
-        "read:read check:_load check:check_boundaries phase0:__init__ forest:_cofaces forest:contract "
+        "read:_read check:_load check:check_boundaries phase0:__init__ forest:_cofaces forest:contract "
         "forest:_lows condense:run condense:_reached condense:expand",
     ),
     "matrix-unsorted": (

@@ -28,7 +28,7 @@ class Matrix(Kind[BoundarySource]):
         block = ((width + 5) * cells + width * entries) / holders  # offsets, dims, tags and entries
         whole_halo, listed_halo = 3 * cells, 1.3 * block + _BYTES_A_PEER * ranks
         worker = 1.3 * block + (min(whole_halo, listed_halo) if holders > 1 else 0)
-        root = cells * (ranks > 1)  # the graphs and the columns that Phase 0 leaves, in a typical complex
+        root = 1.0 * cells * (ranks > 1)  # the graphs and the columns that Phase 0 typically leaves
         root += _BYTES_A_PEER / 2 * (ranks - 1) * (holders < ranks)
         return Need(holders, block, worker, root, "Spread it over more ranks and nodes.")
 
