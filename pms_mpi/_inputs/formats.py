@@ -78,7 +78,7 @@ def open_series(path: str, options: Options) -> Iterator[Series]:
         elif file.form in _MOLECULES:
             from .molecules import open_frames
 
-            series = stack.enter_context(open_frames(path, file.form, options))
+            series = stack.enter_context(open_frames(path, file.form, options, open_source))
         else:
             series = framing.series_of(_read(path, file, options, Team(), stack), options)
         series.check = partial(_require_fit, file, options)
@@ -135,7 +135,7 @@ def _read(path: str, file: Recognised, options: Options, team: Team, stack: Exit
         case "DIPHA" | "PNG" | "NRRD":
             return read(path)
         case form if form in _MOLECULES:
-            return read(path, form, options)
+            return read(path, form, options, open_source)
         case "raw":
             return read(path, file, options)
         case "PHAT":

@@ -14,7 +14,7 @@ from ..binary import decoding
 from ..selection import choose_frame, frame_notes
 from ..series import Numbered, Series
 from ..sources import Source
-from .topology import Topology
+from .topology import Opener, Topology
 
 #: For each format, the module and the function that open it.
 _OPENERS = {
@@ -30,9 +30,9 @@ _OPENERS = {
 
 
 @contextmanager
-def open_frames(path: str, form: str, options: Options) -> Iterator[Series]:
+def open_frames(path: str, form: str, options: Options, open_source: Opener) -> Iterator[Series]:
     module, function = _OPENERS[form]
-    topology = Topology(options, form)
+    topology = Topology(options, form, open_source)
     with getattr(import_module(f".{module}", __name__), function)(path, options) as (count, atoms_of):
 
         def read(number: int) -> Source:
@@ -45,7 +45,7 @@ def open_frames(path: str, form: str, options: Options) -> Iterator[Series]:
         yield Numbered(count, read)
 
 
-def read_molecules(path: str, form: str, options: Options) -> Source:
-    with open_frames(path, form, options) as series:
+def read_molecules(path: str, form: str, options: Options, open_source: Opener) -> Source:
+    with open_frames(path, form, options, open_source) as series:
         source = series.take(choose_frame(series.count(), options, form)[0], None)
     return replace(source, frame=None) if options.frame is None else source

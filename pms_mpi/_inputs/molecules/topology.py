@@ -1,6 +1,8 @@
 """The species and ids of the atoms of a trajectory that holds only their places."""
 
 import re
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 from functools import cached_property
 from typing import Any
 
@@ -14,7 +16,10 @@ from ..._words import counted, listed
 from ..atoms import Atoms
 from ..binary import decoding
 from ..selection import radii_name
-from ..sources import PointsSource
+from ..sources import PointsSource, Source
+
+#: Opens a file of any format, as a topology may be.
+Opener = Callable[[str, Options], AbstractContextManager[Source]]
 
 #: How the formats begin that hold no positions, or none that we read, by MDAnalysis' names for them.
 _TOPOLOGIES = {"PSF": rb"\s*PSF\b", "PRMTOP": rb"%VERSION", "TPR": rb"\0\0\0.\0\0\0.VERSION"}
@@ -23,8 +28,8 @@ _TOPOLOGIES = {"PSF": rb"\s*PSF\b", "PRMTOP": rb"%VERSION", "TPR": rb"\0\0\0.\0\
 class Topology:
     """The file that the option names. It is read once for all frames."""
 
-    def __init__(self, options: Options, form: str) -> None:
-        self._options, self._form = options, form
+    def __init__(self, options: Options, form: str, open_source: Opener) -> None:
+        self._options, self._form, self._open = options, form, open_source
 
     def apply(self, atoms: Atoms) -> None:
         if (path := self._options.topology) is None:
@@ -47,8 +52,6 @@ class Topology:
 
     @cached_property
     def _known(self) -> Atoms:
-        from ..formats import open_source
-
         path, options = str(self._options.topology), self._options
         head = read_head(path, 64)
         if form := next((form for form, start in _TOPOLOGIES.items() if re.match(start, head, re.S)), None):
@@ -59,7 +62,7 @@ class Topology:
             atoms.ids = 1 + np.arange(len(system.atoms))  # as the programs count, while MDAnalysis may not
             return atoms
         radii = options.radii if isinstance(options.radii, dict) else radii_name(options)
-        with open_source(path, Options(radii=radii, frame=0)) as source:
+        with self._open(path, Options(radii=radii, frame=0)) as source:
             if not isinstance(source, PointsSource) or source.species is None:
                 raise InputError(f"is given as {label('topology')}, but names no species")
             doubts = [doubt for doubt in source.doubts if "--box" not in doubt]
