@@ -71,6 +71,7 @@ def persistence(
     radii: str | int | Mapping[Any, float] | Sequence[float] | Any = None,
     squared: bool = False,
     periodic: int | str | Sequence[int] | None = None,
+    phase: float | str | Sequence[float | None] | None = None,
     spacing: float | str | Sequence[float] | None = None,
     construction: Literal["vertices", "cells"] | None = None,
     superlevel: bool = False,

@@ -101,6 +101,14 @@ def _frames(value: Any) -> slice:
     return slice(*parts)
 
 
+def _phase(value: Any) -> Range:
+    """One value is the range from it to itself. Nothing lies above inf, which is masked."""
+    is_one = ":" not in value if isinstance(value, str) else np.ndim(value) == 0
+    ends = _range((value, value) if is_one else value)
+    _require(all(end is None or math.isfinite(end) for end in ends))
+    return ends
+
+
 def _seconds(value: Any) -> float:
     """Seconds, or a time as SLURM prints it: [[DAYS-]HH:]MM:SS."""
     if _is_number(value) and float(value) >= 0:
@@ -194,7 +202,7 @@ def _spacing(value: Any) -> str | tuple[float, ...]:
     if isinstance(value, str) and value.strip() == "file":
         return "file"
     sizes = tuple(math.nan if isinstance(item, bool) else float(item) for item in _items(value))
-    _require(all(1e-100 < size < 1e100 for size in sizes))
+    _require(all(1e-50 < size < 1e50 for size in sizes))
     return sizes
 
 
@@ -214,6 +222,7 @@ FRAME = OptionType(
     _number_or_text,
 )
 FRAMES = OptionType(_frames, "is a whole number, all, or a slice START:STOP:STEP whose step is not 0,")
+PHASE = OptionType(_phase, "is a finite value, or a range LOW:HIGH of which either end may be left out,")
 THRESHOLD = OptionType(_threshold, "is a number,", float)
 SECONDS = OptionType(_seconds, "is a number of seconds, or HH:MM:SS,")
 METRIC = OptionType(lambda f: f if callable(f) else _text(f), "is a function or one of SciPy's metrics,")

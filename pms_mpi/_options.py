@@ -111,8 +111,16 @@ class Options:
     periodic: str | tuple[int, ...] | None = _image(
         types.AXES, "the axes that wrap round: all, or a list such as 0,2", "AXES"
     )
+    phase: Range | None = _image(
+        types.PHASE,
+        "for --filtration distance, the samples with this value, or in this range",
+        "V|A:B",
+        applies_to=("distance",),
+    )
     spacing: str | tuple[float, ...] | None = _image(
-        types.SPACING, "the size of a voxel, in the order of the array's axes, or the file's", "A,B,C|file"
+        types.SPACING,
+        "the size of a voxel, in the order of the array's axes (default for distance: the file's, else 1)",
+        "A,B,C|file",
     )
 
     max_dim: int | None = _result(whole_number(0, MAX_DIM), "report H0 to HK (default: all; 1 for Rips)", "K")

@@ -93,6 +93,8 @@ def kind_for(source: Source, options: Options) -> Kind[Any]:
             takers = next(entry.inputs for entry in KINDS.values() if entry.filtration == options.filtration)
         if takers and source.kind not in takers and folder not in takers:
             inputs = " or ".join(takers)
+            if name != "filtration" and inputs in KINDS and source.kind in KINDS[inputs].inputs:
+                raise InputError(f"{label(name)} is for {inputs} filtrations; add --filtration {inputs}")
             raise InputError(f"{label(name)} is for {inputs} input, and this is {source.kind} input")
     return _load(folder)(source, options)
 

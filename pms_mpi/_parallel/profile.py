@@ -13,6 +13,7 @@ from .routes import Route
 PHASE_WORDS = {
     "read": "reading",
     "check": "checking",
+    "transform": "finding distances",
     "order": "sorting",
     "phase0": "finding critical cells",
     "bricks": "reducing bricks",

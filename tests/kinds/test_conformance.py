@@ -51,7 +51,7 @@ def case(request, tmp_path_factory):
     (kind, taken), folder = request.param, tmp_path_factory.mktemp("kind")
     choice = ["--filtration", KINDS[kind].filtration] if KINDS[kind].filtration else []
     words = [jobs.write_input(folder / "input.h5", INPUTS[taken]), *choice, "--cycles", 2]
-    words += ["--all-pairs"] * (taken == "boundary")
+    words += ["--all-pairs"] * (taken == "boundary") + ["--phase", ":0.5"] * (kind == "distance")
     return Case(words, taken, folder / "one.h5", run(*words, "-o", folder / "one.h5"))
 
 

@@ -1,7 +1,7 @@
 """What the engine of bricks needs from a complex."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, Protocol
 
 from ..._arrays import Array, Keys, Lazy
@@ -12,6 +12,7 @@ from .piece import Form, Piece
 
 if TYPE_CHECKING:
     from ..._cycles.incidences import Incidences
+    from ..loop import Job
 
 
 class Tracing(Protocol):
@@ -50,6 +51,9 @@ class Bricked(ABC):
     @abstractmethod
     def identify(self, numbers: range, team: Team, must_stop: Callable[[], bool]) -> str | None:
         """A fingerprint of the input, or None after a stop. This rank's share of the bricks is `numbers`."""
+
+    def deal(self, runs: Sequence[range], job: "Job") -> None:
+        """Collective. Before the first round, learn which bricks are this rank's. It may raise Abandoned."""
 
     def prepare(self, numbers: range) -> None:
         """The part of `reduce_brick` that may be abandoned at any poll. A quick brick needs none."""

@@ -65,14 +65,18 @@ class InBricks(Engine):
         return parts[0] if parts else {}
 
     def steps(self) -> Steps:
-        bricks, team = self._bricks, self._team
+        bricks, team, is_dealt = self._bricks, self._team, False
         while not self._merging.is_done:
             yield None
+            if not is_dealt:
+                bricks.deal(self._merging.runs, self._job)
+                is_dealt = True
             has_advanced = self._merging.advance(self._job.stops.is_urgent)
             self._rounds += has_advanced
             if bricks.starts_again(team):
                 self._merging = Merging(bricks, team)
                 self._merging.distribute(self._workers)
+                is_dealt = False
             if not self._merging.is_busy:
                 bricks.release()
             if has_advanced:

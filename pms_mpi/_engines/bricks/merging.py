@@ -44,6 +44,10 @@ class Merging:
     def pieces(self) -> list[Piece]:
         return self._resting + self._stack
 
+    @property
+    def runs(self) -> list[range]:
+        return list(self._runs)
+
     def restore(self, arrays: dict[str, Array]) -> None:
         """Take over what `dump` gave on some rank."""
         self.found.pairs += int(arrays["pairs"])

@@ -39,7 +39,8 @@ class ImageBricks(Bricked):
         slab_samples = _limits.BRICK_SLAB_BYTES / source.image.dtype.itemsize
         self.slab_bricks = self.tiling.slab_bricks(slab_samples, sweep.chunks)
         self._options, axes = options, len(sweep.extents)
-        self.max_dim = max_dim
+        self.max_dim, self.can_be_masked = max_dim, source.image.dtype.kind == "f"
+        self.two_values: list[float] = []  # after `attributes`, those of an image that has just two
         self.count, self.is_dual = self.tiling.count, sweep.is_dual
         self.layout = {"splits": self.tiling.splits}
         self.choose_degrees(axes)
@@ -88,8 +89,7 @@ class ImageBricks(Bricked):
 
     def load(self, numbers: range) -> None:
         """Read the slab with the first of some bricks."""
-        count = min(self.slab_bricks, numbers.start & -numbers.start or self.tiling.count)
-        self.sweep.load(self.tiling.box(numbers.start, min(count, 1 << len(numbers).bit_length() - 1)))
+        self.sweep.load(self.tiling.box(numbers.start, min(self.slab_bricks, self.tiling.block(numbers))))
 
     def release(self) -> None:
         self.sweep.release()
@@ -111,7 +111,7 @@ class ImageBricks(Bricked):
 
     def essential_bounds(self, found: Keys, columns: Keys, is_closed: bool) -> Keys:
         bounds = np.zeros((self.max_dim + 1, 2), np.int64)
-        if self.sweep.image.dtype.kind != "f":  # nothing can be masked
+        if not self.can_be_masked:
             bounds.T[:] = [math.comb(len(self.sweep.wrapped), degree) for degree in range(len(bounds))]
             return bounds
         for degree, k in enumerate(self.reported):
@@ -147,7 +147,10 @@ class ImageBricks(Bricked):
         return Lazy(shape, np.dtype(np.int64), lambda part: cells_of(sweep, names[part]))
 
     def attributes(self, team: Team) -> dict[str, Any]:
-        last = max(team.joined(np.array([self.sweep.last])).tolist())
+        own = sorted(self.sweep.values)[:3]
+        rows = team.joined(np.array([[self.sweep.last, *own, *[math.inf] * (3 - len(own))]])).tolist()
+        last, values = max(row[0] for row in rows), {value for row in rows for value in row[1:]} - {math.inf}
+        self.two_values = sorted(values) if len(values) == 2 else []
         last = 0.0 - last if self._options.superlevel else last
         return {"top_dim": len(self.sweep.image.shape), "last_value": last}
 

@@ -130,6 +130,17 @@ cdef class BrickIncidences(Incidences):
             self._runs.push_back(count)
             count += popcount(spans) == self._dim
 
+    def bricks_of(self, const int64_t[:] names):
+        """The number of the brick in which each cube's site lies."""
+        cdef Cube cube
+        cdef int64_t k
+        result = np.empty(names.shape[0], np.int64)
+        cdef int64_t[::1] numbers = result
+        for k in range(names.shape[0]):
+            self._decode(names[k], &cube)
+            numbers[k] = cube.number
+        return result
+
     cdef int pivot(self, Key row, Key* column) except -1:
         cdef Cube cube
         cdef int64_t death

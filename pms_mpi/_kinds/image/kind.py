@@ -3,6 +3,7 @@
 import math
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +14,7 @@ from ..._engines.loop import Job
 from ..._errors import InputError
 from ..._inputs import placement
 from ..._inputs.sources import ImageSource
+from ..._option_types import SPACING
 from ..._options import Options, label
 from ..._parallel.layout import Layout
 from ..._results.diagrams import Diagrams
@@ -22,6 +24,7 @@ from . import spacing
 from .places import GridPlaces
 
 if TYPE_CHECKING:
+    from .bricks import ImageBricks
     from .footprint import Footprint
 
 _MOST_AXES = 8  # the kernels of the bricks keep a set of axes in a byte
@@ -31,6 +34,7 @@ _WORST = 128  # bytes a sample, above what any image in bricks has been seen to 
 
 class Image(Kind[ImageSource]):
     cell_noun = "sample"
+    _bricks: "ImageBricks | None" = None  # once the engine has them
     _tried: "Footprint | None" = None  # a dry run asks for several numbers of ranks
 
     def __init__(self, source: ImageSource, options: Options) -> None:
@@ -80,7 +84,8 @@ class Image(Kind[ImageSource]):
         from ..._engines.bricks.engine import InBricks
         from .bricks import ImageBricks
 
-        bricks = ImageBricks(self.source, self.options, self.max_dim, (job.manifest or {}).get("splits"))
+        splits = (job.manifest or {}).get("splits")
+        self._bricks = bricks = ImageBricks(self.source, self.options, self.max_dim, splits)
         if self.source.image.is_packed:  # unpacking may take long, and a stop can cut it short only now
             workers = self.options.workers(job.team.size)
             if numbers := Layout.even(job.team, workers, bricks.count).own:
@@ -100,6 +105,12 @@ class Image(Kind[ImageSource]):
             attributes["hints"] = storable("\n".join(hints))
         return attributes
 
+    def spelled_out(self, record: dict[str, Any]) -> dict[str, Any]:
+        if given := record["spacing"]:
+            with suppress(InputError):  # an earlier run's may not fit this input
+                record = record | {"spacing": spacing.chosen(self.source, SPACING.parse(given)).sizes}
+        return super().spelled_out(record)
+
     def cell_widths(self, degree: int) -> dict[str, int]:
         return dict.fromkeys(("birth_cell", "death_cell"), len(self._shape))
 
@@ -108,7 +119,14 @@ class Image(Kind[ImageSource]):
         return GridPlaces(result)
 
     def _hints(self) -> list[str]:
-        return [] if self._spacing else spacing.hint_if_unused(self.source)
+        hints = [] if self._spacing else spacing.hint_if_unused(self.source)
+        if self._bricks and self._bricks.two_values and sum(extent > 1 for extent in self._shape) in (2, 3):
+            low, high = (repr(value).removesuffix(".0") for value in self._bricks.two_values)
+            hints.append(
+                f"The image has only the values {low} and {high}, so its bars tell nothing of sizes; for "
+                f"those, add --filtration distance --phase {low}"
+            )
+        return hints
 
     def _is_in_bricks(self, job: Job | None) -> bool:
         """A side, a budget and the paper's methods need the whole complex, as does a checkpoint of that."""

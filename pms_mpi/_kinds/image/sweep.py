@@ -18,6 +18,8 @@ from ..._inputs.sources import StoredArray
 from ..._options import Options
 from .tiling import Box
 
+_GLANCE = 16  # samples
+
 
 class Sweep:
     """An axis of length one changes no bar, and is left out. A position counts samples in C order."""
@@ -35,6 +37,7 @@ class Sweep:
         by_axis = dict(zip(self._axes, self.strides, strict=True))
         self.image_strides = [by_axis.get(axis, 0) for axis in range(len(image.shape))]
         self.last = -math.inf  # the highest value that was read and is not masked, as for sublevel sets
+        self.values: set[float] = set()  # the finite ones that were read, until there are over two
         self._slabs: list[tuple[Box, Array]] = []
 
     def holds(self, box: Box) -> bool:
@@ -46,6 +49,10 @@ class Sweep:
         for _, source in self._parts(box):
             if self._held(source) is None:
                 self._slabs.append((source, self._read(source)))
+
+    def sources(self, box: Box) -> list[Box]:
+        """The boxes of the image that have the samples of a box."""
+        return [self._in_image(source) for _, source in self._parts(box)]
 
     def release(self) -> None:
         self._slabs = []
@@ -77,15 +84,19 @@ class Sweep:
                 return slab[_within(box, outer)]
         return None
 
-    def _read(self, box: Box) -> Array:
+    def _in_image(self, box: Box) -> Box:
         there = [slice(0, 1)] * len(self.image.shape)
         for axis, part, extent in zip(self._axes, box, self.extents, strict=True):
             there[axis] = slice(extent - 1 - part.stop, extent - 1 - part.start) if self.is_dual else part
-        slab = self._checked(self.image.stored(tuple(there)), there)
+        return tuple(there)
+
+    def _read(self, box: Box) -> Array:
+        there = self._in_image(box)
+        slab = self._checked(self.image.stored(there), there)
         slab = slab.reshape([part.stop - part.start for part in box])
         return np.flip(slab) if self.is_dual else slab
 
-    def _checked(self, slab: Array, box: list[slice]) -> Array:
+    def _checked(self, slab: Array, box: Box) -> Array:
         if slab.itemsize > 8:  # a long double counts as the double nearest to it
             slab = slab.astype(np.float64)
         most = float(slab.max())
@@ -93,6 +104,8 @@ class Sweep:
             found = np.unravel_index(np.argmax(np.isnan(slab)), slab.shape)
             place = tuple(int(step) + part.start for step, part in zip(found, box, strict=True))
             raise InputError(f"{self.image.name} has NaN at {place}; to leave a sample out, make it inf")
+        if len(self.values) <= 2:
+            self._note_values(slab)
         if self._superlevel:
             slab = np.where(slab == np.inf, -np.inf, slab) if most == math.inf else slab
             if (most := -float(slab.min())) == math.inf:
@@ -101,6 +114,18 @@ class Sweep:
             most = float(slab.max(where=slab < np.inf, initial=-np.inf))
         self.last = max(self.last, most)
         return slab
+
+    def _note_values(self, slab: Array) -> None:
+        """A glance at a few samples settles it for nearly any image with many values."""
+        new = slab.flat[:: slab.size // _GLANCE | 1]
+        while new.size:
+            self.values.update(filter(math.isfinite, new.tolist()))
+            if len(self.values) > 2:
+                return
+            is_new = np.isfinite(slab)
+            for value in self.values:
+                is_new &= slab != value
+            new = slab[is_new][:1]
 
 
 def _within(box: Box, outer: Box) -> Box:

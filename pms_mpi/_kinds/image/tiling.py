@@ -55,9 +55,22 @@ class Tiling:
             for edges, mask in zip(self._edges, self._masks, strict=True)
         )
 
+    def block(self, numbers: range) -> int:
+        """How many bricks the largest block has that starts a run, and lies within it."""
+        return min(numbers.start & -numbers.start or self.count, 1 << len(numbers).bit_length() - 1)
+
     def parts(self, axis: int) -> list[tuple[int, int, int]]:
         """The bricks along an axis: the bits that each gives to a number, and its start and stop."""
         return [(part, *edges) for part, edges in self._edges[axis].items()]
+
+    def below(self, box: Box) -> list[Box]:
+        """The layers of bricks that lie against a block's lower faces."""
+        return [
+            (*box[:axis], slice(start, stop), *box[axis + 1 :])
+            for axis, part in enumerate(box)
+            for start, stop in self._edges[axis].values()
+            if stop - 1 == (part.start or (self.extents[axis] - 1) * (axis in self.wrapped))
+        ]
 
     def samples(self, count: int = 1) -> int:
         """About how many samples a block of so many bricks has."""

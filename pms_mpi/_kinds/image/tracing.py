@@ -5,7 +5,6 @@ from collections.abc import Callable
 import numpy as np
 
 from ..._arrays import Array, Keys
-from ..._cycles.incidences import Incidences
 from .incidences import BrickIncidences, CachedBrick
 from .matching import Matching
 from .sweep import Sweep
@@ -23,7 +22,7 @@ class ImageTracing:
         self._together = tiling.slab_bricks(0, sweep.chunks)
         self._matching = Matching(sweep.extents[::-1])
 
-    def incidences(self, degree: int, pairs: Keys) -> Incidences:
+    def incidences(self, degree: int, pairs: Keys) -> BrickIncidences:
         tiling, is_dual = self._tiling, self._sweep.is_dual
         return BrickIncidences(
             degree, pairs, tiling, is_dual, self._bricks, self._cache, self._read, self._match

@@ -1,0 +1,1 @@
+"""The cubical filtration of the signed distances to one phase of an image."""

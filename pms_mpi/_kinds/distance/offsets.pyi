@@ -1,0 +1,9 @@
+from collections.abc import Sequence
+
+from ..._arrays import Array
+
+def pack(offsets: Array, bits: Sequence[int]) -> Array: ...
+def tile_bytes(tiles: Array, samples: int) -> int: ...
+def unpack(
+    tile: Array, shape: Sequence[int], corner: Sequence[int], weights: Sequence[float], out: Array
+) -> None: ...
