@@ -100,3 +100,34 @@ def test_under_a_launcher_one_rank_acts_without_mpi_or_handlers(tmp_path):
     job = jobs.succeed("show", saved(tmp_path, points=RECTANGLE), ranks=2, prelude=prelude)
     assert job.stdout.count("H1: 1 bar,") == 1
     assert job.stderr.count(repr(signal.SIG_DFL)) == 2
+
+
+@pytest.mark.parametrize("superlevel", [False, True])
+@pytest.mark.parametrize(("order", "column"), [("birth", 0), ("death", 1)])
+def test_bars_and_cycles_are_sorted_within_a_window(tmp_path, superlevel, order, column):
+    image = np.random.default_rng(0).random((14, 14)) - 0.5
+    path = saved(tmp_path, image=image, superlevel=superlevel, cycles="all")
+    bars = [
+        bar for bar in pms_mpi.load(path).diagrams[1].tolist() if -0.3 <= bar[0] <= 0.3 and bar[1] >= -0.45
+    ]
+    bars.sort(key=lambda bar: bar[column], reverse=superlevel)
+    words = "--sort", order, "--births", "-0.3:0.3", "--deaths", "-0.45:", "--top", 4
+    degree = gist(path, *words)["degrees"][1]
+    assert 4 < degree["in_window"]["bars"] == len(bars) < degree["bars"]
+    assert [bar[order] for bar in degree["longest"]] == [bar[column] for bar in bars[:4]]
+    assert [cycle[order] for cycle in degree["cycles"]] == [bar[column] for bar in bars]
+    assert f"{len(bars)} in the window" in (text := output("show", path, *words))
+    assert f"and {len(bars) - 4} more finite bars" in text
+    jobs.assert_refused(call("show", path, "--births", "3"), "--births", "LOW:HIGH")
+
+
+def test_places_are_in_the_units_of_the_spacing(tmp_path):
+    lines = output(
+        "show", saved(tmp_path, image=[3, 9, 2, 7, 0], spacing=0.5), "--sort", "birth"
+    ).splitlines()
+    assert [" ".join(line.split()) for line in lines[3:]] == [
+        "birth death length birth sample death sample birth place death place",
+        "0 inf inf (4) - (2) -",
+        "2 7 5 (2) (3) (1) (1.5)",
+        "3 9 6 (0) (1) (0) (0.5)",
+    ]

@@ -40,3 +40,9 @@ def saved(folder, *source, **options):
     """The path of the result file for these arguments of `persistence`."""
     pms_mpi.persistence(*source, **options).save(folder / "result.h5")
     return folder / "result.h5"
+
+
+def stored(path, result, **attributes):
+    """The path, once it holds the result with some attributes changed."""
+    pms_mpi.Result(result.attributes | attributes, result._datasets).save(path)
+    return path

@@ -160,3 +160,17 @@ def test_bad_choices(tmp_path):
     jobs.assert_refused(call(*plot, "--kind", "cycles", "--degrees", "H1"), "--degrees", "whole numbers")
     jobs.assert_refused(call(*plot, "--kind", "cycles", "--top", 0), "--top", "from 1 up")
     jobs.assert_refused(call(*plot, "--input", source), "--input", "kind cycles")
+
+
+def test_a_picture_and_its_loops_are_in_the_units_of_the_spacing():
+    image = peaks((3, 5), (1, 3))
+    (plain, _), (spaced, _) = (
+        drawn(pms_mpi.persistence(image=image, cycles=1, spacing=each), input=image)
+        for each in (None, (2, 0.5))
+    )
+    assert (
+        list(spaced.images[0].get_extent())
+        == [*spaced.get_xlim(), *spaced.get_ylim()]
+        == [-0.25, 2.25, 5, -1]
+    )
+    np.testing.assert_array_equal(loops(spaced)[0].get_xydata(), loops(plain)[0].get_xydata() * [0.5, 2])

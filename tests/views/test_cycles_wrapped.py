@@ -8,6 +8,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import pms_mpi
+from pms_mpi._results.wrapping import Lattice
 from support import jobs
 from support.commands import call, output, saved
 
@@ -88,3 +89,38 @@ def test_a_series_is_measured_but_not_drawn(tmp_path):
     path = saved(tmp_path, image=np.arange(5), periodic="all", cycles=1)
     assert listed(path, 1)[0]["extent"] == [[0, 5]]
     jobs.assert_refused(call("plot", path, "--kind", "cycles"), "periodic series")
+
+
+TILTED = [
+    [[1, 0, 0], [0.45, 0.9, 0], [-0.4, 0.4, 0.85]],
+    [[1, 0, 0], [3.3, 1, 0], [-2, 5, 1]],
+    [[1, 0, 0.2], [0.5, 1, 0], [0, 0, 0]],
+    [[1, 0, 0], [0, 0, 0], [0, 0, 1.2]],
+]
+
+
+@pytest.mark.parametrize("box", TILTED)
+@pytest.mark.parametrize("spread", [0, 2])
+def test_in_any_box_edges_are_shortest_and_small_cycles_are_closed(box, spread, tmp_path):
+    rng, box = np.random.default_rng(0), np.array(box, float)
+    points = rng.random((400, 3)) @ (box + np.diag(~box.any(axis=1)))
+    points += rng.integers(-spread, spread + 1, points.shape) @ box
+    window = {"cycles": 40, "deaths": (None, 0.13), "cycle_slack": 0.5}
+    path = saved(tmp_path, points=points, box=box, filtration="alpha", max_dim=1, **window)
+    output("convert", path, tmp_path / "out.vtu")
+    mesh = meshio.read(tmp_path / "out.vtu")
+    edges, shifts = mesh.cells_dict["line"], mesh.points - points[mesh.point_data["vertex"]]
+    assert np.round(shifts @ np.linalg.pinv(box)) @ box == pytest.approx(shifts) and shifts.any()
+    lengths = np.linalg.norm(np.diff(mesh.points[edges], axis=1)[:, 0], axis=1)
+    assert (lengths <= 2 * mesh.cell_data["death"][0]).all()
+    assert len(set(mesh.cell_data["cycle"][0])) == 40 and not (np.bincount(edges.ravel()) % 2).any()
+    ax = pms_mpi.load(path).plot("cycles", Figure().add_subplot(projection="3d"), input=points)
+    dots = np.transpose(ax.lines[0].get_data_3d())
+    assert np.abs(mesh.points[:, None] - dots).max(axis=2).min(axis=1) == pytest.approx(0, abs=1e-9)
+
+
+def test_the_nearest_image_is_found_where_rounding_misses_it():
+    rng, box = np.random.default_rng(0), np.array(TILTED[0])
+    points, steps = rng.normal(size=(500, 3)), (np.indices((15,) * 3).reshape(3, -1).T - 7) @ box
+    found = np.linalg.norm(Lattice(box).nearest(points, np.zeros(3)), axis=1)
+    assert found == pytest.approx(np.linalg.norm(points[:, None] + steps, axis=2).min(axis=1))

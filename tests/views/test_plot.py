@@ -121,3 +121,49 @@ def test_a_bar_thinner_than_a_pixel_leaves_a_mark(kind):
     x, y = ax.transData.transform(lines.get_segments()[thin][0]).round().astype(int)
     near = np.asarray(canvas.buffer_rgba())[::-1][y - 1 : y + 2, x - 2 : x + 3] / 255
     assert np.abs(near - np.resize(lines.get_colors(), (2, 4))[thin]).max(axis=2).min() < 0.1
+
+
+@pytest.mark.parametrize("superlevel", [False, True])
+def test_degrees_and_a_range_choose_the_bars(superlevel):
+    result = pms_mpi.persistence(image=NOISE - 0.5, superlevel=superlevel, cycles=99)
+    bars, (low, high) = result.diagrams[1], (-0.45, -0.15) if superlevel else (0.15, 0.45)
+    within = bars[((low <= bars) & (bars <= high)).all(axis=1)]
+    meeting = bars[(bars.max(axis=1) >= low) & (bars.min(axis=1) <= high)]
+    assert 0 < len(within) < len(meeting) < len(bars)
+    axes = {
+        kind: result.plot(kind, Figure().subplots(), degrees=1, range=(low, high)).figure.axes[-1]
+        for kind in ("diagram", "barcode", "betti", "cycles")
+    }
+    assert all(sorted(ax.get_xlim()) == [low, high] for ax in axes.values())
+    assert axes["diagram"].collections[0].get_offsets().tolist() == within.tolist()
+    assert f"({len(within)} in the range)" in axes["diagram"].get_legend().texts[0].get_text()
+    for kind in ("barcode", "cycles"):
+        ends = [bar[:, 0].tolist() for bar in axes[kind].collections[0].get_segments()]
+        assert sorted(ends) == sorted(meeting.clip(low, high).tolist())
+    (line,) = axes["betti"].lines
+    assert line.get_ydata().tolist() == result.betti(line.get_xdata())[:, 1].tolist()
+
+
+def test_a_negative_range_as_typed_and_choices_that_cannot_be_met(tmp_path):
+    path = saved(tmp_path, points=RECTANGLE, history=True)
+    output("plot", path, "--range", "-20:5", "--degrees", "0,1")
+    jobs.assert_refused(call("plot", path, "--degrees", 2), "H0 and H1")
+    jobs.assert_refused(call("plot", path, "--kind", "convergence", "--range", ":5"), "not convergence")
+    jobs.assert_refused(call("plot", path, "--bins", 5), "histogram")
+
+
+@pytest.mark.parametrize(
+    ("options", "label"),
+    [
+        ({"points": RECTANGLE}, "birth (nm)"),
+        ({"points": RECTANGLE, "metric": "sqeuclidean"}, "birth"),
+        ({"points": RECTANGLE, "filtration": "alpha"}, "birth (radius, nm)"),
+        ({"points": RECTANGLE, "filtration": "alpha", "squared": True}, "birth (squared radius, nm²)"),
+        ({"points": RECTANGLE, "filtration": "alpha", "radii": [1, 0, 0, 0]}, "birth (signed √\u03b1, nm)"),
+        ({"image": NOISE, "spacing": 2}, "birth"),
+    ],
+)
+def test_only_values_that_are_lengths_get_the_unit(options, label):
+    result = pms_mpi.persistence(**options)
+    result = pms_mpi.Result(result.attributes | {"unit": "nm"}, result._datasets)
+    assert drawn(result, "diagram").get_xlabel() == drawn(result, "histogram").get_xlabel() == label
