@@ -124,7 +124,7 @@ def test_a_stop_starts_no_more_frames(monkeypatch):
         alarm.signal = signal.SIGUSR1 * (result.attributes["frame"] == 1)
         return bars(result)
 
-    assert_ends(commands.main(*words, "--time-limit", 0), 75, "none was found")
+    assert_ends(commands.main(*words, "--time-limit", 0), 75, "1 input not opened")
     monkeypatch.setattr(task, "_bars", signalled)
     assert_ends(commands.main(*words, alarm=alarm), 75, "2 reduced, 3 not started")
     assert_ends(commands.main(*words), 0, "3 reduced, 2 finished earlier")

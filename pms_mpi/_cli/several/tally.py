@@ -33,7 +33,7 @@ class Tally:
             Counter()
         )  # by the input, the sort of message and its text
         self._described: set[int] = set()
-        self._is_cut = False
+        self._unopened, self._is_cut = 0, False
         self.stopped_by = ""
 
     def expect(self, tasks: int) -> None:
@@ -42,6 +42,7 @@ class Tally:
     def leave(self, stopped_by: str) -> None:
         """A stop came before an input's frames were found."""
         self._is_cut, self.stopped_by = True, stopped_by
+        self._unopened += 1
 
     def refuse(self, task: Task, outcome: Outcome) -> None:
         """Report a failure. The task may be an input whose frames could not be found."""
@@ -85,10 +86,11 @@ class Tally:
             if is_stopped:
                 print(f"Stopped by {self.stopped_by}; --resume goes on with the rest")
             counts = [f"{self._counts[key]:,} {words}" for key, words in _STATES.items() if self._counts[key]]
+            counts += [f"{counted(self._unopened, 'input')} not opened"] * bool(self._unopened)
             effort = f" on {counted(ranks, 'rank')} in {time.monotonic() - alarm.started:.2f} s"
             tasks = counted(self._tasks, "input" if self._arguments.frames is None else "frame")
             tasks += effort * (not self._arguments.dry_run)
-            print(f"{tasks}: {', '.join(counts) or 'none was found'}", flush=True)
+            print(f"{tasks}: {', '.join(counts) or 'no input could be opened'}", flush=True)
         if self._failures:
             print(f"pms-mpi: error: {self._failed()}", file=sys.stderr)
         return report.STOPPED if is_stopped else min((status for _, status in self._failures), default=0)
