@@ -12,7 +12,7 @@ import numpy as np
 
 from .filtrations import Array
 from .timing import PROGRAMS, Job
-from .workloads import PICTURES_AND_SERIES, Workload
+from .workloads import PICTURES_AND_SERIES, Input, Workload
 
 SINGLE_PRECISION = 2e-5  # Ripser also prints only six digits.
 SLIVERS = 1e-6  # GUDHI finds a radius in doubles, which loses digits in a flat simplex.
@@ -31,8 +31,10 @@ class PythonPeer:
         return find_spec(self.module) is not None
 
     def job(self, workload: Workload, scratch: Path) -> Job:
-        question, source, output = workload.source(), workload.npy_file(), scratch / "peer.npz"
-        route = self.route or self.module
+        return self.job_on(workload.npy_file(), workload.source(), scratch)
+
+    def job_on(self, source: Path, question: Input, scratch: Path) -> Job:
+        route, output = self.route or self.module, scratch / "peer.npz"
         arguments = (route, self.threads, source, output, question.max_dim, question.threshold)
         command = (sys.executable, str(PROGRAMS / "python_peer.py"), *map(str, arguments))
         return Job(self.name, command, source, output)

@@ -355,3 +355,14 @@ def test_the_cubical_matrix_of_a_square(bench):
     assert square.dims.tolist() == [0, 0, 0, 1, 1, 0, 1, 1, 2]
     assert square.values.tolist() == [0, 1, 1, 1, 1, 2, 2, 2, 2]
     assert square.indices.tolist() == [0, 1, 1, 2, 0, 5, 2, 5, 3, 4, 6, 7]
+
+
+def test_weighted_silica_agrees_with_gudhi(suite):
+    saved = suite("weighted silica-2 --ranks 1 --rounds 1")["silica-2 on 1"]
+    assert (saved["atoms"], saved["difference"]) == (192, "")
+
+
+def test_slack_tightens_the_rings_of_silica(suite, monkeypatch):
+    monkeypatch.setattr("benchmarks.suites.glass.SLACKS", (0.1,))
+    (tight,) = suite("rings silica-3 --rounds 1")["silica-3 on 1"]["others"]
+    assert tight["cycles"] > 50 and tight["share_within"] >= 0.95

@@ -39,6 +39,16 @@ def with_delaunay(name: str, precision: str, points: Array, *_: float) -> list[A
     return [np.sqrt(tree.persistence_intervals_in_dimension(degree)) for degree in range(points.shape[1])]
 
 
+def with_weights(balls: Array, *_: float) -> list[Array]:
+    """Squared radii, from rows of a centre and a radius. Of GUDHI's complexes only this one takes weights."""
+    import gudhi
+
+    alpha = gudhi.AlphaComplex(points=balls[:, :-1], weights=balls[:, -1] ** 2, precision="fast")
+    tree = alpha.create_simplex_tree()
+    tree.compute_persistence(homology_coeff_field=2)
+    return [tree.persistence_intervals_in_dimension(degree) for degree in range(balls.shape[1] - 1)]
+
+
 def with_oineus(image: Array, max_dim: int, threshold: float, threads: int) -> list[Array]:
     import oineus
 
@@ -68,6 +78,7 @@ PEERS: dict[str, Callable[[Array, int, float, int], list[Array]]] = {
     "gudhi": with_gudhi,
     "delaunay-cech": partial(with_delaunay, "DelaunayCechComplex", "fast"),
     "alpha": partial(with_delaunay, "AlphaComplex", "safe"),
+    "weighted-alpha": with_weights,
     "oineus": with_oineus,
     "gph": with_giotto,
     "pyRipser": with_ripsers_core,

@@ -5,6 +5,7 @@ from . import (
     calls,
     cycles,
     frames,
+    glass,
     growth,
     locality,
     matrix,
@@ -31,5 +32,7 @@ SUITES = {
     "alpha": alpha.ALPHA,
     "alpha-growth": alpha.ALPHA_GROWTH,
     "alpha-large": alpha.ALPHA_LARGE,
+    "weighted": glass.WEIGHTED,
+    "rings": glass.RINGS,
     "frames": frames.TRAJECTORY,
 }

@@ -17,10 +17,11 @@ from ..records import Record
 from ..timing import PROGRAMS, Job, Measurement, log, measure, median_ratio, over_one_rank
 from ..workloads import Input, Workload
 from .base import Settings, Suite
+from .glass import RADII
 
 FRAMES = 100
 TOLERANCE = 1e-6
-OPTIONS = ("--box", "file", "--radii", ",".join(f"{key}={radius}" for key, radius in silica.RADII.items()))
+OPTIONS = ("--box", "file", *RADII)
 ALL_FRAMES: Columns = {
     "workload": ("workload", str),
     "frames": ("frames", whole),
