@@ -42,9 +42,10 @@ _Input = str | os.PathLike[str] | _SimplexTree | None
 def persistence(
     path: _Input = None,
     *,
-    kind: Literal["boundary", "points", "distances", "image"] | None = None,
+    kind: Literal["boundary", "points", "distances", "image", "mesh"] | None = None,
     dataset: str | None = None,
     columns: str | Sequence[str | int] | None = None,
+    field: str | None = None,
     triangle: Literal["lower", "upper"] | None = None,
     frame: int | None = None,
     topology: str | os.PathLike[str] | None = None,
@@ -57,6 +58,8 @@ def persistence(
     points: Any = None,
     distances: Any = None,
     image: Any = None,
+    simplices: Any = None,
+    cells: Mapping[str, Any] | None = None,
     max_dim: int | None = None,
     all_pairs: bool = False,
     min_persistence: float | None = None,
@@ -96,8 +99,9 @@ def persistence(
     holds; a GUDHI SimplexTree in its place, whose cells are numbered as by `get_filtration()`; a square
     `boundary` matrix (SciPy sparse, or dense) with optional `dims` and `values` for its cells; `points`, a
     row each, as an array or a pandas frame; `distances`, square, condensed or SciPy sparse, or a networkx
-    graph; or an `image`. Of a stack of such arrays, `frame` takes one. The other options are those of the
-    command line. A doubt about the input is an InputWarning.
+    graph; an `image`; or a mesh, as `simplices` or other `cells`, with `values` and optional `points` for its
+    vertices. Of a stack of arrays, `frame` takes one. The other options are those of the command line. A
+    doubt about the input is an InputWarning.
 
     With `comm`, an mpi4py communicator, every rank makes the same call; rank 0 gets the result and the others
     None. Without it, MPI is never started. Bad input raises InputError, on every rank, and
@@ -119,6 +123,11 @@ def persistence(
 
     >>> pms_mpi.persistence(image=[[1, 5], [5, 2]], min_persistence=3).diagrams[0].tolist()
     [[1.0, inf]]
+
+    A field on a path of two edges, which is highest in the middle:
+
+    >>> pms_mpi.persistence(simplices=[[0, 1], [1, 2]], values=[1, 5, 2]).diagrams[0].tolist()
+    [[1.0, inf], [2.0, 5.0]]
 
     Two vertices and the edge between them. Pairs name columns, with -1 for no death:
 
@@ -187,6 +196,9 @@ def _open_series(
         compare_copies(os.fspath(data), team)
         return open_series(os.fspath(data), options)
 
+    if kind in ("simplices", "cells"):
+        raise InputError("a mesh has no frames; call persistence with each of its fields")
+
     def read(number: int, ranks: Team) -> Source:
         with _open_compared(arguments | {kind: data[number]}, options, ranks) as source:
             return source
@@ -212,15 +224,22 @@ def _open_compared(arguments: dict[str, Any], options: Options, team: Team) -> I
 def _given(arguments: dict[str, Any]) -> tuple[str, Any]:
     """The argument that holds the input, and its value."""
     given = [name for name in ("path", "boundary", *ARRAY_SOURCES) if arguments[name] is not None]
+    if mesh := [name for name in ("simplices", "cells") if arguments[name] is not None]:
+        given = [name for name in given if name != "points"] + mesh[:1]
     if len(given) != 1:
-        raise InputError("give one of: a path, a simplex tree, boundary=, points=, distances=, image=")
+        raise InputError(
+            "give one of: a path, a simplex tree, boundary=, points=, distances=, image=, simplices="
+        )
     return given[0], arguments[given[0]]
 
 
 def _open(arguments: dict[str, Any], options: Options, team: Team) -> AbstractContextManager[Source]:
     kind, data = _given(arguments)
-    if kind != "boundary" and (arguments["dims"] is not None or arguments["values"] is not None):
-        raise InputError("dims= and values= go with boundary=")
+    is_mesh = kind in ("simplices", "cells")
+    if kind != "boundary" and (
+        arguments["dims"] is not None or (arguments["values"] is not None and not is_mesh)
+    ):
+        raise InputError("dims= and values= go with boundary=, and values= also with simplices=")
     if kind == "path" and isinstance(data, str | os.PathLike):
         return open_common(os.fspath(data), options, team)
     is_graph, type_name = hasattr(data, "is_multigraph"), type(data).__name__
@@ -232,18 +251,26 @@ def _open(arguments: dict[str, Any], options: Options, team: Team) -> AbstractCo
     if options.kind is not None or options.dataset is not None:
         raise InputError("kind= and dataset= go with the path of a file")
     is_frame = kind in ARRAY_SOURCES and hasattr(data, "iloc") and hasattr(data, "columns")
+    honoured: tuple[str, ...]
     honoured = ("columns", "triangle", "drop_isolated") if is_frame else ("columns",) if is_graph else ()
     if kind in ARRAY_SOURCES and not is_frame and not is_graph:
         honoured = ("frame",)
+    if is_mesh or (is_graph and options.field):
+        honoured = ("drop_isolated",) if is_mesh else ("drop_isolated", "field")
     for name in options.given():
         if name in READING and name not in honoured:
             raise InputError(f"{label(name)} is for reading a file, and has no effect on this {type_name}")
+    if is_mesh:
+        from ._inputs.meshes.arrays import memory_source
+
+        return nullcontext(memory_source(*map(arguments.get, ("simplices", "cells", "values", "points"))))
     if is_graph:
         if kind not in ("path", "distances"):
             raise InputError(f"a graph goes in as distances=, not as {kind}=")
-        from ._inputs.networks import graph_source
+        from ._inputs.networks import field_source, graph_source
 
-        return nullcontext(graph_source(data, options.columns))
+        field = options.field
+        return nullcontext(field_source(data, field) if field else graph_source(data, options.columns))
     if is_frame:
         from ._inputs.frames import frame_source
 

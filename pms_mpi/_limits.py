@@ -50,6 +50,16 @@ BRICK_SAMPLES = 2**16
 #: A cloud is halved until a brick of its alpha complex has about so many points at most.
 BRICK_POINTS = 2**15
 
+#: A mesh is halved until the top cells of a brick have about so many faces at most, each counting its own.
+BRICK_FACES = 2**21
+
+#: A mesh's vertices are joined into clusters until about so many are left, in all or for each brick.
+FEW_CLUSTERS = 2**14
+CLUSTERS_A_BRICK = 256
+
+#: A mesh's bricks are joined while their halos would have more corners than so many times their own.
+HALO_SHARE = 2.0
+
 #: The bits of an alpha simplex's name, besides its flag. Its first vertex takes as many as it needs.
 SIMPLEX_BITS = 61
 

@@ -51,12 +51,14 @@ class Options:
     """The options of one computation, under the names that the command line and `persistence` share."""
 
     kind: str | None = _input(
-        one_of("boundary", "points", "distances", "image"), "what the input is, where the file does not say"
+        one_of("boundary", "points", "distances", "image", "mesh"),
+        "what the input is, where the file does not say",
     )
     dataset: str | None = _input(types.DATASET, "which array, group or sheet of a file to use", "PATH")
     columns: tuple[str | int, ...] | None = _input(
         types.COLUMNS, "the columns of a table to use, by name or by number from 0", "A,B,C"
     )
+    field: str | None = _input(types.DATASET, "the values on the vertices of a mesh or a graph", "NAME")
     triangle: str | None = _input(
         one_of("lower", "upper"),
         "the order of distances in one line or column: Ripser's is lower, pdist's upper",
@@ -70,7 +72,9 @@ class Options:
     topology: str | None = _input(
         types.FILE, "a file that names the atoms of an XTC, TRR, DCD or AMBER trajectory", "FILE"
     )
-    drop_isolated: bool = _input(SWITCH, "leave out the numbers that no line of a graph uses")
+    drop_isolated: bool = _input(
+        SWITCH, "leave out the numbers that no edge of a graph, or cell of a mesh, uses"
+    )
     shape: tuple[int, ...] | None = _input(
         types.SHAPE, "the extents of a raw binary volume; the last is the fastest", "X,Y,Z"
     )
@@ -107,7 +111,7 @@ class Options:
         "samples are vertices or top cells (default: vertices, but cells for Perseus)",
         implied="vertices",
     )
-    superlevel: bool = _image(SWITCH, "sweep from high to low")
+    superlevel: bool = _image(SWITCH, "sweep from high to low, also on a mesh", applies_to=("image", "mesh"))
     periodic: str | tuple[int, ...] | None = _image(
         types.AXES, "the axes that wrap round: all, or a list such as 0,2", "AXES"
     )

@@ -86,6 +86,7 @@ def run(argv: list[str]) -> None:
 
 def _convert_input(path: str, output: str, options: Options) -> str:
     with about(path), open_source(path, options) as source:
+        overwriting.require_output(output, path, source.data_file)
         report.warn(path, *source.doubts)
         written = input_file.write(output, source)
     if axes := ",".join(map(str, getattr(source, "periodic", ()))):

@@ -31,7 +31,9 @@ def reopened(path: str, attributes: dict[str, Any], stack: ExitStack, is_needed:
     source = stack.enter_context(open_source(path, Options(**reading)))
     if source.kind != kind:
         raise InputError(f"holds {source.kind} input, but the result is for {kind} input")
-    array: StoredArray = getattr(source, kind)
+    array: StoredArray | None = getattr(source, "image", None) or getattr(source, "points", None)
+    if array is None:
+        raise InputError("has no coordinates")
     if source.is_packed and not is_needed:
         _require_small(array.resident)
     return Lazy(array.shape, array.dtype, array.stored, array.is_fortran, array.chunks)

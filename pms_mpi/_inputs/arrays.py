@@ -70,6 +70,11 @@ def choose(root: Group, options: Options, origin: str) -> Source:
         if len(walked) >= len(path) and kind in (None, "distances") and _is_sparse_group(group, walked):
             edges = _sparse_distances(group, _origin(origin, walked))
             return _named(edges, edges.vertices, group if "names" in group else parent)
+        if len(walked) >= len(path) and _is_mesh_group(group, options):
+            from .meshes.arrays import group_source
+
+            mesh = group_source(group, options, _origin(origin, walked))
+            return _named(mesh, len(mesh.values), group)
         name = path[len(walked)] if len(walked) < len(path) else _obvious(group, kind, where)
         if name not in group:
             raise InputError(f"{where}has no dataset {name}; it holds: {_listing(group)}")
@@ -86,6 +91,10 @@ def choose(root: Group, options: Options, origin: str) -> Source:
             source = interpret("/".join(walked), item, kind or _KINDS.get(name), shown, group, options)
             if isinstance(source, ImageSource) and name == "image" and _says_cells(group):
                 return replace(source, construction="cells")
+            if name == "points" and _has_cells(group):
+                from .meshes.arrays import hinted
+
+                return hinted(source, group, options)
             return source
     raise InputError(f"has groups that lead in a circle; name the input with {label('dataset')}")
 
@@ -218,6 +227,18 @@ def _says_cells(group: Group) -> bool:
 def _is_sparse_group(group: Group, walked: list[str]) -> bool:
     enough = any if walked[-1:] == ["distances"] else all
     return enough(part in group for part in _SPARSE_PARTS)
+
+
+def _has_cells(group: Group) -> bool:
+    return "simplices" in group or ("cells" in group and isinstance(group["cells"], Mapping))
+
+
+def _is_mesh_group(group: Group, options: Options) -> bool:
+    """Cells without a field leave a mesh to be taken for its points."""
+    if options.kind == "mesh" and not _has_cells(group):
+        raise InputError(f"has no dataset simplices, nor a group cells; it holds: {_listing(group)}")
+    is_asked = options.kind == "mesh" or (options.kind is None and (options.field or "values" in group))
+    return bool(is_asked) and "indptr" not in group and _has_cells(group)
 
 
 def _obvious(group: Group, kind: str | None, where: str) -> str:

@@ -13,7 +13,11 @@ INFINITE = (
     "for them to enter first, give them a high finite value"
 )
 SURPLUS = "more bytes follow the compressed samples that the header declares, and are left out"
-FINDINGS = (ROUNDED, INFINITE, SURPLUS)
+UNUSED = (
+    "some vertices lie in no cell, so each is a component that never dies; "
+    "drop_isolated (--drop-isolated) leaves them out"
+)
+FINDINGS = (ROUNDED, INFINITE, SURPLUS, UNUSED)
 
 _EXACT = 2**53
 

@@ -17,7 +17,8 @@ from .sources import Source
 
 _FRAME = ("frame",)
 _ARRAY = ("columns", "triangle", *_FRAME)
-_ARRAYS = ("dataset", *_ARRAY)
+_MESH = ("field", "drop_isolated")
+_ARRAYS = ("dataset", *_ARRAY, *_MESH)
 _TEXT = (*_ARRAY, "drop_isolated")
 
 #: For each format: the module and the function of its reader, and the options that it honours beside `kind`.

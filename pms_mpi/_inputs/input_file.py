@@ -56,6 +56,7 @@ def _copy_array(file: h5py.File, name: str, array: StoredArray) -> Iterator[None
         side = int((_limits.SLAB / step) ** (1 / axis))
         chunks = (*(_even(extent, side) for extent in shape[:-1]), step)
     is_wide = array.dtype.kind in "iu" and array.dtype.itemsize == 8  # doubles cannot hold all of these
+    is_wide |= name.startswith(("simplices", "cells/"))  # and the numbers of vertices stay as they are
     dataset = file.create_dataset(name, shape, array.dtype if is_wide else np.float64, chunks=chunks)
     for start in range(0, shape[axis], step):
         box = (slice(None),) * axis + (slice(start, min(start + step, shape[axis])),)

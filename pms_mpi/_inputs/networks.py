@@ -1,4 +1,4 @@
-"""A networkx graph as sparse distances. networkx itself is never imported."""
+"""A networkx graph as sparse distances, or with a field on its nodes. networkx itself is never imported."""
 
 import math
 from collections.abc import Sequence
@@ -10,7 +10,8 @@ import numpy as np
 from .._errors import InputError
 from .._primitives.polling import polled
 from .._words import counted
-from .sources import SparseSource
+from .meshes.cells import blocks_of
+from .sources import MeshSource, SparseSource, Vector
 
 _LENGTHS = ("length", "distance", "weight")  # the attributes that need no option, the likeliest first
 
@@ -47,6 +48,24 @@ def graph_source(graph: Any, columns: Sequence[str | int] | None) -> SparseSourc
     rows, ends = np.array(list(shortest), np.int64).reshape(-1, 2).T
     lengths, names = np.array(list(shortest.values())), [str(node) for node in numbers]
     return SparseSource(len(names), rows, ends, lengths, origin=origin, doubts=tuple(doubts), names=names)
+
+
+def field_source(graph: Any, field: str) -> MeshSource:
+    """The graph with an attribute of its nodes, which are numbered in the order of `graph.nodes`."""
+    numbers, values = {node: number for number, node in enumerate(graph.nodes)}, []
+    for node, data in polled(graph.nodes(data=True)):
+        if not isinstance(data.get(field), Real):
+            found = f"the {field} {data[field]!r}, which is no number" if field in data else f"no {field}"
+            raise InputError(
+                f"the node {node!r} has {found}; it has: {', '.join(map(str, data)) or 'nothing'}"
+            )
+        values.append(float(data[field]))
+    edges = np.array([(numbers[one], numbers[other]) for one, other in polled(graph.edges())], np.int64)
+    origin = "networkx graph" + ", directions ignored" * graph.is_directed()
+    origin += ", repeated edges taken once" * graph.is_multigraph()
+    origin += ", loops left out" * bool(len(edges) and (edges[:, 0] == edges[:, 1]).any())
+    blocks, names = blocks_of([("line", "edges", edges)]), [str(node) for node in numbers]
+    return MeshSource(blocks, Vector("values", np.array(values)), None, field, origin=origin, names=names)
 
 
 def _attribute(held: list[Any], columns: Sequence[str | int] | None) -> tuple[Any, list[str]]:

@@ -16,7 +16,7 @@ from .._options import READING, Options, label
 from .._words import counted, listed
 from .binary import Layout
 from .boxes import slices_of
-from .sources import DistancesSource, PointsSource, Source, StoredArray
+from .sources import DistancesSource, MeshSource, PointsSource, Source, StoredArray
 from .unpacking import deferred
 
 
@@ -37,6 +37,8 @@ def is_count(field: str) -> bool:
 
 
 def require_applied(source: Source, options: Options) -> None:
+    if not isinstance(source, MeshSource):
+        refuse_options(options, f"{source.kind} input, which has no cells", "field", "drop_isolated")
     if options.columns is not None and not isinstance(source, PointsSource):
         raise InputError(f"{label('columns')} is for a table of points, but this is {source.kind} input")
     is_condensed = isinstance(source, DistancesSource) and len(source.distances.shape) == 1

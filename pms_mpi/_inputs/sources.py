@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from .. import _limits
 from .._arrays import Array, Lazy
 from .._errors import InputError
 from .._primitives.polling import poll
-from .._words import counted
+from .._words import counted, listed
 from .boxes import Variable, chunks_of, ranges_of
 from .findings import INFINITE, ROUNDED, has_inf, is_rounded
 from .placement import Placement
@@ -283,7 +283,73 @@ class ImageSource(_ArraySource):
         return {"image": self.image, "construction": self.construction}
 
 
-Source = BoundarySource | PointsSource | DistancesSource | SparseSource | ImageSource
+class CellType(NamedTuple):
+    corners: int  # or 0 for any number
+    dim: int
+    noun: str
+    plural: str
+
+
+#: The cells of a mesh. The corners of a polytope are in VTK's order.
+CELL_TYPES = {
+    "simplex": CellType(0, 0, "simplex", "simplices"),
+    "quad": CellType(4, 2, "quadrilateral", "quadrilaterals"),
+    "pyramid": CellType(5, 3, "pyramid", "pyramids"),
+    "wedge": CellType(6, 3, "wedge", "wedges"),
+    "hexahedron": CellType(8, 3, "hexahedron", "hexahedra"),
+}
+_SIMPLICES = {2: ("edge", "edges"), 3: ("triangle", "triangles"), 4: ("tetrahedron", "tetrahedra")}
+
+
+class Block(NamedTuple):
+    """Cells of one of the `CELL_TYPES`, as rows of vertices."""
+
+    type: str
+    rows: StoredArray
+
+    @property
+    def dim(self) -> int:
+        return CELL_TYPES[self.type].dim or self.rows.shape[1] - 1
+
+    def describe(self) -> str:
+        (count, corners), nouns = self.rows.shape, CELL_TYPES[self.type][2:]
+        if self.type == "simplex":
+            nouns = _SIMPLICES.get(corners, (f"{self.dim}-simplex", f"{self.dim}-simplices"))
+        return counted(count, *nouns)
+
+
+@dataclass(eq=False, repr=False)
+class MeshSource(_BaseSource):
+    """Cells with all their faces, and a value for each vertex. No block is empty."""
+
+    kind = "mesh"
+    blocks: list[Block]
+    values: Vector
+    points: StoredArray | None = None
+    field: str = ""  # the name of the values
+
+    def __post_init__(self) -> None:
+        if self.points and len(self.points.shape) > 2:
+            raise InputError(f"points must have a row for each vertex, but has shape {self.points.shape}")
+
+    @property
+    def top_dim(self) -> int:
+        return max((block.dim for block in self.blocks), default=0)
+
+    def contents(self) -> dict[str, Any]:
+        simplices = [rows for name, rows in self.blocks if name == "simplex"]
+        cells = {f"simplices/{k}" if simplices[1:] else "simplices": rows for k, rows in enumerate(simplices)}
+        cells |= {f"cells/{name}": rows for name, rows in self.blocks if name != "simplex"}
+        cells = cells or {"simplices": StoredArray("simplices", np.empty((0, 1), np.int64))}
+        return {**cells, "values": self.values, "points": self.points, "field": self.field or None}
+
+    def describe(self) -> str:
+        blocks = [block.describe() for block in sorted(self.blocks, key=lambda block: -block.dim)]
+        parts = listed([counted(len(self.values), "vertex", "vertices"), *blocks])
+        return f"{'mesh' if self.top_dim > 1 else 'graph'} of {parts}"
+
+
+Source = BoundarySource | PointsSource | DistancesSource | SparseSource | ImageSource | MeshSource
 
 
 def findings_of(source: Source) -> set[str]:

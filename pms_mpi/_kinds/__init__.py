@@ -20,4 +20,5 @@ KINDS = {
     "rips": Entry(("points", "distances"), "rips", "rips, the default for points, is by diameter"),
     "alpha": Entry(("points",), "alpha", "alpha is by radius, for points with 2 or 3 coordinates"),
     "distance": Entry(("image",), "distance", "distance is by the signed distance to a --phase of an image"),
+    "mesh": Entry(("mesh",)),
 }

@@ -69,7 +69,7 @@ class CloudKind(Kind[Taken]):
             return {}
         rows = np.unique(cells)
         species = {} if source.species is None else {"species": texts(source.species[rows].tolist())}
-        return {"vertices": rows, "points": _rows_of(source.points, rows), **species}
+        return {"vertices": rows, "points": rows_of(source.points, rows), **species}
 
     @staticmethod
     def places(result: Diagrams) -> PointPlaces | None:
@@ -82,7 +82,7 @@ def name_of(metric: Metric | None) -> str:
     return _ALIASES.get(name, name)
 
 
-def _rows_of(points: StoredArray, rows: Keys) -> Array:
+def rows_of(points: StoredArray, rows: Keys) -> Array:
     """The coordinates of some ascending points."""
     width, step = (*points.shape, 1)[1], max(points.chunks[0], _limits.SLAB // 4)
     found = [np.empty((0, width))]

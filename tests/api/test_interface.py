@@ -34,6 +34,7 @@ def test_docstring_examples(tmp_path, monkeypatch):
 def test_signature_follows_the_table_of_options():
     parameters = inspect.signature(pms_mpi.persistence).parameters
     inputs = {"path", "boundary", "dims", "values", "points", "distances", "image", "comm"}
+    inputs |= {"simplices", "cells"}
     assert {name: p.default for name, p in parameters.items() if name not in inputs} == DEFAULTS
     for name, option in OPTIONS.items():
         annotation = parameters[name].annotation

@@ -17,20 +17,23 @@ import pms_mpi
 from pms_mpi._cli.convert import _WRITERS
 from pms_mpi._kinds import KINDS
 from pms_mpi._parallel.team import Abandoned
-from support import commands, complexes, jobs
+from support import commands, complexes, jobs, meshes
 
 RNG = np.random.default_rng(0)
+GRID, [(_, TETRAHEDRA)] = meshes.grid((7, 7, 6), lambda _: "tetra")
 INPUTS = {
     "boundary": complexes.noise(0, (6, 6, 6)),
     "image": {"image": RNG.random((12, 10, 9))},
     "points": {"points": RNG.random((120, 3))},
     "distances": {"distances": pdist(RNG.random((60, 4)))},
+    "mesh": {"points": GRID, "simplices": TETRAHEDRA, "values": RNG.random(len(GRID))},
 }
 CASES = [(kind, taken) for kind, entry in KINDS.items() for taken in entry.inputs]
 
 #: So that there are several bricks, and several iterations to stop between.
 SMALL = (
     "from pms_mpi import _limits; vars(_limits).update(BRICK_SAMPLES=200, BRICK_POINTS=20, WORK_QUOTA=2000)"
+    "; _limits.BRICK_FACES = 2000"
 )
 
 

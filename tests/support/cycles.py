@@ -48,6 +48,7 @@ def assert_true_cycles(result, example):
         names, filtration = example.named_filtration()
         times, bars = filtration.values, [(sign * some).tolist() for some in result.diagrams]
     numbers = {name: number for number, name in enumerate(names)}
+    as_name = getattr(example, "name_of", tuple)
     boundaries = [sum(1 << face for face in textbook.faces(column)) for column in filtration.columns]
     assert result.cycles[0] == {} and len(result.cycles) == len(bars)
     if isinstance(example, alphas.Alpha):
@@ -65,7 +66,7 @@ def assert_true_cycles(result, example):
         for cell in sorted(fillers, key=times.__getitem__):
             _insert(filled, boundaries[cell], times[cell])
         for row, named in result.cycles[degree].items():
-            cells = [numbers[name if named.ndim == 1 else tuple(name)] for name in named.tolist()]
+            cells = [numbers[name if named.ndim == 1 else as_name(name)] for name in named.tolist()]
             where, (birth, death), boundary = f"H{degree}, row {row}", bars[degree][row], 0
             assert len(set(cells)) == len(cells) and {filtration.dims[c] for c in cells} == {degree}, where
             for cell in cells:

@@ -1,0 +1,322 @@
+"""The cells of one brick of a mesh, and a Morse matching within the lower star of each vertex.
+
+The vertices are swept in their order. Each brings the faces of its top cells in which it is the latest
+corner. A face is recognised without a hash table, by its base: a facet that lacks the vertex.
+
+A star is matched as Robins, Wood and Sheppard do: a cell with one unsettled facet is paired with it, and when
+there is no such cell, one with none is critical. A cell's name is its latest vertex, followed by its turn in
+that process. So the names order the star as a filtration, in which the matched cells are apparent pairs.
+
+A brick knows the whole star of each of its vertices, in the same order as every other brick that holds the
+vertex. So all of them give the same names and pairs. Two cells are paired only if the same bricks hold both,
+so no gradient path leaves a brick.
+"""
+
+from libc.stdint cimport INT32_MAX
+from libcpp.algorithm cimport equal, sort
+
+from ..._primitives.keys cimport array_of, copy_odd
+from ..._primitives.polls cimport poll_after
+from ..._primitives.typedefs cimport popcount, prefetch
+
+cdef enum:
+    TURN_BITS = 31
+    AHEAD = 12  # corners whose slots are being fetched
+    ABSENT = -1  # in a slot: a face that has not entered, or that repeated vertices have collapsed
+
+SHIFT = TURN_BITS
+
+
+cdef class Stars:
+    """Cells are numbered as they are met. A cell's `facets` begin at its entry of `offsets`.
+
+    A cell that is paired with a coface has that in `partners`. By dimension, `critical` has the keys and the
+    bricks of this brick's critical cells, ascending, and `critical_cells` has their numbers.
+    """
+
+    def __init__(self, shapes, int top, bint is_simplicial, bint keeps_names=False):
+        """Cells above the dimension `top` are left out. One object serves one brick after another."""
+        self._top, self._is_simplicial, self._keeps_names = top, is_simplicial, keeps_names
+        self._shapes.resize(len(shapes))
+        for k, shape in enumerate(shapes):
+            for slot, dim in enumerate(() if is_simplicial else shape.dims):
+                if 0 <= dim <= top:
+                    start = self._facet_slots.size()
+                    for facet in shape.facets(slot):
+                        self._facet_slots.push_back(facet)
+                    stop = self._facet_slots.size()
+                    self._shapes[k].push_back(Face(shape.masks[slot], dim, slot, start, stop))
+
+    def sweep(self, int32_t number, blocks, const int32_t[::1] vertices, const double[::1] values):
+        """Match a brick. This may be abandoned at any poll.
+
+        The `vertices` ascend by value. For each shape, `blocks` has the rows of the top cells as places among
+        those, the brick of each row, and the slots of a row. The rows of a simplicial mesh get sorted.
+        """
+        cdef int64_t vertex
+        self.number, self.count = number, 0
+        self.offsets.assign(1, 0)
+        self.facets.clear()
+        self.partners.clear()
+        self.vertex_cells.clear()
+        self.critical.assign(self._top + 1, vector[Cell]())
+        self.critical_cells.assign(self._top + 1, vector[int32_t]())
+        self._cones.clear()
+        self._names.clear()
+        self._origins.clear()
+        self._list_corners(blocks, vertices.shape[0])
+        for vertex in range(vertices.shape[0]):
+            self._list_star(vertex)
+            self.partners.resize(self.count, NO_PARTNER)
+            if self._keeps_names:
+                self._names.resize(self.count, -1)
+            if self._star[0].is_held:
+                self._value, self._name = values[vertex], <int64_t>vertices[vertex] << TURN_BITS
+                self.vertex_cells.push_back(self._first)
+                self._match()
+            poll_after(&self._credit, 60 * self._star.size())
+
+    def arrays(self):
+        """If it keeps names: the cells' names, origins, offsets, facets and partners.
+
+        A cell that the brick does not hold has the name -1. An origin is a slot that has the cell, among
+        those of all rows, if this is the first brick that holds it, and else -1.
+        """
+        return (
+            array_of[int64_t](self._names), array_of[int32_t](self._origins), array_of[int32_t](self.offsets),
+            array_of[int32_t](self.facets), array_of[int32_t](self.partners),
+        )
+
+    cdef int _list_corners(self, blocks, int64_t vertices) except -1:
+        """Group the corners by vertex. Those of a vertex begin at its entry of `_starts`."""
+        cdef int32_t[:, ::1] rows
+        cdef const int16_t[::1] homes
+        cdef int32_t* row
+        cdef int32_t* starts
+        cdef Corner* corners
+        cdef int64_t k, slots = 0, room
+        cdef int j, width, shape
+        self._starts.assign(vertices + 2, 0)
+        starts = self._starts.data() + 1
+        for rows, _, room in blocks:
+            slots += rows.shape[0] * room
+            if slots * self._top >= INT32_MAX // 2:
+                raise MemoryError("the cells of one brick of this mesh have too many faces to be numbered")
+            for k in range(rows.shape[0]):
+                row, width = &rows[k, 0], rows.shape[1]
+                if self._is_simplicial:
+                    width = _sort_row(row, width)
+                for j in range(width):
+                    starts[row[j] + 1] += 1
+                poll_after(&self._credit, 20)
+        for k in range(vertices):
+            starts[k + 1] += starts[k]
+        self._corners.resize(starts[vertices] + AHEAD)
+        if self._is_simplicial:
+            self._slots.resize(slots)
+        else:
+            self._slots.assign(slots, ABSENT)
+        corners, slots = self._corners.data(), 0
+        for shape, (rows, homes, room) in enumerate(blocks):
+            for k in range(rows.shape[0]):
+                row = &rows[k, 0]
+                for j in range(rows.shape[1]):
+                    if not (self._is_simplicial and j and row[j] == row[j - 1]):
+                        corners[starts[row[j]]] = Corner(slots, homes[k], j, shape)
+                        starts[row[j]] += 1
+                slots += room
+                poll_after(&self._credit, 20)
+
+    cdef int _list_star(self, int64_t vertex) except -1:
+        cdef const Corner* corners = self._corners.data()
+        cdef int64_t k, start = self._starts[vertex]
+        self._star.clear()
+        self._links.clear()
+        self._first = self.count
+        self._new_cell(0, corners[start], -1)
+        self.offsets.push_back(self.facets.size())
+        for k in range(start, self._starts[vertex + 1]):
+            prefetch(self._slots.data() + corners[k + AHEAD].slots)
+            prefetch(self._slots.data() + corners[k + AHEAD].slots + 15)
+            self._hold(self._first, corners[k].home)
+            if self._is_simplicial:
+                self._add_simplex(corners[k])
+            else:
+                self._add_polytope(corners[k])
+
+    cdef inline int _add_simplex(self, Corner corner) except -1:
+        """Its corners are in order, so its new faces are the cones on those of the earlier corners."""
+        cdef int32_t* slots = self._slots.data() + corner.slots
+        cdef int apex = 1 << corner.corner, base, bits
+        cdef int32_t cell
+        slots[apex] = self._first
+        for base in range(1, apex):
+            if corner.corner > self._top and popcount(base) > self._top:
+                continue
+            cell = self._cones[slots[base]]
+            if cell < self._first:
+                cell = self._new_cell(popcount(base), corner, apex | base)
+                self._cones[slots[base]], bits = cell, base
+                self.facets.push_back(slots[base])
+                while bits:
+                    self.facets.push_back(slots[apex | base ^ bits & -bits])
+                    bits &= bits - 1
+                self.offsets.push_back(self.facets.size())
+            else:
+                self._hold(cell, corner.home)
+            slots[apex | base] = cell
+
+    cdef int _add_polytope(self, Corner corner) except -1:
+        """Boundaries are sums over Z/2, so a cell that repeats a vertex is the one it collapses to."""
+        cdef int32_t* slots = self._slots.data() + corner.slots
+        cdef vector[Face]* faces = &self._shapes[corner.shape]
+        cdef const Face* face
+        cdef int32_t* boundary
+        cdef int32_t entered = 0, own = 1 << corner.corner, k
+        cdef size_t j
+        for j in range(faces.size()):  # a face comes after its corners
+            face = faces.data() + j
+            if face.dim == 0:
+                if face.mask == own:
+                    slots[face.slot] = self._first
+                entered |= face.mask * (slots[face.slot] != ABSENT)
+            elif face.mask & own and not face.mask & ~entered:
+                self._boundary.clear()
+                for k in range(face.start, face.stop):
+                    if slots[self._facet_slots[k]] != ABSENT:
+                        self._boundary.push_back(slots[self._facet_slots[k]])
+                sort(self._boundary.begin(), self._boundary.end())
+                boundary = self._boundary.data()
+                self._boundary.resize(copy_odd(boundary, self._boundary.size(), boundary))
+                if not self._boundary.empty():
+                    slots[face.slot] = self._identify(face.dim, corner, face.slot)
+
+    cdef int32_t _identify(self, int dim, Corner corner, int slot) except -1:
+        """The cell of the star that has the `_boundary`. It is made if there is none yet."""
+        cdef int32_t base = self._boundary[0], cell = self._cones[base]
+        while cell >= self._first:
+            if <size_t>(self.offsets[cell + 1] - self.offsets[cell]) == self._boundary.size() and equal(
+                self._boundary.begin(), self._boundary.end(), self.facets.begin() + self.offsets[cell]
+            ):
+                self._hold(cell, corner.home)
+                return cell
+            cell = self._star[cell - self._first].twin
+        cell = self._new_cell(dim, corner, slot)
+        self._star.back().twin, self._cones[base] = self._cones[base], cell
+        self.facets.insert(self.facets.end(), self._boundary.begin(), self._boundary.end())
+        self.offsets.push_back(self.facets.size())
+        return cell
+
+    cdef inline int32_t _new_cell(self, int dim, Corner corner, int slot) except -1:
+        """The caller adds its facets."""
+        self._star.emplace_back()
+        cdef Member* member = &self._star.back()
+        member.cofaces, member.dim, member.is_held = -1, dim, corner.home == self.number
+        member.first = member.last = corner.home
+        self._cones.push_back(-1)
+        if self._keeps_names:
+            self._origins.push_back(corner.slots + max(slot, 0))
+        self.count += 1
+        return self.count - 1
+
+    cdef inline void _hold(self, int32_t cell, int16_t home) noexcept:
+        """Note that a brick holds a cell of the star."""
+        cdef Member* member = &self._star[cell - self._first]
+        if home != member.first and home != member.last:
+            member.has_more |= member.first != member.last
+            member.first, member.last = min(member.first, home), max(member.last, home)
+            member.is_held |= home == self.number
+
+    cdef int _match(self) except -1:
+        """The vertex takes its steepest edge. A shared cell is left critical first, as it may free others."""
+        cdef Member* star = self._star.data()
+        cdef const int32_t* offsets = self.offsets.data() + self._first
+        cdef int32_t place, facet, k, steepest = 0, lowest = INT32_MAX
+        cdef size_t paired = 0, side
+        cdef size_t left[2]
+        self._ready.clear()
+        for side in range(2):
+            self._free[side].clear()
+            left[side] = 0
+        self._links.resize(offsets[self._star.size()] - offsets[0])
+        for place in range(1, <int32_t>self._star.size()):
+            for k in range(offsets[place], offsets[place + 1]):
+                if (facet := self.facets[k] - self._first) >= 0:
+                    self._links[k - offsets[0]] = Link(place, star[facet].cofaces)
+                    star[facet].cofaces = k - offsets[0]
+                    star[place].waiting += 1
+                    star[place].rest ^= facet
+            if star[place].dim == 1 and self.facets[offsets[place]] < lowest and _agree(star, star + place):
+                steepest, lowest = place, self.facets[offsets[place]]
+            elif not star[place].waiting:
+                self._free[1].push_back(place)
+        if steepest:
+            self._pair(0, steepest)
+        else:
+            self._leave(0)
+        while True:
+            if paired < self._ready.size():
+                place, paired = self._ready[paired], paired + 1
+                if star[place].waiting and _agree(star + star[place].rest, star + place):
+                    self._pair(star[place].rest, place)
+                continue
+            side = left[0] == self._free[0].size()
+            if left[side] == self._free[side].size():
+                return 0
+            place = self._free[side][left[side]]
+            left[side] += 1
+            if not star[place].is_settled:
+                self._leave(place)
+
+    cdef inline int _pair(self, int32_t facet, int32_t coface) except -1:
+        self.partners[self._first + facet] = self._first + coface
+        self._settle(facet)
+        return self._settle(coface)
+
+    cdef int _leave(self, int32_t place) except -1:
+        """Make a cell critical."""
+        cdef const Member* member = &self._star[place]
+        if member.is_held:
+            self.critical[member.dim].push_back(Cell(self._value, self._name, member.first, member.last))
+            self.critical_cells[member.dim].push_back(self._first + place)
+        return self._settle(place)
+
+    cdef inline int _settle(self, int32_t place) except -1:
+        cdef Member* member = &self._star[place]
+        cdef Member* coface
+        cdef int32_t link = member.cofaces
+        if self._keeps_names:
+            self._names[self._first + place] = self._name if member.is_held else -1
+            if member.first != self.number:
+                self._origins[self._first + place] = -1
+        member.is_settled = True
+        self._name += 1
+        while link >= 0:
+            coface = &self._star[self._links[link].coface]
+            coface.waiting -= 1
+            coface.rest ^= place
+            if coface.waiting == 1:
+                self._ready.push_back(self._links[link].coface)
+            elif not coface.waiting:
+                self._free[coface.first == coface.last].push_back(self._links[link].coface)
+            link = self._links[link].next
+        return 0
+
+
+cdef inline bint _agree(const Member* facet, const Member* coface) noexcept:
+    """Whether the same bricks are sure to hold both."""
+    return (facet.first == coface.first) & (facet.last == coface.last) & (not facet.has_more)
+
+
+cdef inline int _sort_row(int32_t* row, int width) noexcept:
+    """Sort the vertices of a simplex, with any repeats as copies of the last. Returns how many differ."""
+    cdef int j, k, distinct = 1
+    for k in range(1, width):
+        for j in range(k, 0, -1):
+            row[j - 1], row[j] = min(row[j - 1], row[j]), max(row[j - 1], row[j])
+    for k in range(1, width):
+        row[distinct] = row[k]
+        distinct += row[k] != row[distinct - 1]
+    for k in range(distinct, width):
+        row[k] = row[distinct - 1]
+    return distinct
