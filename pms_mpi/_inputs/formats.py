@@ -44,7 +44,7 @@ _READERS: dict[str, tuple[str, str, tuple[str, ...]]] = {
     "NRRD": ("volumes.nrrd", "read_nrrd", _FRAME),
 }
 _BARE_ATOMS = ("XTC", "TRR", "DCD", "AMBER NetCDF")  # these need not name any species
-_ATOMS_IN_TEXT = ("GRO", "POSCAR", "LAMMPS data", "CIF")
+_ATOMS_IN_TEXT = ("POSCAR", "LAMMPS data", "CIF")
 _MOLECULES = (*_BARE_ATOMS, *_ATOMS_IN_TEXT)
 _READERS |= dict.fromkeys(_BARE_ATOMS, ("molecules", "read_molecules", ("topology", *_FRAME)))
 _READERS |= dict.fromkeys(_ATOMS_IN_TEXT, ("molecules", "read_molecules", _FRAME))

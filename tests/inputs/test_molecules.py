@@ -100,9 +100,10 @@ def test_a_cut_off_frame_spares_the_others(path, form):
     with open_series(str(path), Options()) as series:
         assert series.count() == 3
         with pytest.raises(InputError):
-            series.take(2, None)
+            series.take(2, series.bookmark(2))
         for number in (1, 0):
-            assert_allclose(places(series.take(number, None)), FRAMES[number].positions, atol=1e-4)
+            source = series.take(number, series.bookmark(number))
+            assert_allclose(places(source), FRAMES[number].positions, atol=1e-4)
 
 
 @pytest.mark.parametrize("form", ["gromacs", "vasp", "lammps-data", "cif"])
@@ -112,8 +113,9 @@ def test_text_from_windows_or_in_gzip(path, form):
         path.write_bytes(variant)
         assert_allclose(places(read(path)), PLACES, atol=1e-4)
     path.write_bytes(data.decode().encode("utf-16"))
-    with pytest.raises(InputError, match="only in ASCII or UTF-8"):
-        read(path)
+    if form != "gromacs":  # which is read as any other trajectory in text
+        with pytest.raises(InputError, match="only in ASCII or UTF-8"):
+            read(path)
     path.write_bytes(data[: len(data) * 3 // 4])
     with pytest.raises(InputError):
         read(path)

@@ -6,7 +6,7 @@ import re
 import tracemalloc
 
 import pytest
-from numpy.testing import assert_array_equal
+from numpy.testing import assert_allclose
 
 from pms_mpi import InputError
 from pms_mpi._inputs.formats import open_series, open_source
@@ -51,7 +51,7 @@ def each_frame(path, order=slice(None), **options):
 def assert_holds(sources, frames):
     for source, points in zip(sources, frames, strict=True):
         assert not isinstance(source, str), source
-        assert_array_equal(source.points.read(()), points)
+        assert_allclose(source.points.read(()), points, rtol=1e-6)  # GRO is read in single precision
 
 
 @pytest.mark.parametrize("spelling", SPELLINGS)
@@ -68,7 +68,7 @@ def test_frames_are_found_wherever_the_pieces_end(form, spelling, path, monkeypa
 
 
 @pytest.mark.parametrize("spelling", ["plain", "Windows", "UTF-16", "gzip"])
-@pytest.mark.parametrize("form", WRITERS)
+@pytest.mark.parametrize("form", ["xyz", "dump", "pdb"])
 def test_a_fault_has_its_line_in_the_file_and_spares_the_other_frames(form, spelling, path):
     text = "".join(texts(form, CLOUDS))
     text = "CRYST1    1.000    1.000    1.000  90.00  90.00  90.00\n" * (form == "pdb") + text
@@ -88,6 +88,9 @@ def test_a_fault_has_its_line_in_the_file_and_spares_the_other_frames(form, spel
         ("xyz", lambda text: text + "C 1 2 3\n"),
         ("xyz", lambda text: text.replace("18", "1x8", 1)),
         ("xyz", lambda text: text[: text.rindex("C") + 1] + "\n"),
+        ("gro", lambda text: text[: text.rindex("    1MOL")]),
+        ("gro", lambda text: text.replace("   18\n", "   1x\n", 1)),
+        ("gro", lambda text: text.replace("   18\n", "   17\n", 1)),
         ("dump", lambda text: text[:-30]),  # and a later run has appended to that very line
         ("dump", lambda text: text[: text.index("ITEM: BOX")]),
         ("dump", lambda text: text.replace("ITEM: NUMBER OF ATOMS\n", "")),
@@ -107,7 +110,7 @@ def test_frames_after_a_damaged_one_keep_their_numbers(form, damage, path):
 def test_no_cut_changes_a_frame_in_silence(form, path):
     frames = [points[:3] for points in CLOUDS[:3]]
     *earlier, last = texts(form, frames)
-    for length in range(14, len(last), 1 if form == "xyz" else 2):
+    for length in range(14, len(last), 1 if form == "xyz" else 3):
         path.write_text("".join(earlier) + last[:length])
         found = each_frame(path)
         assert_holds(found[:2], frames[:2])

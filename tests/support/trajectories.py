@@ -27,7 +27,14 @@ def pdb(number, points):
     return f"MODEL     {number + 1:4}\n{rows}ENDMDL\n"
 
 
-WRITERS = {"xyz": xyz, "dump": dump, "pdb": pdb}
+def gro(number, points):
+    """The title is a lone number, like the count below it. Lengths are in nanometres."""
+    record = "    1MOL      C{:5}{:9.4f}{:9.4f}{:9.4f}\n"
+    rows = "".join(record.format(k, *p) for k, p in enumerate(points / 10, 1))
+    return f"{number}\n{len(points):5}\n{rows}   0.00000   0.00000   0.00000\n"
+
+
+WRITERS = {"xyz": xyz, "dump": dump, "pdb": pdb, "gro": gro}
 
 
 def texts(form, frames):

@@ -21,7 +21,6 @@ _OPENERS = {
     "XTC": ("trajectories", "open_xtc"),
     "TRR": ("trajectories", "open_trr"),
     "DCD": ("trajectories", "open_dcd"),
-    "GRO": ("trajectories", "open_gro"),
     "AMBER NetCDF": ("amber", "open_amber"),
     "POSCAR": ("structures", "open_poscar"),
     "LAMMPS data": ("structures", "open_lammps_data"),

@@ -28,6 +28,7 @@ class _Mark(NamedTuple):
     offset: int  # where the match begins, or its line if the match opens with that line's feed
     line: int
     match: re.Match[bytes]
+    above: int  # the offset of the line above
 
 
 _LONE_FIELD = re.compile(rb"\n[ \t]*+(\S++)[ \t\r]*+(?![^\n])")
@@ -39,14 +40,15 @@ _RECORDS = re.compile(
 
 
 def _marks(blocks: Blocks, pattern: re.Pattern[bytes]) -> Iterator[_Mark]:
-    line = 0
+    line = last = 0  # the second is the offset of the last line in the earlier blocks
     for offset, block in blocks:
         is_feed, counted = np.frombuffer(block, np.uint8) == ord("\n"), 0
         for match in pattern.finditer(block):
             place = match.start() + (block[match.start()] == ord("\n"))
             line, counted = line + int(np.count_nonzero(is_feed[counted:place])), place
-            yield _Mark(offset + place - 1, line, match)
-        line += int(np.count_nonzero(is_feed[counted:]))
+            feed = block.rfind(b"\n", 0, block.rfind(b"\n", 0, place))
+            yield _Mark(offset + place - 1, line, match, last if feed < 0 else offset + feed)
+        line, last = line + int(np.count_nonzero(is_feed[counted:])), offset + block.rfind(b"\n")
 
 
 def _xyz(blocks: Blocks) -> list[Start]:
@@ -56,13 +58,27 @@ def _xyz(blocks: Blocks) -> list[Start]:
     """
     starts: list[Start] = []
     end: float = 0  # the line after the atoms that the last count declares
-    for offset, line, match in _marks(blocks, _LONE_FIELD):
+    for offset, line, match, _ in _marks(blocks, _LONE_FIELD):
         field = match[1].decode("latin-1")
         if starts and line == starts[-1].line + 1:
             continue
         if is_count(field) or (line >= end and re.search("[0-9]", field)):
             starts.append(Start(offset, line))
             end = line + 2 + int(field) if is_count(field) else math.inf
+    return starts
+
+
+def _gro(blocks: Blocks) -> list[Start]:
+    """As in XYZ, but the title stands above the count, and a box follows the atoms."""
+    starts: list[Start] = []
+    expected = -1  # the line of the next count
+    for _, line, match, above in _marks(blocks, _LONE_FIELD):
+        field = match[1].decode("latin-1")
+        if line == expected or (is_count(field) and line not in (1, expected - 1)):
+            if starts and line == starts[-1].line + 2:  # that count was this one's title
+                starts.pop()
+            starts.append(Start(above, line - 1))
+            expected = line + int(field) + 3 if is_count(field) else -1
     return starts
 
 
@@ -74,7 +90,7 @@ def _lammps(blocks: Blocks) -> list[Start]:
     """
     starts: list[Start] = []
     seen, units = {b"ATOMS"}, b""
-    for offset, line, match in _marks(blocks, _ITEM):
+    for offset, line, match, _ in _marks(blocks, _ITEM):
         if match[1] == b"UNITS":
             units = b""
         if b"ATOMS" in seen or match[1] in seen:
@@ -95,7 +111,7 @@ def _pdb(blocks: Blocks) -> list[Start]:
     sizes: list[int] = []  # the count of each model's atoms
     following: Start | None = Start(0, 1)  # None among a model's atoms
     cell, cell_offset, is_opened = b"", 0, False
-    for offset, line, match in _marks(blocks, _RECORDS):
+    for offset, line, match, _ in _marks(blocks, _RECORDS):
         if match[1]:
             if following:
                 starts.append(following._replace(header=cell * (cell_offset < following.offset)))
@@ -130,5 +146,6 @@ class Trajectory(NamedTuple):
 TRAJECTORIES = {
     "xyz": Trajectory("XYZ", "frame", _xyz),
     "lammps": Trajectory("LAMMPS dump", "frame", _lammps),
+    "gro": Trajectory("GRO", "frame", _gro),
     "pdb": Trajectory("PDB", "model", _pdb),
 }

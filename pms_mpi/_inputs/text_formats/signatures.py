@@ -43,12 +43,12 @@ _DISTINCT = {
         r"(?:(?:\w++ )*(?:scalar|bool)<end>|<line>[#%] (?:rows|ndims|nnz|length|elements|size|base)[:,])"
     ),
     "netpbm": r"\s*+P[123][\s#]",
+    "gro": r"\n<line><count><end> *+\d++[A-Za-z][^\n]{10,18}?\d(?: *+-?\d++\.\d{3,}+){3}",
 }
 
 #: The formats that the package `molecules` reads from their files.
 _MOLECULES = {
     "CIF": (r"<start>data_\S*+<start>(?:loop_\s|_\w)"),
-    "GRO": (r"\n<line><count><end> *+\d++[A-Za-z][^\n]{10,18}?\d(?: *+-?\d++\.\d{3,}+){3}"),
     "POSCAR": (
         r"\n<line><number><end>(?:(?:<number>){3}<line>){3}(?:<line>){1,3}[ \t]*+(?i:direct|cart|[dc]<end>)"
     ),
