@@ -68,10 +68,7 @@ def _finite(value: Any) -> Any:
 
 
 def _lines(result: Result, gist: dict[str, Any], choice: Choice) -> Iterator[str]:
-    name = (gist["input"] or "") + f", frame {gist['frame']}" * bool(
-        gist["input"] and gist["frame"] is not None
-    )
-    yield printable(": ".join(filter(None, (name, gist["taken_for"]))))
+    yield printable(": ".join(filter(None, (gist["input"], gist["taken_for"]))))
     yield from (printable(f"warning: {doubt}") for doubt in gist["doubts"])
     if not result.complete:
         lack = summaries.shortfall(result.attributes, result.estimate)

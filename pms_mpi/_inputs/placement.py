@@ -107,6 +107,11 @@ def finite(number: Any) -> float:
     return float(number) if math.isfinite(number) else 0.0
 
 
+def symbol_of(unit: str) -> str:
+    """The one symbol for all spellings of a unit. One that is not known stays as it is."""
+    return _SPELLINGS[_METRES[unit]].split()[0] if unit in _METRES else unit
+
+
 def in_one_unit(sizes: Sequence[float], units: Sequence[str]) -> tuple[list[float], str]:
     """Voxel sizes in the unit of the last that is not 0. A size that cannot be converted becomes 0."""
     unit = next((own for size, own in zip(sizes[::-1], units[::-1], strict=True) if size), "")

@@ -14,6 +14,7 @@ class Places(ABC):
     spacing: Array | None = None  # of that grid, if one is in force. Coordinates are in samples all the same.
     unit: str  # of the spacing, or of the coordinates of points; empty if it is not known
     lattice: wrapping.Lattice  # its rank is 0 if the space does not wrap round
+    has_own_values = True  # whether a bar's values are the samples of that grid, and not computed from them
     starts_with_x = True  # whether the first coordinate is the one that ParaView calls x, and not the last
     overlay = ""  # says how the axes lie in VTK, if it is known where VTK's own reader puts the input
 

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from .._errors import about
+from .._inputs.placement import symbol_of
 from .._kinds.base import kind_of
 from .._options import OPTIONS, Options, flag
 from .._results import result_file
@@ -68,13 +69,14 @@ def _traits(result: Diagrams, defaults: dict[str, Any]) -> Iterator[tuple[str, A
     attributes = result.attributes
     if not attributes.get("kind"):
         return
+    attributes["unit"] = symbol_of(attributes.get("unit", ""))
     options, kind = defaults | json.loads(attributes.get("options", "{}")), kind_of(result)
     yield "kind", kind.__name__.lower(), True
     for name in ("superlevel", "squared"):
         yield flag(name), options[name], True
     if unit := kind.quantity(attributes).unit:  # one that is not known may still be the same
         yield "the unit of their values", unit, True
-    yield "unit", attributes.get("unit") or "none", False
+    yield "unit", attributes["unit"] or "none", False
     yield "spacing", attributes.get("spacing"), False
     places = kind.places(result)
     yield "the number of periodic axes", places.lattice.rank if places else 0, False

@@ -174,3 +174,9 @@ def test_a_picture_and_its_loops_are_in_the_units_of_the_spacing():
         == [-0.25, 2.25, 5, -1]
     )
     np.testing.assert_array_equal(loops(spaced)[0].get_xydata(), loops(plain)[0].get_xydata() * [0.5, 2])
+
+
+def test_the_cycles_of_signed_distances_lie_over_the_scan():
+    scan = peaks((7, 7), (slice(2, 5),) * 2)
+    ax, beside = drawn(pms_mpi.persistence(image=scan, filtration="distance", phase=0, cycles=1), input=scan)
+    assert np.array_equal(ax.images[0].get_array(), scan) and "signed distance" in beside.get_xlabel()

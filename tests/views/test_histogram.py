@@ -125,10 +125,10 @@ def test_other_differences_are_named_and_marked(tmp_path, figures):
     )
 
 
-def test_boxes_and_methods_may_differ_without_a_word(tmp_path, figures):
+def test_boxes_methods_and_spellings_may_differ_without_a_word(tmp_path, figures):
     choices = {"box": 1, "cycles": 1}, {"box": [[1.1, 0], [0.3, 1]], "max_dim": 1, "history": True}
     results = [pms_mpi.persistence(points=CLOUDS[0], filtration="alpha", **each) for each in choices]
-    paths = [stored(tmp_path / f"{k}.h5", result) for k, result in enumerate(results)]
+    paths = [stored(tmp_path / f"{k}.h5", results[k], unit=unit) for k, unit in enumerate(["um", "micron"])]
     output("plot", *paths, *HISTOGRAM, "-o", tmp_path / "a.png")
     jobs.assert_refused(
         call("plot", *paths, *HISTOGRAM, "--degrees", 2, "-o", tmp_path / "a.png"), "H0 and H1"

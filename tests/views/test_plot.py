@@ -126,7 +126,7 @@ def test_a_bar_thinner_than_a_pixel_leaves_a_mark(kind):
 @pytest.mark.parametrize("superlevel", [False, True])
 def test_degrees_and_a_range_choose_the_bars(superlevel):
     result = pms_mpi.persistence(image=NOISE - 0.5, superlevel=superlevel, cycles=99)
-    bars, (low, high) = result.diagrams[1], (-0.45, -0.15) if superlevel else (0.15, 0.45)
+    bars, (low, high) = result.diagrams[1], (-0.45, -0.15) if superlevel else (0.15, 0.36)
     within = bars[((low <= bars) & (bars <= high)).all(axis=1)]
     meeting = bars[(bars.max(axis=1) >= low) & (bars.min(axis=1) <= high)]
     assert 0 < len(within) < len(meeting) < len(bars)

@@ -8,9 +8,11 @@ from ..._engines.loop import Job
 from ..._errors import InputError
 from ..._inputs.sources import ImageSource
 from ..._options import Options, label
+from ..._results.diagrams import Diagrams
 from ..base import Quantity
 from ..image import spacing
 from ..image.kind import Image
+from ..image.places import GridPlaces
 from .phase import spelled
 from .volume import Volume
 
@@ -71,6 +73,12 @@ class Distance(Image):
             transform = Transform(image, self._phase, self._volume, job.team, workers)
             fingerprint = f"{transform.digest()} {image.shape} {self._sizes}" if job.checkpoints else ""
         return InBricks(DistanceBricks(self.source, transform, fingerprint, self.max_dim, job), job)
+
+    @staticmethod
+    def places(result: Diagrams) -> GridPlaces:
+        places = GridPlaces(result)
+        places.has_own_values = False
+        return places
 
     def spelled_out(self, record: dict[str, Any]) -> dict[str, Any]:
         return super().spelled_out(record | {"spacing": record["spacing"] or self._default_spacing()})

@@ -28,7 +28,8 @@ class Scale:
         self._ends = low - under, high + over
         below, above = bool((values <= -HUGE).any()), bool((values >= HUGE).any())
         self.limits = low - under * (0.5 + below), high + over * (0.5 + above)
-        self._infinities = [(low - under, "\N{MINUS SIGN}∞")] * below + [(high + over, "∞")] * above
+        self._infinities = [(low - under, "\N{MINUS SIGN}∞")] * bool(below and under)
+        self._infinities += [(high + over, "∞")] * bool(above and over)
 
     @classmethod
     def of_bars(cls, result: Diagrams, shown: list[int], span: Range | None) -> "Scale":
@@ -38,7 +39,7 @@ class Scale:
         return np.clip(values, *self._ends)
 
     def mark_infinities(self, ax: Axes, vertical: bool) -> None:
-        """Draw a dashed line for each. Its label is opposite the tick labels, which are left alone."""
+        """Draw a dashed line for each that has room. Its label is opposite the tick labels."""
         for place, name in self._infinities:
             if vertical:
                 ax.axvline(place, linestyle="--", **GUIDE)

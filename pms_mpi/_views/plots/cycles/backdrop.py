@@ -12,6 +12,7 @@ from ...._arrays import Array
 from ...._errors import InputError
 from ...._results import summaries
 from ...._results.diagrams import Diagrams, cycle_points
+from ...._results.places import Places
 from ...cycles import Cycle
 
 MOST_POINTS = 20_000
@@ -19,11 +20,8 @@ _RUN = 10  # points of a sample that are neighbours in the file, and so cost one
 _MOST_CHECKED = 32
 
 
-def fitting(data: Any, shape: tuple[int, ...], result: Diagrams, cycles: Sequence[Cycle]) -> Any:
-    """The input as something that gives boxes, if it has the numbers that the result quotes from it.
-
-    The `shape` is that of the result's grid, and is empty for points.
-    """
+def fitting(data: Any, places: Places, result: Diagrams, cycles: Sequence[Cycle]) -> Any:
+    """The input as something that gives boxes, if it has the numbers that the result quotes from it."""
     if not hasattr(data, "shape") or not isinstance(getattr(data, "dtype", None), np.dtype):
         try:
             data = np.asarray(data, np.float64)
@@ -31,8 +29,8 @@ def fitting(data: Any, shape: tuple[int, ...], result: Diagrams, cycles: Sequenc
             raise InputError(f"is not an array of numbers, but a {type(data).__name__}") from None
     if data.dtype.kind not in "biuf" or hasattr(data, "tocoo"):
         raise InputError("is not a dense array of real numbers")
-    if shape:
-        _check_image(data, shape, result, cycles)
+    if places.shape:
+        _check_image(data, places.shape, result, cycles if places.has_own_values else ())
     else:
         _check_points(data, *cycle_points(result, cycles[0].degree))
     return data

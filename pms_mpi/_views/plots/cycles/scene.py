@@ -51,7 +51,7 @@ def draw(
     lattice = space.places.lattice
     if data is not None:
         try:
-            data = backdrop.fitting(data, space.shape, result, cycles)
+            data = backdrop.fitting(data, space.places, result, cycles)
             if space.shape:
                 notes.append(_image(ax, data, space, window, _bounds(shapes[0]).mean(axis=0)))
             else:
