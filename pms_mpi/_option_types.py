@@ -175,11 +175,13 @@ def _box(value: Any) -> str | tuple[float, ...]:
 class ForEachPoint:
     """An array as the value of an option. Its text stands for it in a record, and between ranks."""
 
+    TEXT = "an array of"
+
     def __init__(self, array: Any) -> None:
         self.array = np.ascontiguousarray(array, np.float64)
 
     def __str__(self) -> str:
-        return f"an array of {len(self.array)} with the checksum {zlib.crc32(self.array.data):08x}"
+        return f"{self.TEXT} {len(self.array)} with the checksum {zlib.crc32(self.array.data):08x}"
 
 
 def _radii(value: Any) -> Any:

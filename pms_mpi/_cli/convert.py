@@ -60,8 +60,11 @@ def run(argv: list[str]) -> None:
     allowance = "convert a partial result, or one that lacks its short bars, though OUT cannot mark it"
     add("--allow-partial", action="store_true", help=allowance)
     add_options(parser, READING)
+    add("--radii", metavar="COLUMN", help="the column of an input that holds its points' radii")
     arguments = parse_anywhere(parser, argv)
-    options = Options(**{name: getattr(arguments, name) for name in READING})
+    options = Options(**{name: getattr(arguments, name) for name in (*READING, "radii")})
+    if isinstance(options.radii, dict):
+        parser.error("--radii names a column here; the species are kept, so give their radii to the run")
     suffix = Path(arguments.output).suffix.lower()
     target = arguments.to or next((name for name, ends in _SUFFIXES.items() if suffix in ends), None)
     if target is None:

@@ -11,6 +11,7 @@ from .._errors import InputError, about
 from .._inputs.formats import open_source
 from .._inputs.signatures import recognise
 from .._inputs.sources import StoredArray
+from .._option_types import ForEachPoint
 from .._options import READING, Options
 from .._results.diagrams import Diagrams, cycle_points, recorded_option
 from .._words import size
@@ -26,6 +27,10 @@ def reopened(path: str, attributes: dict[str, Any], stack: ExitStack, is_needed:
     reading = {name: value for name in READING if (value := recorded_option(attributes, name)) is not None}
     if not attributes.get("input_path"):  # an array's keyword gave its kind
         reading["kind"] = kind
+    radii = recorded_option(attributes, "radii")  # these two can decide which columns are coordinates
+    if not str(radii).startswith(ForEachPoint.TEXT):
+        reading["radii"] = radii
+    reading["box"] = recorded_option(attributes, "box")
     if not is_needed and recognise(path).form in ("text", "spreadsheet") and "dtype" not in reading:
         _require_small(os.path.getsize(path))
     source = stack.enter_context(open_source(path, Options(**reading)))

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Container, Iterator, Mapping
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from itertools import islice
@@ -16,6 +15,7 @@ from .._capacity import available
 from .._errors import InputError
 from .._options import Options, label
 from . import memory, selection
+from .beside import points_source, texts_in
 from .binary import require_memory
 from .boxes import Variable, described
 from .sources import ARRAY_SOURCES, BoundarySource, ImageSource, Source, SparseSource, StoredArray, Vector
@@ -118,8 +118,9 @@ def interpret(
     doubts: tuple[str, ...] = ()
     if isinstance(data, Variable):
         kind, origin, doubts = kind or data.kind, ", ".join(filter(None, [origin, *data.notes])), data.doubts
-    if kind is None and (options.columns or options.triangle):
-        kind = "points" if options.columns else "distances"
+    has_columns = options.columns or selection.radii_name(options) is not None
+    if kind is None and (has_columns or options.triangle):
+        kind = "points" if has_columns else "distances"
     if kind is None:
         kind, reason = _guess_sparse(name, data) if hasattr(data, "tocoo") else _guess(name, data)
         origin = f"{origin}; taken for {kind} as {reason}, which --kind overrides"
@@ -140,9 +141,10 @@ def interpret(
         row = Vector(name, data)  # MATLAB has no other way to store a condensed vector
         array = StoredArray(name, Lazy.vector(len(row), row.dtype, row.read, row.chunk), array.resident)
     vertices = array.shape[0]
-    if kind == "points" and options.columns:
-        array, note = selection.columns_of(array, options.columns)
-        origin = f"{origin}, {note}"
+    if kind == "points":
+        points = points_source(array, {} if beside is None else beside, options)
+        origin, doubts = ", ".join(filter(None, [origin, points.origin])), doubts + points.doubts
+        return _named(replace(points, origin=origin, doubts=doubts), vertices, beside)
     if kind == "distances" and len(array.shape) == 1:
         side, vertices = options.triangle or triangle, selection.points_of_triangle(array.shape[0])
         origin += f", as the rows of the {side} triangle"
@@ -171,7 +173,8 @@ def _stack(
     def interpret_frame(frame: Variable, origin: str) -> Source:
         read = partial(interpret, name, frame, origin=origin, beside=beside, triangle=triangle)
         own = replace(options, frame=None)
-        if kind or options.columns or options.triangle or len(frame.shape) != 2 or _tabular(name, frame):
+        is_settled = kind or options.columns or options.triangle or selection.radii_name(options) is not None
+        if is_settled or len(frame.shape) != 2 or _tabular(name, frame):
             return read(kind=kind, options=own)
         source = read(kind="image", options=own)
         reason = f"taken for image as it has {len(shape)} axes, which --kind overrides"
@@ -196,13 +199,8 @@ def _named(source: Source, vertices: int, group: Group | None) -> Source:
     """The source with the names in the group's dataset `names`, if that has a text for each vertex."""
     if group is None or "names" not in group:
         return source
-    with suppress(InputError, OSError):  # the input does not depend on them
-        names = group["names"]
-        dtype = getattr(names, "dtype", np.dtype(float))
-        if (dtype.kind in "SUT" or h5py.check_string_dtype(dtype)) and names.shape == (vertices,):
-            require_memory("names", vertices * dtype.itemsize)
-            texts = [t.decode(errors="replace") if isinstance(t, bytes) else t for t in names[()].tolist()]
-            return replace(source, names=texts)
+    if (names := texts_in(group, "names", (vertices,))) is not None:
+        return replace(source, names=names)
     return replace(source, origin=f"{source.origin}, names left out as they are not one text a vertex")
 
 

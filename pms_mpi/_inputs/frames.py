@@ -20,7 +20,7 @@ from .tables.log import Log, quoted
 
 
 def frame_source(kind: str, frame: Any, options: Options) -> Source:
-    """Points, an image, or distances as a square or as edges. No column is left out but by `columns`."""
+    """Points, an image, or distances as a square or as edges. Only an option leaves a column out."""
     refuse_options(options, "a data frame", "dataset", "frame", "shape", "dtype")
     log = Log("data frame")
     if frame.ndim == 1:

@@ -10,8 +10,9 @@ from .. import _limits
 from .._arrays import texts
 from .._files.atomic import replacing
 from .._files.hdf5_out import create_hdf5
+from .._words import storable
 from . import placement
-from .sources import ImageSource, Source, StoredArray, Vector
+from .sources import ImageSource, PointsSource, Source, StoredArray, Vector
 
 _SLABS_A_BOX = 16
 
@@ -39,8 +40,22 @@ def _copy(file: h5py.File, source: Source) -> Iterator[None]:
                 yield
         elif part is not None:
             file[group + name] = part
+    if isinstance(source, PointsSource):
+        yield from _copy_beside(file, source)
     if isinstance(source, ImageSource) and source.placement.axes:
         file["image"].attrs[placement.ATTRIBUTE] = source.placement.to_json()
+
+
+def _copy_beside(file: h5py.File, source: PointsSource) -> Iterator[None]:
+    if source.species is not None:
+        kinds, which = np.unique(source.species, return_inverse=True)
+        file["species"] = np.array([name.encode() for name in texts(kinds.tolist())], "S")[which]
+    if source.box is not None:
+        file["box"] = source.box
+    if source.unit:
+        file["unit"] = storable(source.unit)
+    if source.radii is not None:
+        yield from _copy_array(file, "radii", source.radii)
 
 
 def _copy_array(file: h5py.File, name: str, array: StoredArray) -> Iterator[None]:

@@ -46,19 +46,21 @@ def require_applied(source: Source, options: Options) -> None:
         raise InputError(f"{label('triangle')} is for distances that come as one vector, and these do not")
 
 
-def columns_of(table: StoredArray, columns: tuple[str | int, ...]) -> tuple[StoredArray, str]:
+def columns_of(
+    table: StoredArray, columns: tuple[str | int, ...], option: str = "columns"
+) -> tuple[StoredArray, str]:
     """The table with only these columns, and a note that says so."""
     if len(table.shape) != 2:
-        raise InputError(f"{label('columns')} is for a table, but {table.name} has shape {table.shape}")
+        raise InputError(f"{label(option)} is for a table, but {table.name} has shape {table.shape}")
     width, numbers = table.shape[1], list[int]()
     for column in map(str, columns):
         if not (is_count(column) and int(column) < width):
             raise InputError(
-                f"{label('columns')} names {column}, but the columns of {table.name} "
+                f"{label(option)} names {column}, but the columns of {table.name} "
                 f"have only the numbers 0 to {width - 1}"
             )
         if int(column) in numbers:
-            raise InputError(f"{label('columns')} names column {column} twice")
+            raise InputError(f"{label(option)} names column {column} twice")
         numbers.append(int(column))
 
     def read(box: Any) -> Array:

@@ -11,7 +11,7 @@ import numpy as np
 
 from pms_mpi import InputError
 from pms_mpi._inputs.formats import open_source
-from pms_mpi._inputs.sources import BoundarySource, Source, SparseSource
+from pms_mpi._inputs.sources import BoundarySource, PointsSource, Source, SparseSource
 from pms_mpi._options import Options
 
 from .writers import Draw, Writer
@@ -24,6 +24,8 @@ _OPTIONS: list[dict[str, Any]] = [
     {"columns": "2,0"},
     {"drop_isolated": True},
     {"triangle": "upper"},
+    *({"radii": radii, "box": "file"} for radii in ("C=1,1=2", "radius", "bfactor", 3, 4)),
+    {"box": (9, 9, 9)},
 ]
 _DESCRIBES = 192
 _FIELDS = [b"", *b'0 1 -1 2 0.5 1,5 1e308 -1e308 1e999 inf nan x # " \0 \xff 65536 2147483647'.split()]
@@ -82,4 +84,8 @@ def content(source: Source) -> Any:
         return "graph", dict(zip(pairs, source.lengths.tolist(), strict=True))
     array = getattr(source, source.kind).read(slice(None))
     assert names is None or source.kind != "points" or len(names) == len(array), "the names do not fit"
+    if isinstance(source, PointsSource):
+        assert source.species is None or source.species.shape == array.shape[:1], "the species do not fit"
+        assert source.radii is None or source.radii.shape == array.shape[:1], "the radii do not fit"
+        assert source.box is None or source.box.shape == array.shape[1:] * 2, "the box does not fit"
     return source.kind, array.tolist()

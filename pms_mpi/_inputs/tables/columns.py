@@ -1,7 +1,7 @@
 """Which columns hold the data: those that the user chose, or all but text and indexes."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 
 import numpy as np
 
@@ -19,35 +19,38 @@ _SUMMARY = re.compile(r"((grand |sub)?totals?|sum|mean|average|median|std|sd|min
 
 
 def chosen(grid: Grid, wanted: Sequence[str | int]) -> list[int]:
-    columns = [_find(grid, str(item)) for item in wanted]
+    columns = [find_column(grid, str(item)) for item in wanted]
     if len(set(columns)) < len(columns):
         twice = next(column for column in columns if columns.count(column) > 1)
         raise InputError(f"{label('columns')} lists {grid.title([twice])} twice")
     return columns
 
 
-def _find(grid: Grid, item: str) -> int:
+def find_column(grid: Grid, item: str, option: str = "columns") -> int:
     """A name wins over a number, and one in the same case over one in another."""
     found = [k for k in grid.columns if grid.name(k) == item]
     found = found or [k for k in grid.columns if grid.name(k).casefold() == item.casefold()]
     if len(found) > 1:
         numbers = " or ".join(map(str, found))
-        raise InputError(f"several columns are called {quoted(item)}; give {label('columns')} {numbers}")
+        raise InputError(f"several columns are called {quoted(item)}; give {label(option)} {numbers}")
     if found or (item.isdecimal() and len(item) < 19 and int(item) in grid.columns):
         return found[0] if found else int(item)
     raise InputError(
-        f"{label('columns')} asks for {quoted(item)}, but the table has {grid.title(grid.columns)}"
+        f"{label(option)} asks for {quoted(item)}, but the table has {grid.title(grid.columns)}"
         + ", and no header" * (not grid.header)
     )
 
 
-def data_columns(grid: Grid, kind: str | None, log: Log) -> Sequence[int]:
-    texts = grid.texts
+def data_columns(grid: Grid, kind: str | None, log: Log, reserved: Set[int]) -> Sequence[int]:
+    """The columns of numbers that are no index, and are not `reserved` for something else."""
+    texts = [column for column in grid.texts if column not in reserved]
+    columns = sorted(set(grid.columns) - {*texts, *reserved}) if texts or reserved else grid.columns
+    if reserved and not columns:
+        raise InputError("no column of numbers is left for the coordinates, beside the radii and species")
     if not grid.is_printed:
         if texts:
             raise InputError(f"no numbers in {grid.title(texts)}; choose the others with {label('columns')}")
-        return grid.columns
-    columns = sorted(set(grid.columns) - set(texts)) if texts else grid.columns
+        return columns
     if not columns:
         raise InputError(
             "the format is not recognised: it is text, but no column of it holds numbers; "
@@ -62,12 +65,12 @@ def data_columns(grid: Grid, kind: str | None, log: Log) -> Sequence[int]:
     return sorted(set(columns) - set(indexes)) if indexes else columns
 
 
-def note_columns(grid: Grid, used: Sequence[int], log: Log) -> None:
+def note_columns(grid: Grid, used: Sequence[int], log: Log, besides: Sequence[int] = ()) -> None:
     """Name the columns that are left out, and the others unless the table is just numbers."""
     if not grid.header and used == grid.columns:
         return
     log.notes.append(f"{grid.title(used)} used")
-    unused = sorted(set(grid.columns) - set(used))
+    unused = sorted(set(grid.columns) - {*used, *besides})
     for is_text in (True, False):
         if columns := [k for k in unused if grid.is_text(k) == is_text]:
             log.notes.append(f"{'text ' * is_text}{grid.title(columns)} left out")

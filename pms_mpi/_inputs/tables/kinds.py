@@ -9,8 +9,9 @@ from ..._arrays import Array
 from ..._errors import InputError
 from ..._options import Options
 from ..selection import points_of_triangle, refuse_options
-from ..sources import ARRAY_SOURCES, DistancesSource, Source
+from ..sources import ARRAY_SOURCES, DistancesSource, PointsSource, Source
 from . import edges, evidence, matrices, names
+from .balls import Balls, wants_columns
 from .columns import chosen, data_columns, doubt_coordinates, note_columns, row_names
 from .evidence import integral, is_distance_matrix, resembles_matrix, sample_of, whole
 from .grid import Grid
@@ -24,11 +25,14 @@ def interpret(grid: Grid, options: Options, log: Log) -> Source:
         options = replace(options, kind="distances")
     kind = options.kind
     columns = chosen(grid, options.columns) if options.columns else grid.columns
+    balls = Balls(grid, options)
+    if kind is None and wants_columns(options):
+        kind = "points"
     may_hold_edges = kind in (None, "distances") and not options.triangle
     if may_hold_edges and (ends := edges.find_ends(grid, columns, options, log)):
         return edges.read(grid, columns, ends, options, log)
     if not options.columns:
-        columns = data_columns(grid, kind, log)
+        columns = data_columns(grid, options.kind, log, balls.reserved)
     table = grid.numbers(columns)
     if kind in (None, "distances") and grid.is_printed:
         table = matrices.symmetrise_rounded(table, kind is not None, log)
@@ -36,7 +40,10 @@ def interpret(grid: Grid, options: Options, log: Log) -> Source:
     if kind == "distances" and not options.triangle and _holds_edges(table):
         return edges.read(grid, columns, list(columns[:2]), options, log)
     refuse_options(options, "a table that is no edge list", "drop_isolated")
-    note_columns(grid, columns, log)
+    source, besides = ARRAY_SOURCES[kind].of(table), list[int]()
+    if isinstance(source, PointsSource):
+        source, besides = balls.fill(source, columns, log)
+    note_columns(grid, columns, log, besides)
     if kind == "distances" and 1 in table.shape:
         return _sequence(grid, table, options, log)
     if kind == "distances" and (options.triangle or table.shape[0] != table.shape[1]):
@@ -52,7 +59,7 @@ def interpret(grid: Grid, options: Options, log: Log) -> Source:
     labels = None if kind == "image" else row_names(grid, columns)
     if kind == "distances" and labels is None:
         labels = _column_names(grid, columns)
-    return log.attach("{} table", ARRAY_SOURCES[kind].of(table, names=labels))
+    return log.attach("{} table", replace(source, names=labels))
 
 
 def _column_names(grid: Grid, columns: Sequence[int]) -> list[str] | None:
