@@ -190,6 +190,17 @@ def pdb(draw: Draw) -> Sample:
     return _frames(draw, write)
 
 
+def pqr(draw: Draw) -> Sample:
+    points, lines = draw.points(), draw.maybe("REMARK   1 charges and radii")
+    width, chain = draw.one_of(["8.3f", " .3f", " 10.4f"]), draw.one_of("A ")
+    for number, point in enumerate(points, 1):
+        place = "".join(" " * (width != "8.3f") + format(value, width) for value in point)
+        lines.append(
+            f"ATOM  {number:5}  CA  ALA {chain}{number:4}    {place} {draw.one_of([-0.3, 1]):7.4f} 1.8500"
+        )
+    return Sample(draw.file(lines + draw.maybe("TER", "END")), ("points", points), {})
+
+
 def lammps(draw: Draw) -> Sample:
     choices, tilt = draw.one_of([("", "s"), ("u", "su")]), draw.one_of([0, 4, -4])
     suffixes = {axis: draw.one_of(choices) for axis in "xyz"}
@@ -245,7 +256,7 @@ Writer = Callable[[Draw], Sample]
 
 WRITERS: dict[str, Writer] = {
     writer.__name__.replace("_", "-"): writer
-    for writer in (table, edges, off, obj, ply, vtk, xyz, pdb, lammps, perseus, matrix_market)
+    for writer in (table, edges, off, obj, ply, vtk, xyz, pdb, pqr, lammps, perseus, matrix_market)
 }
 
 
