@@ -50,6 +50,8 @@ def job(
         command += ["--max-dim", str(source.max_dim)]
     if source.filtration:
         command += ["--filtration", source.filtration]
+    if source.phase:
+        command += ["--phase", source.phase]
     if source.threshold < math.inf:
         command += ["--threshold", str(source.threshold)]
     return Job(f"{label} on {ranks}", tuple(command), source.path, output, launcher(ranks))
@@ -59,7 +61,9 @@ def empty_job(like: Input, ranks: int, scratch: Path) -> Job:
     """An empty run: next to nothing of the same kind, so that the same libraries are loaded."""
     path = scratch / f"empty-{like.kind}.h5"
     write_hdf5(path, NEXT_TO_NOTHING[like.kind])
-    source = Input(path, like.kind, threshold=like.threshold, filtration=like.filtration)
+    source = Input(
+        path, like.kind, threshold=like.threshold, filtration=like.filtration, phase=like.phase and "0"
+    )
     return job(source, ranks, scratch, label="empty run")
 
 

@@ -103,6 +103,7 @@ ALPHA_PEERS = (
     PythonPeer("GUDHI's DelaunayCechComplex, fast", "gudhi", tolerance=SLIVERS, route="delaunay-cech"),
     PythonPeer("GUDHI's AlphaComplex, safe", "gudhi", tolerance=SLIVERS, route="alpha"),
 )
+DISTANCE_PEER = PythonPeer("SciPy with CubicalRipser", "cripser", route="scipy-cripser")
 CYCLE_PEER = CripserCycles("CubicalRipser", "cripser")
 #: For H0 alone. Debian's Ripser 1.2.1 fails an assertion with --dim 0.
 COMPONENT_PEERS = (

@@ -56,9 +56,10 @@ def generate(family: str, n: int, seed: int) -> Array:
             return _narrowed(generate("smooth", n, seed))
         case "scan":
             material = _blurred(rng.standard_normal(volume), 6)
-            grey = 128 + 60 * np.tanh(3 * material / material.std())
-            grey += 24 * _blurred(rng.standard_normal(volume), 0.7)
-            return np.clip(np.rint(grey), 0, 255).astype(np.uint8)
+            spread, scan = material.std(), np.empty(volume, np.uint8)
+            for k, noise in enumerate(_blurred(rng.standard_normal(volume), 0.7)):
+                scan[k] = np.clip(np.rint(128 + 60 * np.tanh(3 * material[k] / spread) + 24 * noise), 0, 255)
+            return scan
         case "binary":
             return (rng.random(volume) > 0.5).view(np.uint8)
         case "noise2d" | "pixels":

@@ -72,7 +72,8 @@ class Input:
     cells: int | None = None
     entries: int | None = None
     samples: int | None = None  # of an image
-    filtration: str | None = None  # of points, if it is not the default
+    filtration: str | None = None  # if it is not the default
+    phase: str | None = None  # for the filtration by distance
 
 
 @dataclass(frozen=True)

@@ -278,6 +278,18 @@ def test_frames_agree_among_the_ranks_and_an_absent_peer_is_noted(suite, monkeyp
     ]
 
 
+def test_pores_agree_with_scipy_and_cubical_ripser(suite):
+    pytest.importorskip("cripser")
+    record = suite("pores scan-24 --ranks 1 --rounds 1")["scan-24 on 1"]
+    assert record["difference"] == "" and "signed distances to the phase :128" in record["printed"]
+
+
+def test_the_transform_agrees_with_edt(suite):
+    pytest.importorskip("edt")
+    record = suite("transform scan-24 --rounds 1")["scan-24 on 1"]
+    assert record["difference"] == "" and record["labels_speed_up"] > 0
+
+
 def test_alpha_growth_counts_points(suite):
     record = suite("alpha-growth cube-30 --ranks 1")["cube-30 on 1"]
     assert record["points"] == 30 and "alpha" in record["printed"].lower()

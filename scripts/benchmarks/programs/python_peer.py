@@ -13,6 +13,8 @@ from numpy.typing import NDArray
 
 Array = NDArray[Any]
 
+DARKER = 128  # the highest grey of a scan's darker material
+
 
 def with_cripser(image: Array, max_dim: int, threshold: float, threads: int) -> list[Array]:
     import cripser
@@ -20,6 +22,13 @@ def with_cripser(image: Array, max_dim: int, threshold: float, threads: int) -> 
     # It prefers Fortran order, and the transpose has the same diagrams. Its `top_dim` gives only one degree.
     bars = cripser.compute_ph(image.T, maxdim=max_dim, location="none", n_threads=threads)
     return [bars[bars[:, 0] == degree, 1:3] for degree in range(max_dim + 1)]
+
+
+def with_distances(image: Array, max_dim: int, threshold: float, threads: int) -> list[Array]:
+    from scipy.ndimage import distance_transform_edt
+
+    signed = distance_transform_edt(image > DARKER) - distance_transform_edt(image <= DARKER)
+    return with_cripser(signed, max_dim, threshold, threads)
 
 
 def with_gudhi(image: Array, max_dim: int, threshold: float, threads: int) -> list[Array]:
@@ -75,6 +84,7 @@ def with_ripsers_core(points: Array, max_dim: int, threshold: float, threads: in
 
 PEERS: dict[str, Callable[[Array, int, float, int], list[Array]]] = {
     "cripser": with_cripser,
+    "scipy-cripser": with_distances,
     "gudhi": with_gudhi,
     "delaunay-cech": partial(with_delaunay, "DelaunayCechComplex", "fast"),
     "alpha": partial(with_delaunay, "AlphaComplex", "safe"),

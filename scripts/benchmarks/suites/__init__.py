@@ -11,6 +11,7 @@ from . import (
     matrix,
     memory,
     model,
+    pores,
     race,
     scaling,
     specialists,
@@ -35,4 +36,8 @@ SUITES = {
     "weighted": glass.WEIGHTED,
     "rings": glass.RINGS,
     "frames": frames.TRAJECTORY,
+    "pores": pores.PORES,
+    "transform": pores.TRANSFORM,
+    "pores-memory": pores.MEMORY,
+    "pores-large": pores.LARGE,
 }
