@@ -141,6 +141,14 @@ def test_species_from_a_topology(path, tmp_path, form):
     assert result.vertex_names == [str(k) for k in range(1, 13)] and result.attributes["unit"] == "angstrom"
 
 
+def test_all_frames_share_one_topology(path, tmp_path):
+    topology = write(tmp_path / "topology", "gromacs", FRAMES[:1])
+    options = {"topology": topology, "filtration": "alpha", "box": "file", "radii": "Si=0.5,O=1"}
+    results = pms_mpi.frames(write(path, "DCD"), **options)
+    assert_allclose([result.attributes["lattice"][0] for result in results], [9, 18, 27])
+    assert_same_diagrams(results[2].diagrams, pms_mpi.persistence(path, frame=-1, **options).diagrams)
+
+
 def test_a_topology_that_is_missing_or_does_not_fit(path, tmp_path):
     write(path, "XTC", FRAMES[:1])
     with pytest.raises(InputError, match="this XTC file has none; give topology"):
