@@ -106,7 +106,7 @@ def write(path):
     text, functions = {
         ".txt": (CIRCLE, {"_within_limits", "_parse_plain"}),
         ".csv": ("source,target,length\na,b,1\nb,c,2\nc,a,3\n", {"split_all", "_parse_fields", "_named"}),
-        ".xyz": ("2\n\nH 0 0 0\nH 0 0 1\n", {"_frames", "_blocks"}),
+        ".xyz": ("2\n\nH 0 0 0\nH 0 0 1\n", {"_unpacked", "_blocks"}),
     }[path.suffix]
     path.write_text(text)
     return functions

@@ -139,6 +139,11 @@ def test_flags_that_cannot_be_read_are_named(doubts, flags):
     assert "its pbc is not" in doubts(xyz(f'Lattice="2 0 0 0 3 0 0 0 4" pbc={flags}'))
 
 
+@pytest.mark.parametrize("flags", ["pp ff", "pp pp ff pp", "pp pf ff", "p p f"])
+def test_a_dumps_flags_that_cannot_be_read_are_named(doubts, flags):
+    assert "its flags are not" in doubts(dump(flags), box="file")
+
+
 def test_a_space_group_is_not_applied(doubts):
     assert "space group" in doubts(pdb("   52.000   58.600   61.900  90.00  90.00  90.00 P 21 21 21    8"))
 

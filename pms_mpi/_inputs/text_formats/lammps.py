@@ -1,5 +1,6 @@
 """The atoms of a frame of a LAMMPS text dump, in the order of their ids."""
 
+import re
 from contextlib import suppress
 
 import numpy as np
@@ -121,10 +122,13 @@ def _unscaled(columns: dict[str, Array], origin: Array, edges: Array) -> Array:
 
 def _cell(lines: Lines, line: int, stop: int) -> Cell:
     """An old dump does not say how its box ends. Periodic is the default of LAMMPS."""
-    bounds, edges = ["pp"] * 3 + lines.fields(line)[3:], None
+    edges, words = None, lines.fields(line)[3:]
     with suppress(InputError):  # only scaled atoms cannot do without it
         edges = _box(lines, line, stop)[1]
-    return Cell(edges, [not (len(bound) == 2 and set(bound) <= set("fsm")) for bound in bounds[-3:]])
+    bounds = [word for word in words if word not in ("xy", "xz", "yz", "abc", "origin")] or ["pp"] * 3
+    if len(bounds) == 3 and all(re.fullmatch("pp|[fsm]{2}", bound) for bound in bounds):
+        return Cell(edges, [bound == "pp" for bound in bounds])
+    return Cell(edges, caveat="its flags are not like pp pp ff, so every axis is taken to wrap")
 
 
 def _box(lines: Lines, line: int, stop: int) -> tuple[Array, Array]:
