@@ -26,7 +26,7 @@ def problem(kind):
     if kind == "volume":
         lowered = OWN_ROWS | {"BRICK_SAMPLES": 2**13, "WORK_QUOTA": 2**17}
         return kills.of_example(images.noise((56, 52, 48)), lowered)
-    return kills.cloud(0, SHARED | OWN_ROWS | {"WORK_QUOTA": 2**16}, 700, threshold=0.6)
+    return kills.cloud(0, SHARED | OWN_ROWS | {"WORK_QUOTA": 2**16}, 4500, threshold=0.25)
 
 
 def pairs_that_share_memory(ranks):
@@ -46,8 +46,7 @@ def test_a_job_crosses_the_links(hosts, mpi, run, kind, tmp_path):
     assert not pairs_that_share_memory(ranks)
     assert sent.sum() > 10**6
     assert (crossed > 0.8 * sent).all()  # the ranks also count what a collective leaves where it is
-    if kind != "cloud":  # whose bars are all on rank 0
-        assert np.count_nonzero(written) >= 3
+    assert np.count_nonzero(written) >= 3
 
 
 @pytest.mark.parametrize("kind", ["matrix", "volume", "cloud"])
