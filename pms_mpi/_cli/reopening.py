@@ -28,7 +28,8 @@ def reopened(path: str, attributes: dict[str, Any], stack: ExitStack, is_needed:
     if not attributes.get("input_path"):  # an array's keyword gave its kind
         reading["kind"] = kind
     radii = recorded_option(attributes, "radii")  # these two can decide which columns are coordinates
-    if not str(radii).startswith(ForEachPoint.TEXT):
+    has_topology = reading.pop("topology", None) is not None  # it holds the radii, and moves no point
+    if not has_topology and not str(radii).startswith(ForEachPoint.TEXT):
         reading["radii"] = radii
     reading["box"] = recorded_option(attributes, "box")
     if not is_needed and recognise(path).form in ("text", "spreadsheet") and "dtype" not in reading:

@@ -5,6 +5,7 @@ import itertools
 import struct
 import sys
 import warnings
+from contextlib import ExitStack
 
 import ase
 import ase.io
@@ -17,6 +18,7 @@ from numpy.testing import assert_allclose
 
 import pms_mpi
 from pms_mpi import InputError
+from pms_mpi._cli.reopening import reopened
 from pms_mpi._inputs.formats import open_series, open_source
 from pms_mpi._options import Options
 from support.compare import assert_same_diagrams
@@ -147,6 +149,9 @@ def test_all_frames_share_one_topology(path, tmp_path):
     results = pms_mpi.frames(write(path, "DCD"), **options)
     assert_allclose([result.attributes["lattice"][0] for result in results], [9, 18, 27])
     assert_same_diagrams(results[2].diagrams, pms_mpi.persistence(path, frame=-1, **options).diagrams)
+    topology.unlink()
+    with ExitStack() as stack:  # a picture needs only the trajectory
+        assert_allclose(reopened(str(path), results[1].attributes, stack)[:], 2 * PLACES, atol=1e-4)
 
 
 def test_a_topology_that_is_missing_or_does_not_fit(path, tmp_path):

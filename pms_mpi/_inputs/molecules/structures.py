@@ -64,7 +64,9 @@ def open_lammps_data(path: str, options: Options) -> Iterator[Frames]:
 
     def read(number: int) -> Atoms:
         style, notes = _style(text)
-        frame = library.read_lammps_data(io.StringIO(text), read_image_flags=False, atom_style=style)
+        frame = library.read_lammps_data(
+            io.StringIO(text), sort_by_id=False, read_image_flags=False, atom_style=style
+        )
         caveat = "a data file does not say which axes wrap, so all are taken to"
         atoms = Atoms(frame.positions, ["LAMMPS data", *notes], cell=Cell(frame.cell.array, caveat=caveat))
         atoms.species = frame.arrays["type"].astype(str)
