@@ -12,6 +12,7 @@ import numpy as np
 from .._api import load
 from .._kinds.base import kind_of
 from .._option_types import RANGE
+from .._options import parsed
 from .._result import Result
 from .._results import summaries
 from .._results.diagrams import cycle_species
@@ -44,12 +45,8 @@ def run(argv: list[str]) -> None:
     arguments = parser.parse_args(argv)
     if arguments.top < 0:
         parser.error(f"--top is a whole number from 0 up, not {arguments.top}")
-    window = []
-    for flag, text in (("--births", arguments.births), ("--deaths", arguments.deaths)):
-        try:
-            window.append(None if text is None else RANGE.parse(text))
-        except ValueError:
-            parser.error(f"{flag} is a range LOW:HIGH, of which either end may be left out, not {text!r}")
+    texts = {"births": arguments.births, "deaths": arguments.deaths}
+    window = [None if text is None else parsed(name, RANGE, text) for name, text in texts.items()]
     result, choice = load(arguments.result), Choice(arguments.top, arguments.sort, *window)
     gist = Gist(result, choice, None if arguments.json else _MOST_CYCLES).whole()
     if arguments.json:

@@ -22,6 +22,10 @@ class Places(ABC):
         """The x, y and z of some corners, where there is an `overlay`."""
         return corners
 
+    def ordered(self, degree: int, cells: Array) -> Array:
+        """Cells that are rows of vertices, with those in the order of their `corners`."""
+        return cells
+
     @abstractmethod
     def corners(self, degree: int, cells: Array) -> Array:
         """The corners of a cycle's cells, as (cells, corners, coordinates).
@@ -57,7 +61,7 @@ class PointPlaces(Places):
             vertices, points = cycle_points(self._result, degree)
             self._known[degree] = vertices, points, self.lattice.centre_of(points)
         vertices, points, centre = self._known[degree]
-        places = points[np.searchsorted(vertices, cells)]
+        places = points[np.searchsorted(vertices, self.ordered(degree, cells))]
         return self.lattice.unwrapped(places, centre) if self.lattice.rank else places
 
     def outline(self, degree: int, cells: Array) -> Array:

@@ -15,10 +15,10 @@ def placed(result: Diagrams, things: str, attribute: str) -> Places | None:
     """Where its cycles or bars lie, if they can be drawn. None if its input was never read."""
     places, kind = kind_of(result).places(result), result.attributes.get("kind")
     if kind and places is None:
+        what = {"boundary": "a boundary matrix", "mesh": "a mesh without points"}.get(kind, kind)
         raise InputError(
-            f"the result is for {'a boundary matrix' if result.pairs else kind}, so its {things} have no "
-            f"coordinates to be drawn at; reduce points or an image, or place the cells of "
-            f"{attribute} yourself"
+            f"the result is for {what}, so its {things} have no coordinates to be drawn at; "
+            f"reduce an input that has some, or place the cells of {attribute} yourself"
         )
     if (axes := sum(length > 1 for length in places.shape) if places else 0) > 3:
         raise InputError(

@@ -206,3 +206,15 @@ def test_a_failed_write_leaves_nothing(tmp_path):
     prelude = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (10**5, 10**5))"
     jobs.assert_failed(jobs.run("convert", source, tmp_path / "out.h5", prelude=prelude), "out.h5")
     assert list(tmp_path.iterdir()) == [source]
+
+
+@pytest.mark.parametrize("squared", [False, True])
+def test_dipha_keeps_the_values_of_weighted_alpha_and_says_what_they_are(tmp_path, squared):
+    points = 9 * np.random.default_rng(0).random((20, 2))
+    path = saved(tmp_path, points=points, filtration="alpha", radii=np.linspace(0.5, 1, 20), squared=squared)
+    said = output("convert", path, tmp_path / "out.diagram")
+    assert "not radii" in said and ("signed" in said) != squared
+    essential, *finite = np.fromfile(tmp_path / "out.diagram", "<i8,<f8,<f8", offset=24).tolist()
+    bars = [(k, *bar) for k, some in enumerate(pms_mpi.load(path).diagrams) for bar in some.tolist()]
+    assert finite == sorted(bar for bar in bars if bar[2] < np.inf)
+    assert essential[:2] == (-1, -1) and essential[2] >= max(bar[2] for bar in finite)

@@ -84,8 +84,8 @@ class Mesh(Kind[MeshSource]):
 
 
 class MeshPlaces(PointPlaces):
-    def corners(self, degree: int, cells: Array) -> Array:
+    def ordered(self, degree: int, cells: Array) -> Array:
         """A row goes round a quadrilateral, as in VTK. The corners of a cube are wanted in binary order."""
         if cells.ndim == 2 and cells.shape[1] > degree + 1:
             cells = cells[:, [0, 1, 3, 2, 4, 5, 7, 6][: cells.shape[1]]]
-        return super().corners(degree, cells)
+        return cells

@@ -15,13 +15,14 @@ from ..cycles import Cycle, drawable, outlines, species_of
 from ..space import Space
 from . import vtu
 
+_LINE, _TRIANGLE, _QUAD, _TETRAHEDRON, _HEXAHEDRON = 3, 5, 9, 10, 12
 #: By degree and number of corners: VTK's cell type, and our corners in its order.
 _CELLS = {
-    (1, 2): (3, [0, 1]),
-    (2, 3): (5, [0, 1, 2]),
-    (2, 4): (9, [0, 1, 3, 2]),
-    (3, 4): (10, [0, 1, 2, 3]),
-    (3, 8): (12, [0, 1, 3, 2, 4, 5, 7, 6]),
+    (1, 2): (_LINE, [0, 1]),
+    (2, 3): (_TRIANGLE, [0, 1, 2]),
+    (2, 4): (_QUAD, [0, 1, 3, 2]),
+    (3, 4): (_TETRAHEDRON, [0, 1, 2, 3]),
+    (3, 8): (_HEXAHEDRON, [0, 1, 3, 2, 4, 5, 7, 6]),
 }
 _MIRRORED = [0, 2, 1, 3, 4, 6, 5, 7]
 _FIELDS = {"degree": "<i4", "row": "<i8", "birth": "<f8", "death": "<f8", "essential": "|u1"}
@@ -66,8 +67,9 @@ def _mesh(result: Diagrams, space: Space, cycles: list[Cycle]) -> _Mesh:
     count, each, width = corners.shape
     places = corners.reshape(-1, width)
     keys = [*places.T, np.repeat(np.arange(len(cycles)), [each * len(cycle.cells) for cycle in cycles])]
-    vertices = None if space.shape else np.concatenate([cycle.cells for cycle in cycles]).ravel()
-    if vertices is not None:
+    vertices = None
+    if not space.shape:
+        vertices = space.places.ordered(degree, np.concatenate([cycle.cells for cycle in cycles])).ravel()
         keys.insert(0, vertices)
     ranking, is_new = np.lexsort(keys), np.arange(len(places)) == 0
     for key in keys:
@@ -104,10 +106,22 @@ def _point_data(result: Diagrams, meshes: list[_Mesh]) -> tuple[dict[str, Array]
     return data, codes
 
 
+def _cells(mesh: _Mesh) -> tuple[Array, Array, Array]:
+    """The points of all cells in a row, how many each has, and its type.
+
+    Among quadrilaterals, a result gives a triangle with its last corner twice.
+    """
+    is_kept = np.ones(mesh.cells.shape, bool)
+    if mesh.type == _QUAD:
+        is_kept[:, 3] = mesh.cells[:, 3] != mesh.cells[:, 2]
+    return mesh.cells[is_kept], is_kept.sum(axis=1), np.where(is_kept[:, -1], mesh.type, _TRIANGLE)
+
+
 def _grid(
     cycles: list[Cycle], meshes: list[_Mesh], point_data: dict[str, Array], codes: dict[str, int]
 ) -> vtu.Grid:
-    sizes, counts = [len(cycle.cells) for cycle in cycles], [len(mesh.cells) for mesh in meshes]
+    sizes = [len(cycle.cells) for cycle in cycles]
+    numbers, counts, types = zip(*map(_cells, meshes), strict=True)
     firsts = np.cumsum([0, *(len(mesh.points) for mesh in meshes)])
     cell_data = {"cycle": np.repeat(np.arange(len(cycles), dtype="<i4"), sizes)}
     for name, dtype in _FIELDS.items():
@@ -115,9 +129,9 @@ def _grid(
     cell_data["size"] = np.repeat(np.array(sizes, np.int64), sizes)
     return vtu.Grid(
         np.concatenate([mesh.points for mesh in meshes]),
-        np.concatenate([mesh.cells.ravel() + first for mesh, first in zip(meshes, firsts, strict=False)]),
-        np.repeat([mesh.cells.shape[1] for mesh in meshes], counts),
-        np.repeat([mesh.type for mesh in meshes], counts),
+        np.concatenate([some + first for some, first in zip(numbers, firsts, strict=False)]),
+        np.concatenate(counts),
+        np.concatenate(types),
         cell_data,
         point_data,
         {f"species {name}": code for name, code in codes.items()},

@@ -1,6 +1,5 @@
 """What a picture is asked to show, beyond its kind."""
 
-import math
 from collections.abc import Callable, Iterable
 from numbers import Integral
 from typing import Any, NamedTuple
@@ -8,8 +7,9 @@ from typing import Any, NamedTuple
 from ... import _option_types as types
 from ..._errors import InputError
 from ..._option_types import Range
-from ..._options import label
+from ..._options import label, parsed
 from ..._words import listed
+from ..histogram import HUGE
 
 KINDS = ("diagram", "barcode", "betti", "histogram", "convergence", "cycles")
 _OF_BARS = tuple(kind for kind in KINDS if kind != "convergence")
@@ -42,12 +42,9 @@ class Request(NamedTuple):
             if kind not in _TAKERS[name]:
                 kinds = listed(_TAKERS[name]).replace(" and ", " or ")
                 raise InputError(f"{label(name)} is for a plot of the kind {kinds}, not {kind}")
-            try:
-                plain[name] = _TYPES[name].parse(value) if name in _TYPES else value
-            except (ValueError, TypeError, OverflowError):
-                raise InputError(f"{label(name)} {_TYPES[name].expected} not {value!r}") from None
+            plain[name] = parsed(name, _TYPES[name], value) if name in _TYPES else value
         ends = [end for end in plain.get("range", ()) if end is not None]
-        if len(set(ends)) < len(ends) or any(math.fabs(end) >= 1e300 for end in ends):
+        if len(set(ends)) < len(ends) or any(abs(end) >= HUGE for end in ends):
             raise InputError(f"the ends of {label('range')} must be finite and differ, not {self.range!r}")
         if "degrees" in plain:
             plain["degrees"] = list(self.degrees) if isinstance(self.degrees, Iterable) else [self.degrees]
