@@ -22,8 +22,8 @@ files that are read, told apart by their contents:
 
 other commands, each with its own --help:
   pms-mpi show RESULT               the bar counts and the longest bars
-  pms-mpi plot RESULT -o FIGURE     a diagram, a barcode, cycles, Betti curves or the convergence
-  pms-mpi convert IN OUT            an input to HDF5; a result to CSV, DIPHA or PHAT; its cycles to VTU
+  pms-mpi plot RESULT -o FIGURE     a diagram, a barcode, cycles or curves; the mean histogram of several
+  pms-mpi convert IN OUT            an input to HDF5; a result to CSV, DIPHA or PHAT; cycles or bars to VTU
 
 examples:
   pms-mpi input.h5                              one process; writes input.pairs.h5

@@ -75,11 +75,12 @@ class Lattice:
         return short.moved(corners, laps)
 
     def repeated(self, points: Array, window: Array) -> Array:
-        """The points and their images, as far as they lie between a window's two corners."""
+        """The points and their images up to a lap beyond them, if they lie between a window's corners."""
         short = self._reduced
-        reach = short.fractions(np.array([*product(*window.T)]))
-        low, high = reach.min(axis=0), reach.max(axis=0)
-        points = short.moved(points, np.ceil(low - short.fractions(points)))
+        reach, places = short.fractions(np.array([*product(*window.T)])), short.fractions(points)
+        low = np.maximum(reach.min(axis=0), places.min(axis=0) - 1)
+        high = np.minimum(reach.max(axis=0), places.max(axis=0) + 1).clip(low)
+        points = short.moved(points, np.ceil(low - places))
         found = []
         for laps in np.ndindex(*(high - low).astype(int) + 1):
             images = short.moved(points, np.array(laps))

@@ -42,6 +42,11 @@ def drawable(result: Diagrams) -> tuple[list[Cycle], Places]:
     if len(result.diagrams) < 2:
         raise InputError(f"the result has only H0, which has no cycles; raise {label('max_dim')}")
     cycles = [cycle for some in traced(result) for cycle in some]
+    if not cycles and any(map(len, result.diagrams[1:])):
+        window = f"the window of {label('births')} and {label('deaths')}"
+        raise InputError(
+            f"no bar above H0 lies in {window}, so there is no cycle; compute it with a wider one"
+        )
     if not cycles:
         raise InputError("the result has no bar above H0, so no cycle; plot its diagram instead")
     if sum(length > 1 for length in places.shape) == 1:

@@ -145,3 +145,8 @@ def test_vtu_spares_the_input(tmp_path):
     jobs.assert_refused(
         call("convert", saved(tmp_path, source, cycles=1), source, "--to", "vtu"), "the input"
     )
+
+
+def test_an_empty_window_is_named_as_the_cause(tmp_path):
+    path = saved(tmp_path, points=RECTANGLE, cycles="all", births=(9, None))
+    jobs.assert_refused(call("convert", path, tmp_path / "out.vtu"), "window", "--births")
