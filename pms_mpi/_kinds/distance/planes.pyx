@@ -6,7 +6,6 @@ parabolas along each of the plane's two axes. Lines are always taken whole, so n
 """
 
 cimport cython
-from libc.math cimport INFINITY
 from libc.stdlib cimport llabs
 from libcpp.vector cimport vector
 
@@ -32,7 +31,6 @@ NO_PLANE = FAR
 # The squared distances from the samples of a line to one sample, which lies `offset` beside the line.
 cdef struct Parabola:
     double apex, height
-    double begins  # where it becomes the lowest
     uint64_t offset
 
 
@@ -221,28 +219,23 @@ cdef class Planes:
         cdef int32_t* lowest = self._lowest.data()
         cdef int64_t k, top = 0, count = self._candidates(axis, line, start, stop)
         cdef int shift = self._fields.shifts[axis]
-        cdef double weight = self._weights[axis], gap, crossing
-        cdef Parabola new
+        cdef double weight = self._weights[axis], begins
         if not count:
             return
-        parabolas[0].begins = -INFINITY
+        if count > 2:
+            count = _thinned(parabolas, count, weight)
         for k in range(1, count):
-            new = parabolas[k]
-            while True:
-                gap = new.apex - parabolas[top].apex
-                crossing = (new.height - parabolas[top].height + weight * (gap * gap)) / (2 * weight * gap)
-                new.begins = parabolas[top].apex + crossing
-                if new.begins > parabolas[top].begins:
-                    break
+            while top and not _shows(parabolas + top - 1, parabolas + top, parabolas + k, weight):
                 top -= 1
             top += 1
-            parabolas[top] = new
+            parabolas[top] = parabolas[k]
 
         # Each marks the sample from which it is the lowest, so that no branch depends on their lengths.
         for k in range(start, stop):
             lowest[k] = 0
         for k in range(1, top + 1):
-            lowest[<int64_t>min(max(parabolas[k].begins + 1, <double>start), <double>stop)] = k
+            begins = _crossing(parabolas + k - 1, parabolas + k, weight) + 1
+            lowest[<int64_t>min(max(begins, <double>start), <double>stop)] = k
         top = 0
         for k in range(start, stop):
             top = max(top, lowest[k])
@@ -263,3 +256,28 @@ cdef class Planes:
     cdef inline double _height(self, uint64_t offset) noexcept:
         cdef double planes = count_of(&self._fields, offset, 0), rows = count_of(&self._fields, offset, 1)
         return self._weights[0] * (planes * planes) + self._weights[1] * (rows * rows)
+
+
+cdef inline int64_t _thinned(Parabola* parabolas, int64_t count, double weight) noexcept:
+    """Drop the parabolas that their two neighbours hide. Unlike the stack's pops, this takes no branch."""
+    cdef Parabola left = parabolas[0], middle = parabolas[1], right
+    cdef int64_t k, kept = 1
+    for k in range(2, count):
+        right = parabolas[k]
+        parabolas[kept] = middle
+        kept += _shows(&left, &middle, &right, weight)
+        left, middle = middle, right
+    parabolas[kept] = middle
+    return kept + 1
+
+
+cdef inline bint _shows(Parabola* left, Parabola* middle, Parabola* right, double weight) noexcept:
+    """Whether the middle one of three parabolas is anywhere the lowest."""
+    cdef double before = middle.apex - left.apex, after = right.apex - middle.apex
+    cdef double bulge = (middle.height - left.height) * after + (middle.height - right.height) * before
+    return bulge < weight * (before * after * (before + after))
+
+
+cdef inline double _crossing(Parabola* left, Parabola* right, double weight) noexcept:
+    cdef double gap = right.apex - left.apex
+    return left.apex + (right.height - left.height + weight * (gap * gap)) / (2 * weight * gap)

@@ -74,6 +74,12 @@ def test_the_file_s_voxel_size_is_the_default_however_it_stores_its_samples(tmp_
     assert_same_datasets(chunked, expected)
 
 
+def test_each_frame_has_distances_of_its_own():
+    results = pms_mpi.frames(image=LABELS, filtration="distance", phase=0, spacing=(2, 1))
+    for result, picture in zip(results, LABELS, strict=True):
+        assert_same_datasets(result, solve(picture, phase=0, spacing=(2, 1)))
+
+
 def test_half_a_voxel_size_is_named_and_not_used(tmp_path):
     tifffile.imwrite(tmp_path / "scan.tif", LABELS.astype(np.uint8), resolution=(20, 20), resolutionunit=3)
     said = commands.main(tmp_path / "scan.tif", "--filtration", "distance", "--phase", 0).stdout
