@@ -10,22 +10,21 @@ from ..._engines.bricks.piece cimport GRAPH, Degree, Piece
 from ..._primitives.keys cimport Cell
 from ..._primitives.polls cimport poll_after
 from ..._primitives.typedefs cimport int32_t, int64_t, uint8_t
-from .stars cimport NO_PARTNER, Stars
+from .stars cimport Stars
 
 cdef enum:
     CELL_WORK = 8  # a cell takes about as long as adding so many entries
-    UNKNOWN = -1
 
 
 @cython.final
 cdef class Morse:
-    """Follows the gradient paths of `Stars`.
+    """Follows the gradient paths of `Stars`, all at once: a cell leads only to earlier ones.
 
     `_known` has where each cell leads: a vertex to a node of the graph, and any other to a list in `_sums`.
     """
 
     cdef Stars _stars
-    cdef vector[int32_t] _known, _path
+    cdef vector[int32_t] _known
     cdef vector[int32_t] _sums  # lists of rows, each descending and ended by -1; the first is empty
     cdef vector[uint8_t] _in_forest
     cdef int64_t _credit
@@ -45,7 +44,7 @@ cdef class Morse:
             for cell in stars.critical[dim]:
                 if cell.first == stars.number:
                     found.offer(dim, &cell)
-        self._known.assign(stars.count, UNKNOWN)
+        self._known.assign(stars.count, 0)
         for dim, degree in enumerate(piece.degrees):
             if degree.form == GRAPH:
                 self._graph(degree)
@@ -58,13 +57,12 @@ cdef class Morse:
         cdef Stars stars = self._stars
         cdef int32_t* known = self._known.data()
         cdef const int32_t* ends
-        cdef int32_t vertex, nodes = 0
+        cdef const int32_t* pairs = stars.pairs[0].data()
         cdef size_t k
-        for vertex in stars.vertex_cells:
-            if stars.partners[vertex] == NO_PARTNER:
-                known[vertex], nodes = nodes, nodes + 1
-            else:
-                known[vertex] = known[stars.facets[stars.offsets[stars.partners[vertex]]]]
+        for k in range(stars.critical_cells[0].size()):
+            known[stars.critical_cells[0][k]] = k
+        for k in range(stars.pairs[0].size() // 2):  # an edge's first facet is its earlier end
+            known[pairs[2 * k]] = known[stars.facets[stars.offsets[pairs[2 * k + 1]]]]
         graph.rows, graph.columns = stars.critical[0], stars.critical[1]
         for k in range(graph.columns.size()):
             ends = stars.facets.data() + stars.offsets[stars.critical_cells[1][k]]
@@ -73,7 +71,8 @@ cdef class Morse:
     cdef int _matrix(self, Degree matrix, int dim) except -1:
         """A row that is paired upwards is the sum of its partner's other facets. Any other death is zero."""
         cdef Stars stars = self._stars
-        cdef int32_t start, end, cell
+        cdef const int32_t* pairs = stars.pairs[dim].data()
+        cdef int32_t start, end
         cdef size_t k
         self._sums.assign(1, -1)
         for k in range(stars.critical[dim].size()):
@@ -82,9 +81,11 @@ cdef class Morse:
                 self._sums.push_back(matrix.rows.size())
                 self._sums.push_back(-1)
                 matrix.rows.push_back(stars.critical[dim][k])
+        for k in range(stars.pairs[dim].size() // 2):
+            poll_after(&self._credit, 15)
+            self._known[pairs[2 * k]] = self._boundary(pairs[2 * k + 1])
         for k in range(stars.critical[dim + 1].size()):
-            cell = stars.critical_cells[dim + 1][k]
-            start = end = self._boundary(cell)
+            start = end = self._boundary(stars.critical_cells[dim + 1][k])
             while self._sums[end] >= 0:
                 matrix.entries.push_back(self._sums[end])
                 end += 1
@@ -92,35 +93,12 @@ cdef class Morse:
                 matrix.columns.push_back(stars.critical[dim + 1][k])
                 matrix.columns.back().first = end - start
 
-    cdef int32_t _boundary(self, int32_t column) except -1:
-        """Where the sum of a critical cell's facets lies. The rows that it depends on are summed first."""
-        cdef const int32_t* offsets = self._stars.offsets.data()
-        cdef const int32_t* facets = self._stars.facets.data()
-        cdef const int32_t* partners = self._stars.partners.data()
-        cdef int32_t* known = self._known.data()
-        cdef int32_t row, cell, facet, total, k
-        cdef size_t depth
-        self._path.assign(1, -1)  # it stands for the column itself
-        while True:
-            row, depth = self._path.back(), self._path.size()
-            if row < 0 or known[row] == UNKNOWN:
-                cell, total = column if row < 0 else partners[row], 0
-                for k in range(offsets[cell], offsets[cell + 1]):
-                    if (facet := facets[k]) != row and known[facet] == UNKNOWN:
-                        if partners[facet] == NO_PARTNER:
-                            known[facet] = 0
-                        else:
-                            self._path.push_back(facet)
-                if self._path.size() > depth:
-                    continue
-                for k in range(offsets[cell], offsets[cell + 1]):
-                    if facets[k] != row:
-                        total = self._added(total, known[facets[k]])
-                if row < 0:
-                    return total
-                known[row] = total
-                poll_after(&self._credit, 50)
-            self._path.pop_back()
+    cdef inline int32_t _boundary(self, int32_t cell) except -1:
+        """Where the sum of a cell's facets lies."""
+        cdef int32_t total = 0, k
+        for k in range(self._stars.offsets[cell], self._stars.offsets[cell + 1]):
+            total = self._added(total, self._known[self._stars.facets[k]])
+        return total
 
     cdef inline int32_t _added(self, int32_t first, int32_t second) except -1:
         """Where the sum of two lists lies. Most sums have at most one term, and share its list."""

@@ -5,9 +5,6 @@ from libcpp.vector cimport vector
 from ..._primitives.keys cimport Cell
 from ..._primitives.typedefs cimport int32_t, int64_t, uint8_t
 
-cdef enum:
-    NO_PARTNER = -1
-
 
 # A corner of a top cell, whose faces' numbers begin at `slots`, and which belongs to the brick `home`.
 cdef struct Corner:
@@ -33,19 +30,26 @@ cdef struct Member:
     uint8_t is_settled
 
 
+# A new simplex of the star: the cone from one of its corners on a face of that corner's simplex.
+cdef struct Made:
+    int32_t corner, base
+
+
 cdef struct Link:
     int32_t coface, next
 
 
 @cython.final
 cdef class Stars:
-    cdef vector[int32_t] offsets, facets, partners, vertex_cells
+    cdef vector[int32_t] offsets, facets
     cdef vector[vector[Cell]] critical
-    cdef vector[vector[int32_t]] critical_cells
+    cdef vector[vector[int32_t]] critical_cells, pairs
     cdef readonly int32_t number
     cdef readonly int64_t count
-    cdef vector[int32_t] _slots, _cones, _starts, _facet_slots, _origins, _ready, _boundary
-    cdef vector[int32_t] _free[2]
+    cdef vector[int32_t] _room, _cones, _starts, _facet_slots, _origins, _queues, _boundary
+    cdef int32_t* _slots
+    cdef int32_t* _ends[3]
+    cdef vector[Made] _made
     cdef vector[int64_t] _names
     cdef vector[Corner] _corners
     cdef vector[vector[Face]] _shapes
@@ -59,7 +63,8 @@ cdef class Stars:
 
     cdef int _list_corners(self, blocks, int64_t vertices) except -1
     cdef int _list_star(self, int64_t vertex) except -1
-    cdef inline int _add_simplex(self, Corner corner) except -1
+    cdef int _add_simplices(self, const Corner* corners, int64_t count) except -1
+    cdef int _add_made(self, const Corner* corners, int32_t count) except -1
     cdef int _add_polytope(self, Corner corner) except -1
     cdef int32_t _identify(self, int dim, Corner corner, int slot) except -1
     cdef inline int32_t _new_cell(self, int dim, Corner corner, int slot) except -1

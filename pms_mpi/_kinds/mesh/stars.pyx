@@ -21,8 +21,16 @@ from ..._primitives.typedefs cimport popcount, prefetch
 
 cdef enum:
     TURN_BITS = 31
-    AHEAD = 12  # corners whose slots are being fetched
+    TURNS = 0x7FFFFFFF  # those bits of a name
+    AHEAD = 64  # the slots of a smaller star are fetched while the one before it is at work
+    LINE = 16  # slots in a line of the cache. A tetrahedron has as many, and they are aligned with it
     ABSENT = -1  # in a slot: a face that has not entered, or that repeated vertices have collapsed
+
+# The queues of a star: cells with no unsettled facet, which other bricks share or do not; and those with one.
+cdef enum:
+    SHARED
+    PRIVATE
+    READY
 
 SHIFT = TURN_BITS
 
@@ -30,13 +38,17 @@ SHIFT = TURN_BITS
 cdef class Stars:
     """Cells are numbered as they are met. A cell's `facets` begin at its entry of `offsets`.
 
-    A cell that is paired with a coface has that in `partners`. By dimension, `critical` has the keys and the
-    bricks of this brick's critical cells, ascending, and `critical_cells` has their numbers.
+    The other lists are by dimension, are in the order of the filtration, and have only this brick's cells.
+    `critical` has the keys and the bricks of the critical cells, and `critical_cells` their numbers. In
+    `pairs`, each cell that is matched upwards is followed by its partner.
     """
 
     def __init__(self, shapes, int top, bint is_simplicial, bint keeps_names=False):
         """Cells above the dimension `top` are left out. One object serves one brick after another."""
         self._top, self._is_simplicial, self._keeps_names = top, is_simplicial, keeps_names
+        self.critical.resize(top + 1)
+        self.critical_cells.resize(top + 1)
+        self.pairs.resize(top + 1)
         self._shapes.resize(len(shapes))
         for k, shape in enumerate(shapes):
             for slot, dim in enumerate(() if is_simplicial else shape.dims):
@@ -57,34 +69,33 @@ cdef class Stars:
         self.number, self.count = number, 0
         self.offsets.assign(1, 0)
         self.facets.clear()
-        self.partners.clear()
-        self.vertex_cells.clear()
-        self.critical.assign(self._top + 1, vector[Cell]())
-        self.critical_cells.assign(self._top + 1, vector[int32_t]())
+        for dim in range(self._top + 1):
+            self.critical[dim].clear()
+            self.critical_cells[dim].clear()
+            self.pairs[dim].clear()
         self._cones.clear()
         self._names.clear()
         self._origins.clear()
         self._list_corners(blocks, vertices.shape[0])
         for vertex in range(vertices.shape[0]):
             self._list_star(vertex)
-            self.partners.resize(self.count, NO_PARTNER)
             if self._keeps_names:
                 self._names.resize(self.count, -1)
             if self._star[0].is_held:
                 self._value, self._name = values[vertex], <int64_t>vertices[vertex] << TURN_BITS
-                self.vertex_cells.push_back(self._first)
                 self._match()
             poll_after(&self._credit, 60 * self._star.size())
 
     def arrays(self):
-        """If it keeps names: the cells' names, origins, offsets, facets and partners.
+        """If it keeps names: the cells' names, origins, offsets and facets, and a list of the pairs.
 
         A cell that the brick does not hold has the name -1. An origin is a slot that has the cell, among
         those of all rows, if this is the first brick that holds it, and else -1.
         """
+        pairs = [array_of[int32_t](self.pairs[dim]).reshape(-1, 2) for dim in range(self._top + 1)]
         return (
             array_of[int64_t](self._names), array_of[int32_t](self._origins), array_of[int32_t](self.offsets),
-            array_of[int32_t](self.facets), array_of[int32_t](self.partners),
+            array_of[int32_t](self.facets), pairs,
         )
 
     cdef int _list_corners(self, blocks, int64_t vertices) except -1:
@@ -112,63 +123,86 @@ cdef class Stars:
         for k in range(vertices):
             starts[k + 1] += starts[k]
         self._corners.resize(starts[vertices] + AHEAD)
-        if self._is_simplicial:
-            self._slots.resize(slots)
-        else:
-            self._slots.assign(slots, ABSENT)
+        self._room.assign(slots + LINE, ABSENT)
+        self._slots = self._room.data() + (-(<size_t>self._room.data() // sizeof(int32_t)) & (LINE - 1))
         corners, slots = self._corners.data(), 0
         for shape, (rows, homes, room) in enumerate(blocks):
-            for k in range(rows.shape[0]):
-                row = &rows[k, 0]
-                for j in range(rows.shape[1]):
+            for j in range(rows.shape[1]):  # so that a star's loops have runs of one length
+                poll_after(&self._credit, 5 * rows.shape[0])
+                for k in range(rows.shape[0]):
+                    row = &rows[k, 0]
                     if not (self._is_simplicial and j and row[j] == row[j - 1]):
-                        corners[starts[row[j]]] = Corner(slots, homes[k], j, shape)
+                        corners[starts[row[j]]] = Corner(slots + k * room, homes[k], j, shape)
                         starts[row[j]] += 1
-                slots += room
-                poll_after(&self._credit, 20)
+            slots += rows.shape[0] * room
 
     cdef int _list_star(self, int64_t vertex) except -1:
-        cdef const Corner* corners = self._corners.data()
-        cdef int64_t k, start = self._starts[vertex]
+        cdef const Corner* corners = self._corners.data() + self._starts[vertex]
+        cdef int64_t k, count = self._starts[vertex + 1] - self._starts[vertex]
         self._star.clear()
-        self._links.clear()
         self._first = self.count
-        self._new_cell(0, corners[start], -1)
+        self._new_cell(0, corners[0], 0)
         self.offsets.push_back(self.facets.size())
-        for k in range(start, self._starts[vertex + 1]):
-            prefetch(self._slots.data() + corners[k + AHEAD].slots)
-            prefetch(self._slots.data() + corners[k + AHEAD].slots + 15)
+        for k in range(count):
+            prefetch(self._slots + corners[k + count * (count < AHEAD)].slots)
             self._hold(self._first, corners[k].home)
-            if self._is_simplicial:
-                self._add_simplex(corners[k])
-            else:
-                self._add_polytope(corners[k])
+        if self._is_simplicial:
+            return self._add_simplices(corners, count)
+        for k in range(count):
+            self._add_polytope(corners[k])
 
-    cdef inline int _add_simplex(self, Corner corner) except -1:
-        """Its corners are in order, so its new faces are the cones on those of the earlier corners."""
-        cdef int32_t* slots = self._slots.data() + corner.slots
-        cdef int apex = 1 << corner.corner, base, bits
-        cdef int32_t cell
-        slots[apex] = self._first
-        for base in range(1, apex):
-            if corner.corner > self._top and popcount(base) > self._top:
-                continue
-            cell = self._cones[slots[base]]
-            if cell < self._first:
-                cell = self._new_cell(popcount(base), corner, apex | base)
-                self._cones[slots[base]], bits = cell, base
-                self.facets.push_back(slots[base])
-                while bits:
-                    self.facets.push_back(slots[apex | base ^ bits & -bits])
-                    bits &= bits - 1
-                self.offsets.push_back(self.facets.size())
-            else:
-                self._hold(cell, corner.home)
-            slots[apex | base] = cell
+    cdef int _add_simplices(self, const Corner* corners, int64_t count) except -1:
+        """A simplex's corners are in order, so its new faces are the cones on those of the earlier corners.
+
+        Whether a face is new cannot be foreseen, so the first loop has no branch on that.
+        """
+        cdef int32_t* cones = self._cones.data()
+        cdef int32_t* slots
+        cdef int32_t first = self._first, made = 0, cell, is_new, apex, base, top = self._top
+        cdef int64_t k, room = 1
+        for k in range(count):
+            room += 1 << corners[k].corner
+        self._made.resize(max(<size_t>room, self._made.size()))
+        cdef Made* news = self._made.data()
+        for k in range(count):
+            slots, apex = self._slots + corners[k].slots, 1 << corners[k].corner
+            slots[apex] = first
+            for base in range(1, apex):
+                if popcount(base) <= top:
+                    cell = cones[slots[base]]
+                    is_new = cell < first
+                    cell ^= (cell ^ (first + 1 + made)) & -is_new
+                    cones[slots[base]] = slots[apex | base] = cell
+                    news[made], made = Made(k, base), made + is_new
+        self._add_made(corners, made)
+        for k in range(count if self._star[0].first != self._star[0].last else 0):
+            slots, apex = self._slots + corners[k].slots, 1 << corners[k].corner
+            for base in range(1, apex):
+                if popcount(base) <= top:
+                    self._hold(slots[apex | base], corners[k].home)
+
+    cdef int _add_made(self, const Corner* corners, int32_t count) except -1:
+        """Give the new simplices of a star their facets: the base, and the cones on its facets."""
+        cdef int64_t k, filled = self.facets.size()
+        cdef int apex, base, bits
+        cdef const int32_t* slots
+        cdef Corner corner
+        self.facets.resize(filled + count * (self._top + 1))
+        self.offsets.resize(self.count + count + 1)
+        cdef int32_t* facets = self.facets.data()
+        for k in range(count):
+            corner, base = corners[self._made[k].corner], self._made[k].base
+            slots, apex, bits = self._slots + corner.slots, 1 << corner.corner, base
+            facets[filled], filled = slots[base], filled + 1
+            while bits:
+                facets[filled], filled = slots[apex | (base ^ (bits & -bits))], filled + 1
+                bits &= bits - 1
+            self.offsets[self._new_cell(popcount(base), corner, apex | base) + 1] = filled
+        self.facets.resize(filled)
 
     cdef int _add_polytope(self, Corner corner) except -1:
         """Boundaries are sums over Z/2, so a cell that repeats a vertex is the one it collapses to."""
-        cdef int32_t* slots = self._slots.data() + corner.slots
+        cdef int32_t* slots = self._slots + corner.slots
         cdef vector[Face]* faces = &self._shapes[corner.shape]
         cdef const Face* face
         cdef int32_t* boundary
@@ -213,9 +247,10 @@ cdef class Stars:
         cdef Member* member = &self._star.back()
         member.cofaces, member.dim, member.is_held = -1, dim, corner.home == self.number
         member.first = member.last = corner.home
-        self._cones.push_back(-1)
+        if <size_t>self.count == self._cones.size():
+            self._cones.resize(2 * self.count + 1, -1)
         if self._keeps_names:
-            self._origins.push_back(corner.slots + max(slot, 0))
+            self._origins.push_back(corner.slots + slot)
         self.count += 1
         return self.count - 1
 
@@ -232,13 +267,12 @@ cdef class Stars:
         cdef Member* star = self._star.data()
         cdef const int32_t* offsets = self.offsets.data() + self._first
         cdef int32_t place, facet, k, steepest = 0, lowest = INT32_MAX
-        cdef size_t paired = 0, side
-        cdef size_t left[2]
-        self._ready.clear()
-        for side in range(2):
-            self._free[side].clear()
-            left[side] = 0
-        self._links.resize(offsets[self._star.size()] - offsets[0])
+        cdef int32_t* taken[3]
+        cdef size_t size = self._star.size() + 1
+        self._queues.resize(max(self._queues.size(), 3 * size))
+        for k in range(3):
+            taken[k] = self._ends[k] = self._queues.data() + k * size
+        self._links.resize(max(self._links.size(), <size_t>(offsets[self._star.size()] - offsets[0])))
         for place in range(1, <int32_t>self._star.size()):
             for k in range(offsets[place], offsets[place + 1]):
                 if (facet := self.facets[k] - self._first) >= 0:
@@ -249,27 +283,29 @@ cdef class Stars:
             if star[place].dim == 1 and self.facets[offsets[place]] < lowest and _agree(star, star + place):
                 steepest, lowest = place, self.facets[offsets[place]]
             elif not star[place].waiting:
-                self._free[1].push_back(place)
+                self._ends[PRIVATE][0] = place
+                self._ends[PRIVATE] += 1
         if steepest:
             self._pair(0, steepest)
         else:
             self._leave(0)
         while True:
-            if paired < self._ready.size():
-                place, paired = self._ready[paired], paired + 1
+            if taken[READY] != self._ends[READY]:
+                place, taken[READY] = taken[READY][0], taken[READY] + 1
                 if star[place].waiting and _agree(star + star[place].rest, star + place):
                     self._pair(star[place].rest, place)
                 continue
-            side = left[0] == self._free[0].size()
-            if left[side] == self._free[side].size():
+            k = PRIVATE if taken[SHARED] == self._ends[SHARED] else SHARED
+            if taken[k] == self._ends[k] or self._name & TURNS == <int64_t>self._star.size():
                 return 0
-            place = self._free[side][left[side]]
-            left[side] += 1
+            place, taken[k] = taken[k][0], taken[k] + 1
             if not star[place].is_settled:
                 self._leave(place)
 
     cdef inline int _pair(self, int32_t facet, int32_t coface) except -1:
-        self.partners[self._first + facet] = self._first + coface
+        if self._star[facet].is_held:
+            self.pairs[self._star[facet].dim].push_back(self._first + facet)
+            self.pairs[self._star[facet].dim].push_back(self._first + coface)
         self._settle(facet)
         return self._settle(coface)
 
@@ -284,7 +320,7 @@ cdef class Stars:
     cdef inline int _settle(self, int32_t place) except -1:
         cdef Member* member = &self._star[place]
         cdef Member* coface
-        cdef int32_t link = member.cofaces
+        cdef int32_t link = member.cofaces, queue
         if self._keeps_names:
             self._names[self._first + place] = self._name if member.is_held else -1
             if member.first != self.number:
@@ -295,10 +331,9 @@ cdef class Stars:
             coface = &self._star[self._links[link].coface]
             coface.waiting -= 1
             coface.rest ^= place
-            if coface.waiting == 1:
-                self._ready.push_back(self._links[link].coface)
-            elif not coface.waiting:
-                self._free[coface.first == coface.last].push_back(self._links[link].coface)
+            queue = READY if coface.waiting else coface.first == coface.last
+            self._ends[queue][0] = self._links[link].coface
+            self._ends[queue] += coface.waiting <= 1
             link = self._links[link].next
         return 0
 

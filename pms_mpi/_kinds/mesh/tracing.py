@@ -28,7 +28,7 @@ class Swept(NamedTuple):
     origins: Array
     offsets: Array
     facets: Array
-    partners: Array
+    pairs: list[Array]
 
     def own_cells(self, dim: int) -> Array:
         """The cells of a dimension from 1 up that no earlier brick holds."""
@@ -70,8 +70,7 @@ class MeshTracing:
             cells = some.own_cells(degree + 1)
             counts = np.diff(some.offsets)[cells]
             facets = csc.taken(some.offsets, some.facets, cells)[1]
-            births = facets[some.partners[facets] == np.repeat(cells, counts)]
-            matched.append(np.column_stack([some.names[births], some.names[some.partners[births]]]))
+            matched.append(some.names[some.pairs[degree][some.origins[some.pairs[degree][:, 1]] >= 0]])
             columns.append(some.names[cells])
             sizes.append(counts)
             faces.append(some.names[facets])
