@@ -9,7 +9,7 @@ import pytest
 
 import pms_mpi
 from support import complexes, jobs
-from support.commands import RECTANGLE, call, output, saved, stored
+from support.commands import RECTANGLE, call, main, output, saved, stored
 from support.overlays import FILES
 
 RNG = np.random.default_rng(0)
@@ -99,6 +99,15 @@ def test_a_clouds_bars_join_the_middles_of_their_simplices(tmp_path):
     for end, cells in enumerate([result.birth_cells, result.death_cells]):
         middles = np.concatenate([points[some].mean(axis=1) for some in cells])
         assert ends[data["essential"] == 0, end] == pytest.approx(middles[data["essential"] == 0])
+
+
+def test_a_frames_bars_lie_on_that_frames_points(tmp_path):
+    (tmp_path / "two.xyz").write_text("".join(f"2\n\nH {x} 0 0\nH {x} 2 0\n" for x in (1, 7)))
+    assert main(tmp_path / "two.xyz", "--frame", "all", "-o", tmp_path / "out").returncode == 0
+    paths = sorted(tmp_path.glob("out/*.h5"))
+    assert [set(bars(path)[0][..., 0].ravel()) for path in paths] == [{1}, {7}]
+    output("convert", *paths, tmp_path / "all.csv")
+    assert [row["frame"] for row in table(tmp_path / "all.csv")] == ["0", "0", "1", "1"]
 
 
 @pytest.mark.parametrize("box", [[5, np.inf], [[5, 0], [17, 6]]])

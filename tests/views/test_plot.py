@@ -165,5 +165,5 @@ def test_a_negative_range_as_typed_and_choices_that_cannot_be_met(tmp_path):
 )
 def test_only_values_that_are_lengths_get_the_unit(options, label):
     result = pms_mpi.persistence(**options)
-    result = pms_mpi.Result(result.attributes | {"unit": "nm"}, result._datasets)
+    result = pms_mpi.Result(result.attributes | {"unit": "nanometer"}, result._datasets)
     assert drawn(result, "diagram").get_xlabel() == drawn(result, "histogram").get_xlabel() == label

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ..._arrays import Array
+from ..._inputs.placement import symbol_of
 from ..._kinds.base import kind_of
 from ..._option_types import Range
 from ..._results.diagrams import Diagrams
@@ -57,7 +58,8 @@ class Scale:
 
 def titled(word: str, result: Diagrams) -> str:
     """The label of an axis of values, such as "birth (radius, nm)"."""
-    known = ", ".join(filter(None, kind_of(result).quantity(result.attributes)))
+    attributes = result.attributes | {"unit": symbol_of(result.attributes.get("unit", ""))}
+    known = ", ".join(filter(None, kind_of(result).quantity(attributes)))
     return f"{word} ({known})" if known else word
 
 

@@ -13,6 +13,7 @@ from mpl_toolkits.mplot3d.art3d import Poly3DCollection  # type: ignore[import-u
 
 from ...._arrays import Array
 from ...._errors import InputError
+from ...._inputs.placement import symbol_of
 from ...._results.diagrams import Diagrams, cycle_points
 from ...._words import listed, printable
 from ...cycles import Cycle, species_of
@@ -153,7 +154,7 @@ def _image(ax: Any, image: Any, space: Space, window: Array, centre: Array) -> s
         walls = Poly3DCollection(np.concatenate(tiles) * space.scale, facecolors=shades, zorder=1, **style)
         ax.add_collection(walls, False)
     places = listed(f"{name} = {cut:.8g}" for name, cut in zip(space.names, cuts * space.scale, strict=True))
-    return f"on the walls, the slices at {places} {space.places.unit}".rstrip()
+    return f"on the walls, the slices at {places} {symbol_of(space.places.unit)}".rstrip()
 
 
 def _shells(ax: Any, shells: list[tuple[Array, str]], opacity: float) -> None:
@@ -239,7 +240,7 @@ def _numbers(
 
 
 def _frame(ax: Any, space: Space, window: Array, notes: list[str]) -> None:
-    limits, names, unit = window.T.tolist(), space.names, space.places.unit
+    limits, names, unit = window.T.tolist(), space.names, symbol_of(space.places.unit)
     if len(space.axes) == 2:  # as pictures are shown: rows run down
         limits, names = [limits[0], limits[1][::-1]], names[::-1]
     for letter, limit, name in zip("xyz", limits, names, strict=False):
