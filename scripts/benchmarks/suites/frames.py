@@ -9,9 +9,11 @@ from pathlib import Path
 from statistics import median
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from .. import ours, silica
 from ..answers import diagram_difference
+from ..filtrations import Array
 from ..markdown import Columns, hundredths, megabytes, table, verdict, whole
 from ..records import Record
 from ..timing import PROGRAMS, Job, Measurement, log, measure, median_ratio, over_one_rank
@@ -110,6 +112,7 @@ def _one_frame(workload: Workload, source: Input, settings: Settings, among_all:
     if not peer:
         return figures | {"note": "HomCloud is not installed"}
     squared = [bars * np.abs(bars) for bars in ours.read(last.output, 1, "diagram")[:3]]
+    squared[0] = np.vstack([squared[0], _bars_of_covered_atoms(*_last_frame(workload))])
     return figures | {
         "peer_seconds": median(each.seconds for each in theirs),
         "peer_call_seconds": median(calls),
@@ -118,15 +121,32 @@ def _one_frame(workload: Workload, source: Input, settings: Settings, among_all:
     }
 
 
+def _last_frame(workload: Workload) -> tuple[Array, float]:
+    """The centres as the dump has them but within the box, each with its radius; and the box's side."""
+    positions, types, (side, _, _) = silica.frame(workload.size, workload.seed + FRAMES - 1)
+    side = round(side, 6)
+    return np.column_stack([positions.round(6) % side, [silica.RADII[key] for key in types]]), side
+
+
+def _bars_of_covered_atoms(balls: Array, side: float) -> Array:
+    """A ball that begins within a larger one is never a component, but HomCloud gives it a bar in H0.
+
+    That bar ends at the value of the edge between the two.
+    """
+    pairs = KDTree(balls[:, :3], boxsize=side).query_pairs(balls[:, 3].max(), output_type="ndarray")
+    steps = (balls[pairs[:, 0], :3] - balls[pairs[:, 1], :3] + side / 2) % side - side / 2
+    (small, large), squares = np.sort(balls[pairs, 3] ** 2).T, (steps**2).sum(axis=1)
+    bars = np.column_stack([-small, (squares + small - large) ** 2 / (4 * squares) - small])
+    return bars[squares + small < large]
+
+
 def _homcloud(workload: Workload, scratch: Path) -> Job | None:
-    """It gets the last frame as the dump has it, and within the box, which it insists on."""
     python = os.environ.get("HOMCLOUD_PYTHON", sys.executable)
     if subprocess.run([python, "-c", "import homcloud"], capture_output=True, check=False).returncode:
         log(f"  HomCloud is not installed for {python}; HOMCLOUD_PYTHON names another Python")
         return None
-    positions, types, (side, _, _) = silica.frame(workload.size, workload.seed + FRAMES - 1)
-    source, output, side = scratch / "balls.npy", scratch / "homcloud.npz", round(side, 6)
-    np.save(source, np.column_stack([positions.round(6) % side, [silica.RADII[key] for key in types]]))
+    (balls, side), source, output = _last_frame(workload), scratch / "balls.npy", scratch / "homcloud.npz"
+    np.save(source, balls)
     command = (python, PROGRAMS / "homcloud_frame.py", source, side, output)
     return Job("HomCloud", tuple(map(str, command)), source, output)
 
@@ -138,7 +158,8 @@ def render(records: Sequence[Record]) -> str:
         "Weighted alpha complexes in the file's periodic box, in all degrees. Times are of whole processes,\n"
         "and are medians over the rounds; ratios are taken within a round. The second table is on one rank.\n"
         "We find a frame in the LAMMPS dump, and HomCloud is given it as an array. Both save their result.\n"
-        f"Squared values agree if they are within {TOLERANCE:g} of the largest."
+        f"Squared values agree if they are within {TOLERANCE:g} of the largest. HomCloud also has a short\n"
+        "bar in H0 for each atom whose ball begins within another; those are allowed for."
     )
 
 
