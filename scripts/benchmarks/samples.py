@@ -2,6 +2,7 @@
 
 import os
 from concurrent.futures import ThreadPoolExecutor
+from tempfile import TemporaryFile
 
 import numpy as np
 from scipy.ndimage import gaussian_filter
@@ -55,11 +56,7 @@ def generate(family: str, n: int, seed: int) -> Array:
         case "smooth32":
             return _narrowed(generate("smooth", n, seed))
         case "scan":
-            material = _blurred(rng.standard_normal(volume), 6)
-            spread, scan = material.std(), np.empty(volume, np.uint8)
-            for k, noise in enumerate(_blurred(rng.standard_normal(volume), 0.7)):
-                scan[k] = np.clip(np.rint(128 + 60 * np.tanh(3 * material[k] / spread) + 24 * noise), 0, 255)
-            return scan
+            return _scan(rng, volume)
         case "binary":
             return (rng.random(volume) > 0.5).view(np.uint8)
         case "noise2d" | "pixels":
@@ -69,6 +66,22 @@ def generate(family: str, n: int, seed: int) -> Array:
         case "walk":
             return np.cumsum(rng.standard_normal(n))
     raise ValueError(f"no generator for {family!r}")
+
+
+def _scan(rng: np.random.Generator, shape: tuple[int, int, int]) -> Array:
+    """The material waits in a file, so that only one volume of doubles is in memory at a time."""
+    with TemporaryFile() as file:
+        material = _blurred(rng.standard_normal(shape), 6)
+        material.tofile(file)
+        material -= material.mean()
+        spread = np.sqrt(np.square(material, out=material).mean())
+        del material
+        file.seek(0)
+        scan = np.empty(shape, np.uint8)
+        for plane, noise in zip(scan, _blurred(rng.standard_normal(shape), 0.7), strict=True):
+            material = np.fromfile(file, count=plane.size).reshape(plane.shape)
+            plane[...] = np.clip(np.rint(128 + 60 * np.tanh(3 * material / spread) + 24 * noise), 0, 255)
+    return scan
 
 
 def _blurred(volume: Array, width: float) -> Array:

@@ -100,7 +100,7 @@ TRANSFORM = Suite(
 )
 MEMORY = replace(
     memory.MEMORY,
-    summary="signed distances of a very large scan, whose generation takes 18 GB: bytes a voxel",
+    summary="signed distances of a very large scan, whose generation takes 10 GB: bytes a voxel",
     families=FAMILIES,
     prepare=prepare,
     run=run_memory,
