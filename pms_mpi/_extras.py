@@ -8,6 +8,7 @@ from ._errors import InputError
 _LIBRARIES = {
     "formats": "hdf5plugin mrcfile pynrrd python-calamine zarr",
     "images": "imagecodecs nibabel pillow tifffile",
+    "meshes": "meshio vtk",
     "molecules": "ase gemmi MDAnalysis",
     "plot": "matplotlib",
 }

@@ -12,7 +12,7 @@ from .._options import Options, label
 from .._parallel.team import Team
 from . import framing, selection
 from .series import Series
-from .signatures import Recognised, molecular, recognise, refuse_foreign, unless_text
+from .signatures import Recognised, meshed, molecular, recognise, refuse_foreign, unless_text
 from .sources import Source
 
 _FRAME = ("frame",)
@@ -48,8 +48,11 @@ _ATOMS_IN_TEXT = ("POSCAR", "LAMMPS data", "CIF")
 _MOLECULES = (*_BARE_ATOMS, *_ATOMS_IN_TEXT)
 _READERS |= dict.fromkeys(_BARE_ATOMS, ("molecules", "read_molecules", ("topology", *_FRAME)))
 _READERS |= dict.fromkeys(_ATOMS_IN_TEXT, ("molecules", "read_molecules", _FRAME))
+_IN_STEPS = ("XDMF", "Gmsh")
+_MESHES = ("VTK XML", "legacy VTK", "PLY mesh", *_IN_STEPS)
+_READERS |= {form: ("meshes.files", "read_mesh", _MESH + _FRAME * (form in _IN_STEPS)) for form in _MESHES}
 _MAY_BE_COMPRESSED = ("text", "raw", "NIfTI-1", "NIfTI-2", "MRC", *_ATOMS_IN_TEXT)
-_TABLES = ("text", "PLY", "spreadsheet", *_MOLECULES)  # their readers apply all options themselves
+_TABLES = ("text", "PLY", "spreadsheet", *_MOLECULES, *_MESHES)  # their readers apply all options themselves
 
 
 @contextmanager
@@ -80,6 +83,10 @@ def open_series(path: str, options: Options) -> Iterator[Series]:
             from .molecules import open_frames
 
             series = stack.enter_context(open_frames(path, file.form, options, open_source))
+        elif file.form in _IN_STEPS:
+            from .meshes.files import open_steps
+
+            series = open_steps(path, file.form, options)
         else:
             series = framing.series_of(_read(path, file, options, Team(), stack), options)
         series.check = partial(_require_fit, file, options)
@@ -118,6 +125,7 @@ def _with_options(path: str, file: Recognised, options: Options) -> Recognised:
             return file._replace(form="raw", compression="")
         if file.form in ("text", "PHAT"):
             return file._replace(form="raw")
+    file = meshed(file, options.field is not None or options.kind == "mesh")
     if file.form == "text" or (options.dataset is None and options.kind in (None, "points")):
         file = molecular(path, file)
     is_packed_text = file.form == "PLY" and file.compression and b"format ascii" in file.head
@@ -137,6 +145,8 @@ def _read(path: str, file: Recognised, options: Options, team: Team, stack: Exit
             return read(path)
         case form if form in _MOLECULES:
             return read(path, form, options, open_source)
+        case form if form in _MESHES:
+            return read(path, form, options)
         case "raw":
             return read(path, file, options)
         case "PHAT":

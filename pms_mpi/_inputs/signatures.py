@@ -42,6 +42,17 @@ _TRAJECTORIES = {
     "DCD": rb"(T\0\0\0|\0\0\0T)CORD",
 }
 
+_XML = rb"(?s)\s*+(?:(?:<\?.*?\?>|<!--.*?-->|<!DOCTYPE(?:[^>[]|\[.*?\])*+>)\s*+)*+"
+_MESHES = {
+    "VTK XML": _XML + rb"<VTKFile\b",
+    "XDMF": _XML + rb"<Xdmf\b",
+    "legacy VTK": rb"# vtk DataFile",
+    "Gmsh": rb"(?s)(?:\$Comments\s.*?\$EndComments\s+)?\$MeshFormat\s",
+}
+_VTK_POINTS = (
+    rb"(?i)# vtk DataFile[^\r\n]*(\r\n?|\n)[^\r\n]*\s+ASCII\s+DATASET\s+(POLYDATA|UNSTRUCTURED_GRID)"
+)
+
 _PICTURE = "save it as PNG or TIFF"
 _TABLE = "save its columns as CSV"
 _POINTS = "save its points as PLY or CSV"
@@ -78,8 +89,6 @@ _REFUSED = (
     (rb"LASF.{20}\x01", "a LAS or LAZ point cloud", _POINTS),
     (rb"(#[^\n]*\n)*VERSION .*\nDATA binary", "a binary PCD point cloud", _POINTS),
     (rb"glTF[\x01\x02]\0", "a glTF scene", _POINTS),
-    (rb"# vtk DataFile[^\n]*\n[^\n]*\n\s*BINARY", "a binary VTK file", f"{_POINTS}, or its volume as NRRD"),
-    (rb"\s*(<\?xml[^>]*>\s*)?<VTKFile", "a VTK XML file", f"{_POINTS}, or its volume as NRRD"),
     (rb"%PDF-\d", "a PDF document", "save the numbers themselves as CSV"),
     (rb"\xfd7zXZ\0", "compressed with xz", f"{_UNPACK}, with unxz"),
     (rb"\x28\xb5\x2f\xfd", "compressed with zstd", f"{_UNPACK}, with unzstd"),
@@ -134,6 +143,21 @@ def molecular(path: str, file: Recognised) -> Recognised:
         elif file.form == "classic NetCDF":
             form = "AMBER NetCDF" * bool(re.search(rb"Conventions\0.{8}[ -~]*AMBER", file.head, re.S))
     return file._replace(form=form or file.form)
+
+
+def meshed(file: Recognised, has_field: bool) -> Recognised:
+    """The same file, under the name of its format if a library of meshes has to read it.
+
+    Our own readers of text give the points of PLY, and of a mesh in legacy VTK's ASCII.
+    """
+    if file.form == "PLY" and has_field:
+        return file._replace(form="PLY mesh")
+    if file.form != "text" or (not has_field and re.match(_VTK_POINTS, file.head)):
+        return file
+    head = file.head.removeprefix(codecs.BOM_UTF8)
+    return file._replace(
+        form=next((form for form, start in _MESHES.items() if re.match(start, head)), "text")
+    )
 
 
 def compression_of(head: bytes) -> str:

@@ -203,7 +203,6 @@ FOREIGN = {
     "LAS": content(b"LASF" + bytes(20) + b"\x01\x04"),
     "FITS": content(b"SIMPLE  =                    T".ljust(2880)),
     "STL": content(b"solid".ljust(80) + b"\x02\0\0\0" + bytes(100)),
-    "binary VTK": content(b"# vtk DataFile Version 3.0\ntitle\nBINARY\nDATASET POLYDATA\n"),
     "PNG file inside gzip": content(gzip.compress(imagecodecs.png_encode(GREY))),
 }
 

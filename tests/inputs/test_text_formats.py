@@ -330,13 +330,12 @@ def test_refusals(path, text, options, message):
 
 FROM_MESHIO = {
     "STL": ("stl", {}),
-    "Gmsh": ("gmsh", {"binary": False}),
     "Medit": ("medit", {}),
     "Abaqus": ("abaqus", {}),
 }
 FROM_ASE = {"Gaussian cube": "cube", "XSF": "xsf"}
 TYPED = {
-    "legacy VTK": "# vtk DataFile Version 3.0|a|ASCII|DATASET STRUCTURED_POINTS|DIMENSIONS 1 1 1",
+    "Gmsh": "$NOD|1|1 0 0 0|$ENDNOD",
     "GraphML": '<?xml version="1.0"?>|<graphml xmlns="x">|</graphml>',
     "GEXF": '<gexf version="1.2">|</gexf>',
     "HTML": "||<!DOCTYPE html>|<p>404</p>",

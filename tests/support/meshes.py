@@ -213,3 +213,12 @@ def random_mesh(family, seed, monkeypatch):
     options |= rng.choice([{}, {}, {}, {"max_dim": rng.randint(0, 4)}, {"min_persistence": 0.45}])
     points = None if points is None else points[np.argsort(renamed)]
     return Mesh(cells, values, points, options, family == "collapsed")
+
+
+def read_with_vtk(path):
+    from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
+
+    reader = vtkXMLUnstructuredGridReader()
+    reader.SetFileName(str(path))
+    reader.Update()
+    return reader.GetOutput()

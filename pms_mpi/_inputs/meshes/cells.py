@@ -10,13 +10,13 @@ from ..sources import CELL_TYPES, Block, StoredArray
 _SIMPLICES = {"vertex": 1, "line": 2, "triangle": 3, "tetra": 4}
 
 
-def blocks_of(named: Iterable[tuple[str, str, Any]]) -> list[Block]:
+def blocks_of(named: Iterable[tuple[str, str, Any]], are_loaded: bool = False) -> list[Block]:
     """From the type, the name and the rows of each array. The order is the same however they are given."""
     blocks = []
     for cell_type, name, data in named:
         if cell_type not in (*_SIMPLICES, *CELL_TYPES):
             raise lacking(cell_type)
-        rows = StoredArray(name, data)
+        rows = StoredArray(name, data, data.nbytes if are_loaded else 0)
         if not rows.shape[0]:
             continue
         corners = _SIMPLICES.get(cell_type) or CELL_TYPES[cell_type].corners

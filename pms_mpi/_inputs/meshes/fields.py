@@ -14,11 +14,7 @@ def values_of(field: str, data: Any, points: int | None) -> Vector:
     """One number for each vertex, and so for each of the `points` if there are any."""
     name = f"the field {field}" if field else "values"
     require_numbers(name, data)
-    if sum(extent > 1 for extent in data.shape) > 1:
-        raise InputError(
-            f"{name} is a vector, with {math.prod(data.shape[1:]):,} components at each vertex; a filtration "
-            "needs one number, so save a component or the magnitude, as ParaView's Calculator does"
-        )
+    require_scalar(name, data.shape)
     values = Vector("values", data)
     if points not in (None, len(values)):
         raise InputError(
@@ -26,6 +22,14 @@ def values_of(field: str, data: Any, points: int | None) -> Vector:
             "on the vertices, not on the cells"
         )
     return values
+
+
+def require_scalar(name: str, shape: Sequence[int]) -> None:
+    if sum(extent > 1 for extent in shape) > 1:
+        raise InputError(
+            f"{name} is a vector, with {math.prod(shape[1:]):,} components; a filtration needs one number "
+            "at each vertex, so save a component or the magnitude, as ParaView's Calculator does"
+        )
 
 
 def hint(fields: Sequence[str], options: Options) -> list[str]:

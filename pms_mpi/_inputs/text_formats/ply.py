@@ -13,6 +13,7 @@ from ..._options import Options
 from ..._primitives.polling import polled
 from ..._words import counted
 from ..binary import require_length, require_memory
+from ..meshes.fields import hint
 from ..selection import allow_only, choose_columns, is_count
 from ..sources import PointsSource, Source
 from ..text import read_text
@@ -21,6 +22,7 @@ from .lines import Lines
 _HEADER_BYTES = 2**20
 _END = re.compile(rb"\n[ \t]*end_header[ \t]*\r?\n")
 _BINARY = re.compile(rb"\n[ \t]*format[ \t]+binary")
+_NO_FIELD = re.compile(r"(?i)n?[xyz]|(diffuse_)?(red|green|blue|alpha)|(texture_)?[stuv]")
 _ORDERS = {"ascii": "", "binary_little_endian": "<", "binary_big_endian": ">"}
 _ALIASES = {"char": "int8", "short": "int16", "int": "int32", "float": "float32", "double": "float64"}
 _ALIASES |= {"uchar": "uint8", "ushort": "uint16", "uint": "uint32"}
@@ -70,6 +72,8 @@ class _Header:
         usual = [name for name in names if name.lower() in ("x", "y", "z")]
         self.columns, self.notes = choose_columns(names, sorted(usual) * (len(usual) > 1), options, "PLY")
         self.notes += [f"{item} left out" for item in self.elements if item.count and item is not vertices]
+        has_faces = any(element.name == "face" and element.count for element in self.elements)
+        self.doubts = hint([name for name in names if has_faces and not _NO_FIELD.fullmatch(name)], options)
 
     def _take(self, fields: list[str], line: int) -> bool:
         match fields:
@@ -88,6 +92,12 @@ class _Header:
         return True
 
 
+def declared(path: str) -> dict[str, tuple[int, list[str]]]:
+    """The count and the properties of each element."""
+    header = _Header(b"\n" + read_head(path, _HEADER_BYTES), Options())
+    return {each.name: (each.count, [item.name for item in each.properties]) for each in header.elements}
+
+
 def read_ply(path: str, options: Options) -> Source:
     """Read a file that starts with the line `ply`. Unless it is binary, it may be a table with that title."""
     head = b"\n" + read_head(path, _HEADER_BYTES)
@@ -104,7 +114,7 @@ def read_ply(path: str, options: Options) -> Source:
     with np.errstate(invalid="ignore"):
         for axis, column in enumerate(header.columns):
             points[:, axis] = records[f"f{column}"]
-    return PointsSource.of(points, ["binary PLY", *header.notes])
+    return PointsSource.of(points, ["binary PLY", *header.notes], header.doubts)
 
 
 def read(text: bytes, options: Options) -> Source:
@@ -117,7 +127,7 @@ def read(text: bytes, options: Options) -> Source:
     lines.require_count(rows, sum(counts), header.lines, declared)
     rows = rows[sum(counts[: header.elements.index(vertices)]) :][: vertices.count]
     points = lines.table(rows, [len(vertices.properties)], header.columns)
-    return PointsSource.of(points, ["PLY", *header.notes])
+    return PointsSource.of(points, ["PLY", *header.notes], header.doubts)
 
 
 def _starts(header: _Header, data: bytes, trusting: bool) -> list[int]:

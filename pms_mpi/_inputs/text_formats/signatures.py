@@ -57,9 +57,9 @@ _MOLECULES = {
 
 #: The formats that are not read, by name, each with its pattern and what to do instead.
 REFUSED = {
-    "a legacy VTK file of a grid or in binary": (
+    "a legacy VTK file that is damaged or was saved as text": (
         r"\s*+(?i:# vtk DataFile)",
-        f"for its points, {_MESH}; for a volume, read it with PyVista and {_GRID}",
+        "save it again from ParaView",
     ),
     "GraphML": (r"\s*+(?=<)[\s\S]{0,999}?<graphml\b", _graph("read_graphml")),
     "GEXF": (r"\s*+(?=<)[\s\S]{0,999}?<gexf\b", _graph("read_gexf")),
@@ -73,7 +73,10 @@ REFUSED = {
         "load it in Python, and write the numbers with numpy.savetxt or numpy.save",
     ),
     "an STL mesh": (r"\s*+(?i:solid<line>\s*+facet\s)", _MESH),
-    "a Gmsh mesh": (r"\s*+\$(?:MeshFormat|NOD|Comments)<end>", _MESH),
+    "a Gmsh mesh of version 1, or one that was saved as text": (
+        r"\s*+\$(?:MeshFormat|NOD|Comments)<end>",
+        "save it again from Gmsh",
+    ),
     "a Medit mesh": (r"<start>MeshVersionFormatted\s", _MESH),
     "an Abaqus mesh": (r"(?=\s*+\*)<later>(?i:\*Node)(?:,|<end>)", _MESH),
     "a PCD point cloud": (
