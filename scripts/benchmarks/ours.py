@@ -26,6 +26,7 @@ NEXT_TO_NOTHING: dict[str, dict[str, Array]] = {
     "boundary": {"indptr": np.zeros(2, np.int64), "indices": np.zeros(0, np.int32)},
     "image": {"image": np.eye(2)},
     "points": {"points": np.eye(3)},
+    "mesh": {"simplices": np.arange(4)[None], "values": np.zeros(4)},
 }
 
 

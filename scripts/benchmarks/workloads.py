@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -12,7 +13,7 @@ import h5py
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from . import silica
+from . import meshes, silica
 from .filtrations import Array, Filtration, alpha, cubical, rips
 from .samples import generate
 from .timing import ROOT, log
@@ -39,6 +40,7 @@ FAMILIES = {
     "pixels": "another name for noise2d-N",
     "smooth2d": "a picture of N^2 values of a Gaussian random field",
     "walk": "a series of N steps of a Gaussian random walk",
+    **meshes.FAMILIES,
 }
 #: Other projects' point clouds, by their folder in PUBLIC_DATA.
 PUBLIC = {"dragon_2000": "roadmap", "klein_400": "roadmap", "random_50_16": "roadmap"}
@@ -66,7 +68,7 @@ class Input:
     """A file for pms-mpi, and the question to ask of it."""
 
     path: Path
-    kind: str  # "boundary", "image" or "points"
+    kind: str  # "boundary", "image", "points" or "mesh"
     max_dim: int | None = None
     threshold: float = math.inf
     cells: int | None = None
@@ -130,6 +132,10 @@ class Workload:
             shape = file[kind].shape
         cells = math.prod(2 * extent - 1 for extent in shape)
         return Input(path, kind, len(shape) - 1, cells=cells, samples=math.prod(shape))
+
+    def mesh(self) -> Input:
+        datasets = partial(meshes.generate, self.family, self.size, self.seed)
+        return Input(self._file(".h5", lambda path: write_hdf5(path, datasets())), "mesh")
 
     def phat_file(self) -> Path:
         return self._file(".phat", lambda path: write_phat(path, read_filtration(self.matrix().path)))

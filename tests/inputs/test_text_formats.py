@@ -335,6 +335,7 @@ FROM_MESHIO = {
 }
 FROM_ASE = {"Gaussian cube": "cube", "XSF": "xsf"}
 TYPED = {
+    "legacy VTK": "|# vtk DataFile Version 3.0|a|ASCII|DATASET STRUCTURED_POINTS|DIMENSIONS 1 1 1",
     "Gmsh": "$NOD|1|1 0 0 0|$ENDNOD",
     "GraphML": '<?xml version="1.0"?>|<graphml xmlns="x">|</graphml>',
     "GEXF": '<gexf version="1.2">|</gexf>',

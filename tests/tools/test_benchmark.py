@@ -290,6 +290,12 @@ def test_the_transform_agrees_with_edt(suite):
     assert record["difference"] == "" and record["labels_speed_up"] > 0
 
 
+def test_a_mesh_agrees_with_gudhi_and_among_the_ranks(suite):
+    record = suite("mesh delaunay-600 --rounds 1")["delaunay-600 on 1"]
+    assert record["difference"] == "" and record["bars"] > 2 and record["tetrahedra"] > 300
+    assert suite("mesh-large tetranoise-600 --ranks 2 --rounds 1")["tetranoise-600 on 2"]["difference"] == ""
+
+
 def test_alpha_growth_counts_points(suite):
     record = suite("alpha-growth cube-30 --ranks 1")["cube-30 on 1"]
     assert record["points"] == 30 and "alpha" in record["printed"].lower()

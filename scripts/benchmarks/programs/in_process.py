@@ -8,11 +8,12 @@ import os
 import sys
 import time
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from python_peer import Array, with_cripser
 
-Tool = Callable[[Array], list[Array]]
+Tool = Callable[[Any], list[Array]]
 WARM_UP_SIDE = 32
 
 
@@ -40,26 +41,30 @@ def contestants(peer: str, axes: int) -> dict[str, Tool]:
     return {"ours": ours, "peer": lambda image: with_cripser(image, axes - 1, np.inf, 1)}
 
 
-def time_calls(tool: Tool, image: Array, calls: int) -> tuple[float, list[Array]]:
+def time_calls(tool: Tool, data: Any, calls: int) -> tuple[float, list[Array]]:
     start = time.perf_counter()
     for _ in range(calls):
-        answer = tool(image)
+        answer = tool(data)
     return (time.perf_counter() - start) / calls, answer
 
 
-def main(peer: str, source: str, output: str, rounds: str, calls: str) -> None:
+def take_turns(tools: dict[str, Tool], small: Any, data: Any, output: str, rounds: int, calls: int) -> None:
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
-    image = np.load(source)
-    tools = contestants(peer, image.ndim)
     for tool in tools.values():  # so that no import is timed
-        tool(image[(slice(WARM_UP_SIDE),) * image.ndim].copy())
-    saved = {f"{name}_seconds": np.empty(int(rounds)) for name in tools}
-    for number in range(int(rounds)):
+        tool(small)
+    saved = {f"{name}_seconds": np.empty(rounds) for name in tools}
+    for number in range(rounds):
         for name in list(tools)[:: -1 if number % 2 else 1]:
-            saved[f"{name}_seconds"][number], answer = time_calls(tools[name], image, int(calls))
+            saved[f"{name}_seconds"][number], answer = time_calls(tools[name], data, calls)
             saved |= {f"{name}_{degree}": bars for degree, bars in enumerate(answer)}
     np.savez(output, **saved)
+
+
+def main(peer: str, source: str, output: str, rounds: str, calls: str) -> None:
+    image = np.load(source)
+    small = image[(slice(WARM_UP_SIDE),) * image.ndim].copy()
+    take_turns(contestants(peer, image.ndim), small, image, output, int(rounds), int(calls))
 
 
 if __name__ == "__main__":

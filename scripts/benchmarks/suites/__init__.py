@@ -10,6 +10,7 @@ from . import (
     locality,
     matrix,
     memory,
+    meshes,
     model,
     pores,
     race,
@@ -40,4 +41,6 @@ SUITES = {
     "transform": pores.TRANSFORM,
     "pores-memory": pores.MEMORY,
     "pores-large": pores.LARGE,
+    "mesh": meshes.MESH,
+    "mesh-large": meshes.LARGE,
 }

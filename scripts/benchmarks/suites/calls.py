@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 from statistics import median
 
 import numpy as np
@@ -39,15 +40,18 @@ def run(workload: Workload, source: Input, settings: Settings) -> Iterator[Recor
     image, output = workload.npy_file(), settings.scratch / "calls.npz"
     command = (sys.executable, PROGRAMS / "in_process.py", peer, image, output, settings.rounds, calls)
     measure(Job("all rounds", tuple(map(str, command)), image, output), settings.timeout)
+    yield {"peer": PEER_NAMES[peer], "calls": calls, **figures(output, source.max_dim)}
+
+
+def figures(output: Path, max_dim: int) -> Record:
+    """From what the program in_process.py has saved."""
     with np.load(output) as file:
         mine, theirs = file["ours_seconds"].tolist(), file["peer_seconds"].tolist()
         answer, expected = (
-            [file[f"{tool}_{degree}"] for degree in range(source.max_dim + 1)] for tool in ("ours", "peer")
+            [file[f"{tool}_{degree}"] for degree in range(max_dim + 1)] for tool in ("ours", "peer")
         )
-    yield {
+    return {
         "ranks": 1,
-        "peer": PEER_NAMES[peer],
-        "calls": calls,
         "bars": sum(map(len, answer)),
         "peer_seconds": median(theirs),
         "seconds": median(mine),
