@@ -15,7 +15,7 @@ from .._option_types import RANGE
 from .._options import parsed
 from .._result import Result
 from .._results import summaries
-from .._results.diagrams import cycle_species
+from .._results.diagrams import cycle_species, recorded_option
 from .._views.gist import ORDERS, Choice, Gist
 from .._words import counted, printable
 from .serial import new_parser
@@ -28,7 +28,7 @@ _EXAMPLES = """\
   pms-mpi show melt.pairs.h5 --births :1 --deaths 2.2:2.6
 """
 _MOST_COORDINATES = 4  # of an extent in the text
-_MOST_CYCLES = 50  # of more in a degree, the text lists only as many as it does bars
+_MOST_CYCLES = 50  # with --cycles all and more in a degree, the text lists only as many as it does bars
 _MOST_VERTICES = 24  # that are named for a cycle in the text
 _MOST_SIZES = 12  # more are counted in ranges
 
@@ -48,7 +48,8 @@ def run(argv: list[str]) -> None:
     texts = {"births": arguments.births, "deaths": arguments.deaths}
     window = [None if text is None else parsed(name, RANGE, text) for name, text in texts.items()]
     result, choice = load(arguments.result), Choice(arguments.top, arguments.sort, *window)
-    gist = Gist(result, choice, None if arguments.json else _MOST_CYCLES).whole()
+    has_all = recorded_option(result.attributes, "cycles") == "all"
+    gist = Gist(result, choice, _MOST_CYCLES if has_all and not arguments.json else None).whole()
     if arguments.json:
         print(json.dumps(_finite(gist), indent=2, allow_nan=False))
     else:

@@ -1,6 +1,7 @@
 """Results, exports and checkpoints of every kind, as commit f968a45 wrote them. See data/README.md."""
 
 import json
+import re
 import shutil
 
 import pytest
@@ -25,6 +26,8 @@ RUNS = {
 }
 #: That release reduced the whole Rips complex. Lunes may name other cells among those that tie.
 WHOLE = {name: {"side": "cohomology"} for name in ("rips", "rips-box")}
+#: What a file of cycles has beyond that release's.
+LATER_ARRAYS = re.compile(rb'<DataArray type="Int64" Name="size".*\n|<PointData>\n(.*\n)*</PointData>\n')
 
 
 def assert_same_datasets(result, stored):
@@ -52,7 +55,9 @@ def test_old_and_new_results_export_as_that_release_did(name, tmp_path, monkeypa
     for export in ["bars.diagram"] + ["cycles.vtu"] * (path != "matrix.h5"):
         for result in (stored, fresh):
             commands.output("convert", result, tmp_path / export)
-            assert (tmp_path / export).read_bytes() == (DATA / name / export).read_bytes()
+            assert (
+                LATER_ARRAYS.sub(b"", (tmp_path / export).read_bytes()) == (DATA / name / export).read_bytes()
+            )
 
 
 @pytest.mark.parametrize("name", RUNS)

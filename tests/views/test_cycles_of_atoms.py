@@ -6,6 +6,7 @@ import meshio
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 import pms_mpi
 from support.commands import output, saved
@@ -42,6 +43,17 @@ def test_the_vtu_and_the_picture_know_each_atom(tmp_path, column, species):
     labels = [text.get_text().split()[-1] for text in ax.get_legend().texts]
     balls = dict(zip(labels, ax.lines[-2:], strict=True))[str(species[0])]
     assert sorted(np.transpose(balls.get_data_3d()).tolist()) == sorted(HEXAGON[::2].tolist())
+
+
+def test_as_many_cycles_as_were_asked_for_are_listed_and_drawn(tmp_path):
+    path = saved(tmp_path, image=np.random.default_rng(0).random((30, 30)), cycles=60)
+    listed = output("show", path).partition("60 cycles:\n")[2]
+    assert len(listed.strip().splitlines()) == 1 + 60
+    texts = [
+        text.get_text()
+        for text in pms_mpi.load(path).plot("cycles", Figure().add_subplot()).figure.findobj(Text)
+    ]
+    assert any("60 of" in text for text in texts)
 
 
 def test_of_many_cycles_all_are_counted_and_few_are_listed_or_drawn(tmp_path):

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...._errors import InputError
 from ...._options import label
-from ...._results.diagrams import Diagrams
+from ...._results.diagrams import Diagrams, recorded_option
 from ...._results.windows import meets
 from ...cycles import Cycle, drawable, outlines
 from ...space import Space
@@ -16,7 +16,8 @@ from ..request import Request
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MOST_CYCLES, _OF_MANY = 50, 10  # a degree with more cycles shows only so many, unless `top` says otherwise
+#: With --cycles all, a degree that has more cycles shows only so many, unless `top` says otherwise.
+_MOST_CYCLES, _OF_MANY = 50, 10
 _WIDTHS = (0.66, 0.34)  # of the cycles and of their bars
 #: Matplotlib's tab10 without its grey, which is the input's, and then darker ones.
 _COLOURS = (
@@ -32,7 +33,9 @@ class Picture:
     def __init__(self, result: Diagrams, request: Request) -> None:
         self._result, self._request = result, request
         cycles, places = drawable(result)
-        self._cycles, self._notes = _chosen(cycles, request)
+        self._cycles, self._notes = _chosen(
+            cycles, request, recorded_option(result.attributes, "cycles") == "all"
+        )
         if request.degrees is None and places.lattice.rank:
             axes = sum(length > 1 for length in places.shape) or next(outlines(places, cycles)).shape[1]
             rest = [cycle for cycle in self._cycles if not (cycle.essential and cycle.degree == axes)]
@@ -67,14 +70,14 @@ class Picture:
         return beside
 
 
-def _chosen(cycles: list[Cycle], request: Request) -> tuple[list[Cycle], list[str]]:
+def _chosen(cycles: list[Cycle], request: Request, has_all: bool) -> tuple[list[Cycle], list[str]]:
     """The cycles to draw, and a note on each degree that has too many for one picture."""
     present = sorted({cycle.degree for cycle in cycles})
     is_seen = meets(np.array([(cycle.birth, cycle.death) for cycle in cycles]), request.range)
     chosen, notes = [], []
     for degree in request.among(present, "the result has cycles in") or present:
         some = [cycle for cycle in compress(cycles, is_seen) if cycle.degree == degree]
-        top = request.top or (_OF_MANY if len(some) > _MOST_CYCLES else len(some))
+        top = request.top or (_OF_MANY if has_all and len(some) > _MOST_CYCLES else len(some))
         if request.top is None and top < len(some):
             notes.append(f"of the {len(some):,} cycles of H{degree}, the {top} with the longest bars")
         chosen += some[:top]
