@@ -291,7 +291,7 @@ def test_the_transform_agrees_with_edt(suite):
 
 
 def test_a_mesh_agrees_with_gudhi_and_among_the_ranks(suite):
-    record = suite("mesh delaunay-600 --rounds 1")["delaunay-600 on 1"]
+    record = suite("mesh delaunay-6000 --rounds 1")["delaunay-6000 on 1"]
     assert record["difference"] == "" and record["bars"] > 2 and record["tetrahedra"] > 300
     assert suite("mesh-large tetranoise-600 --ranks 2 --rounds 1")["tetranoise-600 on 2"]["difference"] == ""
 

@@ -23,11 +23,10 @@ def homes(blocks: list[Array], layout: Layout, height: int, clusters: int) -> li
     """
     if not height:
         return [np.zeros(len(rows), np.int32) for rows in blocks]
-    seen = vertices_of(blocks, layout)
-    for rows in blocks:
-        seen.to_places(rows)
-    labels = np.arange(seen.count, dtype=np.int32)
-    seen.to_keys(labels)
+    if is_whole := layout.team.size == 1:
+        labels = vertices = np.arange(layout.count, dtype=np.int32)
+    else:
+        labels = vertices = _renumber(blocks)
     weights, joined = np.ones(len(layout.own), np.int64), layout.count
     for level in count():
         if joined <= clusters:
@@ -35,16 +34,17 @@ def homes(blocks: list[Array], layout: Layout, height: int, clusters: int) -> li
         labels, weights, joined = _contract(blocks, labels, weights, layout, level)
     bricks = _bisected(blocks, labels, weights, layout, height)
     found = [neighbours.least_of_rows(rows, bricks) for rows in blocks]
-    for rows in blocks:
-        seen.to_keys(rows)
+    for rows in () if is_whole else blocks:
+        neighbours.relabelled(rows, vertices)
     return found
 
 
-def vertices_of(blocks: list[Array], layout: Layout) -> KeySet:
-    """A set that has all vertices of some rows. One process takes all, which costs it nothing."""
-    if layout.team.size == 1:
-        return KeySet(np.empty(0, np.int32), 0, layout.count)
-    return KeySet(np.concatenate([np.empty(0, np.int32), *(rows.reshape(-1) for rows in blocks)]))
+def _renumber(blocks: list[Array]) -> Array:
+    """Replace each vertex by its place among those of all rows, and return those."""
+    seen = KeySet(np.concatenate([np.empty(0, np.int32), *(rows.reshape(-1) for rows in blocks)]))
+    for rows in blocks:
+        seen.to_places(rows)
+    return seen.listed
 
 
 def _contract(

@@ -78,6 +78,8 @@ cdef class Stars:
         self._origins.clear()
         self._list_corners(blocks, vertices.shape[0])
         for vertex in range(vertices.shape[0]):
+            if self._starts[vertex] == self._starts[vertex + 1]:
+                continue
             self._list_star(vertex)
             if self._keeps_names:
                 self._names.resize(self.count, -1)
@@ -107,16 +109,21 @@ cdef class Stars:
         cdef Corner* corners
         cdef int64_t k, slots = 0, room
         cdef int j, width, shape
+        cdef vector[uint8_t] is_held = vector[uint8_t](vertices)
         self._starts.assign(vertices + 2, 0)
         starts = self._starts.data() + 1
-        for rows, _, room in blocks:
+        for rows, homes, _ in blocks if self._is_simplicial else ():
+            for k in range(rows.shape[0]):
+                for j in range(rows.shape[1] if homes[k] == self.number else 0):
+                    is_held[rows[k, j]] = True
+        for rows, homes, room in blocks:
             slots += rows.shape[0] * room
             if slots * self._top >= INT32_MAX // 2:
                 raise MemoryError("the cells of one brick of this mesh have too many faces to be numbered")
             for k in range(rows.shape[0]):
                 row, width = &rows[k, 0], rows.shape[1]
                 if self._is_simplicial:
-                    width = _sort_row(row, width)
+                    width = _sort_row(row, width, is_held.data() if homes[k] != self.number else NULL)
                 for j in range(width):
                     starts[row[j] + 1] += 1
                 poll_after(&self._credit, 20)
@@ -343,8 +350,11 @@ cdef inline bint _agree(const Member* facet, const Member* coface) noexcept:
     return (facet.first == coface.first) & (facet.last == coface.last) & (not facet.has_more)
 
 
-cdef inline int _sort_row(int32_t* row, int width) noexcept:
-    """Sort the vertices of a simplex, with any repeats as copies of the last. Returns how many differ."""
+cdef inline int _sort_row(int32_t* row, int width, const uint8_t* is_held) noexcept:
+    """Sort the vertices of a simplex, and return how many count. The others become copies of the last.
+
+    Repeats do not count. Nor, in the halo, do those that come after all that the brick holds.
+    """
     cdef int j, k, distinct = 1
     for k in range(1, width):
         for j in range(k, 0, -1):
@@ -352,6 +362,8 @@ cdef inline int _sort_row(int32_t* row, int width) noexcept:
     for k in range(1, width):
         row[distinct] = row[k]
         distinct += row[k] != row[distinct - 1]
+    while is_held != NULL and not is_held[row[distinct - 1]]:
+        distinct -= 1
     for k in range(distinct, width):
         row[k] = row[distinct - 1]
     return distinct
