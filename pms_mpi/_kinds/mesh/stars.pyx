@@ -168,7 +168,10 @@ cdef class Stars:
         cdef int32_t first = self._first, made = 0, cell, is_new, apex, base, top = self._top
         cdef int64_t k, room = 1
         for k in range(count):
-            room += 1 << corners[k].corner
+            slots, apex = self._slots + corners[k].slots, 1 << corners[k].corner
+            room += apex
+            for base in range(1, min(apex, LINE)):
+                prefetch(cones + slots[base])
         self._made.resize(max(<size_t>room, self._made.size()))
         cdef Made* news = self._made.data()
         for k in range(count):
