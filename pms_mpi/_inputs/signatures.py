@@ -152,9 +152,9 @@ def meshed(file: Recognised, has_field: bool) -> Recognised:
     """
     if file.form == "PLY" and has_field:
         return file._replace(form="PLY mesh")
-    if file.form != "text" or (not has_field and re.match(_VTK_POINTS, file.head)):
-        return file
     head = file.head.removeprefix(codecs.BOM_UTF8)
+    if file.form != "text" or (not has_field and re.match(_VTK_POINTS, head)):
+        return file
     return file._replace(
         form=next((form for form, start in _MESHES.items() if re.match(start, head)), "text")
     )

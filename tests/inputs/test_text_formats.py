@@ -104,7 +104,8 @@ def test_rectangle(path, name, monkeypatch):
     source = read(path, text)
     assert origin in source.origin and not source.doubts
     assert_same_diagrams(pms_mpi.persistence(path).diagrams, R)
-    for data in (text.replace("|", "\r\n").encode("utf-16"), gzip.compress(path.read_bytes())):
+    from_windows = (text.replace("|", "\r\n").encode(encoding) for encoding in ("utf-16", "utf-8-sig"))
+    for data in (*from_windows, gzip.compress(path.read_bytes())):
         assert array(read(path, data)).tolist() == CORNERS
 
 
