@@ -232,10 +232,15 @@ def _has_cells(group: Group) -> bool:
 
 
 def _is_mesh_group(group: Group, options: Options) -> bool:
-    """Cells without a field leave a mesh to be taken for its points."""
+    """A mesh is taken for its points if it has no field, or an option asks for them."""
     if options.kind == "mesh" and not _has_cells(group):
         raise InputError(f"has no dataset simplices, nor a group cells; it holds: {_listing(group)}")
-    is_asked = options.kind == "mesh" or (options.kind is None and (options.field or "values" in group))
+    wants_points = options.kind or options.columns or options.filtration != Options.filtration
+    is_asked = (
+        options.kind == "mesh"
+        or (not options.kind and options.field)
+        or (not wants_points and "values" in group)
+    )
     return bool(is_asked) and "indptr" not in group and _has_cells(group)
 
 

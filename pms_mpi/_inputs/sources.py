@@ -298,7 +298,12 @@ CELL_TYPES = {
     "wedge": CellType(6, 3, "wedge", "wedges"),
     "hexahedron": CellType(8, 3, "hexahedron", "hexahedra"),
 }
-_SIMPLICES = {2: ("edge", "edges"), 3: ("triangle", "triangles"), 4: ("tetrahedron", "tetrahedra")}
+_SIMPLICES = {
+    1: ("point cell", "point cells"),
+    2: ("edge", "edges"),
+    3: ("triangle", "triangles"),
+    4: ("tetrahedron", "tetrahedra"),
+}
 
 
 class Block(NamedTuple):

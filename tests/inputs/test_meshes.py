@@ -142,6 +142,7 @@ def test_ply_with_bytes_and_properties_of_faces(tmp_path):
 
 GMSH = {
     "2.2": "$Nodes|3|7 0 0 0|2 1 0 0|5 2 0 0|$EndNodes|$Elements|2|1 1 2 0 1 7 2|2 1 2 0 1 2 5|$EndElements",
+    "4": "$Nodes|1 3|1 1 0 3|7 0 0 0|2 1 0 0|5 2 0 0|$EndNodes|$Elements|1 2|1 1 1 2|1 7 2|2 2 5|$EndElements",
     "4.1": "$Nodes|2 3 2 7|0 1 0 1|7|0 0 0|1 1 0 2|2|5|1 0 0|2 0 0|$EndNodes|"
     "$Elements|1 2 1 2|1 1 1 2|1 7 2|2 2 5|$EndElements",
 }
@@ -318,7 +319,8 @@ def test_convert_writes_our_layout(tmp_path):
     for options in ({}, {"field": "pressure"}):
         assert_identical(result := pms_mpi.persistence(copy, **options), expected())
         assert "sets of pressure" in result.attributes["taken_for"]
-    assert pms_mpi.persistence(copy, kind="points", max_dim=0).attributes["kind"] == "points"
+    for options in ({"kind": "points"}, {"filtration": "alpha"}):
+        assert pms_mpi.persistence(copy, **options, max_dim=0).attributes["kind"] == "points"
     with pytest.raises(InputError, match=r"no field heat.*among: pressure"):
         pms_mpi.persistence(copy, field="heat")
 

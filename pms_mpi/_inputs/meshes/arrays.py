@@ -34,7 +34,7 @@ def _simplex_arrays(simplices: Any) -> Iterator[tuple[str, Any]]:
     """One array, a list of arrays, or a list of simplices that may differ in their dimension."""
     if not isinstance(simplices, list | tuple):
         yield from [] if simplices is None else [("simplices", as_array("simplices", simplices))]
-    elif not np.iterable(next((first for item in simplices if np.iterable(item) for first in item), None)):
+    elif not any(map(_is_table, simplices)):
         by_length: dict[int, list[Any]] = {}
         for row in simplices:
             by_length.setdefault(len(row) if isinstance(row, Sized) else -1, []).append(row)
@@ -43,6 +43,12 @@ def _simplex_arrays(simplices: Any) -> Iterator[tuple[str, Any]]:
             yield from [(name, as_array(name, rows))] * bool(length)
     else:
         yield from ((f"simplices[{k}]", as_array("simplices", rows)) for k, rows in enumerate(simplices))
+
+
+def _is_table(item: Any) -> bool:
+    return getattr(item, "ndim", 0) > 1 or (
+        isinstance(item, list | tuple) and any(map(np.iterable, item[:1]))
+    )
 
 
 def group_source(group: Group, options: Options, origin: str) -> MeshSource:

@@ -41,6 +41,7 @@ def count_steps(path: str, options: Options) -> int:
 def read(path: str, options: Options) -> Source:
     meshio = require("meshio", "meshes")
     bare, sections = _split(read_head(path, -1))
+    bare = re.sub(rb"(\$MeshFormat\s+4)(?=\s)", rb"\1.0", bare, count=1)  # meshio would take 4 for 4.1
     header = re.search(rb"\$MeshFormat\s+(\S+)\s+(\d)\s+(\d+)", bare)
     if header is None:
         raise ValueError("its section MeshFormat is damaged")
