@@ -150,7 +150,7 @@ def meshed(file: Recognised, has_field: bool) -> Recognised:
 
     Our own readers of text give the points of PLY, and of a mesh in legacy VTK's ASCII.
     """
-    if file.form == "PLY" and has_field:
+    if has_field and file.form in ("PLY", "text") and re.match(rb"ply\s", file.head):
         return file._replace(form="PLY mesh")
     head = file.head.removeprefix(codecs.BOM_UTF8)
     if file.form != "text" or (not has_field and re.match(_VTK_POINTS, head)):

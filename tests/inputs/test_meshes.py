@@ -142,7 +142,8 @@ def test_ply_with_bytes_and_properties_of_faces(tmp_path):
 
 GMSH = {
     "2.2": "$Nodes|3|7 0 0 0|2 1 0 0|5 2 0 0|$EndNodes|$Elements|2|1 1 2 0 1 7 2|2 1 2 0 1 2 5|$EndElements",
-    "4": "$Nodes|1 3|1 1 0 3|7 0 0 0|2 1 0 0|5 2 0 0|$EndNodes|$Elements|1 2|1 1 1 2|1 7 2|2 2 5|$EndElements",
+    "4": "$Nodes|1 3|1 1 0 3|7 0 0 0|2 1 0 0|5 2 0 0|$EndNodes|"
+    "$Elements|1 2|1 1 1 2|1 7 2|2 2 5|$EndElements",
     "4.1": "$Nodes|2 3 2 7|0 1 0 1|7|0 0 0|1 1 0 2|2|5|1 0 0|2 0 0|$EndNodes|"
     "$Elements|1 2 1 2|1 1 1 2|1 7 2|2 2 5|$EndElements",
 }

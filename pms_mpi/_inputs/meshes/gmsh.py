@@ -21,7 +21,9 @@ from ..selection import choose_frame
 from ..sources import Source
 from .loaded import Loaded, source_of
 
-_SECTION = re.compile(rb"^\$(NodeData|ElementData|ElementNodeData)\r?\n", re.MULTILINE)
+_SECTION = re.compile(
+    rb"^\$(NodeData|ElementData|ElementNodeData|Entities|PhysicalNames|Periodic)\r?\n", re.MULTILINE
+)
 
 
 class _Data(NamedTuple):
@@ -62,19 +64,20 @@ def read(path: str, options: Options) -> Source:
 
 
 def _split(content: bytes) -> tuple[bytes, list[_Data]]:
-    """The file without its fields, and those."""
+    """The file without its fields, and those. Groups go too: meshio fails if only some cells are in one."""
     bare, sections, position = [], [], 0
     stream = io.BytesIO(content)
     while start := _SECTION.search(content, position):
         end = content.find(b"$End" + start[1], start.end())
         if end < 0:
             raise ValueError(f"its section {start[1].decode()} has no end")
-        stream.seek(start.end())
-        names, _, numbers = ([stream.readline() for _ in range(int(stream.readline()))] for _ in range(3))
-        name, body = names[0].decode(errors="replace").strip().strip('"'), content[stream.tell() : end]
-        sections.append(_Data(start[1] == b"NodeData", name, int(numbers[1]), int(numbers[2]), body))
+        if start[1].endswith(b"Data"):
+            stream.seek(start.end())
+            names, _, numbers = ([stream.readline() for _ in range(int(stream.readline()))] for _ in range(3))
+            name, body = names[0].decode(errors="replace").strip().strip('"'), content[stream.tell() : end]
+            sections.append(_Data(start[1] == b"NodeData", name, int(numbers[1]), int(numbers[2]), body))
         bare.append(content[position : start.start()])
-        position = end + len(b"$End" + start[1])
+        position = content.find(b"\n", end) + 1 or len(content)
     return b"".join([*bare, content[position:]]), sections
 
 
@@ -83,7 +86,7 @@ def _node_tags(meshio: Any, file: BinaryIO, version: str, is_text: bool, size: i
     if version.startswith("2"):
         return np.asarray(meshio.gmsh._gmsh22._read_nodes(file, is_text)[1])
     if version == "4.0":
-        return np.asarray(meshio.gmsh._gmsh40._read_nodes(file, is_text, size)[1])
+        return np.asarray(meshio.gmsh._gmsh40._read_nodes(file, is_text)[1])
     return np.asarray(meshio.gmsh._gmsh41._read_nodes(file, is_text, size)[1]) + 1
 
 
