@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from ..._inputs.sources import MeshSource
 from ..._options import Options
 from ..._parallel.layout import Layout
 from ..._parallel.team import Team
+from ..._primitives.polling import Stop
 from ..._results.bars import Bars
 from . import partition, reading
 from .dealing import Brick, Dealer, fetched
@@ -90,6 +92,7 @@ class MeshBricks(Bricked):
         return self._fingerprint
 
     def deal(self, runs: Sequence[range], job: Job) -> None:
+        self._is_urgent = job.stops.is_urgent
         self._bricks = fetched(self._bricks, [n for run in runs for n in run], self._widths, self._team)
 
     def prepare(self, numbers: range) -> None:
@@ -102,7 +105,11 @@ class MeshBricks(Bricked):
         assert self._kernels
         del self._bricks[numbers.start]
         piece = self._kernels[1].piece(self.forms, found)
-        reduce_locally(piece, found, _limits.LOCAL_WORK)
+        piece.joins = (
+            1  # so that it is reduced later if a stop comes now; far from a manifold this takes long
+        )
+        with suppress(Stop):
+            reduce_locally(piece, found, _limits.LOCAL_WORK, self._is_urgent)
         return piece
 
     def release(self) -> None:

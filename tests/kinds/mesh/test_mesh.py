@@ -7,6 +7,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import pms_mpi
+from pms_mpi._engines.bricks.local import reduce_locally
 from support import limits, meshes
 from support.computed import assert_identical
 from support.cycles import assert_same_cycles, assert_true_cycles
@@ -59,6 +60,24 @@ def test_a_run_that_stops_again_and_again_is_certain_and_ends_the_same(allowance
     assert steps > 8
     assert_identical(result, whole)
     assert_same_cycles(result, whole)
+
+
+@pytest.mark.parametrize("faces", [2000, 2**21])
+def test_a_stop_cuts_the_reduction_of_a_brick_short(faces, tmp_path, monkeypatch):
+    limits.lower(monkeypatch, BRICK_FACES=faces, POLL_WORK=0)
+    draw, left = np.random.default_rng(0), []
+    mesh = meshes.Mesh([("simplex", draw.integers(25, size=(400, 3)))], draw.random(25))
+
+    def interrupted(piece, found, allowance, is_urgent):
+        try:
+            reduce_locally(piece, found, allowance, lambda: True)
+        finally:
+            left.append(piece.joins)
+
+    monkeypatch.setattr("pms_mpi._kinds.mesh.bricks.reduce_locally", interrupted)
+    mesh.solve(checkpoint=tmp_path, max_iterations=1)
+    meshes.assert_right(mesh.solve(checkpoint=tmp_path, resume=True), mesh)
+    assert left and all(left)
 
 
 def test_a_checkpoint_of_another_field_or_mesh_is_refused(tmp_path):
