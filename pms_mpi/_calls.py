@@ -42,7 +42,7 @@ def result_of(
         for doubt in source.doubts if source and team.is_root else ():
             warn(name, (doubt, InputWarning))
         output = _driver.compute(source, name, options, team, alarm, Observer())
-        for doubt in _driver.stall(output.attributes) if output and team.is_root else ():
+        for doubt in _driver.late_warnings(output.attributes) if output and team.is_root else ():
             warn(name, (doubt, InputWarning if doubt in FINDINGS else RuntimeWarning))
         datasets = output.gathered() if output else {}
         return Result(output.attributes, datasets) if output and team.is_root else None

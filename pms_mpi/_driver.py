@@ -111,7 +111,7 @@ def compute(
         return Output(team, attributes, datasets(bars), [some.essential for some in bars], others)
 
 
-def stall(attributes: dict[str, Any]) -> list[str]:
+def late_warnings(attributes: dict[str, Any]) -> list[str]:
     """The warnings after a run: what its numbers have shown, and if a repeated run has got nowhere."""
     found = [doubt for doubt in attributes["doubts"].split("\n") if doubt in FINDINGS]
     is_cut = is_interruption(attributes["stopped_by"]) and attributes["stopped_by"] != "SIGINT"

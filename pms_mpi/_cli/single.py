@@ -56,7 +56,7 @@ def _reduce(arguments: argparse.Namespace, team: Team, alarm: Alarm, claim: Clai
             result = _driver.compute(source, name, options, team, alarm, progress, claim)
         kept = destination.write(result, output, team, claim)
     if team.is_root and result is not None:
-        report.warn(name, *_driver.stall(result.attributes))
+        report.warn(name, *_driver.late_warnings(result.attributes))
     if kept and not speaks:
         report.warn(output, f"the earlier, complete result is kept as {kept}")
     if arguments.verbose:

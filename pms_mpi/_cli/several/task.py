@@ -149,7 +149,7 @@ class _Work:
         if result and team.is_root:
             if has_started(result.attributes):
                 result.attributes[CHECKSUM] = checksum()
-            doubts += _driver.stall(result.attributes)
+            doubts += _driver.late_warnings(result.attributes)
         return result
 
     def _write(self, result: Output | None, started: float) -> None:
