@@ -22,7 +22,7 @@ cdef struct Simplex:
     double value
 
 
-# What the edges at a point have shown: the `first` of their values, and whether a neighbour covers its centre.
+# What the edges at a point have shown: their `first` value, and whether a neighbour covers its centre.
 cdef struct Ball:
     int32_t vertex  # in the mesh, or -1 if the point is hidden
     bint is_covered

@@ -38,7 +38,7 @@ cdef class Simplices:
     """
 
     def __init__(self, Stars stars, Names names, starts, double limit, double scale, bint is_squared):
-        """`starts` are the bricks' first labels. A radius in the mesh times `scale` is a value, or its root."""
+        """`starts` are the bricks' first labels. `scale` turns radii into values, or into their roots."""
         self._is_squared, self.last_value = is_squared, -INFINITY
         self.stars, self.mesh, self.names, self._starts = stars, stars.mesh, names, starts
         self._limit, self._scale, self.top = limit, scale, stars.mesh.size - 1

@@ -64,7 +64,8 @@ cdef class Stars:
 
     cdef inline bint owns(self, int32_t vertex) noexcept:
         cdef int64_t id = self.mesh.points[vertex].id, label = id >> self.image_bits
-        return (self.start <= label) & (label < self.stop) & (id == label << self.image_bits | self._unshifted)
+        cdef bint is_unshifted = id == label << self.image_bits | self._unshifted
+        return (self.start <= label) & (label < self.stop) & is_unshifted
 
     cdef inline bint _is_own(self, int32_t top) noexcept:
         cdef bint is_own = False

@@ -11,7 +11,7 @@ from ..._inputs.sources import BoundarySource
 from ..._words import counted
 from ..base import Kind
 
-_BYTES_A_PEER = 450_000  # of MPI's buffers, which an empty run does not touch; rank 0 uses half as much
+_BYTES_A_PEER = 500_000  # of MPI's buffers, which an empty run does not touch. Rank 0 uses fewer of them
 
 
 class Matrix(Kind[BoundarySource]):
@@ -29,7 +29,7 @@ class Matrix(Kind[BoundarySource]):
         whole_halo, listed_halo = 3 * cells, 1.3 * block + _BYTES_A_PEER * ranks
         worker = 1.3 * block + (min(whole_halo, listed_halo) if holders > 1 else 0)
         root = 1.0 * cells * (ranks > 1)  # the graphs and the columns that Phase 0 typically leaves
-        root += _BYTES_A_PEER / 2 * (ranks - 1) * (holders < ranks)
+        root += 0.3 * _BYTES_A_PEER * (ranks - 1) * (holders < ranks)
         return Need(holders, block, worker, root, "Spread it over more ranks and nodes.")
 
     def engine(self, job: Job) -> Engine:
