@@ -51,7 +51,7 @@ BRICK_SAMPLES = 2**16
 BRICK_POINTS = 2**15
 
 #: A mesh is halved until the top cells of a brick have about so many faces at most, each counting its own.
-BRICK_FACES = 2**21
+BRICK_FACES = 2**20
 
 #: A mesh's vertices are joined into clusters until about so many are left, in all or for each brick.
 FEW_CLUSTERS = 2**14
