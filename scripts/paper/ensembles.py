@@ -85,7 +85,3 @@ def shuffle_ties(filtration: Filtration, random: np.random.Generator) -> Filtrat
 
 def samples(ensemble: str) -> list[Sample]:
     return [Sample(ensemble, number) for number in SAMPLES]
-
-
-def all_samples() -> list[Sample]:
-    return [sample for ensemble in ENSEMBLES for sample in samples(ensemble)]
